@@ -1,0 +1,1 @@
+"""The public library: thin fronts over the analyses and their output."""

@@ -1,0 +1,102 @@
+"""Random sizes, for the `count` of a block. Each is zero-truncated: a block has at least one copy.
+
+Numbers may be given as in a spec ("3/4", "2e-5"). Where a law has a `theta`, its power
+series parameter, that may be given in place of `mu` or `p`.
+
+>>> print(poisson(2.5), binomial(5, "3/4"), geometric(theta=0.7))
+Poisson(2.5) Binomial(5, 0.75) Geometric(0.3)
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from netrel.errors import BadValue
+from netrel.laws import counts as _laws
+from netrel.laws.numbers import Number, non_negative, positive, probability, show, whole
+
+__all__ = ["binomial", "geometric", "logarithmic", "negative_binomial", "pascal", "poisson", "power_series", "table"]
+
+
+def _one_of(name: str, value: Number | None, theta: Number | None) -> None:
+    if value is None and theta is None:
+        raise BadValue(f"{name} is missing. Give {name}, or theta.")
+    if value is not None and theta is not None:
+        raise BadValue(f"{name} and theta give one parameter two ways. Keep one of them.", "theta")
+
+
+def _success(p: Number | None, theta: Number | None, sure: bool) -> Fraction:
+    _one_of("p", p, theta)
+    if theta is None:
+        return probability(p, "p", zero=False, one=sure)
+    return 1 - probability(theta, "theta", zero=sure, one=False)
+
+
+def poisson(mu: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """Sizes 1, 2, …; `mu` is the mean before the zero is cut off."""
+    _one_of("mu", mu, theta)
+    return _laws.Poisson(positive(mu, "mu") if theta is None else positive(theta, "theta"))
+
+
+def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """Sizes 1 to `n`; theta is p / (1 − p)."""
+    _one_of("p", p, theta)
+    most = whole(n, "n")
+    chance = probability(p, "p", zero=False) if theta is None else 1 - 1 / (1 + positive(theta, "theta"))
+    return _laws.certain(most) if chance == 1 or most == 1 else _laws.Binomial(most, chance)
+
+
+def logarithmic(p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """Size k with probability in proportion to pᵏ / k; theta is p."""
+    _one_of("p", p, theta)
+    value, name = (p, "p") if theta is None else (theta, "theta")
+    return _laws.Logarithmic(Fraction(0), 1 - probability(value, name, zero=False, one=False))
+
+
+def geometric(p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """The number of trials up to the first success; theta is 1 − p."""
+    return pascal(1, p, theta=theta)
+
+
+def pascal(k: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """The number of trials up to the k-th success; theta is 1 − p."""
+    least, chance = whole(k, "k"), _success(p, theta, sure=True)
+    if chance == 1:
+        return _laws.certain(least)
+    return _laws.NegativeBinomial(Fraction(1), chance) if least == 1 else _laws.Pascal(least, chance)
+
+
+def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
+    """The number of failures before the n-th success, if there is any; theta is 1 − p."""
+    return _laws.NegativeBinomial(positive(n, "n"), _success(p, theta, sure=False))
+
+
+def _by_size(values: Mapping[int, Number], what: str) -> dict[int, Fraction]:
+    if not isinstance(values, Mapping):
+        raise BadValue(f"{what} must map sizes to numbers, like {{2: 0.25, 3: 0.75}}.", what)
+    result = {whole(size, "a size"): non_negative(value, f"the entry for {size}") for size, value in values.items()}
+    if len(result) < len(values):
+        raise BadValue(f"a size stands twice in the {what}. Keep one entry for each.", what)
+    return {size: value for size, value in sorted(result.items()) if value}
+
+
+def power_series(coefficients: Mapping[int, Number], theta: Number) -> _laws.Count:
+    """Size k with probability in proportion to coefficients[k] × thetaᵏ."""
+    base, given = positive(theta, "theta"), _by_size(coefficients, "coefficients")
+    if not given or max(given) - min(given) > 10_000:
+        raise BadValue("give at least one coefficient above zero, for sizes at most 10,000 apart.", "coefficients")
+    least = min(given)
+    weights = {size: value * base ** (size - least) for size, value in given.items()}
+    total = sum(weights.values())
+    return _laws.Table(tuple((size, weight / total) for size, weight in weights.items()))
+
+
+def table(chances: Mapping[int, Number]) -> _laws.Count:
+    """Each size with its own probability. They must sum to exactly 1."""
+    given = _by_size(chances, "table")
+    if (total := sum(given.values(), Fraction(0))) != 1:
+        raise BadValue(
+            f"the table sums to {show(total)}, which is {show(abs(1 - total))} away from 1. "
+            "Correct it; fractions such as '1/3' are exact.",
+            "table",
+        )
+    return _laws.Table(tuple(given.items()))

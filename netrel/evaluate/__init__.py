@@ -1,0 +1,1 @@
+"""Interpreters of the reduced form: floating point, balls and polynomials."""

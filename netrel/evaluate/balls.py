@@ -1,0 +1,154 @@
+"""The reduced form in ball arithmetic: enclosures of S and F, and of their Taylor coefficients.
+
+Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
+Callers set the precision.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from flint import arb, arb_series
+
+from netrel.errors import LimitError
+from netrel.evaluate.sweeps import exact_expectation
+from netrel.laws.counts import Count, certain
+from netrel.laws.numbers import ball, raised
+from netrel.model.blocks import Unit
+from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
+from netrel.running import check_time
+
+Chances = tuple[arb, arb]  # works, fails
+PRECISIONS = (128, 512, 2048, 8192, 32768)
+MAX_TERMS = 5000
+
+
+def exp(log_x: float) -> arb:
+    """An exact number next to exp(log_x)."""
+    return arb(float(log_x)).exp().mid() if log_x > -1e30 else arb(0)
+
+
+def from_logs(log_s: float, log_f: float) -> Chances:
+    small = exp(min(log_s, log_f))
+    return (small, 1 - small) if log_s < log_f else (1 - small, small)
+
+
+def tighten(value: arb, bound: Callable[[], arb]) -> arb:
+    if value.rel_accuracy_bits() > 64:
+        return value
+    other = bound()
+    return value.intersection(other) if value.is_finite() and other.is_finite() else other
+
+
+def term_between(count: Count, j: int, low: Chances, high: Chances) -> arb:
+    """Enclose D_j between two values of (z, 1 − z). It rises with z."""
+    return arb(count.term(j, *low, ball)).union(count.term(j, *high, ball))
+
+
+def as_vote(node: Copies) -> tuple[Count, int, bool]:
+    """A count and a k such that the node works, or if the flag is set fails, when k copies do."""
+    if isinstance(node.count, Count):
+        return node.count, node.k or 1, node.k is None
+    assert node.k is not None
+    dual = node.count - node.k + 1
+    if min(node.k, dual) > MAX_TERMS:
+        raise LimitError(f"{node.k} out of {node.count} has too many terms for exact arithmetic")
+    return certain(node.count), min(node.k, dual), dual < node.k
+
+
+def fewer_than(k: int, count: Count, s: Any, f: Any, number: Any, first: int = 0) -> Any:
+    """P(from `first` to k − 1 copies work), in any arithmetic."""
+    total, share = s * 0, raised(s, first)
+    for j in range(first, k):
+        check_time()
+        total += share * count.term(j, f, s, number)
+        share *= s
+    return total
+
+
+def _vote(count: Count, k: int, s: arb, f: arb) -> Chances:
+    zero, one, least = arb(0), arb(1), count.smallest
+    none = tighten(count.term(0, f, s, ball), lambda: raised(f, least) * term_between(count, least, (zero, one), (f, s)))
+    fails = none + fewer_than(k, count, s, f, ball, first=1)
+    return tighten(1 - fails, lambda: raised(s, k) * term_between(count, k, (f, s), (one, zero))), fails
+
+
+def _series(members: list[tuple[Chances, Any]]) -> Chances:
+    works = math.prod((raised(s, n) if not s.is_zero() else s for (s, _), n in members), start=arb(1))
+    # The sum of the failure probabilities is right to first order.
+    spread = works.union(math.prod((1 / s for (s, _), n in members if n < 1), start=arb(1)))
+    return works, tighten(1 - works, lambda: sum((f * ball(n) for (_, f), n in members), arb(0)) * spread)
+
+
+def values(form: Form, order: Sequence[int], units: Mapping[Unit, Chances]) -> dict[int, Chances]:
+    """S and F of each node in `order`."""
+    found: dict[int, Chances] = {}
+    for index in order:
+        check_time()
+        node = form.nodes[index]
+        inputs = [found[inner] for inner in node.inputs]
+        if isinstance(node, Constant):
+            found[index] = arb(int(node.works)), arb(int(not node.works))
+        elif isinstance(node, Leaf):
+            found[index] = units[node.unit]
+        elif isinstance(node, Power):
+            found[index] = _series([(inputs[0], node.length)])
+        elif isinstance(node, Gate):
+            step = 1 if node.series else -1
+            found[index] = _series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]  # type: ignore[misc, assignment]
+        elif isinstance(node, Copies):
+            count, k, dual = as_vote(node)
+            found[index] = _vote(count, k, *inputs[0][::-1])[::-1] if dual else _vote(count, k, *inputs[0])
+        elif isinstance(node, Kernel):
+            fails = exact_expectation(node.diagram, inputs, arb(1), arb(0))
+            found[index] = 1 - fails if fails < 0.75 else exact_expectation(node.diagram, inputs, arb(0), arb(1)), fails
+    return found
+
+
+def slope(node: Copies, s: Any, f: Any) -> Any:
+    """dS/ds for a block of copies that each work with probability s."""
+    count, k, dual = as_vote(node)
+    if dual:
+        s, f = f, s
+    return raised(s, k - 1) * count.term(k, f, s, ball) * k
+
+
+def expansions(
+    form: Form, order: Sequence[int], known: Mapping[int, Chances], units: Mapping[Unit, list[arb]]
+) -> dict[int, list[arb]]:
+    """The Taylor coefficients of each node's F after the constant, from the units' own.
+
+    `known` gives the constants. If they enclose each node over an interval, so do the results.
+    """
+    length = max(map(len, units.values()), default=1)
+    found: dict[int, list[arb]] = {}
+
+    def series(index: int) -> tuple[arb_series, arb_series]:
+        (s, f), tail = known[index], found[index]
+        return arb_series([s, *(-x for x in tail)], prec=length + 1), arb_series([f, *tail], prec=length + 1)
+
+    for index in order:
+        check_time()
+        node = form.nodes[index]
+        if isinstance(node, Leaf):
+            found[index] = units[node.unit]
+            continue
+        if all(x.is_zero() for inner in node.inputs for x in found[inner]):
+            found[index] = [arb(0)] * length
+            continue
+        inputs = [series(inner) for inner in node.inputs]
+        if isinstance(node, Gate):
+            result = math.prod(raised(pair[not node.series], n) for pair, n in zip(inputs, node.copies))
+            result = -result if node.series else result
+        elif isinstance(node, Power):
+            result = -raised(inputs[0][0], node.length)
+        elif isinstance(node, Copies):
+            result = (slope(node, *inputs[0]) * inputs[0][1].derivative()).integral()
+        else:
+            assert isinstance(node, Kernel)
+            zero = arb_series([], prec=length + 1)
+            outcomes = (zero + 1, zero) if known[index][1].mid() < 0.5 else (zero, zero - 1)
+            result = exact_expectation(node.diagram, inputs, *outcomes)
+        assert result.prec > length, "the series were cut short"  # type: ignore[attr-defined]
+        found[index] = [result[j] for j in range(1, length + 1)]  # type: ignore[index]
+    return found

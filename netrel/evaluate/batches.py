@@ -1,0 +1,160 @@
+"""Floating-point rules for each kind of node, applied to many like nodes at once.
+
+Values live in tables with a row for each node and a column for each time: log S, log F and,
+when it is wanted, the logarithm of the hazard.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netrel.evaluate import sweeps
+from netrel.laws import binomial
+from netrel.laws.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
+from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
+
+# A difference this small beside the terms it came from may be wrong in the eleventh digit.
+CANCELLED = 1e-4
+
+
+@dataclass
+class Tables:
+    t: Array
+    works: Array
+    fails: Array
+    hazard: Array | None
+    doubtful: Array  # the times at which floating point could not find the hazard
+    deep: bool  # whether values below 1e-300 are needed
+
+
+class Batch(ABC):
+    """Nodes of one kind that do not depend on each other. They own consecutive rows, from `start`."""
+
+    def __init__(self, nodes: list[Any], start: int, rows: dict[int, int]) -> None:
+        self.nodes, self.start = nodes, start
+        self.inputs = np.array([[rows[index] for index in node.inputs] for node in nodes], np.intp).T
+
+    def run(self, tables: Tables) -> None:
+        """Fill this batch's rows, in pieces that stay in the processor's cache."""
+        step = max(1, 2**15 // (len(tables.t) * max(1, len(self.inputs))))
+        for first in range(0, len(self.nodes), step):
+            piece = slice(first, min(first + step, len(self.nodes)))
+            rows = slice(self.start + piece.start, self.start + piece.stop)
+            tables.works[rows], tables.fails[rows], hazard = self.values(tables, piece)
+            if tables.hazard is not None:
+                tables.hazard[rows] = hazard
+
+    @abstractmethod
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]: ...
+
+
+class Constants(Batch):
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        works = np.array([[node.works] for node in self.nodes[piece]], float)
+        return np.log(works), np.log(1 - works), -np.inf
+
+
+class Leaves(Batch):
+    def __init__(self, nodes: list[Leaf], start: int, rows: dict[int, int]) -> None:
+        super().__init__(nodes, start, rows)
+        self.law = nodes[0].unit.law
+        self.columns = np.array([node.unit.law.floats for node in nodes]).T[:, :, None].copy()
+
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        columns = self.columns[:, piece]
+        hazard = None if tables.hazard is None else self.law.log_hazard(tables.t, *columns)
+        return *self.law.logs(tables.t, *columns), hazard
+
+
+class Gates(Batch):
+    def __init__(self, nodes: list[Gate], start: int, rows: dict[int, int]) -> None:
+        super().__init__(nodes, start, rows)
+        self.series = nodes[0].series
+        self.copies = np.array([node.copies for node in nodes], float).T[:, :, None]
+        self.single = bool((self.copies == 1).all())
+
+    def others(self, tables: Tables, piece: slice) -> Array:
+        """log ∂S/∂Sᵢ for one copy of each input: the product over everything else."""
+        factors = (tables.works if self.series else tables.fails)[self.inputs[:, piece]]
+        copies = self.copies[:, piece]
+        return leave_one_out(factors * copies) + times(copies - 1, factors)
+
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        inputs, copies = self.inputs[:, piece], self.copies[:, piece]
+        factors, rests = (tables.works, tables.fails) if self.series else (tables.fails, tables.works)
+        product = factors.take(inputs, axis=0)
+        product = (product if self.single else product * copies).sum(axis=0)
+        rest = complement(product)
+        tiny = product > -TINY
+        if (tables.deep or not self.single) and tiny.any():
+            rest = np.where(tiny, log_sum(rests[inputs] + np.log(copies)), rest)
+        works, fails = (product, rest) if self.series else (rest, product)
+        if tables.hazard is None:
+            return works, fails, None
+        terms = tables.hazard[inputs] + np.log(copies)
+        if not self.series:
+            # Far in the tail, only the differences between the inputs' logarithms carry digits.
+            own = rests[inputs]
+            shifted = own - np.where(tiny, own.max(axis=0), 0)
+            share = shifted - np.where(tiny, log_sum(shifted + np.log(copies)), works)
+            terms = np.where(own == -np.inf, -np.inf, terms + share + self.others(tables, piece))
+        return works, fails, log_sum(terms)
+
+
+class Repeats(Batch):
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        inputs, k, count = self.inputs[0, piece], self.nodes[0].k, self.nodes[0].count
+        log_s, log_f = tables.works[inputs].ravel(), tables.fails[inputs].ravel()
+        if isinstance(count, int):
+            found = binomial.at_least(k, count, log_s, log_f)
+        elif k is None:
+            found = *count.log_pgf(log_s, log_f), count.log_elasticity(log_s, log_f)
+        else:
+            found = count.at_least(k, log_s, log_f)
+        works, fails, elasticity = (values.reshape(len(inputs), -1) for values in found)
+        return works, fails, None if tables.hazard is None else tables.hazard[inputs] + elasticity
+
+
+class Powers(Batch):
+    def __init__(self, nodes: list[Power], start: int, rows: dict[int, int]) -> None:
+        super().__init__(nodes, start, rows)
+        self.lengths = np.array([[float(node.length)] for node in nodes])
+
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        inputs, lengths = self.inputs[0, piece], self.lengths[piece]
+        hazard = None if tables.hazard is None else tables.hazard[inputs] + np.log(lengths)
+        return *power(lengths, tables.works[inputs], tables.fails[inputs]), hazard
+
+
+class Kernels(Batch):
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        diagram, inputs = self.nodes[0].diagram, self.inputs[:, piece]
+        shape = inputs.shape[1], len(tables.t)
+        log_s, log_f = tables.works[inputs].reshape(len(inputs), -1), tables.fails[inputs].reshape(len(inputs), -1)
+        works, fails = sweeps.kernel_logs(diagram, log_s, log_f, tables.deep)
+        hazard = None
+        if tables.hazard is not None:
+            densities = np.where(log_s == -np.inf, 0, np.exp(tables.hazard[inputs].reshape(log_s.shape) + log_s))
+            slopes, sizes = sweeps.kernel_slopes(diagram, log_s, log_f, fails < works)
+            density, small = (slopes * densities).sum(axis=0), np.minimum(works, fails)
+            doubtful = density < CANCELLED * (sizes * densities).sum(axis=0)
+            doubtful |= (small < np.log(sweeps.UNDERFLOW)) & (small > -np.inf)
+            tables.doubtful |= doubtful.reshape(shape).any(axis=0)
+            hazard = (np.log(density) - works).reshape(shape)
+        return works.reshape(shape), fails.reshape(shape), hazard
+
+
+def batch_key(node: Node) -> tuple[type[Batch], Hashable]:
+    """Nodes with one key can be evaluated together."""
+    if isinstance(node, Leaf):
+        return Leaves, node.unit.law.family
+    if isinstance(node, Gate):
+        return Gates, (node.series, len(node.inputs))
+    if isinstance(node, Copies):
+        return Repeats, (node.k, node.count)
+    if isinstance(node, Kernel):
+        return Kernels, node.diagram
+    return Constants if isinstance(node, Constant) else Powers, None

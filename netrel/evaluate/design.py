@@ -1,0 +1,107 @@
+"""A design, with the results that are worth keeping: its reduced form and its survival function."""
+
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from netrel.errors import BadValue, NetrelError
+from netrel.evaluate.survival import Survival
+from netrel.laws.lifetimes import Availability, Fixed, Unknown
+from netrel.laws.logs import Array
+from netrel.laws.numbers import exact, show
+from netrel.model.blocks import Block, Unit, bottom_up
+from netrel.model.inventory import Amount, inventory
+from netrel.reduce.form import Form
+from netrel.reduce.shared import untie
+from netrel.reduce.translate import translate
+from netrel.running import no_collection
+
+# What a design's reliability depends on: time, q (when laws are unknown), or nothing.
+Axis = Literal["time", "q", "fixed"]
+
+
+class Design:
+    def __init__(self, block: Block, name: str = "", time_unit: str = "") -> None:
+        self.block, self.name, self.time_unit = block, name, time_unit
+        self.results: dict[str, Any] = {}  # for analyses to keep what they have found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Members are pickled before the blocks that hold them, so depth costs no recursion.
+        return _restore, (bottom_up(self.block), self.name, self.time_unit)
+
+    @property
+    def title(self) -> str:
+        return repr(self.name) if self.name else "this design"
+
+    @cached_property
+    def units(self) -> dict[Unit, Amount]:
+        units = inventory(self.block)
+        repaired = [unit for unit in units if isinstance(unit.law, Availability)]
+        ageing = [unit for unit in units if not isinstance(unit.law, Fixed | Unknown)]
+        if repaired and ageing:
+            raise NetrelError(
+                f"{self.title} mixes an availability ({repaired[0].name!r}) with a lifetime ({ageing[0].name!r}). "
+                "Give both an availability, or both a lifetime."
+            )
+        return units
+
+    @cached_property
+    def unknown(self) -> list[Unit]:
+        return [unit for unit in self.units if isinstance(unit.law, Unknown)]
+
+    @cached_property
+    def timed(self) -> list[Unit]:
+        return [unit for unit in self.units if not isinstance(unit.law, Fixed | Unknown)]
+
+    @property
+    def axis(self) -> Axis:
+        if self.unknown and self.timed:
+            raise NetrelError(
+                f"{self.title} cannot be evaluated: {self.timed[0].name!r} has a lifetime, but "
+                f"{self.unknown[0].name!r} is `any`. Give {self.unknown[0].name!r} a law too."
+            )
+        return "q" if self.unknown else "time" if self.timed else "fixed"
+
+    @cached_property
+    def reduced(self) -> tuple[Form, int, int]:
+        """The form, the design's node with its shared units still in it, and its node without."""
+        with no_collection():
+            form = Form()
+            tied = translate(form, self.block)
+            return form, tied, untie(form, tied)
+
+    @cached_property
+    def survival(self) -> Survival:
+        form, _, root = self.reduced
+        with no_collection():
+            return Survival(form, root)
+
+    def times(self, t: Any) -> Array:
+        """Check the argument of `sf` and its kin, and return it as an array."""
+        if t is None and self.axis != "fixed":
+            raise BadValue(f"{self.title} needs {'a time' if self.axis == 'time' else 'q'}, as in sf(0.1).")
+        values = floats(0.0 if t is None else t, "a time")
+        if self.axis == "q" and ((values < 0) | (values > 1)).any():
+            raise BadValue(
+                f"{self.title} has units of unknown law, so it is evaluated at q, the probability that a unit has "
+                f"failed. {show(values[(values < 0) | (values > 1)].flat[0])} is not between 0 and 1."
+            )
+        return values
+
+
+def floats(values: Any, what: str) -> Array:
+    try:
+        result = np.asarray(exact(values, what) if isinstance(values, str) else values)
+        if result.dtype.kind in "cmM":
+            raise TypeError
+        result = result.astype(float) + 0.0  # also turns −0 into 0
+    except (TypeError, ValueError, OverflowError):
+        raise BadValue(f"{what} must be a number or an array of numbers, not {values!r:.60}.") from None
+    if np.isnan(result).any():
+        raise BadValue(f"{what} is NaN. Give a number.")
+    return np.asarray(result)
+
+
+def _restore(blocks: list[Block], name: str, time_unit: str) -> Design:
+    return Design(blocks[-1], name, time_unit)

@@ -1,0 +1,116 @@
+"""The composite survival function of a reduced form, in floating point."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from netrel.errors import LimitError
+from netrel.evaluate import balls
+from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
+from netrel.laws.logs import Array, Pair
+from netrel.laws.numbers import precision
+from netrel.model.blocks import Unit
+from netrel.reduce.form import Form, Leaf
+from netrel.running import check_time
+
+
+class Survival:
+    """Evaluates one node of a form. Times are a flat array, and none is negative."""
+
+    def __init__(self, form: Form, root: int) -> None:
+        self.form, self.root, self.order = form, root, form.below(root)
+        level: dict[int, int] = {}
+        groups: dict[Any, list[int]] = {}
+        for index in self.order:
+            node = form.nodes[index]
+            level[index] = 1 + max(map(level.__getitem__, node.inputs), default=0)
+            groups.setdefault((level[index], *batch_key(node)), []).append(index)
+        self.rows: dict[int, int] = {}
+        self.batches: list[Batch] = []
+        for (_, kind, _), members in sorted(groups.items(), key=lambda group: group[0][0]):
+            start = len(self.rows)
+            self.batches.append(kind([form.nodes[index] for index in members], start, self.rows))
+            self.rows.update(zip(members, range(start, start + len(members))))
+
+    def tables(
+        self, t: Array, *, deep: bool = True, hazard: bool = False, given: Mapping[Unit, Pair] | None = None
+    ) -> Iterator[tuple[slice, Tables]]:
+        """Every node's values, for a few times at once. `given` replaces the laws of some units."""
+        # Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once.
+        room = min(2**23, max(2**20, 2**15 * len(self.batches)))
+        width = max(1, min(len(t), 2**14, max(8, room // len(self.rows))))
+        store = np.empty((2 + hazard, len(self.rows) * width))
+        for start in range(0, len(t), width):
+            piece = slice(start, start + width)
+            size = len(t[piece])
+            works, fails, *rest = (row[: len(self.rows) * size].reshape(-1, size) for row in store)
+            tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep)
+            with np.errstate(all="ignore"):
+                for batch in self.batches:
+                    check_time()
+                    batch.run(tables)
+                    if given and isinstance(batch, Leaves):
+                        for row, leaf in enumerate(batch.nodes, batch.start):
+                            if leaf.unit in given:
+                                works[row], fails[row] = (values[piece] for values in given[leaf.unit])
+            yield piece, tables
+
+    def logs(self, t: Array, *, deep: bool = True, given: Mapping[Unit, Pair] | None = None) -> Pair:
+        """log S and log F. Without `deep`, values below 1e-300 may be rounded to zero."""
+        result = np.empty((2, len(t)))
+        for piece, tables in self.tables(t, deep=deep, given=given):
+            result[:, piece] = tables.works[-1], tables.fails[-1]
+        if np.isnan(result).any():
+            when = t[np.isnan(result).any(axis=0)][0]
+            raise LimitError(f"a unit's law cannot be evaluated at t = {when:g}. Check its parameters.")
+        return result[0], result[1]
+
+    def with_hazard(self, t: Array) -> tuple[Array, Array, Array]:
+        """log S, log F and the log hazard, which is NaN once S is 0."""
+        result = np.empty((3, len(t)))
+        for piece, tables in self.tables(t, hazard=True):
+            assert tables.hazard is not None
+            for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)):
+                tables.hazard[-1, at] = self._careful_hazard(tables, at)
+            result[:, piece] = tables.works[-1], tables.fails[-1], tables.hazard[-1]
+        works, fails, hazard = result
+        if (unsettled := (t == 0) & np.isnan(hazard) & (works > -np.inf)).any():
+            # Zero times infinity: near 0 the hazard is a power of t, so two points show its limit.
+            near, nearer = self.with_hazard(np.array([1e-270, 1e-290]))[2].tolist()
+            hazard[unsettled] = nearer if abs(near - nearer) < 1e-9 else np.inf if nearer > near else -np.inf
+        return works, fails, np.where(works == -np.inf, np.nan, hazard)
+
+    def leaves(self) -> Iterator[tuple[Unit, int]]:
+        """Each unit, and its row."""
+        for index in self.order:
+            if isinstance(node := self.form.nodes[index], Leaf):
+                yield node.unit, self.rows[index]
+
+    def ball_values(self, tables: Tables, at: int) -> dict[int, balls.Chances]:
+        """Every node again in ball arithmetic, taking the units' floating-point values as exact."""
+        given = {unit: balls.from_logs(tables.works[row, at], tables.fails[row, at]) for unit, row in self.leaves()}
+        return balls.values(self.form, self.order, given)
+
+    def _careful_hazard(self, tables: Tables, at: int) -> float:
+        assert tables.hazard is not None
+        rates = {}
+        for unit, row in self.leaves():
+            log_s, log_h = tables.works[row, at], tables.hazard[row, at]
+            if log_s > -np.inf and not log_h < np.inf:
+                return np.nan
+            rates[unit] = log_h if log_s > -np.inf else -np.inf
+        for bits in balls.PRECISIONS:
+            with precision(bits):
+                values = self.ball_values(tables, at)
+                densities = {
+                    unit: [balls.exp(rate) * values[self.form.add(Leaf(unit))][0]] for unit, rate in rates.items()
+                }
+                hazard: arb = balls.expansions(self.form, self.order, values, densities)[self.root][0]
+                hazard /= values[self.root][0]
+                if hazard.rel_accuracy_bits() > 50 and hazard > 0:
+                    return float(hazard.log())
+                if abs(hazard) < arb(2) ** -1100:
+                    return -np.inf
+        raise LimitError(f"the hazard at t = {tables.t[at]:g} is beyond the reach of {bits}-bit arithmetic.")

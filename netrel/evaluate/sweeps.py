@@ -1,0 +1,134 @@
+"""Passes over a decision diagram, in any arithmetic that has sums and products.
+
+`works` and `fails` have a row for each input and a column for each case. They may hold floats, or
+objects such as balls and polynomials.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from netrel.laws.logs import Array, Pair, complement, tidy
+from netrel.reduce.diagram import Diagram
+from netrel.running import check_time, progress
+
+UNDERFLOW = 1e-250  # below this, a sum of plain products may have lost terms
+
+
+def column(values: Sequence[Any]) -> Array:
+    """Objects as one column, without NumPy looking inside them."""
+    result = np.empty((len(values), 1), object)
+    for i, value in enumerate(values):
+        result[i, 0] = value
+    return result
+
+
+def _values(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Iterator[Array]:
+    """The expected outcome from each state, for the layers from last to first."""
+    values = outcomes
+    for i in reversed(range(len(diagram.layers))):
+        check_time()
+        down, up = diagram.layers[i]
+        lower, values = values.take(down, axis=0), values.take(up, axis=0)
+        lower *= fails[i]
+        values *= works[i]
+        values += lower
+        values[:2] = outcomes
+        yield values
+
+
+def expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Array:
+    """The expected outcome. `outcomes` has two rows: the values of FAILED and of WORKING."""
+    for values in _values(diagram, works, fails, outcomes):  # noqa: B007
+        pass
+    return values[2]
+
+
+def exact_expectation(diagram: Diagram, pairs: Sequence[tuple[Any, Any]], if_failed: Any, if_working: Any) -> Any:
+    """`expectation`, for one case whose inputs are `(works, fails)` objects."""
+    return expectation(diagram, *map(column, zip(*pairs)), column([if_failed, if_working]))[0]  # type: ignore[call-arg]
+
+
+def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> Pair:
+    """∂S/∂Sᵢ for every input, and the size of the terms that were subtracted to find each.
+
+    `by_failure` says, for each case, to work from the chance of failure: the smaller tail loses less.
+    """
+    outcomes = np.array([by_failure, ~by_failure], int).astype(works.dtype)
+    below = [outcomes, *_values(diagram, works, fails, outcomes)][:-1]
+    result, sizes = np.zeros_like(works), np.zeros_like(works)
+    cases = works.shape[1]
+    mass = np.ones((1, cases), works.dtype)
+    for i, layer in enumerate(diagram.layers):
+        check_time()
+        values, (down, up) = below.pop(), layer[:, 2:]
+        split = np.flatnonzero(down != up)
+        weight, lower, upper = mass.take(split, axis=0), values.take(down[split], axis=0), values.take(up[split], axis=0)
+        result[i] = ((upper - lower) * weight).sum(axis=0)
+        if works.dtype != object:
+            sizes[i] = np.einsum("ij,ij->j", upper + lower, weight)
+        onward = np.zeros(len(values) * cases, works.dtype)
+        for targets, chance in ((down, fails[i]), (up, works[i])):
+            np.add.at(onward, (targets[:, None] * np.intp(cases) + np.arange(cases)).ravel(), (mass * chance).ravel())
+        mass = onward.reshape(-1, cases)[2:]
+    return result * np.where(by_failure, -1, 1), sizes
+
+
+def _pieces(diagram: Diagram, cases: int, most: int) -> Iterator[slice]:
+    for start in range(0, cases, step := max(1, most)):
+        if diagram.states > 100_000:
+            progress("Evaluating a graph", start, cases)
+        yield slice(start, start + step)
+
+
+def _chance(diagram: Diagram, works: Array, fails: Array, outcome: int) -> Array:
+    result = np.empty(works.shape[1])
+    most = min(max(16, 2**16 // diagram.widest), 2**24 // diagram.widest)
+    for piece in _pieces(diagram, len(result), most):
+        outcomes = np.zeros((2, len(result[piece])))
+        outcomes[outcome] = 1
+        result[piece] = expectation(diagram, works[:, piece], fails[:, piece], outcomes)
+    return result
+
+
+def _log_chance(diagram: Diagram, log_s: Array, log_f: Array, outcome: int) -> Array:
+    result = np.empty(log_s.shape[1])
+    for piece in _pieces(diagram, len(result), 2**20 // diagram.widest):
+        values = outcomes = np.where(np.arange(2)[:, None] == outcome, np.zeros_like(result[piece]), -np.inf)
+        for i in reversed(range(len(diagram.layers))):
+            down, up = diagram.layers[i]
+            values = np.logaddexp(values[down] + log_f[i, piece], values[up] + log_s[i, piece])
+            values[:2] = outcomes
+        result[piece] = values[2]
+    return result
+
+
+def kernel_logs(diagram: Diagram, log_s: Array, log_f: Array, deep: bool) -> Pair:
+    """log S and log F. The smaller of the two is summed over its own states; if `deep`, even below 1e-300."""
+    works, fails = np.exp(log_s), np.exp(log_f)
+    # Guess the smaller tail, and sweep again only where the guess was far off.
+    late = fails.mean(axis=0) > 0.6
+    tails = np.zeros((2, len(late)))
+    for again in (False, True):
+        redo = tails.sum(axis=0) > 0.99 if again else np.ones_like(late)
+        late ^= redo & again
+        for outcome, chosen in enumerate((redo & ~late, redo & late)):
+            tails[:, chosen] = 0
+            tails[outcome, chosen] = _chance(diagram, works[:, chosen], fails[:, chosen], outcome)
+    small = np.log(tails.sum(axis=0))
+    if deep:
+        for outcome, chosen in enumerate((~late, late)):
+            chosen = chosen & (tails[outcome] < UNDERFLOW)
+            small[chosen] = _log_chance(diagram, log_s[:, chosen], log_f[:, chosen], outcome)
+    large = complement(small)
+    return tidy(np.where(late, small, large), np.where(late, large, small))
+
+
+def kernel_slopes(diagram: Diagram, log_s: Array, log_f: Array, by_failure: Array) -> Pair:
+    """`slopes` in floating point, in pieces that bound the memory."""
+    result, sizes = np.empty_like(log_s), np.empty_like(log_s)
+    for piece in _pieces(diagram, len(by_failure), 2**24 // diagram.states):
+        works, fails = np.exp(log_s[:, piece]), np.exp(log_f[:, piece])
+        result[:, piece], sizes[:, piece] = slopes(diagram, works, fails, by_failure[piece])
+    return result, sizes

@@ -1,0 +1,435 @@
+"""Random sizes: zero-truncated power series distributions.
+
+A law is known by its generating function G and by the terms D_j(z) = G⁽ʲ⁾(z) / j!.
+Of N copies that each work with probability s, exactly j work with probability
+s^j D_j(1 − s). Throughout, w = 1 − z, and both are given so that neither is
+found by subtraction. See Leahu et al. (2022), doi 10.2478/auom-2022-0039.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from flint import arb, fmpq, fmpz
+
+from netrel.errors import LimitError
+from netrel.laws import binomial
+from netrel.laws.logs import LOG_HALF, Array, Pair, complement, log_of, log_sum, power, tidy, times
+from netrel.laws.numbers import ball, precision, raised, rational, show
+
+_FLOOR = -1500.0  # below this log z, every elasticity has reached its limit
+
+
+class Count(ABC):
+    """The law of a random number of copies."""
+
+    @property
+    def smallest(self) -> int:
+        return 1
+
+    @property
+    def largest(self) -> float:
+        return math.inf
+
+    @property
+    def degree(self) -> float:
+        """The degree of G as a ratio of polynomials; infinite if it is not one."""
+        return math.inf
+
+    @property
+    def mean(self) -> Fraction | float:
+        if self.degree <= 1000:
+            value = self.term(1, fmpq(1), fmpq(0), rational)
+            return Fraction(int(value.p), int(value.q))
+        with precision(2200):
+            return float(self.term(1, arb(1), arb(0), ball))
+
+    @abstractmethod
+    def log_pgf(self, lz: Array, lw: Array) -> Pair:
+        """log G(z) and log(1 − G(z))."""
+
+    @abstractmethod
+    def log_elasticity(self, lz: Array, lw: Array) -> Array:
+        """log(z G′(z) / G(z))."""
+
+    @abstractmethod
+    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
+        """log D_j(z), for j ≥ 1."""
+
+    @abstractmethod
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        """D_j(z) for a ball, series or polynomial. `number` turns a fraction into a scalar of that kind."""
+
+    @abstractmethod
+    def draw(self, random: np.random.Generator, size: int) -> Array: ...
+
+    def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        """log S, log F and the log elasticity of a block that needs k of its copies."""
+        fails, works = self.log_pgf(log_f, log_s)
+        for j in range(1, k):
+            fails = np.logaddexp(fails, j * log_s + self.log_term(j, log_f, log_s))
+        first = self.log_term(k, log_f, log_s)
+        if k == 1:
+            floor = np.maximum(log_s, _FLOOR)
+            return works, fails, first + floor - self.log_pgf(log_f, floor)[1]
+        rare = fails > math.log(0.9)
+        ratio = np.ones_like(fails)
+        live, j = np.flatnonzero(rare), k
+        while live.size:  # the upper tail is small, so it gets a convergent series of its own
+            j += 1
+            term = np.exp((j - k) * log_s[live] + self.log_term(j, log_f[live], log_s[live]) - first[live])
+            ratio[live] += np.where(term > 0, term, 0)
+            live = live[term > 1e-19 * ratio[live]]
+            if j > k + 300_000:
+                raise LimitError(f"{k} out of {self} converges too slowly. Use `netrel simulate`.")
+        exactly = k * log_s + first
+        works = np.where(rare, exactly + np.log(ratio), complement(fails))
+        fails = np.where(rare, complement(works), fails)
+        return works, fails, math.log(k) + np.where(rare, -np.log(ratio), exactly - works)
+
+
+def _log_one_minus(p: Fraction, lx: Array, lrest: Array) -> Array:
+    """log(1 − p x)."""
+    product = log_of(p) + lx
+    return np.where(product < LOG_HALF, np.log1p(-np.exp(product)), np.logaddexp(log_of(1 - p), log_of(p) + lrest))
+
+
+def _log_minus_log(p: Fraction, lx: Array, lrest: Array) -> Array:
+    """log(−log(1 − p x))."""
+    product = log_of(p) + lx
+    return np.where(product < -40, product, np.log(-_log_one_minus(p, lx, lrest)))
+
+
+def _log_log1p(lx: Array) -> Array:
+    return np.where(lx < -40, lx, np.log(np.logaddexp(0, lx)))
+
+
+def _log_saturated(lx: Array) -> Array:
+    """log(1 − exp(−x))."""
+    return np.where(lx < -40, lx, complement(-np.exp(lx)))
+
+
+def _rising(n: Any, j: int) -> Any:
+    """n (n + 1) … (n + j − 1) / j!."""
+    if isinstance(n, arb):
+        return n.rising(j) / arb.fac_ui(j)
+    return math.prod((n + i for i in range(j)), start=fmpq(1)) / fmpz.fac_ui(j)
+
+
+@lru_cache(maxsize=100_000)
+def _log_weight(count: "Truncated", j: int) -> float:
+    with precision(160):
+        weight = count.weight(j, ball)
+        return -math.inf if weight.is_zero() else float(weight.log())
+
+
+class Truncated(Count):
+    """A law with G(z) = A(z) / A(1), where A = exp(φ) − 1: a familiar count with its zero cut off."""
+
+    @abstractmethod
+    def _log_rise(self, lz: Array, lw: Array) -> Array:
+        """log φ(z)."""
+
+    @abstractmethod
+    def _log_fall(self, lz: Array, lw: Array) -> Array:
+        """log(φ(1) − φ(z))."""
+
+    @abstractmethod
+    def _log_slope(self, lz: Array, lw: Array) -> Array:
+        """log φ′(z)."""
+
+    @abstractmethod
+    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+        """log(D_j(z) / D_j(1))."""
+
+    @abstractmethod
+    def decay(self, j: int, w: Any, number: Any) -> Any:
+        """D_j(z) / D_j(1), before the zero is cut off."""
+
+    @abstractmethod
+    def weight(self, j: int, number: Any) -> Any:
+        """D_j(1), before the zero is cut off."""
+
+    @abstractmethod
+    def coefficient(self, j: int) -> fmpq:
+        """The coefficient of zʲ in A(z)."""
+
+    def _log_mass(self, log_phi: Array) -> Array:
+        return _log_saturated(log_phi)
+
+    @cached_property
+    def _log_kept(self) -> float:
+        with np.errstate(all="ignore"):
+            return float(self._log_mass(self._log_rise(np.array(0.0), np.array(-np.inf))))
+
+    def log_pgf(self, lz: Array, lw: Array) -> Pair:
+        value = self._log_decay(0, lz, lw) + self._log_mass(self._log_rise(lz, lw))
+        return tidy(value - self._log_kept, self._log_mass(self._log_fall(lz, lw)) - self._log_kept)
+
+    def log_elasticity(self, lz: Array, lw: Array) -> Array:
+        lz = np.maximum(lz, _FLOOR)
+        return lz + self._log_slope(lz, lw) - self._log_mass(self._log_rise(lz, lw))
+
+    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
+        return _log_weight(self, j) + self._log_decay(j, lz, lw) - self._log_kept
+
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        empty = self.decay(0, number(1), number)
+        value = self.decay(j, w, number) * self.weight(j, number) if j else self.decay(0, w, number) - empty
+        return value * (1 / (1 - empty))
+
+    def _first_event(self, random: np.random.Generator, size: int, rate: float) -> Array:
+        """When, in (0, 1], a Poisson process that has an event there has its first. It spares rejecting zeros."""
+        return -np.log1p((1 - random.random(size)) * math.expm1(-rate)) / rate
+
+
+@dataclass(frozen=True)
+class Poisson(Truncated):
+    mu: Fraction
+
+    def __str__(self) -> str:
+        return f"Poisson({show(self.mu)})"
+
+    def _log_rise(self, lz: Array, lw: Array) -> Array:
+        return log_of(self.mu) + lz
+
+    def _log_fall(self, lz: Array, lw: Array) -> Array:
+        return log_of(self.mu) + lw
+
+    def _log_slope(self, lz: Array, lw: Array) -> Array:
+        return np.full_like(lz, log_of(self.mu))
+
+    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+        return -float(self.mu) * np.exp(lw)
+
+    def decay(self, j: int, w: Any, number: Any) -> Any:
+        return (w * number(-self.mu)).exp()
+
+    def weight(self, j: int, number: Any) -> Any:
+        return number(self.mu) ** j / (arb.fac_ui(j) if number is ball else fmpz.fac_ui(j))
+
+    def coefficient(self, j: int) -> fmpq:
+        return self.weight(j, rational)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        mu = float(self.mu)
+        return 1 + random.poisson(mu * np.maximum(1 - self._first_event(random, size, mu), 0))
+
+
+@dataclass(frozen=True)
+class Binomial(Truncated):
+    n: int
+    p: Fraction
+
+    def __str__(self) -> str:
+        return f"Binomial({self.n}, {show(self.p)})"
+
+    @property
+    def largest(self) -> float:
+        return self.n
+
+    @property
+    def degree(self) -> float:
+        return self.n
+
+    def _log_rise(self, lz: Array, lw: Array) -> Array:
+        return math.log(self.n) + _log_log1p(log_of(self.p / (1 - self.p)) + lz)
+
+    def _log_fall(self, lz: Array, lw: Array) -> Array:
+        return math.log(self.n) + _log_minus_log(self.p, lw, lz)
+
+    def _log_slope(self, lz: Array, lw: Array) -> Array:
+        return log_of(self.n * self.p) - _log_one_minus(self.p, lw, lz)
+
+    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+        return float(self.n - j) * _log_one_minus(self.p, lw, lz)
+
+    def decay(self, j: int, w: Any, number: Any) -> Any:
+        return raised(1 - w * number(self.p), max(self.n - j, 0))
+
+    def weight(self, j: int, number: Any) -> Any:
+        return _rising(number(self.n - j + 1), j) * number(self.p) ** j if j <= self.n else number(0)
+
+    def coefficient(self, j: int) -> fmpq:
+        return self.weight(j, rational) / rational(1 - self.p) ** j
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        first = np.ceil(self.n * self._first_event(random, size, -self.n * log_of(1 - self.p)))
+        return 1 + random.binomial(self.n - np.clip(first.astype(np.int64), 1, self.n), float(self.p))
+
+
+@dataclass(frozen=True)
+class NegativeBinomial(Truncated):
+    """With n = 1 this is the geometric law."""
+
+    n: Fraction
+    p: Fraction
+
+    def __str__(self) -> str:
+        return f"Geometric({show(self.p)})" if self.n == 1 else f"NegativeBinomial({show(self.n)}, {show(self.p)})"
+
+    @property
+    def degree(self) -> float:
+        return int(self.n) if self.n.denominator == 1 and self.n else math.inf
+
+    @property
+    def _odds(self) -> Fraction:
+        return (1 - self.p) / self.p
+
+    @property
+    def _log_n(self) -> float:
+        return log_of(self.n) if self.n else 0.0
+
+    def _log_rise(self, lz: Array, lw: Array) -> Array:
+        return self._log_n + _log_minus_log(1 - self.p, lz, lw)
+
+    def _log_fall(self, lz: Array, lw: Array) -> Array:
+        return self._log_n + _log_log1p(log_of(self._odds) + lw)
+
+    def _log_slope(self, lz: Array, lw: Array) -> Array:
+        return self._log_n + log_of(1 - self.p) - _log_one_minus(1 - self.p, lz, lw)
+
+    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+        return -float(self.n + j) * np.logaddexp(0, log_of(self._odds) + lw)
+
+    def decay(self, j: int, w: Any, number: Any) -> Any:
+        return raised(1 + w * number(self._odds), -self.n - j)
+
+    def weight(self, j: int, number: Any) -> Any:
+        return _rising(number(self.n), j) * number(self._odds) ** j
+
+    def coefficient(self, j: int) -> fmpq:
+        return self.weight(j, rational) * rational(self.p) ** j
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        # A Poisson number of logarithmic clusters: the first cluster, then whatever comes after it.
+        n, p = float(self.n), float(self.p)
+        rest = n * np.maximum(1 - self._first_event(random, size, -n * log_of(self.p)), 0)
+        return random.logseries(1 - p, size) + random.poisson(random.gamma(rest, float(self._odds)))
+
+
+class Logarithmic(NegativeBinomial):
+    """The limit n → 0, where A is φ itself. Here too `p` is 1 − θ."""
+
+    def __str__(self) -> str:
+        return f"Logarithmic({show(1 - self.p)})"
+
+    def _log_mass(self, log_phi: Array) -> Array:
+        return log_phi
+
+    def weight(self, j: int, number: Any) -> Any:
+        return number(self._odds) ** j / j
+
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        value = self.decay(j, w, number) * self.weight(j, number) if j else -(1 - z * number(1 - self.p)).log()
+        return value * (-1 / number(self.p).log())
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return random.logseries(float(1 - self.p), size)
+
+
+@dataclass(frozen=True)
+class Pascal(Count):
+    """The sum of k geometric counts."""
+
+    k: int
+    p: Fraction
+
+    def __str__(self) -> str:
+        return f"Pascal({self.k}, {show(self.p)})"
+
+    @property
+    def smallest(self) -> int:
+        return self.k
+
+    @property
+    def degree(self) -> float:
+        return self.k
+
+    @cached_property
+    def _extra(self) -> NegativeBinomial:
+        """The copies beyond the first k."""
+        return NegativeBinomial(Fraction(self.k), self.p)
+
+    def log_pgf(self, lz: Array, lw: Array) -> Pair:
+        below = _log_one_minus(1 - self.p, lz, lw)
+        return power(float(self.k), *tidy(log_of(self.p) + lz - below, lw - below))
+
+    def log_elasticity(self, lz: Array, lw: Array) -> Array:
+        return math.log(self.k) - _log_one_minus(1 - self.p, lz, lw)
+
+    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
+        i = np.arange(min(j, self.k) + 1)
+        weights = np.array([binomial.log_choose(self.k, n) + _log_weight(self._extra, j - n) for n in i.tolist()])
+        spread = self._extra._log_decay(0, lz, lw) / self.k
+        return log_sum(weights[:, None] + times(self.k - i[:, None], lz) + (self.k + j - i[:, None]) * spread)
+
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        return sum(
+            raised(z, self.k - i)
+            * self._extra.decay(j - i, w, number)
+            * (self._extra.weight(j - i, number) * math.comb(self.k, i))
+            for i in range(min(j, self.k) + 1)
+        )
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self.k + random.negative_binomial(self.k, float(self.p), size)
+
+
+@dataclass(frozen=True)
+class Table(Count):
+    """Any finite law: sizes in rising order, each with a probability above zero."""
+
+    chances: tuple[tuple[int, Fraction], ...]
+
+    def __str__(self) -> str:
+        sizes = [str(n) for n, _ in self.chances]
+        return f"({', '.join(sizes[:-1])} or {sizes[-1]})" if len(sizes) <= 4 else f"({sizes[0]} to {sizes[-1]})"
+
+    @property
+    def smallest(self) -> int:
+        return self.chances[0][0]
+
+    @property
+    def largest(self) -> float:
+        return self.chances[-1][0]
+
+    @property
+    def degree(self) -> float:
+        return self.largest
+
+    def _mix(self, values: list[Array]) -> Array:
+        return log_sum(np.array([log_of(p) + value for (_, p), value in zip(self.chances, values)]))
+
+    def log_pgf(self, lz: Array, lw: Array) -> Pair:
+        values, rests = zip(*(power(float(n), lz, lw) for n, _ in self.chances))
+        return tidy(self._mix(list(values)), self._mix(list(rests)))
+
+    def log_elasticity(self, lz: Array, lw: Array) -> Array:
+        shares = [times(float(n - self.smallest), lz) for n, _ in self.chances]
+        return self._mix([math.log(n) + share for (n, _), share in zip(self.chances, shares)]) - self._mix(shares)
+
+    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
+        return self._mix([binomial.log_choose(n, j) + times(float(max(n - j, 0)), lz) for n, _ in self.chances])
+
+    def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        works, fails, _ = zip(*(binomial.at_least(k, n, log_s, log_f) for n, _ in self.chances))
+        floored = [binomial.at_least(k, n, np.maximum(log_s, _FLOOR), log_f) for n, _ in self.chances]
+        top = np.max([value for value, _, _ in floored], axis=0)
+        elasticity = self._mix([v - top + e for v, _, e in floored]) - self._mix([v - top for v, _, _ in floored])
+        return *tidy(self._mix(list(works)), self._mix(list(fails))), elasticity
+
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        return sum((raised(z, n - j) * number(p * math.comb(n, j)) for n, p in self.chances if n >= j), z * 0)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return random.choice([n for n, _ in self.chances], size, p=[float(p) for _, p in self.chances])
+
+
+def certain(n: int) -> Table:
+    """A fixed size, as a law."""
+    return Table(((n, Fraction(1)),))

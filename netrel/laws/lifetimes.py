@@ -1,0 +1,287 @@
+"""The built-in laws of a unit. Parameters are exact; a whole family is evaluated as one array."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from netrel.errors import BadValue
+from netrel.laws.logs import Array, Pair, complement, log_of, tidy, times
+from netrel.laws.numbers import Number, exact, non_negative, positive, probability, show
+
+_LOG_ROOT_TAU = math.log(math.tau) / 2
+
+
+class Law(ABC):
+    """How a unit fails. Methods that take `columns` serve every law of one `family` at once."""
+
+    @property
+    def family(self) -> Hashable:
+        return type(self)
+
+    @property
+    def support(self) -> tuple[Fraction | float, Fraction | float]:
+        """The times between which the unit can fail."""
+        return Fraction(0), math.inf
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return [float(value) for value in vars(self).values()]
+
+    @abstractmethod
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        """log S and log F at times t ≥ 0."""
+
+    @abstractmethod
+    def log_hazard(self, t: Array, *columns: Any) -> Array: ...
+
+    @abstractmethod
+    def time_at(self, log_s: Array) -> Array:
+        """The time at which log S falls to this value."""
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self.time_at(-random.standard_exponential(size))
+
+
+@dataclass(frozen=True)
+class Weibull(Law):
+    """With shape 1 this is the exponential law."""
+
+    shape: Fraction
+    scale: Fraction
+
+    def __str__(self) -> str:
+        if self.shape == 1:
+            return f"exponential, mean {show(self.scale)}"
+        return f"Weibull, shape {show(self.shape)}, scale {show(self.scale)}"
+
+    def _log_age(self, t: Array, shape: Array, scale: Array) -> Array:
+        age = np.log(t) - np.log(scale)
+        if shape.max() > 8:  # a steep law magnifies the rounding of two large logarithms
+            age = np.where(np.abs(age) < 600, np.log(t / scale), age)
+        return age
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        log_wear = self._log_age(t, *columns) * columns[0]
+        works = -np.exp(log_wear)
+        fails = complement(works)
+        np.copyto(fails, log_wear, where=log_wear < -40)
+        return works, fails
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        shape, scale = columns
+        return np.log(shape / scale) + times(shape - 1, self._log_age(t, shape, scale))
+
+    def time_at(self, log_s: Array) -> Array:
+        return float(self.scale) * (-log_s) ** float(1 / self.shape)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        lives = random.standard_exponential(size)
+        if self.shape != 1:
+            lives **= float(1 / self.shape)
+        lives *= float(self.scale)
+        return lives
+
+
+@dataclass(frozen=True)
+class Gamma(Law):
+    shape: Fraction
+    scale: Fraction
+
+    def __str__(self) -> str:
+        return f"gamma, shape {show(self.shape)}, scale {show(self.scale)}"
+
+    def _all(self, t: Array, shape: Array, scale: Array) -> tuple[Array, Array, Array]:
+        from scipy import special
+
+        a, x, log_x = np.broadcast_arrays(shape, t / scale, np.log(t) - np.log(scale))
+        density = times(a - 1, log_x) - x - special.gammaln(shape)
+        works, fails = np.log(special.gammaincc(a, x)), np.log(special.gammainc(a, x))
+        early, late = (fails < -640) | (x < 1e-300), (works < -640) & (x < np.inf)
+        b, y = a[early], x[early]
+        fails[early] = b * log_x[early] - y - special.gammaln(b + 1) + np.log(special.hyp1f1(1, b + 1, y))
+        hazard = density - works
+        b, y = a[late], x[late]
+        fraction = y + 81 - b  # Legendre's continued fraction, which is short this far out
+        for i in range(40, 0, -1):
+            fraction = y + 2 * i - 1 - b - i * (i - b) / fraction
+        hazard[late] = np.log(fraction / y)
+        works[late] = density[late] - hazard[late]
+        return *tidy(works, fails), hazard - np.log(scale)
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        return self._all(t, *columns)[:2]
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        return self._all(t, *columns)[2]
+
+    def time_at(self, log_s: Array) -> Array:
+        from scipy.special import gammainccinv, gammaincinv
+
+        a, scale = self.floats
+        return scale * np.where(log_s < -1, gammainccinv(a, np.exp(log_s)), gammaincinv(a, -np.expm1(log_s)))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return random.gamma(float(self.shape), float(self.scale), size)
+
+
+@dataclass(frozen=True)
+class Normal(Law):
+    mu: Fraction
+    sigma: Fraction
+
+    def __str__(self) -> str:
+        return f"normal, mean {show(self.mu)}, std {show(self.sigma)}"
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        from scipy.special import log_ndtr
+
+        z = (t - columns[0]) / columns[1]
+        return log_ndtr(-z), log_ndtr(z)
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        from scipy.special import erfcx, log_ndtr
+
+        z = (t - columns[0]) / columns[1]
+        standard = np.where(z > 0, -np.log(erfcx(z / math.sqrt(2)) / 2), -z * z / 2 - log_ndtr(-z))
+        return standard - _LOG_ROOT_TAU - np.log(columns[1])
+
+    def _from_normal(self, x: Array) -> Array:
+        return np.maximum(x, 0)
+
+    def time_at(self, log_s: Array) -> Array:
+        from scipy.special import ndtri_exp
+
+        return self._from_normal(float(self.mu) - float(self.sigma) * ndtri_exp(log_s))
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self._from_normal(random.normal(float(self.mu), float(self.sigma), size))
+
+
+class Lognormal(Normal):
+    def __str__(self) -> str:
+        return f"lognormal, mu {show(self.mu)}, sigma {show(self.sigma)}"
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        return super().logs(np.log(t), *columns)
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        return np.where(t > 0, super().log_hazard(np.log(t), *columns) - np.log(t), -np.inf)
+
+    def _from_normal(self, x: Array) -> Array:
+        return np.exp(x)
+
+
+@dataclass(frozen=True)
+class Uniform(Law):
+    low: Fraction
+    high: Fraction
+
+    def __str__(self) -> str:
+        return f"uniform from {show(self.low)} to {show(self.high)}"
+
+    @property
+    def support(self) -> tuple[Fraction, Fraction]:
+        return max(self.low, Fraction(0)), max(self.high, Fraction(0))
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        low, high = columns
+        t = np.clip(t, low, high)
+        return tidy(np.log((high - t) / (high - low)), np.log((t - low) / (high - low)))
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        low, high = columns
+        return np.where((low <= t) & (t < high), -np.log(high - t), -np.inf)
+
+    def time_at(self, log_s: Array) -> Array:
+        return np.maximum(float(self.low) - float(self.high - self.low) * np.expm1(log_s), 0)
+
+
+class Unknown(Uniform):
+    """A law not given. Its "time" is q, the probability that the unit has failed."""
+
+    def __str__(self) -> str:
+        return "any law"
+
+
+@dataclass(frozen=True)
+class Fixed(Law):
+    """Works with probability p, at all times: it is either failed from the start, or never fails."""
+
+    p: Fraction
+
+    def __str__(self) -> str:
+        return f"reliability {show(self.p)}"
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return log_of(self.p), log_of(1 - self.p)
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        return columns[0] + np.zeros_like(t), columns[1] + np.zeros_like(t)
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        return np.full(np.broadcast(t, columns[0]).shape, -np.inf)
+
+    def time_at(self, log_s: Array) -> Array:
+        return np.where(log_s < log_of(self.p), np.inf, 0.0)
+
+
+class Availability(Fixed):
+    def __str__(self) -> str:
+        return f"availability {show(self.p)}"
+
+
+ANY = Unknown(Fraction(0), Fraction(1))
+
+
+def _scale(name: str, value: Number | None, rate: Number | None) -> Fraction:
+    if value is None and rate is None:
+        raise BadValue(f"{name} is missing. Give {name}, or rate.")
+    if value is not None and rate is not None:
+        raise BadValue(f"{name} and rate give one parameter two ways. Keep one of them.", "rate")
+    return positive(value, name) if rate is None else 1 / positive(rate, "rate")
+
+
+def exponential(rate: Number | None = None, mean: Number | None = None) -> Law:
+    return Weibull(Fraction(1), _scale("mean", mean, rate))
+
+
+def weibull(shape: Number, scale: Number) -> Law:
+    return Weibull(positive(shape, "shape"), positive(scale, "scale"))
+
+
+def gamma(shape: Number, scale: Number | None = None, rate: Number | None = None) -> Law:
+    a = positive(shape, "shape")
+    return (Weibull if a == 1 else Gamma)(a, _scale("scale", scale, rate))
+
+
+def lognormal(mu: Number, sigma: Number) -> Law:
+    centre = exact(mu, "mu")
+    if abs(centre) > 600:
+        raise BadValue(f"mu is {show(centre)}, but it is the mean of ln T, not of T. Give ln(median life).", "mu")
+    return Lognormal(centre, positive(sigma, "sigma"))
+
+
+def normal(mean: Number, std: Number) -> Law:
+    return Normal(exact(mean, "mean"), positive(std, "std"))
+
+
+def uniform(low: Number, high: Number) -> Law:
+    law = Uniform(exact(low, "low"), positive(high, "high"))
+    if float(law.low) >= float(law.high):
+        raise BadValue(f"high is {show(law.high)}, and must be above low, {show(law.low)}.", "high")
+    return law
+
+
+def reliability(p: Number) -> Law:
+    return Fixed(probability(p, "reliability"))
+
+
+def availability(mtbf: Number, mttr: Number) -> Law:
+    up = positive(mtbf, "mtbf")
+    return Availability(up / (up + non_negative(mttr, "mttr")))

@@ -1,0 +1,148 @@
+"""Numbers kept exactly as typed, and the checks on them that specs and the library share."""
+
+import numbers
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from flint import arb, ctx, fmpq
+
+from netrel.errors import BadValue
+
+Number = int | float | str | Fraction | Decimal
+MAX_COUNT = 10**18
+
+_flint_lock = threading.RLock()
+_DIGITS = r"[0-9]+(?:_[0-9]+)*"
+_DECIMAL = rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]{{1,9}})?"
+_NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(%?)")
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text.strip().replace("−", "-")) is not None
+
+
+def comma_cure(text: str) -> str:
+    """Say how to write a number that has a comma in it."""
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
+        plain = text.replace(",", "")
+        return f"Write {plain}" + (f", or {text.replace(',', '.')} if it is a decimal." if len(plain) < 7 else ".")
+    return f"Write {text.replace(',', '.')}, with a decimal point."
+
+
+def exact(value: Any, what: str) -> Fraction:
+    """Read a number. A float means its shortest decimal, so 0.1 is one tenth.
+
+    >>> exact("99.9%", "p"), exact("2e-5", "rate"), exact("010", "n"), exact(0.1, "p")
+    (Fraction(999, 1000), Fraction(1, 50000), Fraction(10, 1), Fraction(1, 10))
+    """
+    if isinstance(value, bool) or not isinstance(value, str | Fraction | Decimal | numbers.Real):
+        raise BadValue(f"{what} must be a number, not {value!r:.60}.", what)
+    if isinstance(value, numbers.Rational):
+        number = value if isinstance(value, Fraction) else Fraction(int(value.numerator), int(value.denominator))
+    else:
+        number = _parse(str(value).strip().replace("−", "-"), what)
+    if number and abs(number.numerator.bit_length() - number.denominator.bit_length()) > 1000:
+        raise _out_of_range(what)
+    return number
+
+
+def _out_of_range(what: str) -> BadValue:
+    return BadValue(f"{what} is out of range. Keep numbers between 1e-300 and 1e300, and under 400 digits.", what)
+
+
+def _parse(text: str, what: str) -> Fraction:
+    if len(text) > 400:
+        raise _out_of_range(what)
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        cure = "Write it like 0.95, 2e-5, 1/4 or 99.9%."
+        if "," in text and is_number(text.replace(",", "")):
+            cure = comma_cure(text)
+        raise BadValue(f"{what} must be a finite number, not {text!r}. {cure}", what)
+    parts = [Decimal(part) for part in match.group(1, 2) if part]
+    if any(abs(part.adjusted()) > 400 for part in parts):
+        raise _out_of_range(what)
+    number = Fraction(*parts[0].as_integer_ratio())
+    if len(parts) == 2:
+        if not parts[1]:
+            raise BadValue(f"{what} is {text}, which divides by zero. Correct the denominator.", what)
+        number /= Fraction(parts[1])
+    return number / 100 if match[3] else number
+
+
+def show(number: Fraction | float) -> str:
+    """Write a parameter briefly."""
+    return f"{float(number):.12g}"
+
+
+def positive(value: Any, what: str) -> Fraction:
+    number = exact(value, what)
+    if number.numerator <= 0:
+        raise BadValue(f"{what} is {show(number)}, and must be above zero.", what)
+    return number
+
+
+def non_negative(value: Any, what: str) -> Fraction:
+    number = exact(value, what)
+    if number.numerator < 0:
+        raise BadValue(f"{what} is {show(number)}, and must be zero or more.", what)
+    return number
+
+
+def probability(value: Any, what: str, *, zero: bool = True, one: bool = True) -> Fraction:
+    """Read a probability. `zero` and `one` say whether the ends are allowed."""
+    number = exact(value, what)
+    if not 0 <= number <= 1:
+        cure = f" For a percentage, write {show(number)}%." if 1 < number <= 100 else ""
+        raise BadValue(f"{what} is {show(number)}, and must be a probability, from 0 to 1.{cure}", what)
+    if (number == 0 and not zero) or (number == 1 and not one):
+        raise BadValue(f"{what} is {number}, and must be {'below 1' if number else 'above 0'}.", what)
+    return number
+
+
+def whole(value: Any, what: str, least: int = 1) -> int:
+    number = exact(value, what)
+    if number.denominator != 1 or not least <= number <= MAX_COUNT:
+        raise BadValue(f"{what} is {show(number)}, and must be a whole number from {least} to 1e18.", what)
+    return int(number)
+
+
+@contextmanager
+def precision(bits: int, terms: int = 10) -> Iterator[None]:
+    """Work with balls of so many bits, and series of so many terms. Flint's settings are global, hence the lock."""
+    with _flint_lock:
+        before = ctx.prec, ctx.cap
+        ctx.prec, ctx.cap = bits, terms
+        try:
+            yield
+        finally:
+            ctx.prec, ctx.cap = before
+
+
+def rational(number: Fraction | int) -> fmpq:
+    return fmpq(number.numerator, number.denominator)
+
+
+def ball(number: Fraction | int) -> arb:
+    return arb(rational(number))
+
+
+def raised(base: Any, exponent: Fraction | int) -> Any:
+    """Raise a ball, series or polynomial to a power. Whole powers are safe at and around zero."""
+    if exponent.denominator != 1:
+        return base ** ball(exponent)
+    if exponent < 0:
+        return 1 / raised(base, -exponent)
+    result, n = base * 0 + 1, int(exponent)
+    while n:
+        if n & 1:
+            result = result * base
+        n >>= 1
+        if n:
+            base = base * base
+    return result

@@ -1,0 +1,1 @@
+"""What a design is: blocks, and the NetworkX graph that wires them."""

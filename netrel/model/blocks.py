@@ -1,0 +1,157 @@
+"""The blocks that designs are made of. They are immutable, and may be mentioned many times."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import networkx as nx
+
+from netrel.errors import BadValue
+from netrel.laws.counts import Count
+from netrel.laws.lifetimes import Fixed, Law
+from netrel.laws.numbers import non_negative, whole
+
+MAX_RANDOM_K = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A kind of unit. Each mention is a new copy, unless it is shared."""
+
+    name: str
+    law: Law
+    shared: bool = False
+    members = ()
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Group:
+    """Listed members, of which `k` must work; all of them if it is None."""
+
+    k: int | None
+    members: tuple["Block", ...]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Repeat:
+    """Copies of one block, of which `k` must work; all of them if it is None."""
+
+    k: int | None
+    count: int | Count
+    members: tuple["Block"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Span:
+    """A length of something whose law is given per unit of length."""
+
+    length: Fraction
+    members: tuple[Unit]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Named:
+    name: str
+    members: tuple["Block"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Mesh:
+    """A multigraph whose links, and some of whose nodes, carry a `block`.
+
+    It works while the first terminal reaches all the others.
+    """
+
+    graph: nx.MultiGraph
+    terminals: tuple[Hashable, ...]
+    members: tuple["Block", ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "members", tuple(data["block"] for data in carriers(self.graph)))
+
+
+Block = Unit | Group | Repeat | Span | Named | Mesh
+PERFECT = Unit("perfect", Fixed(Fraction(1)))
+
+
+def carriers(graph: nx.MultiGraph) -> Iterator[dict[str, Any]]:
+    """The attributes of each link, and then of each node that can fail."""
+    yield from (data for _, _, data in graph.edges(data=True))
+    yield from (data for _, data in graph.nodes(data=True) if "block" in data)
+
+
+def group(k: Any, members: list[Block]) -> Group:
+    if not members:
+        raise BadValue("a block needs at least one member. List them, like [pump, valve].")
+    need = None if k is None else whole(k, "k")
+    if need is not None and need > len(members):
+        raise BadValue(f"k is {need}, but there are only {len(members)} members. Lower k, or add members.", "k")
+    return Group(need, tuple(members))
+
+
+def repeat(k: Any, count: Any, member: Block) -> Repeat:
+    size = count if isinstance(count, Count) else whole(count, "count")
+    if isinstance(size, Count) and size.smallest == size.largest:
+        size = size.smallest
+    need, most = None if k is None else whole(k, "k"), size if isinstance(size, int) else size.largest
+    if need is not None and need > most:
+        raise BadValue(f"k is {need}, but there are at most {most} copies. Lower k, or raise the count.", "k")
+    if need is not None and need > MAX_RANDOM_K and isinstance(size, Count):
+        raise BadValue(f"k is {need}; with a random count the limit is {MAX_RANDOM_K:,}. Use a fixed count.", "k")
+    return Repeat(need, size, (member,))
+
+
+def span(block: Block, length: Any) -> Block:
+    """A block whose survival is that of `block` to the power `length`."""
+    length = non_negative(length, "a length")
+    pieces, stack = [], [block]
+    while stack:
+        part = stack.pop()
+        if isinstance(part, Unit) and not part.shared and len(pieces) < 1000:
+            pieces.append(Span(length, (part,)))
+        elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None):
+            stack += reversed(part.members)
+        else:
+            raise BadValue("what fails by length must be a unit that is not shared, or a series of such units.", "of")
+    return pieces[0] if len(pieces) == 1 else Group(None, tuple(pieces))
+
+
+def bottom_up(*roots: Block) -> list[Block]:
+    """Every distinct block under the roots, each after its members."""
+    order: list[Block] = []
+    seen: set[int] = set()
+    stack: list[tuple[Block | None, Iterator[Block]]] = [(None, iter(roots))]
+    while stack:
+        for member in stack[-1][1]:
+            if id(member) not in seen:
+                seen.add(id(member))
+                if member.members:
+                    stack.append((member, iter(member.members)))
+                    break
+                order.append(member)
+        else:
+            if (done := stack.pop()[0]) is not None:
+                order.append(done)
+    return order
+
+
+def mentioned_often(order: list[Block]) -> set[int]:
+    """The ids of the blocks that stand in more than one place."""
+    mentions = Counter(id(member) for block in order for member in block.members if member.members)
+    return {key for key, n in mentions.items() if n > 1}
+
+
+def label(block: Block) -> str:
+    """A word for a block."""
+    if isinstance(block, Unit | Named):
+        return block.name
+    if isinstance(block, Span):
+        return block.members[0].name
+    if isinstance(block, Mesh):
+        return "graph"
+    return "series" if block.k is None else "parallel" if block.k == 1 else "k_of_n"

@@ -1,0 +1,37 @@
+"""How many units of each kind a design uses."""
+
+import math
+from fractions import Fraction
+
+from netrel.errors import NetrelError
+from netrel.model.blocks import PERFECT, Block, Repeat, Span, Unit, bottom_up
+
+Amount = int | Fraction | float
+
+
+def inventory(root: Block) -> dict[Unit, Amount]:
+    """The expected number of each kind, in order of first mention. A length counts as that many."""
+    order = bottom_up(root)
+    copies: dict[int, Amount] = {id(root): 1}
+    for block in reversed(order):
+        amount = copies[id(block)]
+        if isinstance(block, Repeat):
+            amount *= block.count if isinstance(block.count, int) else block.count.mean
+        elif isinstance(block, Span):
+            amount *= block.length
+        if amount > 1e280:
+            amount = math.inf
+        for member in block.members:
+            copies[id(member)] = copies.get(id(member), 0) + amount
+    units: dict[Unit, Amount] = {}
+    named: dict[str, Unit] = {}
+    for block in order:
+        if isinstance(block, Unit) and block != PERFECT:
+            if (other := named.setdefault(block.name, block)) is not block and other != block:
+                raise NetrelError(f"two different units are both named {block.name!r}. Rename one of them.")
+            units[block] = 1 if block.shared else units.get(block, 0) + copies[id(block)]
+    return units
+
+
+def same_amount(a: Amount, b: Amount) -> bool:
+    return math.isclose(a, b, rel_tol=1e-13) if isinstance(a, float) or isinstance(b, float) else a == b

@@ -1,0 +1,94 @@
+"""Writing a design out in full, so that each place where a unit stands has a unit of its own."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from netrel.errors import LimitError
+from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, carriers, label
+from netrel.model.wiring import node_name
+from netrel.running import Recursion, unwind
+
+MAX_PLACES = 500_000
+MAX_PATH_TEXT = 200_000_000
+
+Unroll = Callable[[Repeat, str], tuple[int | None, int]]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    path: str  # such as "parallel/train#2/pump"
+    unit: Unit
+
+
+def _steps(block: Group | Mesh) -> list[str]:
+    """A distinct word for each member."""
+    if isinstance(block, Group):
+        words = [label(member) for member in block.members]
+    else:
+        graph, dash = block.graph, ">" if block.graph.is_directed() else "-"
+        words = [f"{node_name(graph, u)}{dash}{node_name(graph, v)}" for u, v in graph.edges()]
+        words += [f"node {node_name(graph, v)}" for v, data in graph.nodes(data=True) if "block" in data]
+    if len(set(words)) < len(words):
+        total, seen = Counter(words), Counter[str]()
+        for i, word in enumerate(words):
+            seen[word] += 1
+            words[i] = word if total[word] == 1 else f"{word}#{seen[word]}"
+    if isinstance(block, Mesh):
+        return [f"{word}/{label(member)}" for word, member in zip(words, block.members)]
+    return words
+
+
+def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Place]]:
+    """The same design, with each unit named by its index in the list of places.
+
+    A shared unit has one place. So has a repeated one, unless `unroll` is given: it says, for a
+    repeated block and its path, how many copies must work and how many to write out.
+    """
+    places: list[Place] = []
+    shared: dict[Unit, Unit] = {}
+    visits = text = 0
+
+    def stand(unit: Unit, path: str) -> Unit:
+        if unit.shared and unit in shared:
+            return shared[unit]
+        places.append(Place(unit.name if unit.shared else path or unit.name, unit))
+        marked = Unit(str(len(places) - 1), unit.law, unit.shared)
+        return shared.setdefault(unit, marked) if unit.shared else marked
+
+    def spend(more: int, path: str) -> None:
+        nonlocal visits, text
+        visits, text = visits + more, text + more * len(path)
+        if visits > 2 * MAX_PLACES or len(places) > MAX_PLACES or text > MAX_PATH_TEXT:
+            raise LimitError(f"written out, this design has too many places to list (the limit is {MAX_PLACES:,}). "
+                             "Ask about one of its blocks, or use smaller counts.")  # fmt: skip
+
+    def visit(block: Block, path: str) -> Recursion[Block]:
+        if isinstance(block, Unit):
+            return block if block == PERFECT else stand(block, path)
+        if isinstance(block, Span):
+            return Span(block.length, (stand(block.members[0], path),))
+        if isinstance(block, Named):
+            return (yield visit(block.members[0], path))
+        members, unrolled = block.members, None
+        if not isinstance(block, Repeat):
+            steps = _steps(block)
+        elif unroll is None:
+            steps = [label(members[0])]
+        else:
+            unrolled = unroll(block, path)
+            spend(unrolled[1], path)
+            members = members * unrolled[1]
+            steps = [f"{label(members[0])}#{i + 1}" for i in range(len(members))]
+        spend(0 if unrolled else len(members), path)
+        inner: list[Block] = []
+        for member, step in zip(members, steps):
+            inner.append((yield visit(member, f"{path}/{step}" if path else step)))
+        if isinstance(block, Mesh):
+            graph = block.graph.copy()
+            for data, member in zip(carriers(graph), inner):
+                data["block"] = member
+            return Mesh(graph, block.terminals)
+        return Group(unrolled[0], tuple(inner)) if unrolled else replace(block, members=tuple(inner))  # type: ignore[arg-type]
+
+    return unwind(visit(root, "")), places

@@ -1,0 +1,88 @@
+"""Every block as a NetworkX multigraph with terminals."""
+
+import itertools
+from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import networkx as nx
+
+from netrel.errors import BadValue, suggest
+from netrel.model.blocks import Block, Group, Mesh
+
+Link = tuple[Hashable, Hashable, Block]
+
+
+def is_plain(block: Block) -> bool:
+    """Whether a block is a listed series or parallel, which wires alone can express."""
+    return isinstance(block, Group) and block.k in (None, 1)
+
+
+def wire(block: Block, whole: Container[int]) -> tuple[nx.MultiGraph, tuple[Hashable, ...]]:
+    """The graph of a block, and its terminals.
+
+    Listed series and parallels are laid out as links. Any other member, and any whose id is
+    in `whole`, is one link that carries it, so a block mentioned twice is reduced once.
+    """
+    if isinstance(block, Mesh):
+        return block.graph, block.terminals
+    graph, fresh = nx.MultiGraph(), itertools.count(2)
+    stack = [(0, 1, block)]
+    while stack:
+        u, v, part = stack.pop()
+        if not isinstance(part, Group) or not is_plain(part) or id(part) in whole:
+            graph.add_edge(u, v, block=part)
+        elif part.k == 1:
+            stack += [(u, v, member) for member in reversed(part.members)]
+        else:
+            stops = [u, *itertools.islice(fresh, len(part.members) - 1), v]
+            stack += reversed(list(zip(stops, stops[1:], part.members)))
+    return graph, (0, 1)
+
+
+def mesh(
+    nodes: Mapping[Hashable, Mapping[str, Any]], links: Iterable[Link], terminals: Sequence[Hashable], directed: bool
+) -> Mesh:
+    """Check and build a graph block. A link's key is its position; a node may have `block`, `name` and `pos`."""
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    graph.add_nodes_from(nodes.items())
+    for key, (u, v, block) in enumerate(links):
+        graph.add_edge(u, v, key, block=block)
+    for terminal in terminals:
+        if terminal not in graph:
+            raise BadValue(f"the graph has no node {terminal!r}. {suggest(str(terminal), map(str, graph))}")
+    if len(set(terminals)) < max(2, len(terminals)):
+        raise BadValue("a graph needs at least two terminals, each named once. Check its source, target or terminals.")
+    return Mesh(graph, tuple(terminals))
+
+
+def node_name(graph: nx.MultiGraph, node: Hashable) -> str:
+    return str(graph.nodes[node].get("name", node))
+
+
+def unreachable(block: Mesh) -> str | None:
+    """A warning, if some terminal is cut off even when everything works."""
+    reached = nx.descendants(block.graph, block.terminals[0])
+    for terminal in block.terminals[1:]:
+        if terminal not in reached:
+            start, end = (node_name(block.graph, node) for node in (block.terminals[0], terminal))
+            return f"no path leads from {start!r} to {end!r}, so this graph has reliability 0. Check its links."
+    return None
+
+
+def node_details(attributes: Mapping[Any, Any]) -> dict[str, Any]:
+    """A node's name and position, from the attributes that graph files commonly use for them."""
+    given = {str(key).lower(): value for key, value in attributes.items()}
+    if isinstance(given.get("graphics"), dict):
+        given = given["graphics"] | given
+    details: dict[str, Any] = {}
+    if (name := given.get("name", given.get("label"))) is not None:
+        details["name"] = str(name).strip()
+    pairs = [("longitude", "latitude"), ("lon", "lat"), ("x", "y")]
+    for position in [given.get("pos"), *((given.get(x), given.get(y)) for x, y in pairs)]:
+        try:
+            x, y = map(float, position)  # type: ignore[arg-type]
+        except (TypeError, ValueError, OverflowError):
+            continue
+        if abs(x) + abs(y) < 1e100:
+            return details | {"pos": (x, y)}
+    return details

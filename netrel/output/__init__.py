@@ -1,0 +1,1 @@
+"""Answers as sentences, tables, JSON, plots, diagrams and reports."""

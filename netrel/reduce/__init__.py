@@ -1,0 +1,1 @@
+"""From a graph to the reduced form that every exact answer is read from."""

@@ -1,0 +1,159 @@
+"""Series and parallel steps, and splitting at cut vertices, in linear time and without recursion.
+
+Each step is an identity of logic, not of probability, so it holds with shared units too.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+
+Part = Any  # a Join, a Tangle, or the attributes of one link or node of the graph
+
+
+@dataclass(slots=True)
+class Join:
+    """Parts in series or in parallel. An empty parallel never works."""
+
+    series: bool
+    parts: Sequence[Part]
+
+    def flat(self) -> Iterator[Part]:
+        stack = list(self.parts)
+        while stack:
+            part = stack.pop()
+            if isinstance(part, Join) and part.series == self.series:
+                stack += part.parts
+            else:
+                yield part
+
+
+@dataclass(slots=True)
+class Tangle:
+    """What no step simplifies."""
+
+    links: list[tuple[int, int, Part]]
+    nodes: dict[int, Part]
+    terminals: list[int]
+    directed: bool
+
+
+class _Net:
+    """A simple graph that merges parallel links as they are added. Undirected, `into` is `out`."""
+
+    def __init__(self, terminals: list[int], directed: bool, nodes: dict[int, Part]) -> None:
+        self.terminals, self.directed, self.nodes = terminals, directed, nodes
+        self.out: dict[int, dict[int, Part]] = {v: {} for v in terminals}
+        self.into: dict[int, dict[int, Part]] = {v: {} for v in terminals} if directed else self.out
+
+    def add(self, u: int, v: int, part: Part) -> None:
+        if u == v or (self.directed and (v == self.terminals[0] or [u] == self.terminals[1:3])):
+            return
+        for end in (u, v):
+            if end not in self.out:
+                self.out[end] = {}
+                self.into.setdefault(end, {})
+        if v in self.out[u]:
+            part = Join(False, (self.out[u][v], part))
+        self.out[u][v] = self.into[v][u] = part
+
+    def remove(self, v: int) -> None:
+        for w in self.out.pop(v):
+            del self.into[w][v]
+        if self.directed:
+            for u in self.into.pop(v):
+                del self.out[u][v]
+
+    def links(self) -> list[tuple[int, int, Part]]:
+        return [(u, v, part) for u, row in self.out.items() for v, part in row.items() if self.directed or u < v]
+
+    def prune(self) -> bool:
+        """Drop the nodes that lie on no walk between terminals. False if a terminal is cut off."""
+        useful = _reach(self.out, self.terminals[:1])
+        if not useful.issuperset(self.terminals):
+            return False
+        if self.directed:
+            useful &= _reach(self.into, self.terminals[1:])
+        for v in [v for v in self.out if v not in useful]:
+            self.remove(v)
+        return True
+
+    def shrink(self) -> None:
+        """Remove every node that only passes a path along, or ends one."""
+        keep, queue = set(self.terminals), list(self.out)
+        while queue:
+            v = queue.pop()
+            if v in keep or v not in self.out or len(self.out[v]) > 2 or len(self.into[v]) > 2:
+                continue
+            into, out = self.into[v], self.out[v]
+            ways = [(u, w) for u in into for w in out if (u != w if self.directed else u < w)]
+            if len(ways) > 1:
+                continue
+            self.remove(v)
+            for u, w in ways:
+                self.add(u, w, Join(True, (into[u], out[w], self.nodes[v]) if v in self.nodes else (into[u], out[w])))
+            queue += {**into, **out}
+
+    def split(self) -> Iterator["_Net"]:
+        """The biconnected pieces that lie between terminals, each with the nodes it must join."""
+        pieces = [sorted(piece) for piece in nx.biconnected_components(nx.Graph([link[:2] for link in self.links()]))]
+        touching: dict[int, list[list[int]]] = {}
+        for piece in pieces:
+            for v in piece:
+                touching.setdefault(v, []).append(piece)
+        tree = [(self.terminals[0], piece) for piece in touching[self.terminals[0]]]
+        for entry, piece in tree:
+            tree += [(v, other) for v in piece if v != entry for other in touching[v] if other is not piece]
+        needed = set(self.terminals)
+        for entry, piece in reversed(tree):
+            rest, inside = [v for v in piece if v != entry], set(piece)
+            if ends := [v for v in rest if v in needed]:
+                needed.add(entry)
+                net = _Net([entry, *ends], self.directed, self.nodes)
+                for v in rest:
+                    for u, part in self.into[v].items():
+                        if u == entry or (u in inside and (self.directed or u < v)):
+                            net.add(u, v, part)
+                yield net
+
+
+def _reach(links: dict[int, dict[int, Part]], starts: list[int]) -> set[int]:
+    seen, stack = set(starts), list(starts)
+    while stack:
+        fresh = [w for w in links[stack.pop()] if w not in seen]
+        seen.update(fresh)
+        stack += fresh
+    return seen
+
+
+def collapse(graph: nx.MultiGraph, terminals: Sequence[Hashable]) -> Join:
+    """Reduce a graph to series and parallels of its links, its nodes, and the tangles that are left.
+
+    >>> path = nx.MultiGraph([("a", "b"), ("b", "c"), ("b", "stub"), ("c", "c")])
+    >>> len(list(collapse(path, ["a", "c"]).flat()))
+    2
+    """
+    number = {v: i for i, v in enumerate(graph)}
+    nodes = {number[v]: data for v, data in graph.nodes(data=True) if "block" in data}
+    whole = _Net([number[v] for v in terminals], graph.is_directed(), nodes)
+    for u, v, data in graph.edges(data=True):
+        whole.add(number[u], number[v], data)
+    parts: list[Part] = []
+    work = [whole]
+    while work:
+        net = work.pop()
+        parts += [nodes.pop(v) for v in net.terminals if v in nodes]
+        if not net.prune():
+            return Join(False, ())
+        net.shrink()
+        links = net.links()
+        if len(links) == 1:
+            parts.append(links[0][2])
+            continue
+        pieces = list(net.split())
+        if len(pieces) == 1 and len(pieces[0].links()) == len(links):
+            parts.append(Tangle(links, {v: nodes[v] for v in net.out if v in nodes}, net.terminals, net.directed))
+        else:
+            work += pieces
+    return Join(True, parts)

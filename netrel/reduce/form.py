@@ -1,0 +1,190 @@
+"""The reduced form: a flat list of nodes, each after its inputs, with no node listed twice.
+
+A node is a law of chance, not a piece of hardware: two uses of one node are independent copies.
+The exception is `Shared`, which `reduce.shared` removes before anything is evaluated.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from netrel.laws.counts import Count
+from netrel.model.blocks import PERFECT, Unit
+from netrel.reduce import diagram
+from netrel.reduce.diagram import FAILED, WORKING, Diagram
+
+_FLATTEN = 64  # a wider gate is not copied into its parents, or a chain of blocks would cost n²
+_MOST_COPIES = 10**90  # keeps copies × (the smallest float) far below `logs.TINY`
+
+
+@dataclass(frozen=True, slots=True)
+class Constant:
+    works: bool
+    inputs = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Leaf:
+    unit: Unit
+    inputs = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Shared:
+    unit: Unit
+    inputs = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    """A series or a parallel of so many copies of each input."""
+
+    series: bool
+    inputs: tuple[int, ...]
+    copies: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Copies:
+    """At least k (all, if None) of a random number of copies, or a vote among a fixed number."""
+
+    k: int | None
+    count: int | Count
+    inputs: tuple[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Power:
+    length: Fraction
+    inputs: tuple[int]
+
+
+@dataclass(frozen=True, slots=True)
+class Kernel:
+    """Any function of its inputs. `echoes` are the positions that stand for a block's later copies."""
+
+    diagram: Diagram
+    inputs: tuple[int, ...]
+    echoes: frozenset[int] = frozenset()
+
+
+Node = Constant | Leaf | Shared | Gate | Copies | Power | Kernel
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The graph that a node was reduced from: what each link `(u, v)` and failing node `(v,)` carried."""
+
+    terminals: Hashable
+    carried: list[tuple[Hashable, int]]
+
+
+class Form:
+    """Builds nodes in a canonical shape, and refers to them by index. 0 is FAILED and 1 is WORKING."""
+
+    def __init__(self) -> None:
+        self.nodes: list[Node] = [Constant(False), Constant(True)]
+        self.origins: dict[int, Origin] = {}
+        self._index: dict[Node, int] = {}
+
+    def add(self, node: Node) -> int:
+        index = self._index.setdefault(node, len(self.nodes))
+        if index == len(self.nodes):
+            self.nodes.append(node)
+        return index
+
+    def unit(self, unit: Unit) -> int:
+        if unit.name == PERFECT.name and unit == PERFECT:
+            return WORKING
+        return self.add(Shared(unit) if unit.shared else Leaf(unit))
+
+    def gate(self, series: bool, members: Iterable[tuple[int, int]]) -> int:
+        """A series or parallel of `(node, copies)` pairs."""
+        idle, decisive = (WORKING, FAILED) if series else (FAILED, WORKING)
+        total: dict[int, int] = {}
+        for index, n in members:
+            node = self.nodes[index]
+            if index == decisive:
+                return decisive
+            if (
+                isinstance(node, Gate)
+                and node.series == series
+                and len(node.inputs) <= _FLATTEN
+                and n * max(node.copies) <= _MOST_COPIES
+            ):
+                for inner, m in zip(node.inputs, node.copies):
+                    total[inner] = total.get(inner, 0) + n * m
+            elif index != idle:
+                total[index] = total.get(index, 0) + n
+        if not total:
+            return idle
+        inputs = tuple(sorted(total))
+        copies = tuple(total[index] for index in inputs)
+        return inputs[0] if copies == (1,) else self.add(Gate(series, inputs, copies))
+
+    def copies(self, k: int | None, count: int | Count, index: int) -> int:
+        if isinstance(count, int) and k in (None, 1, count):
+            return self.gate(k != 1, [(index, count)])
+        if index == FAILED or (index == WORKING and (k is None or isinstance(count, int) or k <= count.smallest)):
+            return index
+        return self.add(Copies(k, count, (index,)))
+
+    def vote(self, k: int, members: Sequence[int]) -> int:
+        k -= members.count(WORKING)
+        inputs = sorted(index for index in members if index > WORKING)
+        if not 0 < k <= len(inputs):
+            return WORKING if k <= 0 else FAILED
+        if k in (1, len(inputs)):
+            return self.gate(k != 1, Counter(inputs).items())
+        if inputs[0] == inputs[-1]:
+            return self.copies(k, len(inputs), inputs[0])
+        return self.kernel(diagram.vote(k, len(inputs)), inputs)
+
+    def power(self, length: Fraction, index: int) -> int:
+        if length == 0 or index <= WORKING:
+            return index if length else WORKING
+        return self.add(Power(length, (index,)))
+
+    def kernel(self, table: Diagram, inputs: Sequence[int], echoes: frozenset[int] = frozenset()) -> int:
+        if not table.works(index != FAILED for index in inputs):
+            return FAILED
+        if table.works(index == WORKING for index in inputs):
+            return WORKING
+        return self.add(Kernel(table, tuple(inputs), echoes))
+
+    def rebuilt(self, node: Node, inputs: Sequence[int]) -> int:
+        """The same kind of node over other inputs."""
+        if isinstance(node, Gate):
+            return self.gate(node.series, zip(inputs, node.copies))
+        if isinstance(node, Copies):
+            return self.copies(node.k, node.count, inputs[0])
+        if isinstance(node, Power):
+            return self.power(node.length, inputs[0])
+        if isinstance(node, Kernel):
+            return self.kernel(node.diagram, inputs, node.echoes)
+        return int(node.works) if isinstance(node, Constant) else self.add(node)
+
+    def below(self, *roots: int, stop: Callable[[int], bool] | None = None) -> list[int]:
+        """The roots and all that they use, inputs first. It does not look inside nodes where `stop` holds."""
+        seen, stack = set(roots), list(roots)
+        while stack:
+            index = stack.pop()
+            if stop is None or not stop(index):
+                fresh = [inner for inner in self.nodes[index].inputs if inner not in seen]
+                seen.update(fresh)
+                stack += fresh
+        return sorted(seen)
+
+    def absorb(self, other: "Form", roots: Sequence[int], swap: Callable[[Node], int | None] | None = None) -> list[int]:
+        """Copy nodes from a form, which may be this one. `swap` may give a node to use in place of any."""
+        carried = [index for root in other.origins.values() for _, index in root.carried]
+        moved: dict[int, int] = {}
+        for index in other.below(*roots, *carried):
+            node = other.nodes[index]
+            swapped = swap(node) if swap else None
+            moved[index] = self.rebuilt(node, [moved[i] for i in node.inputs]) if swapped is None else swapped
+        for index, origin in list(other.origins.items()):
+            if index in moved:
+                self.origins[moved[index]] = Origin(origin.terminals, [(at, moved[i]) for at, i in origin.carried])
+        return [moved[root] for root in roots]

@@ -1,0 +1,70 @@
+"""Support for long and deep computations: progress, a time budget, and recursion off the call stack."""
+
+import gc
+import time
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+Recursion = Generator[Any, Any, T]
+
+listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
+_deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+
+
+class OutOfTime(Exception):
+    """The enclosing `time_budget` is spent."""
+
+
+def progress(task: str, done: int, total: int) -> None:
+    if (report := listener.get()) is not None:
+        report(task, done, total)
+
+
+@contextmanager
+def time_budget(seconds: float) -> Iterator[None]:
+    """Make `check_time` raise after this long, or when an enclosing budget ends."""
+    token = _deadline.set(min(_deadline.get(), time.monotonic() + seconds))
+    try:
+        yield
+    finally:
+        _deadline.reset(token)
+
+
+def check_time() -> None:
+    if time.monotonic() >= _deadline.get():
+        raise OutOfTime
+
+
+@contextmanager
+def no_collection() -> Iterator[None]:
+    """Pause the cycle collector, whose repeated scans make building a large model slower than linear."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def unwind(call: Recursion[T]) -> T:
+    """Run a recursive generator to any depth. It writes `yield f(x)` where it would call `f(x)`.
+
+    >>> def depth(n):
+    ...     return 0 if n == 0 else 1 + (yield depth(n - 1))
+    >>> unwind(depth(50_000))
+    50000
+    """
+    stack = [call]
+    value: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(value))
+            value = None
+        except StopIteration as stop:
+            stack.pop()
+            value = stop.value
+    return value

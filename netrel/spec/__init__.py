@@ -1,0 +1,1 @@
+"""Reading spec files and the graph files they name."""

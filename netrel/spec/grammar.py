@@ -1,0 +1,76 @@
+"""The words of format version 1. The reader and the JSON Schema both come from these tables."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from netrel import counts
+from netrel.laws import lifetimes
+
+VERSION = 1
+
+
+def keyword(text: str) -> str:
+    """Keywords ignore letter case, and take a space or hyphen for an underscore."""
+    return text.lower().replace("-", "_").replace(" ", "_")
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The keys of one kind of mapping."""
+
+    what: str
+    names: tuple[str, ...]
+    required: tuple[str, ...] = ()
+    synonyms: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def spellings(self) -> dict[str, str]:
+        return {name: name for name in self.names} | self.synonyms
+
+
+def _law(build: Callable[..., Any], /, **synonyms: str) -> tuple[Callable[..., Any], Keys]:
+    parameters = inspect.signature(build).parameters
+    required = tuple(name for name, parameter in parameters.items() if parameter.default is parameter.empty)
+    spelt = {word: name for name, words in synonyms.items() for word in words.split()}
+    return build, Keys(build.__name__, tuple(parameters), required, spelt)
+
+
+# A synonym is listed only where the field gives it one meaning. Weibull's `alpha` and `lambda`,
+# gamma's `beta`, and the `mean` of a lognormal or of a truncated count have two, so they are refused.
+LAWS = {
+    "exponential": _law(lifetimes.exponential, rate="lambda λ failure_rate", mean="mttf mtbf scale"),
+    "weibull": _law(lifetimes.weibull, shape="beta β k", scale="eta η"),
+    "gamma": _law(lifetimes.gamma, shape="k alpha α"),
+    "lognormal": _law(lifetimes.lognormal, mu="μ meanlog", sigma="σ sdlog"),
+    "normal": _law(lifetimes.normal, mean="mu μ", std="sigma σ sd"),
+    "uniform": _law(lifetimes.uniform, low="min", high="max"),
+    "availability": _law(lifetimes.availability, mtbf="mttf"),
+}
+COUNTS = {
+    "poisson": _law(counts.poisson, mu="lambda λ μ", theta="θ"),
+    "binomial": _law(counts.binomial, theta="θ"),
+    "logarithmic": _law(counts.logarithmic, theta="θ"),
+    "geometric": _law(counts.geometric, theta="θ"),
+    "pascal": _law(counts.pascal, theta="θ"),
+    "negative_binomial": _law(counts.negative_binomial, theta="θ"),
+    "power_series": _law(counts.power_series, theta="θ"),
+}
+
+DECLARATIONS = ("units", "shared", "blocks", "designs")
+TOP = Keys("a spec", ("netrel", "name", "time_unit", "parameters", *DECLARATIONS, "$schema"), ("designs",))
+UNIT = Keys("a unit", (*LAWS, "reliability", "scipy"), (), {"log_normal": "lognormal", "exp": "exponential"})
+COUNT = Keys("a random count", (*COUNTS, "table"))
+BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "graph"), (), {"k_out_of_n": "k_of_n"})
+REPEAT = Keys("a repeated block", ("count", "of"), ("count", "of"))
+VOTE = Keys("k_of_n", ("k", "count", "of"), ("k", "of"), {"n": "count"})
+GRAPH = Keys(
+    "a graph",
+    ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed"),
+    (),
+    {"edges": "links"},
+)
+PER = Keys("a link that fails by length", ("per", "of"), ("per", "of"))
+TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}

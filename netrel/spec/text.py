@@ -1,0 +1,100 @@
+"""A file as text, however it was saved, and messages that point into it."""
+
+import codecs
+import re
+import unicodedata
+from functools import cached_property
+from pathlib import Path
+
+from netrel.errors import NetrelError, SpecError, warn
+
+MAX_BYTES = 32 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "big5"]
+
+
+class Source:
+    def __init__(self, name: str, text: str) -> None:
+        if len(text) > MAX_BYTES:
+            raise SpecError(f"{name}: the text is over the limit of {MAX_BYTES >> 20} MB.", name)
+        text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+        self.name, self.text = name, unicodedata.normalize("NFC", text)
+
+    @cached_property
+    def lines(self) -> list[str]:
+        return self.text.split("\n")
+
+    def point(self, line: int, column: int | None, message: str) -> str:
+        """A message with its place, counted from 1, and the line itself."""
+        text = self.lines[line - 1].rstrip() if line <= len(self.lines) else ""
+        start = max(0, (column or 0) - 60) if len(text) > 110 else 0
+        excerpt = ("..." if start else "") + text[start : start + 110] + ("..." if len(text) > start + 110 else "")
+        place = f"{self.name}:{line}:{column}" if column else f"{self.name}:{line}"
+        return f"{place}: {message}" + (f"\n{line:5} | {excerpt}" if text else "")
+
+    def error(self, line: int, column: int | None, message: str) -> SpecError:
+        return SpecError(self.point(line, column, message), self.name, line)
+
+    def line_of(self, position: int) -> int:
+        return self.text.count("\n", 0, position) + 1
+
+
+def read(path: Path) -> Source:
+    name = str(path)
+    try:
+        if path.is_dir():
+            raise SpecError(f"{name}: this is a folder. Name a file in it.", name)
+        with path.open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        raise SpecError(f"{name}: there is no such file. Check its name and folder.", name) from None
+    except (OSError, ValueError) as error:
+        raise SpecError(f"{name}: the file cannot be read: {getattr(error, 'strerror', error)}.", name) from None
+    if len(data) > MAX_BYTES:
+        raise SpecError(f"{name}: the file is over the limit of {MAX_BYTES >> 20} MB. Use `count` and named blocks.", name)
+    try:
+        return Source(name, _decode(data, name))
+    except UnicodeError:
+        raise SpecError(f"{name}: this is not a text file, or it is damaged. Save it as UTF-8 text.", name) from None
+
+
+def _decode(data: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise SpecError(f"{name}: this is a workbook or an archive, not text. Export it as CSV or YAML.", name)
+    if b"\0" in data:
+        text = data.decode("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le")
+        if data.count(0) < len(data) / 8 or "\0" in text:
+            raise UnicodeError
+        return text
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    encoding = _code_page(data)
+    warn(f"{name}: the file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
+    return data.decode(encoding)
+
+
+def _code_page(data: bytes) -> str:
+    """A guess. It can garble a name, but no number: every candidate agrees with ASCII."""
+    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']((?:iso-8859-|windows-)\d+)", data, re.IGNORECASE):
+        try:
+            return codecs.lookup(declared[1].decode()).name
+        except LookupError as error:
+            raise NetrelError(f"{error}. Save the file as UTF-8.") from None
+    if re.search(rb"[\x80-\xff]{3}", data):  # whole words of high bytes, so not a Western language
+        from charset_normalizer import from_bytes
+
+        words = b" ".join(re.findall(rb"[A-Za-z]*[\x80-\xff][\x40-\xff]*", data[:200_000]))
+        if best := from_bytes(words, cp_isolation=_CODE_PAGES).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
