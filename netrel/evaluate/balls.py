@@ -8,9 +8,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from flint import arb, arb_series
+from flint import arb, arb_series, ctx
 
-from netrel.errors import LimitError
 from netrel.evaluate.sweeps import exact_expectation
 from netrel.laws.counts import Count, certain
 from netrel.laws.numbers import ball, raised
@@ -20,7 +19,6 @@ from netrel.running import check_time
 
 Chances = tuple[arb, arb]  # works, fails
 PRECISIONS = (128, 512, 2048, 8192, 32768)
-MAX_TERMS = 5000
 
 
 def exp(log_x: float) -> arb:
@@ -51,8 +49,6 @@ def as_vote(node: Copies) -> tuple[Count, int, bool]:
         return node.count, node.k or 1, node.k is None
     assert node.k is not None
     dual = node.count - node.k + 1
-    if min(node.k, dual) > MAX_TERMS:
-        raise LimitError(f"{node.k} out of {node.count} has too many terms for exact arithmetic")
     return certain(node.count), min(node.k, dual), dual < node.k
 
 
@@ -66,11 +62,35 @@ def fewer_than(k: int, count: Count, s: Any, f: Any, number: Any, first: int = 0
     return total
 
 
+def _binomial_tail(n: int, k: int, s: arb, f: arb) -> arb:
+    """P(at least k of n work), for k past the mode. Once the terms are negligible, a geometric series bounds them."""
+    if s.is_zero():
+        return s
+    total = term = raised(s, k) * certain(n).term(k, f, s, ball)
+    odds, negligible = s / f, abs(term).upper() * arb(2) ** -ctx.prec
+    for j in range(k, n):
+        ratio = odds * (n - j) / (j + 1)
+        if j % 16 == 0:
+            check_time()
+            if not term > negligible and ratio < 1:
+                return total + (term * ratio / (1 - ratio)).union(0)
+        term *= ratio
+        total += term
+    return total
+
+
+def none_work(count: Count, s: arb, f: arb) -> arb:
+    least, start = count.smallest, (arb(0), arb(1))
+    return tighten(count.term(0, f, s, ball), lambda: raised(f, least) * term_between(count, least, start, (f, s)))
+
+
 def _vote(count: Count, k: int, s: arb, f: arb) -> Chances:
-    zero, one, least = arb(0), arb(1), count.smallest
-    none = tighten(count.term(0, f, s, ball), lambda: raised(f, least) * term_between(count, least, (zero, one), (f, s)))
-    fails = none + fewer_than(k, count, s, f, ball, first=1)
-    return tighten(1 - fails, lambda: raised(s, k) * term_between(count, k, (f, s), (one, zero))), fails
+    if (n := count.smallest) == count.largest:
+        if s.mid() * (n + 1) < k:
+            return (works := _binomial_tail(n, k, s, f)), 1 - works
+        return 1 - (fails := _binomial_tail(n, n - k + 1, f, s)), fails
+    fails = none_work(count, s, f) + fewer_than(k, count, s, f, ball, first=1)
+    return tighten(1 - fails, lambda: raised(s, k) * term_between(count, k, (f, s), (arb(1), arb(0)))), fails
 
 
 def _series(members: list[tuple[Chances, Any]]) -> Chances:
@@ -103,6 +123,11 @@ def values(form: Form, order: Sequence[int], units: Mapping[Unit, Chances]) -> d
             fails = exact_expectation(node.diagram, inputs, arb(1), arb(0))
             found[index] = 1 - fails if fails < 0.75 else exact_expectation(node.diagram, inputs, arb(0), arb(1)), fails
     return found
+
+
+def between(early: Mapping[int, Chances], late: Mapping[int, Chances]) -> dict[int, Chances]:
+    """Enclose each node between two times. Every node only gets worse."""
+    return {index: (s.union(late[index][0]), f.union(late[index][1])) for index, (s, f) in early.items()}
 
 
 def slope(node: Copies, s: Any, f: Any) -> Any:

@@ -120,6 +120,10 @@ def _rising(n: Any, j: int) -> Any:
     return math.prod((n + i for i in range(j)), start=fmpq(1)) / fmpz.fac_ui(j)
 
 
+def _choose(n: int, j: int, number: Any) -> Any:
+    return _rising(number(max(j, n - j) + 1), min(j, n - j)) if number is ball else math.comb(n, j)
+
+
 @lru_cache(maxsize=100_000)
 def _log_weight(count: "Truncated", j: int) -> float:
     with precision(160):
@@ -372,7 +376,7 @@ class Pascal(Count):
         return sum(
             raised(z, self.k - i)
             * self._extra.decay(j - i, w, number)
-            * (self._extra.weight(j - i, number) * math.comb(self.k, i))
+            * (self._extra.weight(j - i, number) * _choose(self.k, i, number))
             for i in range(min(j, self.k) + 1)
         )
 
@@ -424,7 +428,8 @@ class Table(Count):
         return *tidy(self._mix(list(works)), self._mix(list(fails))), elasticity
 
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
-        return sum((raised(z, n - j) * number(p * math.comb(n, j)) for n, p in self.chances if n >= j), z * 0)
+        terms = (raised(z, n - j) * (number(p) * _choose(n, j, number)) for n, p in self.chances if n >= j)
+        return sum(terms, z * 0)
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return random.choice([n for n, _ in self.chances], size, p=[float(p) for _, p in self.chances])

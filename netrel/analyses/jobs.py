@@ -1,0 +1,40 @@
+"""Running jobs here or on any `concurrent.futures.Executor`, with the results always in order."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from typing import Any, TypeVar
+
+from netrel.errors import BadValue, NetrelError
+from netrel.running import progress
+
+T = TypeVar("T")
+_AHEAD = 256  # jobs in flight; it bounds the memory
+
+
+def in_order(
+    function: Callable[..., T], jobs: Iterable[tuple[Any, ...]], executor: Executor | None, task: str, total: int
+) -> Iterator[T]:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise BadValue(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}.")
+    results = (function(*job) for job in jobs) if executor is None else _submitted(function, jobs, executor)
+    progress(task, 0, total)
+    for done, result in enumerate(results, 1):
+        progress(task, done, total)
+        yield result
+
+
+def _submitted(function: Callable[..., T], jobs: Iterable[tuple[Any, ...]], executor: Executor) -> Iterator[T]:
+    waiting: deque[Future[T]] = deque()
+    try:
+        for job in jobs:
+            waiting.append(executor.submit(function, *job))
+            while waiting and (len(waiting) > _AHEAD or waiting[0].done()):
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    except (BrokenExecutor, CancelledError):
+        raise NetrelError("the workers were lost before the work was done. Check their memory, and run it again.") from None
+    finally:
+        for future in waiting:
+            future.cancel()

@@ -1,0 +1,232 @@
+"""Monte Carlo estimates with confidence intervals, beside the exact values.
+
+The runs are cut into jobs that depend on the design alone. Each job has its own stream of random
+numbers, and the jobs are added up in order, so one seed gives one answer on any number of workers.
+"""
+
+import math
+import pickle
+import secrets
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from functools import lru_cache
+from statistics import NormalDist
+
+import numpy as np
+
+from netrel.analyses import curves, moments
+from netrel.analyses.jobs import in_order
+from netrel.analyses.quantiles import round_times, spread
+from netrel.analyses.sampling import Sampler
+from netrel.analyses.summary import if_possible
+from netrel.errors import BadValue, LimitError, NetrelError
+from netrel.evaluate.design import Design
+from netrel.laws.logs import Array
+from netrel.laws.numbers import Number, positive, probability, whole
+from netrel.laws.scipy_laws import ScipyLaw
+
+RUNS = 100_000
+MAX_RUNS = 10**12
+_PILOT = 10_000
+_KEPT = 50_000
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    t: float | None
+    failures: int
+    reliability: float
+    reliability_interval: Interval
+    unreliability: float
+    unreliability_interval: Interval
+    exact_reliability: float | None
+    exact_unreliability: float | None
+
+
+@dataclass(repr=False)
+class Estimates:
+    """What is not defined, or cannot be found exactly, is None."""
+
+    runs: int
+    seed: int
+    confidence: float
+    mean: float | None = None
+    mean_interval: Interval | None = None
+    exact_mean: float | None = None
+    std: float | None = None
+    std_interval: Interval | None = None
+    exact_std: float | None = None
+    at: list[Estimate] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    sample: Array = field(default_factory=lambda: np.empty(0))  # the first lifetimes, up to 50,000
+
+
+@dataclass
+class _Tally:
+    n: int
+    mean: float
+    sums: Array  # of the 2nd, 3rd and 4th powers of the distance from the mean
+    failures: Array
+    endless: bool
+    sample: Array
+
+    def add(self, other: "_Tally") -> None:
+        """Move both sets of sums to the joint mean."""
+        n = self.n + other.n
+        mean = self.mean + (other.mean - self.mean) * other.n / n
+        self.sums = self._about(mean) + other._about(mean)
+        self.n, self.mean, self.failures = n, mean, self.failures + other.failures
+        self.endless |= other.endless
+        self.sample = np.concatenate([self.sample, other.sample[: _KEPT - len(self.sample)]])
+
+    def _about(self, centre: float) -> Array:
+        d, (m2, m3, m4) = np.float64(self.mean - centre), self.sums
+        return np.array(
+            [m2 + self.n * d**2, m3 + 3 * d * m2 + self.n * d**3, m4 + 4 * d * m3 + 6 * d**2 * m2 + self.n * d**4]
+        )
+
+
+@lru_cache(maxsize=2)
+def _unpacked(design: bytes) -> Sampler:
+    return Sampler(pickle.loads(design).block)
+
+
+def _job(sampler: Sampler | bytes, seed: int, number: int, runs: int, times: Array, keep: int) -> _Tally:
+    sampler = _unpacked(sampler) if isinstance(sampler, bytes) else sampler
+    lives = sampler.sample(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), runs)
+    failures, sample = np.array([np.count_nonzero(lives <= t) for t in times], int), lives[:keep].copy()
+    with np.errstate(all="ignore"):
+        mean = float(lives.mean())
+        lives -= mean
+        squares = lives * lives
+        sums = np.array([squares.sum(), np.einsum("i,i", squares, lives), np.einsum("i,i", squares, squares)])
+    return _Tally(runs, mean, sums, failures, mean == math.inf, sample)
+
+
+def _proportion(hits: int, n: int, tail: float) -> Interval:
+    """Clopper and Pearson's interval, which has width even when nothing was seen."""
+    from scipy.special import betainccinv, betaincinv
+
+    low = float(betaincinv(hits, n - hits + 1, tail)) if hits else 0.0
+    return low, float(betainccinv(hits + 1, n - hits, tail)) if hits < n else 1.0
+
+
+class _Plan:
+    """What is known before the runs: the exact values if there are any, and otherwise a pilot."""
+
+    def __init__(self, design: Design, result: Estimates, at: Sequence[float] | None) -> None:
+        self.design, self.result, self.timed = design, result, design.axis == "time"
+        self.sampler = Sampler(design.block)
+        self.sampler.check()
+        self._pilot: Array | None = None
+        try:
+            self.exact = design.survival is not None
+        except LimitError:
+            self.exact = False
+            result.notes.append("The design is too large to solve exactly, so there are no exact values.")
+        if self.exact and self.timed:
+            result.exact_mean, result.exact_std = if_possible(moments.mean, design), if_possible(moments.std, design)
+        self.times = np.zeros(1) if design.axis == "fixed" else design.times(self.round_times() if at is None else at)
+
+    @property
+    def pilot(self) -> Array:
+        if self._pilot is None:
+            size = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT))
+            self._pilot = _job(self.sampler, self.result.seed, 2**62, size, np.empty(0), size).sample
+        return self._pilot
+
+    def round_times(self) -> list[float]:
+        if self.exact or not self.timed:
+            return round_times([self.design])
+        lives = self.pilot[(self.pilot > 0) & (self.pilot < np.inf)]
+        return spread(*np.quantile(lives, [0.002, 0.95])) if lives.size else [1.0]
+
+    def unbounded(self) -> bool:
+        """Whether the variance is infinite or, where it is not known, whether some unit's is."""
+        if self.result.exact_std is not None:
+            return self.result.exact_std == math.inf
+        heavy = (unit for unit in self.design.timed if isinstance(unit.law, ScipyLaw))
+        return any(if_possible(moments.std, Design(unit)) in (None, math.inf) for unit in heavy)
+
+    def runs_for(self, error: float, z: float) -> int:
+        """By the central limit theorem. Without lifetimes, the error is that of the reliability."""
+        if not self.timed:
+            s = np.exp(curves.logs(self.design, self.times)[0]) if self.exact else np.array([0.5])
+            sigma = math.sqrt((s * (1 - s)).max(initial=0))
+        elif self.unbounded() or (self.result.exact_std is None and np.isinf(self.pilot).any()):
+            raise NetrelError(
+                f"the life of {self.design.title} {'has' if self.result.exact_std else 'may have'} an infinite variance, "
+                "so no number of runs is sure to reach a given error. Give the number of runs."
+            )
+        elif (sigma := self.result.exact_std) is None:  # type: ignore[assignment]
+            sigma = float(self.pilot.std(ddof=1))
+            self.result.notes.append(f"The number of runs was set from a pilot of {len(self.pilot):,}.")
+        return math.floor(min(sigma * z / error, 1e9) ** 2) + 1
+
+
+def simulate(
+    design: Design,
+    runs: Number | None,
+    error: Number | None,
+    confidence: Number,
+    seed: Number | None,
+    at: Sequence[float] | None,
+    executor: Executor | None,
+) -> Estimates:
+    if runs is not None and error is not None:
+        raise BadValue("runs and error both set the number of runs. Give one of them.")
+    level = probability(confidence, "the confidence", zero=False, one=False)
+    tail = max(float(1 - level) / 2, 1e-300)
+    z = -NormalDist().inv_cdf(tail)
+    wanted = RUNS if runs is None else whole(runs, "runs")
+    result = Estimates(wanted, secrets.randbits(32) if seed is None else whole(seed, "the seed", least=0), float(level))
+    plan = _Plan(design, result, at)
+    if error is not None:
+        result.runs = plan.runs_for(float(positive(error, "the error")), z)
+    if result.runs > MAX_RUNS:
+        raise LimitError(f"{result.runs:.3g} runs is past the limit of {MAX_RUNS:.0e}. Allow a larger error.")
+    size = int(np.clip(2**24 / plan.sampler.draws, min(plan.sampler.batch, 2**28 / plan.sampler.draws), 2**17))
+    sampler = plan.sampler if executor is None else pickle.dumps(design)
+    starts = range(0, result.runs, size)
+    jobs = (
+        (sampler, result.seed, i, min(size, result.runs - start), plan.times, max(0, _KEPT - start))
+        for i, start in enumerate(starts)
+    )
+    tallies = in_order(_job, jobs, executor, "Simulating", len(starts))
+    total = next(tallies)
+    with np.errstate(all="ignore"):
+        for tally in tallies:
+            total.add(tally)
+    result.sample = total.sample
+    if plan.timed:
+        _moments(result, total, tail, z, plan.unbounded())
+    n = total.n
+    exact = np.exp(curves.logs(design, plan.times)).T.tolist() if plan.exact else [(None, None)] * len(plan.times)
+    for t, failed, (s, f) in zip(plan.times.tolist(), total.failures.tolist(), exact):
+        working = (n - failed) / n, _proportion(n - failed, n, tail)
+        when = None if design.axis == "fixed" else t
+        result.at.append(Estimate(when, failed, *working, failed / n, _proportion(failed, n, tail), s, f))
+    return result
+
+
+def _moments(result: Estimates, total: _Tally, tail: float, z: float, unbounded: bool) -> None:
+    from scipy.special import stdtrit
+
+    n = total.n
+    if total.endless:
+        result.mean = result.std = math.inf
+        result.notes.append("Some runs never failed, so the mean life is infinite.")
+        return
+    result.mean = total.mean
+    result.std = std = math.sqrt(total.sums[0] / (n - 1)) if n > 1 else None
+    if unbounded:
+        result.notes.append("The variance is or may be infinite, so the mean and deviation have no intervals.")
+    elif std is not None:
+        half = -float(stdtrit(n - 1, tail)) * std / math.sqrt(n)
+        result.mean_interval = total.mean - half, total.mean + half
+        if 0 < total.sums[2] < math.inf:
+            kurtosis = n * total.sums[2] / total.sums[0] ** 2
+            factor = math.exp(z * math.sqrt(max(kurtosis - (n - 3) / (n - 1), 0) / n) / 2)
+            result.std_interval = std / factor, std * factor

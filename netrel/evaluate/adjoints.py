@@ -1,0 +1,101 @@
+"""One backward pass: the slope of the design's reliability in that of every node.
+
+Each node gets two slopes. `one` is for a single copy, the first of every repeated block, which exists
+whatever the size. `every` is for all its copies changing together.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from flint import arb
+
+from netrel.evaluate import balls, sweeps
+from netrel.evaluate.batches import CANCELLED, Gates, Kernels, Powers, Repeats, Tables
+from netrel.evaluate.survival import Survival
+from netrel.laws.counts import certain
+from netrel.laws.logs import Array, times
+from netrel.laws.numbers import ball, raised
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Power
+
+
+def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
+    """`one` and `every`, a row for each node, and the times at which floating point is not good enough."""
+    one, every, noise = np.zeros((3, *tables.works.shape))
+    one[-1] = every[-1] = 1
+    columns = np.arange(len(tables.t))
+    for batch in reversed(survival.batches):
+        if isinstance(batch, Repeats):
+            return one, every, np.ones(len(columns), bool)
+        first: Any = 1
+        sizes: Any = 0
+        if isinstance(batch, Gates):
+            slopes, copies = np.exp(batch.others(tables, slice(None))), batch.copies
+        elif isinstance(batch, Powers):
+            slopes, copies = np.exp(times(batch.lengths - 1, tables.works[batch.inputs])), batch.lengths
+        elif isinstance(batch, Kernels):
+            inputs, own = batch.inputs, slice(batch.start, batch.start + len(batch.nodes))
+            logs = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
+            found = sweeps.kernel_slopes(batch.nodes[0].diagram, *logs, (tables.fails[own] < tables.works[own]).ravel())  # type: ignore[call-arg]
+            slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
+            first = np.array([[[i not in node.echoes] for node in batch.nodes] for i in range(len(inputs))])
+        else:
+            continue
+        own = slice(batch.start, batch.start + len(batch.nodes))
+        targets = (batch.inputs[:, :, None] * len(columns) + columns).ravel()
+        if np.ndim(sizes) or noise[own].any():
+            np.add.at(noise.reshape(-1), targets, ((noise[own] * slopes + one[own] * sizes) * first).ravel())
+        np.add.at(one.reshape(-1), targets, (one[own] * slopes * first).ravel())
+        np.add.at(every.reshape(-1), targets, (every[own] * slopes * copies).ravel())
+    return one, every, (one < CANCELLED * noise).any(axis=0)
+
+
+def _first_copy(node: Copies, s: arb, f: arb) -> arb:
+    """The chance that the other copies leave the first to decide. Their generating function is G(z) / z."""
+    count, k, dual = balls.as_vote(node)
+    if dual:
+        s, f = f, s
+    if count.smallest == count.largest:
+        return raised(s, k - 1) * certain(count.smallest - 1).term(k - 1, f, s, ball)
+    if f.is_zero():
+        return count.term(k, f, s, ball)
+    # If exactly j of the others work with chance c_j, then s^j D_j(f) = f c_j + s c_(j−1).
+    chance = balls.none_work(count, s, f) / f
+    for j in range(1, k):
+        chance = (raised(s, j) * count.term(j, f, s, ball) - s * chance) / f
+    return balls.tighten(chance, lambda: raised(s, k - 1) * balls.term_between(count, k, (arb(0), arb(1)), (f, s)))
+
+
+def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chances]) -> dict[int, list[arb]]:
+    """`[one, every]` for each node. The last of `order` is the design."""
+    found = {index: [arb(0), arb(0)] for index in order}
+    found[order[-1]] = [arb(1), arb(1)]
+    for index in reversed(order):
+        node = form.nodes[index]
+        inputs = [values[inner] for inner in node.inputs]
+        local: list[tuple[Any, Any]] = []
+        if isinstance(node, Gate):
+            factors = [pair[not node.series] for pair in inputs]
+            after = [arb(1)]
+            for x, n in zip(reversed(factors), reversed(node.copies)):
+                after.append(after[-1] * raised(x, n))
+            after.pop()
+            before = arb(1)
+            for x, n in zip(factors, node.copies):
+                before *= raised(x, n - 1)
+                local.append((slope := before * after.pop(), slope * n))
+                before *= x
+        elif isinstance(node, Power):
+            dead = inputs[0][0].is_zero() and node.length != 1
+            slope = arb(0 if node.length > 1 else math.inf) if dead else raised(inputs[0][0], node.length - 1)
+            local = [(0, slope * ball(node.length))]
+        elif isinstance(node, Copies):
+            local = [(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
+        elif isinstance(node, Kernel):
+            works, fails = map(sweeps.column, zip(*inputs))
+            slopes = sweeps.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
+            local = [(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
+        for inner, pair in zip(node.inputs, local):
+            found[inner] = [total + above * slope for total, above, slope in zip(found[inner], found[index], pair)]
+    return found

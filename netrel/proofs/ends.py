@@ -1,0 +1,107 @@
+"""The sign of S_a − S_b next to an end of a range, where both tend to one value and bisection never finishes."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from netrel.errors import LimitError
+from netrel.evaluate import balls, polynomials
+from netrel.laws.lifetimes import ANY
+from netrel.laws.logs import log_of
+from netrel.laws.numbers import precision
+from netrel.proofs import germs, law_balls
+from netrel.proofs.findings import NoProof
+from netrel.proofs.germs import Approach, Germ, TooFar
+from netrel.proofs.points import Rivals
+from netrel.proofs.structure import variables
+from netrel.proofs.ties import tie_order
+
+
+def _depths() -> Iterator[int]:
+    least = 3  # from here on, ln y / y falls
+    while least < 20_000:
+        yield least
+        least += 1 + least // 8
+
+
+class End:
+    def __init__(self, rivals: Rivals, end: Fraction | float, from_above: bool) -> None:
+        self.rivals, self.end, self.from_above = rivals, end, from_above
+        self.variables = variables(rivals.form, rivals.a, rivals.b)
+        self.shifted: dict[tuple[bool, ...], Any] = {}
+
+    def settle(self, reach: Fraction) -> tuple[int, Fraction]:
+        """The sign, and a time from which it holds to the end: within `reach` of it, or else later than `reach`."""
+        n = math.ceil(log_of(reach)) - 3 if self.end == math.inf else math.floor(log_of(reach)) + 2
+        for least in _depths():
+            approach = Approach(self.end, self.from_above, n, least)
+            for method in (self.by_polynomial, self.by_leading_order, self.by_series):
+                with precision(256, 70), suppress(TooFar):
+                    if sign := method(approach):
+                        return sign, approach.time(inside=True)
+        raise NoProof("the designs are too close at the very start or end of life to tell apart")
+
+    def leaves(self, approach: Approach) -> dict[int, germs.Germs]:
+        return {index: germs.of_law(unit.law, approach) for index, unit in self.rivals.leaves.items()}
+
+    def by_leading_order(self, approach: Approach) -> int:
+        rivals = self.rivals
+        found = germs.values(rivals.form, rivals.order, self.leaves(approach), approach)
+        (s_a, f_a), (s_b, f_b) = found[rivals.a], found[rivals.b]
+        with suppress(TooFar):
+            if sign := (f_b + f_a * -1).sign:
+                return sign
+        return (s_a + s_b * -1).sign
+
+    @cached_property
+    def polynomial(self) -> Any:
+        with suppress(LimitError):
+            found = polynomials.difference(self.rivals.form, self.rivals.a, self.rivals.b, self.variables)
+            if math.prod(int(n) + 1 for n in found.degrees()) < 3000:
+                return found
+        return None
+
+    def by_polynomial(self, approach: Approach) -> int:
+        """Expand the difference in whichever of each unit's S and F is small, so that ties cancel exactly."""
+        if self.polynomial is None:
+            return 0
+        leaves = self.leaves(approach)
+        flips = tuple(leaves[index][1].vanishes for index in self.variables)
+        if flips not in self.shifted:
+            gens = self.polynomial.context().gens()
+            self.shifted[flips] = self.polynomial.compose(*(1 - r if flip else r for r, flip in zip(gens, flips)))
+        small = [leaves[index][flip] for index, flip in zip(self.variables, flips)]
+        terms = []
+        for powers, c in self.shifted[flips].terms():
+            term = Germ(approach, arb(c), {})
+            for germ, power in zip(small, powers):
+                term *= germ ** int(power)
+            terms.append(term)
+        # Largest first, so that each of the others is bounded against the one that rules.
+        lead = terms[0]
+        for term in terms[1:]:
+            lead = term if term.outgrows(lead) else lead
+        return sum((term for term in terms if term is not lead), lead).sign
+
+    @cached_property
+    def tie(self) -> int | None:
+        if [self.rivals.leaves[index].law for index in self.variables] == [ANY]:
+            with suppress(NoProof):
+                return tie_order(self.rivals, self.variables[0], int(self.end))
+        return None
+
+    def by_series(self, approach: Approach) -> int:
+        """If the first m − 1 derivatives agree at the end, the m-th has the sign of the difference."""
+        if approach.least < 6 or not self.tie:
+            return 0
+        rivals = self.rivals
+        near, far = (rivals.at_time(t, 512).values for t in (Fraction(self.end), approach.time(inside=False)))
+        tails = {unit: law_balls.taylor(unit.law, arb(0), self.tie) for unit in rivals.leaves.values()}
+        found = balls.expansions(rivals.form, rivals.order, balls.between(near, far), tails)
+        gap = (found[rivals.b][-1] - found[rivals.a][-1]) * (1 if self.from_above else -1) ** self.tie
+        return (gap > 0) - (gap < 0)

@@ -1,0 +1,259 @@
+"""Leading-order enclosures that hold all the way to one end of a range of times.
+
+The distance to a finite end is e^(n − y); towards infinity, t is e^(n + y). A germ is
+exp(Σ c·b(y)) × a ball, for every y from some Y on, where the b are, in rising order of
+growth: ln y, y, y², and powers of t.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from flint import arb
+
+from netrel.evaluate.balls import as_vote, term_between
+from netrel.evaluate.sweeps import exact_expectation
+from netrel.laws.counts import Count
+from netrel.laws.lifetimes import Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.numbers import ball, raised
+from netrel.proofs import law_balls
+from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Power
+from netrel.running import check_time
+
+# A rank orders the functions b: (0, 0), (1, 0) and (2, 0) are ln y, y and y², and (3, k) is t^k.
+Rank = tuple[int, Fraction | int]
+_LOG_Y, _Y, _Y2 = (0, 0), (1, 0), (2, 0)
+# A term of an exponent is keyed by its rank and a scale s, and stands for b / s^k. Equal keys cancel exactly.
+Exponent = dict[tuple[Rank, Fraction | int], Fraction]
+
+
+class TooFar(Exception):
+    """The leading order does not yet rule. Try nearer to the end."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    end: Fraction | float
+    from_above: bool
+    n: int
+    least: int  # Y
+
+    @property
+    def reach(self) -> arb:
+        """The farthest distance from a finite end, or the earliest time."""
+        return arb(self.n + self.least if self.end == math.inf else self.n - self.least).exp()
+
+    def time(self, inside: bool) -> Fraction:
+        """A short fraction just inside, or just outside, the part that the germs cover."""
+        mantissa, power = map(int, self.reach.mid().man_exp())
+        drop = mantissa.bit_length() - 8
+        leading = math.floor(mantissa / Fraction(2) ** drop) + (2 if inside == (self.end == math.inf) else -1)
+        value = leading * Fraction(2) ** (power + drop)
+        return value if self.end == math.inf else Fraction(self.end) + (value if self.from_above else -value)
+
+    def size(self, rank: Rank) -> arb:
+        y = arb(self.least)
+        return (y.log(), y, y * y)[rank[0]] if rank[0] < 3 else (ball(rank[1]) * (self.n + y)).exp()
+
+    def ceiling(self, exponent: Exponent) -> tuple[int, arb]:
+        """Whether an exponent E grows (1), is zero (0) or falls (−1), and a bound on whichever of e^±E falls."""
+        if not (totals := _by_rank(exponent)):
+            return 0, arb(1)
+        top = max(totals)
+        if totals[top].contains(0):
+            raise TooFar
+        trend = 1 if totals[top] > 0 else -1
+        bound = arb(0)
+        for rank, c in totals.items():
+            # Beside the top one, each slower function shrinks from here on.
+            if rank == top or not c * trend > 0:
+                if rank[0] < 3 == top[0] and self.least * top[1] < 2:
+                    raise TooFar
+                bound += abs(c) * self.size(rank) * (-1 if rank == top else 1)
+        if not bound < 0:
+            raise TooFar
+        return trend, bound.upper().exp()
+
+
+def _by_rank(exponent: Exponent) -> dict[Rank, arb]:
+    totals: dict[Rank, arb] = {}
+    for (rank, scale), c in exponent.items():
+        totals[rank] = totals.get(rank, arb(0)) + ball(c) / raised(ball(scale), rank[1])
+    return totals
+
+
+def _combine(a: Exponent, b: Exponent, times: Fraction | int) -> Exponent:
+    merged = dict(a)
+    for key, c in b.items():
+        merged[key] = merged.get(key, 0) + c * times
+    return {key: c for key, c in merged.items() if c}
+
+
+@dataclass(slots=True)
+class Germ:
+    approach: Approach
+    factor: arb
+    exponent: Exponent
+
+    def __mul__(self, other: Any) -> "Germ":
+        if not isinstance(other, Germ):
+            return Germ(self.approach, self.factor * other, self.exponent)
+        return Germ(self.approach, self.factor * other.factor, _combine(self.exponent, other.exponent, 1))
+
+    def __add__(self, other: "Germ") -> "Germ":
+        if self.factor.is_zero() or other.factor.is_zero():
+            return other if self.factor.is_zero() else self
+        trend, ceiling = self.approach.ceiling(_combine(self.exponent, other.exponent, -1))
+        large, small = (other, self) if trend < 0 else (self, other)
+        return Germ(self.approach, large.factor + small.factor * (ceiling.union(0) if trend else 1), large.exponent)
+
+    def __pow__(self, n: Fraction | int) -> "Germ":
+        if n > 1 and self.factor > 0:  # from the ends, or a wide ball would come to include zero
+            factor = raised(self.factor.lower(), n).union(raised(self.factor.upper(), n))
+        else:
+            factor = raised(self.factor, n)
+        return Germ(self.approach, factor, _combine({}, self.exponent, n))
+
+    def outgrows(self, other: "Germ") -> bool:
+        totals = _by_rank(_combine(self.exponent, other.exponent, -1))
+        return bool(totals) and totals[max(totals)] > 0
+
+    def plain(self, value: Any) -> "Germ":
+        return Germ(self.approach, arb(value), {})
+
+    @property
+    def vanishes(self) -> bool:
+        return bool(self.exponent) or self.factor.is_zero()
+
+    def range(self) -> arb:
+        trend, ceiling = self.approach.ceiling(self.exponent)
+        if trend > 0 or not self.factor.is_finite():
+            raise TooFar
+        return self.factor * ceiling.union(0) if trend else self.factor
+
+    def rest(self) -> "Germ":
+        return self.plain(1 - self.range())
+
+    @property
+    def sign(self) -> int:
+        return (self.factor > 0) - (self.factor < 0)
+
+
+Germs = tuple[Germ, Germ]  # works, fails
+
+
+def _normal_tail(z_over_b: arb, z: arb, constant: Fraction) -> arb:
+    """The factor left of Q(z) = φ(z) / z × [1 − 1/z², 1], where z ≥ `z` and the constant of −z²/2 is given."""
+    if not (z > 1.2 and z_over_b > 0):
+        raise TooFar
+    return ball(constant).exp() / (2 * arb.pi()).sqrt() / z_over_b * (1 - 1 / (z * z)).union(1)
+
+
+def _lognormal(law: Normal, offset: Fraction, approach: Approach) -> Germ:
+    """Q((y + offset) / sigma)."""
+    spread, y = law.sigma**2, arb(approach.least)
+    ratio = (1 + ball(offset) / y).union(1) / ball(law.sigma)
+    factor = _normal_tail(ratio, (y + ball(offset)) / ball(law.sigma), -(offset**2) / spread / 2)
+    return Germ(approach, factor, _combine({(_Y2, 1): -1 / spread / 2, (_LOG_Y, 1): Fraction(-1)}, {(_Y, 1): -offset / spread}, 1))
+
+
+def _late(law: Law, approach: Approach) -> Germ:
+    """S, as t grows without end."""
+    start, t = arb(approach.n).exp(), approach.reach
+    if isinstance(law, Weibull):
+        if law.shape.denominator == 1 and law.shape < 100:
+            return Germ(approach, arb(1), {((3, law.shape), 1): -(law.scale ** -int(law.shape))})
+        return Germ(approach, arb(1), {((3, law.shape), law.scale): Fraction(-1)})
+    if isinstance(law, Gamma):
+        slack = ball((law.shape - 1) * law.scale) / t
+        if not abs(slack) < 0.5:
+            raise TooFar
+        factor = raised(start / ball(law.scale), law.shape - 1) / ball(law.shape).gamma() * (1 / (1 - slack)).union(1)
+        return Germ(approach, factor, {((3, 1), 1): -1 / law.scale, (_Y, 1): law.shape - 1})
+    if isinstance(law, Lognormal):
+        return _lognormal(law, approach.n - law.mu, approach)
+    assert isinstance(law, Normal)
+    spread, mu, sigma = law.sigma**2, ball(law.mu), ball(law.sigma)
+    factor = _normal_tail(start * (1 - mu / t).union(1) / sigma, (t - mu) / sigma, -(law.mu**2) / spread / 2)
+    exponent: Exponent = {((3, 2), 1): -1 / spread / 2, (_Y, 1): Fraction(-1)}
+    return Germ(approach, factor, _combine(exponent, {((3, 1), 1): law.mu / spread}, 1))
+
+
+def _early(law: Law, approach: Approach) -> Germ:
+    """F, as t falls to zero."""
+    if isinstance(law, Lognormal):
+        return _lognormal(law, law.mu - approach.n, approach)
+    assert isinstance(law, Weibull | Gamma)
+    factor, farthest = raised(arb(approach.n).exp() / ball(law.scale), law.shape), approach.reach / ball(law.scale)
+    if isinstance(law, Gamma):
+        factor *= (-farthest).exp().union(1) / ball(law.shape + 1).gamma()
+    else:
+        factor *= (-raised(farthest, law.shape)).exp().union(1)
+    return Germ(approach, factor, {(_Y, 1): -law.shape})
+
+
+def of_law(law: Law, approach: Approach) -> Germs:
+    end = approach.end
+    if isinstance(law, Uniform) and end in (law.low, law.high):
+        small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
+        return (small, small.rest()) if end == law.high else (small.rest(), small)
+    if end == math.inf and isinstance(law, Weibull | Gamma | Normal):
+        return (small := _late(law, approach)), small.rest()
+    if end == 0 and isinstance(law, Weibull | Gamma | Lognormal):
+        return (small := _early(law, approach)).rest(), small
+    edge = approach.time(inside=False)
+    near, far = law_balls.chances(law, edge if end == math.inf else Fraction(end)), law_balls.chances(law, edge)
+    return Germ(approach, near[0].union(far[0]), {}), Germ(approach, near[1].union(far[1]), {})
+
+
+def _series(members: list[tuple[Germs, Any]]) -> Germs:
+    one = members[0][0][0].plain(1)
+    works = math.prod((s**n for (s, _), n in members), start=one)  # type: ignore[call-overload]
+    spread = works.range().union(math.prod((1 / s.range() for (s, _), n in members if n < 1), start=arb(1)))
+    if all(f.vanishes for (_, f), _ in members) or spread > 0.999:
+        return works, sum((f * ball(n) for (_, f), n in members), one * 0) * spread
+    return works, works.rest()
+
+
+def _vote(count: Count, k: int, s: Germ, f: Germ) -> Germs:
+    """Taylor's theorem gives each chance as a power of the small one, times a D_j somewhere in between."""
+    chance, least, zero, one = f.range().intersection(arb(0).union(1)), count.smallest, arb(0), arb(1)
+    low, high = ((z, 1 - z) for z in (chance.lower().max(zero), chance.upper().min(one)))
+    if least == count.largest and (s.vanishes or f.vanishes):  # a fixed vote is the same seen from either side
+        if f.vanishes:
+            return _vote(count, least - k + 1, f, s)[::-1]
+        works = s**k * term_between(count, k, low, (one, zero))
+        return works, works.rest()
+    leading = term_between(count, least, (zero, one), high)
+    fails = f * 0
+    for j in range(k):
+        check_time()
+        if j < least and f.vanishes:
+            fails += s**j * f ** (least - j) * (leading * arb(least).bin(j))
+        else:
+            fails += s**j * term_between(count, j, low, high)
+    return s**k * term_between(count, k, low, (one, zero)) if s.vanishes else fails.rest(), fails
+
+
+def values(form: Form, order: Sequence[int], leaves: Mapping[int, Germs], approach: Approach) -> dict[int, Germs]:
+    found = dict(leaves)
+    zero, one = (Germ(approach, arb(x), {}) for x in (0, 1))
+    for index in order:
+        check_time()
+        node = form.nodes[index]
+        inputs = [found[inner] for inner in node.inputs]
+        if isinstance(node, Constant):
+            found[index] = (one, zero) if node.works else (zero, one)
+        elif isinstance(node, Power):
+            found[index] = _series([(inputs[0], node.length)])
+        elif isinstance(node, Gate):
+            step = 1 if node.series else -1
+            found[index] = _series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]  # type: ignore[misc, assignment]
+        elif isinstance(node, Copies):
+            count, k, dual = as_vote(node)
+            found[index] = _vote(count, k, *inputs[0][::-1])[::-1] if dual else _vote(count, k, *inputs[0])
+        elif isinstance(node, Kernel):
+            found[index] = exact_expectation(node.diagram, inputs, zero, one), exact_expectation(node.diagram, inputs, one, zero)
+    return found

@@ -1,0 +1,58 @@
+"""The built-in lifetime laws in ball arithmetic."""
+
+from fractions import Fraction
+
+from flint import arb, arb_series
+
+from netrel.evaluate.balls import Chances
+from netrel.laws.lifetimes import Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.numbers import ball, raised
+from netrel.proofs.findings import NoProof
+
+
+def exactly(failed: Fraction) -> Chances:
+    return ball(1 - failed), ball(failed)
+
+
+def chances(law: Law, t: Fraction) -> Chances:
+    """S and F at a time t ≥ 0."""
+    if isinstance(law, Fixed):
+        return exactly(1 - law.p)
+    if isinstance(law, Uniform):
+        return exactly(min(max((t - law.low) / (law.high - law.low), Fraction(0)), Fraction(1)))
+    if t == 0 and isinstance(law, Weibull | Gamma | Lognormal):
+        return exactly(t)
+    if isinstance(law, Weibull):
+        wear = raised(ball(t / law.scale), law.shape)
+        return (-wear).exp(), -(-wear).expm1()
+    if isinstance(law, Gamma):
+        x, shape = ball(t / law.scale), ball(law.shape)
+        if t / law.scale < law.shape:
+            fails = x.gamma_lower(shape, regularized=1)
+            return 1 - fails, fails
+        works = x.gamma_upper(shape, regularized=1)
+        return works, 1 - works
+    if isinstance(law, Normal):
+        centred = ball(t).log() - ball(law.mu) if isinstance(law, Lognormal) else ball(t - law.mu)
+        z = centred / (ball(law.sigma) * arb(2).sqrt())
+        return z.erfc() / 2, (-z).erfc() / 2
+    raise NoProof(f"ball arithmetic covers only the built-in laws, not {law}")
+
+
+def taylor(law: Law, t: arb, length: int) -> list[arb]:
+    """The Taylor coefficients of F after the constant, anywhere in `t`, which is inside the law's range."""
+    if isinstance(law, Fixed):
+        return [arb(0)] * length
+    if isinstance(law, Uniform):
+        return [ball(1 / (law.high - law.low)), *[arb(0)] * (length - 1)]
+    x = arb_series([t, 1], prec=length + 1)
+    if isinstance(law, Weibull):
+        result = -(-raised(x / ball(law.scale), law.shape)).exp()
+    elif isinstance(law, Gamma):
+        x, shape = x / ball(law.scale), ball(law.shape)
+        result = (((shape - 1) * x.log() - x - shape.lgamma()).exp() / ball(law.scale)).integral()
+    else:
+        assert isinstance(law, Normal)
+        z = ((x.log() if isinstance(law, Lognormal) else x) - ball(law.mu)) / ball(law.sigma)
+        result = ((-z * z / 2).exp() * z.derivative() / (2 * arb.pi()).sqrt()).integral()
+    return [result[j] for j in range(1, length + 1)]

@@ -1,0 +1,48 @@
+"""The sign of S_a − S_b at one point, with as many bits as it takes."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from netrel.evaluate import balls
+from netrel.evaluate.balls import Chances
+from netrel.laws.numbers import precision
+from netrel.model.blocks import Unit
+from netrel.proofs import law_balls
+from netrel.reduce.form import Form, Leaf
+
+
+@dataclass
+class Point:
+    sign: int  # 0 if no precision shows one
+    bits: int
+    values: dict[int, Chances]
+
+
+class Rivals:
+    """Two nodes of one form."""
+
+    def __init__(self, form: Form, a: int, b: int) -> None:
+        self.form, self.a, self.b, self.order = form, a, b, form.below(a, b)
+        self.leaves = {i: node.unit for i in self.order if isinstance(node := form.nodes[i], Leaf)}
+
+    def _at(self, chances: Callable[[int, Unit], Chances], least: int, most: int) -> Point:
+        for bits in (bits for bits in balls.PRECISIONS if least <= bits <= most):
+            with precision(bits):
+                given = {unit: chances(index, unit) for index, unit in self.leaves.items()}
+                values = balls.values(self.form, self.order, given)
+                (s_a, f_a), (s_b, f_b) = values[self.a], values[self.b]
+                if sign := (s_a > s_b or f_a < f_b) - (s_a < s_b or f_a > f_b):
+                    break
+        return Point(sign, bits, values)
+
+    def at_time(self, t: Fraction, least: int = 0) -> Point:
+        return self._at(lambda _, unit: law_balls.chances(unit.law, t), least, 8192)
+
+    def at_chances(self, failed: Mapping[int, Fraction], most: int = 2048) -> int:
+        """The sign when these leaves have failed with these probabilities. The others are fixed."""
+
+        def chances(index: int, unit: Unit) -> Chances:
+            return law_balls.exactly(failed[index]) if index in failed else law_balls.chances(unit.law, Fraction(0))
+
+        return self._at(chances, 0, most).sign

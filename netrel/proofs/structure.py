@@ -1,0 +1,183 @@
+"""What the shapes of two designs say, before any arithmetic: their common parts, and plain inclusions."""
+
+import heapq
+import math
+from collections import Counter
+from fractions import Fraction
+from typing import Any
+
+from netrel.laws.lifetimes import Fixed
+from netrel.reduce.diagram import FAILED, WORKING
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Origin, Power
+from netrel.running import Recursion, check_time, unwind
+
+
+def variables(form: Form, *roots: int) -> list[int]:
+    """The leaves whose reliability is not a constant."""
+    leaves = ((index, form.nodes[index]) for index in form.below(*roots))
+    return [index for index, node in leaves if isinstance(node, Leaf) and not isinstance(node.unit.law, Fixed)]
+
+
+def factors(form: Form, root: int, series: bool) -> Counter[int]:
+    """A node as one flat series, or one flat parallel: the copies, or the length, of each part."""
+    amounts: Any = Counter({root: 1})
+    heap = [-root]
+    while heap:
+        node = form.nodes[index := -heapq.heappop(heap)]
+        if isinstance(node, Gate) and node.series == series:
+            parts: Any = zip(node.inputs, node.copies)
+        elif isinstance(node, Power) and series:
+            parts = [(node.inputs[0], node.length)]
+        else:
+            continue
+        amount = amounts.pop(index)
+        for inner, n in parts:
+            if inner not in amounts:
+                heapq.heappush(heap, -inner)
+            amounts[inner] += amount * n
+    amounts.pop(WORKING if series else FAILED, None)
+    return amounts
+
+
+def _assemble(form: Form, series: bool, amounts: dict[int, Any]) -> int:
+    parts = [(i, int(n)) if n.denominator == 1 else (form.power(n, i), 1) for i, n in amounts.items()]
+    return form.gate(series, parts)
+
+
+def strip(form: Form, a: int, b: int) -> tuple[int, int]:
+    """Take out what two designs have in common. Which is the better, at any chances, stays the same."""
+    while a != b and min(a, b) > WORKING:
+        check_time()
+        x, y = form.nodes[a], form.nodes[b]
+        if isinstance(x, Copies) and isinstance(y, Copies) and (x.k, x.count) == (y.k, y.count):
+            a, b = x.inputs[0], y.inputs[0]
+            continue
+        for series in (True, False):
+            ours, theirs = factors(form, a, series), factors(form, b, series)
+            common = ours & theirs
+            ours, theirs = ours - common, theirs - common
+            amounts: list[Any] = [*ours.values(), *theirs.values()]
+            root = math.gcd(*(n.numerator for n in amounts)) or 1  # both are this many copies of something
+            if (common or root > 1) and all(n / Fraction(root) < 10**90 for n in amounts):
+                a, b = (_assemble(form, series, {i: Fraction(n, root) for i, n in side.items()}) for side in (ours, theirs))
+                break
+        else:
+            break
+    return a, b
+
+
+def common_parts(form: Form, a: int, b: int) -> set[int]:
+    """The nodes that stand in both designs and vary."""
+    varying = set(variables(form, a, b))
+    for index in form.below(a, b):
+        if not varying.isdisjoint(form.nodes[index].inputs):
+            varying.add(index)
+    return varying.intersection(form.below(a), form.below(b))
+
+
+def never_worse(form: Form, a: int, b: int) -> bool:
+    """Whether the units of a and b can be paired off so that a works whenever b does. False means not shown."""
+    return unwind(_Pairing(form).covers(a, b))
+
+
+class _Pairing:
+    def __init__(self, form: Form) -> None:
+        self.form, self.effort = form, 50_000.0
+        self.known: dict[tuple[int, int], bool] = {}
+
+    def covers(self, a: int, b: int) -> Recursion[bool]:
+        if a in (b, WORKING) or b == FAILED:
+            return True
+        self.effort -= 1
+        if (a, b) not in self.known:
+            check_time()
+            self.known[a, b] = False
+            for rule in (self.graphs, self.gates, self.votes, self.kernels, self.redundancy):
+                if self.effort > 0 and (yield rule(a, b)):
+                    self.known[a, b] = True
+                    break
+        return self.known[a, b]
+
+    def matched(self, better: Counter[int], worse: Counter[int], use_all_better: bool) -> Recursion[bool]:
+        """Pair off parts, each with one that it covers, until one side has none left."""
+        common = better & worse
+        better, worse = better - common, worse - common
+        for x in better:
+            for y in worse:
+                if self.effort < 0:
+                    return False
+                self.effort -= 0.01
+                if (n := min(better[x], worse[y])) and (yield self.covers(x, y)):
+                    better[x] -= n
+                    worse[y] -= n
+        return not any((better if use_all_better else worse).values())
+
+    def gates(self, a: int, b: int) -> Recursion[bool]:
+        """A series is better with fewer parts, and a parallel with more."""
+        for series in (True, False):
+            if (yield self.matched(factors(self.form, a, series), factors(self.form, b, series), series)):
+                return True
+        return False
+
+    def graphs(self, a: int, b: int) -> Recursion[bool]:
+        """A graph is better with more links, and with fewer nodes that fail."""
+        x, y = self.form.origins.get(a), self.form.origins.get(b)
+        if x is None or y is None or x.terminals != y.terminals:
+            return False
+        ours, theirs = _by_place(x), _by_place(y)
+        for place in ours | theirs:
+            is_node = isinstance(place, tuple) and len(place) == 1
+            if not (yield self.matched(ours.get(place, Counter()), theirs.get(place, Counter()), is_node)):
+                return False
+        return True
+
+    def votes(self, a: int, b: int) -> Recursion[bool]:
+        """A vote is better when it needs fewer copies and can spare more."""
+        x, y = self.form.nodes[a], self.form.nodes[b]
+        if isinstance(x, Copies) and x.k == 1 and (yield self.covers(x.inputs[0], b)):
+            return True
+        if isinstance(y, Copies) and y.k is None and (yield self.covers(a, y.inputs[0])):
+            return True
+        x, y = _as_copies(x), _as_copies(y)
+        if not isinstance(x, Copies) or not isinstance(y, Copies):
+            return False
+        if x.k is None or y.k is None:
+            easier = (x.k, x.count) == (y.k, y.count)
+        elif isinstance(x.count, int) and isinstance(y.count, int):
+            easier = x.k <= y.k and x.count - x.k >= y.count - y.k
+        else:
+            easier = x.k <= y.k and x.count == y.count
+        return easier and (yield self.covers(x.inputs[0], y.inputs[0]))
+
+    def kernels(self, a: int, b: int) -> Recursion[bool]:
+        x, y = self.form.nodes[a], self.form.nodes[b]
+        if not isinstance(x, Kernel) or not isinstance(y, Kernel) or x.diagram != y.diagram:
+            return False
+        for pair in zip(x.inputs, y.inputs):
+            if not (yield self.covers(*pair)):
+                return False
+        return True
+
+    def redundancy(self, a: int, b: int) -> Recursion[bool]:
+        """Repeating each part of a chain is no worse than repeating the chain."""
+        y = self.form.nodes[b]
+        if not isinstance(y, Gate) or y.series or len(y.inputs) > 1:
+            return False
+        chain = self.form.nodes[y.inputs[0]]
+        if not isinstance(chain, Gate) or not chain.series:
+            return False
+        banks = [(self.form.gate(False, [(part, y.copies[0])]), n) for part, n in zip(chain.inputs, chain.copies)]
+        return (yield self.covers(a, self.form.gate(True, banks)))
+
+
+def _as_copies(node: Any) -> Any:
+    if isinstance(node, Gate) and len(node.inputs) == 1:
+        return Copies(node.copies[0] if node.series else 1, node.copies[0], (node.inputs[0],))
+    return node
+
+
+def _by_place(origin: Origin) -> dict[Any, Counter[int]]:
+    places: dict[Any, Counter[int]] = {}
+    for place, index in origin.carried:
+        places.setdefault(place, Counter())[index] += 1
+    return places

@@ -1,0 +1,106 @@
+"""How many Taylor coefficients two designs of one kind of unit have exactly in common, at q = 0 or 1.
+
+No ball can show that a difference is zero. So the series are taken exactly, with a symbol for
+each count's one irrational number, c = 1 / A(1).
+"""
+
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from netrel.evaluate.polynomials import reliabilities
+from netrel.laws.counts import Count, Logarithmic, Truncated
+from netrel.laws.numbers import rational
+from netrel.proofs.findings import NoProof
+from netrel.proofs.points import Rivals
+from netrel.reduce.form import Copies
+from netrel.running import check_time
+
+_TIED = "the designs agree to a high order at one end"
+
+
+class _Series:
+    """A polynomial whose first variable is cut off at a given power."""
+
+    def __init__(self, polynomial: Any, cut: Any) -> None:
+        check_time()
+        if len(polynomial) > 200_000:
+            raise NoProof(_TIED)
+        self.polynomial, self.cut = polynomial % cut, cut
+
+    def __add__(self, other: Any) -> "_Series":
+        return _Series(self.polynomial + getattr(other, "polynomial", other), self.cut)
+
+    def __mul__(self, other: Any) -> "_Series":
+        return _Series(self.polynomial * getattr(other, "polynomial", other), self.cut)
+
+    def __rsub__(self, other: Any) -> "_Series":
+        return self * -1 + other
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def compose(self, coefficient: Any) -> "_Series":
+        """Σ coefficient(i, z) (self − z)^i, about the constant term z, which must be 0 or 1."""
+        constant = self.polynomial % self.cut.context().gen(0)
+        if not (constant.is_zero() or constant.is_one()):
+            raise NoProof(_TIED)
+        z, result = int(constant.is_one()), self * 0
+        for i in reversed(range(int(self.cut.total_degree()))):
+            result = result * (self + -z) + coefficient(i, z)
+        return result
+
+    def __pow__(self, length: Fraction) -> "_Series":
+        def coefficient(i: int, z: int) -> fmpq:
+            if not z:
+                raise NoProof(_TIED)
+            return _choose(rational(length), i)
+
+        return self.compose(coefficient)
+
+
+def _choose(n: Any, j: int) -> fmpq:
+    result = fmpq(1)
+    for i in range(j):
+        result = result * (n - i) / (i + 1)
+    return result
+
+
+class _Symbolic:
+    """A count law as a function of `_Series`."""
+
+    def __init__(self, count: Count, symbol: Any) -> None:
+        self.count, self.symbol = count, symbol
+
+    def at_end(self, j: int, z: int) -> Any:
+        count = self.count
+        if j == 0:
+            return z
+        if count.degree <= 10_000 or not isinstance(count, Truncated):
+            return 0 if z == 0 and j < count.smallest else count.term(j, fmpq(z), fmpq(1 - z), rational)
+        if z == 0:
+            return self.symbol * count.coefficient(j)
+        return (self.symbol if isinstance(count, Logarithmic) else self.symbol + 1) * count.weight(j, rational)
+
+    def term(self, j: int, z: _Series, *_: Any) -> _Series:
+        return z.compose(lambda i, end: self.at_end(j + i, end) * _choose(j + i, i))
+
+
+def tie_order(rivals: Rivals, leaf: int, end: int) -> int:
+    """The first power of the distance to q = `end` at which the two reliabilities differ."""
+    nodes = (rivals.form.nodes[index] for index in rivals.order)
+    counts = list({node.count: None for node in nodes if isinstance(node, Copies) and isinstance(node.count, Count)})
+    ring = fmpq_mpoly_ctx.get(("x", 1 + len(counts)), "lex")
+    x, *symbols = ring.gens()
+    for length in (4, 8, 16, 32, 64):
+        one = _Series(ring.constant(1), x**length)
+        found = reliabilities(
+            rivals.form,
+            rivals.order,
+            {leaf: one * (x if end else 1 - x)},
+            one,
+            lambda count: _Symbolic(count, dict(zip(counts, symbols)).get(count)),
+        )
+        if not (gap := found[rivals.a].polynomial - found[rivals.b].polynomial).is_zero():
+            return min(int(powers[0]) for powers in gap.monoms())
+    raise NoProof(_TIED)

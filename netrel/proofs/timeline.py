@@ -1,0 +1,126 @@
+"""Which design leads when, for the laws that the units were given."""
+
+import itertools
+import math
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.evaluate.design import Design
+from netrel.laws.lifetimes import Fixed, Law, Weibull
+from netrel.laws.logs import log_of
+from netrel.model.blocks import Unit
+from netrel.proofs import bisection
+from netrel.proofs.findings import Dominance, NoProof, Signs
+from netrel.proofs.points import Rivals
+from netrel.proofs.prover import Match, Prover
+from netrel.proofs.structure import variables
+
+Time = Fraction | float
+
+
+def with_laws(first: Design, second: Design, start: Time, end: Time) -> Match:
+    """The designs between two times. Kinds that have one law become one kind."""
+
+    def recast(unit: Unit) -> Unit | bool:
+        state = _certain(unit.law, start, end)
+        return kinds.setdefault(unit.law, Unit(str(len(kinds)), unit.law)) if state is None else state
+
+    kinds: dict[Law, Unit] = {}
+    return Match.of(first, second, recast)
+
+
+def _certain(law: Law, start: Time, end: Time) -> bool | None:
+    if isinstance(law, Fixed):
+        return bool(law.p) if law.p in (0, 1) else None
+    low, high = law.support
+    return True if end <= low else False if high <= start else None
+
+
+def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
+    """The first sign that is not 0, the times at which it turns over, and the method."""
+    laws = {unit.law for design in (first, second) for unit in design.units}
+    corners = sorted({Fraction(0), math.inf} | {end for law in laws for end in law.support})
+    pieces = list(itertools.pairwise(corners))
+    if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):
+        return inherited.sign, [], "holds for any lifetime law"
+    leads: list[tuple[float, int]] = []
+    methods = {}
+    for start, end in pieces:
+        signs = _piece(prover, with_laws(first, second, start, end), Fraction(start), end, inherited)
+        if inherited and signs.start:
+            return signs.start, [], "holds for any lifetime law"
+        methods[signs.method] = signs.start
+        if signs.start:
+            times = [start, *signs.crossings]
+            leads += [(float(min(t, 1e308)), signs.start * (-1) ** i) for i, t in enumerate(times)]
+    crossings = [t for (_, before), (t, after) in itertools.pairwise(leads) if before != after]
+    return leads[0][1] if leads else 0, crossings, "; ".join(m for m, sign in methods.items() if sign or not leads)
+
+
+def _all_open(laws: set[Law], start: Time, end: Time) -> bool:
+    return all(_certain(law, start, end) is None for law in laws)
+
+
+def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: Dominance | None) -> Signs:
+    core = match.core()
+    found = prover.by_structure(match, core)
+    laws = {index: core.leaves[index].law for index in variables(core.form, core.a, core.b)}
+    if found is None and not laws:
+        found = prover.constant(core)
+    if found:
+        return Signs(found.sign, found.method)
+    if single := _single_law(laws):
+        return _in_time(prover.one_variable(core, single[1]), single[0], start, end)
+    if (found := inherited) is None:
+        with suppress(NoProof, LimitError):
+            found = prover.dominance(core, subdivide=False)
+    if found and (found.sign == 0 or (found.strict and not inherited)):
+        return Signs(found.sign, found.method)
+    if found:  # never worse, so it is enough to be better once
+        medians = [float(law.time_at(np.array([-0.7]))[0]) for law in laws.values()][:3]
+        for t in [Fraction(t) for t in medians if start < t < end] or [start + min(end - start, 3) / Fraction(3)]:
+            if core.at_time(Fraction(t)).sign:
+                return Signs(found.sign, found.method)
+    with suppress(LimitError):
+        if inherited and prover.dominance(core, subdivide=False).sign == 0:
+            return Signs(0, "identical survival signatures")
+    return _over_time(core, start, end)
+
+
+def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
+    core.at_time(start)  # refuses at once a law that has no ball arithmetic
+    signs = bisection.signs(core, start, end)
+    signs.method = "ball arithmetic over time"
+    return signs
+
+
+def _single_law(laws: dict[int, Law]) -> tuple[Law, dict[int, int]] | None:
+    """One law, and how many of its units in series make each leaf. Constant rates in small ratios have one."""
+    if len(laws) == 1:
+        return next(iter(laws.values())), dict.fromkeys(laws, 1)
+    scales = {index: law.scale for index, law in laws.items() if isinstance(law, Weibull) and law.shape == 1}
+    if len(scales) < len(laws) or len(laws) > 50:
+        return None
+    common = Fraction(math.lcm(*(s.numerator for s in scales.values())), math.gcd(*(s.denominator for s in scales.values())))
+    copies = {index: int(common / scale) for index, scale in scales.items()}
+    return (Weibull(Fraction(1), common), copies) if max(copies.values()) <= 1000 else None
+
+
+def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
+    """Carry crossings in q through the law's quantile function, and keep those between two times."""
+    result = Signs(signs.start, signs.method)
+    with np.errstate(all="ignore"):
+        log_s, log_f = law.logs(np.array([[float(start), min(float(end), 1e308)]]), *np.array(law.floats)[:, None, None])
+        early, late = (log_f - log_s)[0]
+        for q in signs.crossings:
+            odds = log_of(q) - log_of(1 - q)
+            if min(abs(odds - early), abs(odds - late)) < 1e-9:
+                raise NoProof("a crossing falls where some unit's law starts or ends")
+            if odds < early:
+                result.start *= -1
+            elif odds < late:
+                result.crossings.append(Fraction(min(law.time_at(np.array([log_of(1 - q)]))[0], 1e308)))
+    return result
