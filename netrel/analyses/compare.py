@@ -54,7 +54,11 @@ class Findings:
 
     @property
     def verdict(self) -> str:
-        return (self.given_lifetimes or self.any_lifetime).verdict
+        return deciding(self).verdict
+
+
+def deciding(found: Findings) -> Finding:
+    return found.given_lifetimes or found.any_lifetime
 
 
 def _finding(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:
@@ -96,9 +100,11 @@ class _Comparer:
     def any_lifetime(self) -> Finding:
         found = self.attempt(self.prove_for_any)
         if len(self.whole.leaves) == 1:
-            sides = (Survival(self.match.form, root) for root in self.match.roots)
-            curves = Curves(*sides, q_marks(), 1.0, witnesses.affordable(self.whole, 3000))  # type: ignore[call-arg]
-            return _measure(_finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else found, curves)
+            first, second = (Survival(self.match.form, root) for root in self.match.roots)
+            curves = Curves(first, second, q_marks(), 1.0, witnesses.affordable(self.whole, 3000))
+            return _measure(
+                _finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else found, curves
+            )
         if not isinstance(found, str):
             return found
         seen = witnesses.candidates(self.whole) if self.whole.leaves else {}
@@ -119,7 +125,9 @@ class _Comparer:
                 result.touches = [float(q) for q in signs.touches] if len(self.whole.leaves) == 1 else []
                 return result
             ends = [Fraction(0), *signs.crossings, Fraction(1)]
-            return self.confirmed(core, [{leaves[0]: ends[i] + (ends[i + 1] - ends[i]) * Fraction(37, 100)} for i in (0, 1)])
+            return self.confirmed(
+                core, [{leaves[0]: ends[i] + (ends[i + 1] - ends[i]) * Fraction(37, 100)} for i in (0, 1)]
+            )
         if found is None:
             seen = witnesses.candidates(core)
             if len(seen) == 2:

@@ -60,7 +60,9 @@ def _all_fail(families: Iterable[Family], order: int, shared: bool) -> Family:
     for family in families:
         family = sorted(family, key=len)
         pairs = (
-            (a, b) for a in found for b in itertools.takewhile(lambda b: shared or len(a) + len(b) <= order, family)  # noqa: B023
+            (a, b)
+            for a in found
+            for b in itertools.takewhile(lambda b: shared or len(a) + len(b) <= order, family)  # noqa: B023
         )
         found = _bounded(cut for a, b in pairs if len(cut := a | b) <= order)
         found = _minimal(found) if shared else found
@@ -90,7 +92,9 @@ def _input_cuts(diagram: Diagram, costs: list[int], order: int) -> Iterator[list
             new_without[np.arange(grow.size), sizes[grow]] = up[state[grow]]
         state, spent = np.r_[up[state], down[state[grow]]], np.r_[spent, spent[grow] + costs[i]]
         members, without = np.r_[members, new_members], np.r_[up[without], new_without]
-        keep = (spent + need[state] <= order) & (without != state[:, None]).all(axis=1) & (without != FAILED).all(axis=1)
+        keep = (
+            (spent + need[state] <= order) & (without != state[:, None]).all(axis=1) & (without != FAILED).all(axis=1)
+        )
         state, spent, members, without = state[keep], spent[keep], members[keep], without[keep]
         if len(state) > 3 * MAX_CUTS:
             raise _too_many()
@@ -126,7 +130,8 @@ def _families(form: Form, root: int, order: int) -> Family:
 
 
 def cuts(design: Design, order: Number = ORDER) -> CutSets:
-    most, notes = min(whole(order, "the order"), 10**6), {}
+    most = min(whole(order, "the order"), 10**6)
+    notes: dict[str, None] = {}
 
     def unroll(block: Repeat, path: str) -> tuple[int | None, int]:
         n = block.count

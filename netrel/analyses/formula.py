@@ -29,7 +29,7 @@ class Polynomial:
         if len(reliabilities) != len(self.kinds):
             raise BadValue(f"give one reliability for each of: {', '.join(self.kinds)}.")
         values = [probability(r, "a reliability") for r in reliabilities]
-        return sum((c * math.prod(map(pow, values, powers)) for powers, c in self.terms.items()), Fraction(0))
+        return Fraction(sum(c * math.prod(map(pow, values, powers)) for powers, c in self.terms.items()))
 
     def __repr__(self) -> str:
         names = [kind if kind.isidentifier() else f"[{kind}]" for kind in self.kinds]
@@ -75,3 +75,10 @@ def signature(design: Design) -> dict[tuple[int, ...], Fraction]:
         working[: len(sizes)]: Fraction(n, math.prod(map(math.comb, sizes, working)))
         for working, n in np.ndenumerate(ways)
     }
+
+
+def signature_if_small(design: Design) -> dict[tuple[int, ...], Fraction] | None:
+    try:
+        return signature(design)
+    except LimitError:
+        return None

@@ -80,7 +80,7 @@ class _Pass:
         raw = 1 + relative * np.exp(tables.works[self.part_rows])
         result = [slope, share, raw, 1 / (1 - share), total, total * np.exp(tables.fails[self.leaf_rows]) / risk]
         doubtful |= (share > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
-        for at in np.flatnonzero(doubtful) if self.leaves else ():
+        for at in np.flatnonzero(doubtful).tolist() if self.leaves else ():
             for values, column in zip(result, self.careful(tables, at)):
                 values[:, at] = column
         return result
@@ -99,7 +99,9 @@ class _Pass:
                     if not risk.is_zero():
                         row += [one * f / risk, 1 + one * s / risk, 1 - one * f / risk, every * values[leaf][1] / risk]
                     # The slope of a fractional power of a failed unit is infinite.
-                    if not all(x.rel_accuracy_bits() > 50 or abs(x) < tiny or (part != leaf and not x.is_finite()) for x in row):
+                    if not all(
+                        x.rel_accuracy_bits() > 50 or abs(x) < tiny or (part != leaf and not x.is_finite()) for x in row
+                    ):
                         break
                     rows.append([0.0 if abs(x) < tiny else float(x) for x in row] + [np.nan] * (6 - len(row)))
                 else:
@@ -117,7 +119,9 @@ def importance(design: Design, times: Sequence[float]) -> Importances:
         design.results["places"] = _Pass(design)
     run: _Pass = design.results["places"]
     if len(run.paths) * len(t) > MAX_VALUES:
-        raise LimitError(f"{len(run.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times.")
+        raise LimitError(
+            f"{len(run.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
+        )
     measures, totals = np.zeros((4, len(run.paths), len(t))), np.zeros((2, len(run.kinds), len(t)))
     measures[2:] = 1  # a unit that cannot matter changes no risk
     for piece, tables in run.survival.tables(t):

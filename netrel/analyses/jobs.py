@@ -34,7 +34,9 @@ def _submitted(function: Callable[..., T], jobs: Iterable[tuple[Any, ...]], exec
         while waiting:
             yield waiting.popleft().result()
     except (BrokenExecutor, CancelledError):
-        raise NetrelError("the workers were lost before the work was done. Check their memory, and run it again.") from None
+        raise NetrelError(
+            "the workers were lost before the work was done. Check their memory, and run it again."
+        ) from None
     finally:
         for future in waiting:
             future.cancel()

@@ -61,7 +61,7 @@ class _Integrals:
         if not self.centre:
             return []
         half = math.log1p(self.centre / 2 / self.width)
-        near = np.array([*_SCAN[_SCAN < half], half])
+        near = np.array([*_SCAN[half > _SCAN], half])
         far = math.log(2) + _SCAN[:8]
         panels = [(_BEFORE, a, b) for a, b in zip(near, near[1:])] + [(_EARLY, a, b) for a, b in zip(far, far[1:])]  # noqa: RUF007
         t = np.concatenate([self.centre - self.width * np.expm1(near[:-1]), self.centre * np.exp(-far[:-1])])

@@ -72,6 +72,12 @@ def round_times(designs: Sequence[Design]) -> list[float]:
     return spread(marks.min(), marks.max()) if marks.size else [1.0]
 
 
+def typical_time(design: Design) -> float:
+    """A round time by which about a tenth have failed."""
+    t = life_span(design, [0.1])[0] if design.axis == "time" else 0.1
+    return float(f"{t:.1e}") if 0 < t < math.inf else 1.0
+
+
 def spread(low: float, high: float) -> list[float]:
     """Five to ten round numbers from about `low` to about `high`.
 

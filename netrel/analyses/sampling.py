@@ -161,4 +161,4 @@ def _routes(mesh: Mesh) -> tuple[list[tuple[int, int, int]], dict[int, int], lis
 def _kth_longest(lives: Array, k: int | None) -> Array:
     if k in (None, 1):
         return lives.max(axis=0) if k else lives.min(axis=0)
-    return np.partition(lives, len(lives) - k, axis=0)[len(lives) - k].copy()  # type: ignore[operator]
+    return np.partition(lives, len(lives) - k, axis=0)[len(lives) - k].copy()

@@ -157,8 +157,8 @@ class _Plan:
             sigma = math.sqrt((s * (1 - s)).max(initial=0))
         elif self.unbounded() or (self.result.exact_std is None and np.isinf(self.pilot).any()):
             raise NetrelError(
-                f"the life of {self.design.title} {'has' if self.result.exact_std else 'may have'} an infinite variance, "
-                "so no number of runs is sure to reach a given error. Give the number of runs."
+                f"the life of {self.design.title} {'has' if self.result.exact_std else 'may have'} an infinite "
+                "variance, so no number of runs is sure to reach a given error. Give the number of runs."
             )
         elif (sigma := self.result.exact_std) is None:  # type: ignore[assignment]
             sigma = float(self.pilot.std(ddof=1))
@@ -188,7 +188,7 @@ def simulate(
     if result.runs > MAX_RUNS:
         raise LimitError(f"{result.runs:.3g} runs is past the limit of {MAX_RUNS:.0e}. Allow a larger error.")
     size = int(np.clip(2**24 / plan.sampler.draws, min(plan.sampler.batch, 2**28 / plan.sampler.draws), 2**17))
-    sampler = plan.sampler if executor is None else pickle.dumps(design)
+    sampler = plan.sampler if executor is None else pickle.dumps(Design(design.block))
     starts = range(0, result.runs, size)
     jobs = (
         (sampler, result.seed, i, min(size, result.runs - start), plan.times, max(0, _KEPT - start))

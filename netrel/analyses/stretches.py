@@ -74,7 +74,9 @@ class Curves:
     def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
         found, grid = [], self.grid(min(self.points, 200))
         for start, end in itertools.pairwise([0.0, *crossings, self.end]):
-            t = np.unique([*np.linspace(start, min(end, max(grid[-1], 2 * start)), 9), *grid[(start < grid) & (grid < end)]])
+            t = np.unique(
+                [*np.linspace(start, min(end, max(grid[-1], 2 * start)), 9), *grid[(start < grid) & (grid < end)]]
+            )
             for _ in range(4):
                 gaps = gap(*self.at(t)) * sign
                 best = int(np.argmax(gaps))

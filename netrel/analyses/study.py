@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netrel.analyses.compare import Findings, compare
+from netrel.analyses.compare import Finding, Findings, compare, deciding
 from netrel.analyses.quantiles import round_times
 from netrel.analyses.summary import Summary, summarise, unit_counts
 from netrel.errors import BadValue, LimitError, NetrelError
@@ -24,6 +24,11 @@ class Study:
     ranking: list[str] = field(default_factory=list)
     ranked_by: str = ""
 
+    @property
+    def finding(self) -> Finding | None:
+        """The part that decides, if exactly two designs were compared."""
+        return deciding(*self.pairs.values()) if len(self.pairs) == 1 else None
+
 
 def evaluable(design: Design) -> bool:
     return not (design.unknown and design.timed)
@@ -34,7 +39,9 @@ def evaluate(designs: Mapping[str, Design], at: Sequence[float] | None, lenient:
     usable = [design for design in designs.values() if not lenient or evaluable(design)]
     axes = {design.axis: [other for other in usable if other.axis == design.axis] for design in usable}
     if at is not None and {"time", "q"} <= axes.keys():
-        raise BadValue("some designs are evaluated at times and others at q, so one list cannot serve. Name fewer designs.")
+        raise BadValue(
+            "some designs are evaluated at times and others at q, so one list cannot serve. Name fewer designs."
+        )
     times = {axis: round_times(alike) if at is None else at for axis, alike in axes.items()}
     summaries = {
         name: summarise(design, times[design.axis]) if design in usable else Summary(unit_counts(design))

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from netrel.analyses.compare import compare
+from netrel.analyses.compare import compare, deciding
 from netrel.analyses.jobs import in_order
 from netrel.analyses.quantiles import round_times
-from netrel.analyses.study import evaluate
+from netrel.analyses.study import evaluable, evaluate
 from netrel.analyses.summary import Summary
 from netrel.errors import BadValue, LimitError
 from netrel.evaluate.design import Design
@@ -76,7 +76,7 @@ def _job(setting: dict[str, Fraction], designs: Designs, at: Any, budget: Number
         verdict: dict[str, Any] = {}
         if len(designs) == 2:
             found = compare(*designs.values(), budget)  # type: ignore[call-arg, arg-type]
-            part = found.given_lifetimes or found.any_lifetime
+            part = deciding(found)
             verdict = {"verdict": part.verdict, "proved": part.proved, "crossings": part.crossings}
     return [SweepRow(**vars(s), parameters=parameters, design=name, **verdict) for name, s in summaries.items()]
 
@@ -96,7 +96,7 @@ def sweep(
         raise _too_many()
     if at is None:
         first = build({name: options[0] for name, options in values.items()})
-        marks = round_times([design for design in first.values() if not (design.unknown and design.timed)])
+        marks = round_times([design for design in first.values() if evaluable(design)])
         at = marks[1::2] or marks or None
     settings = (dict(zip(values, combination)) for combination in itertools.product(*values.values()))
     jobs = ((setting, build(setting), at, budget, gigabytes.get()) for setting in settings)

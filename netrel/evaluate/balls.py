@@ -163,7 +163,7 @@ def expansions(
             continue
         inputs = [series(inner) for inner in node.inputs]
         if isinstance(node, Gate):
-            result = math.prod(raised(pair[not node.series], n) for pair, n in zip(inputs, node.copies))
+            result: Any = math.prod(raised(pair[not node.series], n) for pair, n in zip(inputs, node.copies))
             result = -result if node.series else result
         elif isinstance(node, Power):
             result = -raised(inputs[0][0], node.length)
@@ -174,6 +174,6 @@ def expansions(
             zero = arb_series([], prec=length + 1)
             outcomes = (zero + 1, zero) if known[index][1].mid() < 0.5 else (zero, zero - 1)
             result = exact_expectation(node.diagram, inputs, *outcomes)
-        assert result.prec > length, "the series were cut short"  # type: ignore[attr-defined]
-        found[index] = [result[j] for j in range(1, length + 1)]  # type: ignore[index]
+        assert result.prec > length, "the series were cut short"
+        found[index] = [result[j] for j in range(1, length + 1)]
     return found

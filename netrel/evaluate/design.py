@@ -1,5 +1,7 @@
 """A design, with the results that are worth keeping: its reduced form and its survival function."""
 
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
 
@@ -21,14 +23,24 @@ from netrel.running import no_collection
 Axis = Literal["time", "q", "fixed"]
 
 
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """The spec that a design came from, for its report."""
+
+    file: str
+    title: str
+    text: str
+    parameters: dict[str, Fraction]
+
+
 class Design:
-    def __init__(self, block: Block, name: str = "", time_unit: str = "") -> None:
-        self.block, self.name, self.time_unit = block, name, time_unit
+    def __init__(self, block: Block, name: str = "", time_unit: str = "", spec: Provenance | None = None) -> None:
+        self.block, self.name, self.time_unit, self.spec = block, name, time_unit, spec
         self.results: dict[str, Any] = {}  # for analyses to keep what they have found
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Members are pickled before the blocks that hold them, so depth costs no recursion.
-        return _restore, (bottom_up(self.block), self.name, self.time_unit)
+        return _restore, (bottom_up(self.block), self.name, self.time_unit, self.spec)
 
     @property
     def title(self) -> str:
@@ -53,6 +65,10 @@ class Design:
     @cached_property
     def timed(self) -> list[Unit]:
         return [unit for unit in self.units if not isinstance(unit.law, Fixed | Unknown)]
+
+    @property
+    def repaired(self) -> bool:
+        return any(isinstance(unit.law, Availability) for unit in self.units)
 
     @property
     def axis(self) -> Axis:
@@ -103,5 +119,5 @@ def floats(values: Any, what: str) -> Array:
     return np.asarray(result)
 
 
-def _restore(blocks: list[Block], name: str, time_unit: str) -> Design:
-    return Design(blocks[-1], name, time_unit)
+def _restore(blocks: list[Block], *details: Any) -> Design:
+    return Design(blocks[-1], *details)

@@ -109,7 +109,7 @@ def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> N
         if own_degree(node) == math.inf:
             raise LimitError("the reliability is not a polynomial")
         copies = node.copies if isinstance(node, Gate) else [own_degree(node)] * len(node.inputs)
-        degrees[index] = own = {-1: 1} if isinstance(node, Leaf) else {}  # fixed units lengthen the coefficients
+        own = degrees[index] = {-1: 1.0} if isinstance(node, Leaf) else {}  # fixed units lengthen the coefficients
         for inner, n in zip(node.inputs, copies):
             for variable, degree in degrees[inner].items():
                 own[variable] = own.get(variable, 0) + n * degree

@@ -72,7 +72,7 @@ class Survival:
         result = np.empty((3, len(t)))
         for piece, tables in self.tables(t, hazard=True):
             assert tables.hazard is not None
-            for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)):
+            for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)).tolist():
                 tables.hazard[-1, at] = self._careful_hazard(tables, at)
             result[:, piece] = tables.works[-1], tables.fails[-1], tables.hazard[-1]
         works, fails, hazard = result

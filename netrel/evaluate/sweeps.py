@@ -64,7 +64,11 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
         check_time()
         values, (down, up) = below.pop(), layer[:, 2:]
         split = np.flatnonzero(down != up)
-        weight, lower, upper = mass.take(split, axis=0), values.take(down[split], axis=0), values.take(up[split], axis=0)
+        weight, lower, upper = (
+            mass.take(split, axis=0),
+            values.take(down[split], axis=0),
+            values.take(up[split], axis=0),
+        )
         result[i] = ((upper - lower) * weight).sum(axis=0)
         if works.dtype != object:
             sizes[i] = np.einsum("ij,ij->j", upper + lower, weight)

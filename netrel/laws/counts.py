@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq, fmpz
+from flint import arb, fmpq
 
 from netrel.errors import LimitError
 from netrel.laws import binomial
@@ -117,7 +117,7 @@ def _rising(n: Any, j: int) -> Any:
     """n (n + 1) … (n + j − 1) / j!."""
     if isinstance(n, arb):
         return n.rising(j) / arb.fac_ui(j)
-    return math.prod((n + i for i in range(j)), start=fmpq(1)) / fmpz.fac_ui(j)
+    return math.prod((n + i for i in range(j)), start=fmpq(1)) / math.factorial(j)
 
 
 def _choose(n: int, j: int, number: Any) -> Any:
@@ -214,7 +214,7 @@ class Poisson(Truncated):
         return (w * number(-self.mu)).exp()
 
     def weight(self, j: int, number: Any) -> Any:
-        return number(self.mu) ** j / (arb.fac_ui(j) if number is ball else fmpz.fac_ui(j))
+        return number(self.mu) ** j / (arb.fac_ui(j) if number is ball else math.factorial(j))
 
     def coefficient(self, j: int) -> fmpq:
         return self.weight(j, rational)

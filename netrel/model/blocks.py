@@ -109,7 +109,8 @@ def repeat(k: Any, count: Any, member: Block) -> Repeat:
 def span(block: Block, length: Any) -> Block:
     """A block whose survival is that of `block` to the power `length`."""
     length = non_negative(length, "a length")
-    pieces, stack = [], [block]
+    pieces: list[Block] = []
+    stack = [block]
     while stack:
         part = stack.pop()
         if isinstance(part, Unit) and not part.shared and len(pieces) < 1000:

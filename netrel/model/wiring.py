@@ -26,7 +26,7 @@ def wire(block: Block, whole: Container[int]) -> tuple[nx.MultiGraph, tuple[Hash
     if isinstance(block, Mesh):
         return block.graph, block.terminals
     graph, fresh = nx.MultiGraph(), itertools.count(2)
-    stack = [(0, 1, block)]
+    stack: list[tuple[int, int, Block]] = [(0, 1, block)]
     while stack:
         u, v, part = stack.pop()
         if not isinstance(part, Group) or not is_plain(part) or id(part) in whole:

@@ -156,7 +156,11 @@ def _lognormal(law: Normal, offset: Fraction, approach: Approach) -> Germ:
     spread, y = law.sigma**2, arb(approach.least)
     ratio = (1 + ball(offset) / y).union(1) / ball(law.sigma)
     factor = _normal_tail(ratio, (y + ball(offset)) / ball(law.sigma), -(offset**2) / spread / 2)
-    return Germ(approach, factor, _combine({(_Y2, 1): -1 / spread / 2, (_LOG_Y, 1): Fraction(-1)}, {(_Y, 1): -offset / spread}, 1))
+    return Germ(
+        approach,
+        factor,
+        _combine({(_Y2, 1): -1 / spread / 2, (_LOG_Y, 1): Fraction(-1)}, {(_Y, 1): -offset / spread}, 1),
+    )
 
 
 def _late(law: Law, approach: Approach) -> Germ:
@@ -210,7 +214,7 @@ def of_law(law: Law, approach: Approach) -> Germs:
 
 def _series(members: list[tuple[Germs, Any]]) -> Germs:
     one = members[0][0][0].plain(1)
-    works = math.prod((s**n for (s, _), n in members), start=one)  # type: ignore[call-overload]
+    works = math.prod((s**n for (s, _), n in members), start=one)
     spread = works.range().union(math.prod((1 / s.range() for (s, _), n in members if n < 1), start=arb(1)))
     if all(f.vanishes for (_, f), _ in members) or spread > 0.999:
         return works, sum((f * ball(n) for (_, f), n in members), one * 0) * spread
@@ -255,5 +259,8 @@ def values(form: Form, order: Sequence[int], leaves: Mapping[int, Germs], approa
             count, k, dual = as_vote(node)
             found[index] = _vote(count, k, *inputs[0][::-1])[::-1] if dual else _vote(count, k, *inputs[0])
         elif isinstance(node, Kernel):
-            found[index] = exact_expectation(node.diagram, inputs, zero, one), exact_expectation(node.diagram, inputs, one, zero)
+            found[index] = (
+                exact_expectation(node.diagram, inputs, zero, one),
+                exact_expectation(node.diagram, inputs, one, zero),
+            )
     return found

@@ -36,8 +36,8 @@ class Rivals:
                     break
         return Point(sign, bits, values)
 
-    def at_time(self, t: Fraction, least: int = 0) -> Point:
-        return self._at(lambda _, unit: law_balls.chances(unit.law, t), least, 8192)
+    def at_time(self, t: Fraction, least: int = 0, most: int = 8192) -> Point:
+        return self._at(lambda _, unit: law_balls.chances(unit.law, t), least, most)
 
     def at_chances(self, failed: Mapping[int, Fraction], most: int = 2048) -> int:
         """The sign when these leaves have failed with these probabilities. The others are fixed."""

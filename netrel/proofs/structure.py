@@ -59,7 +59,9 @@ def strip(form: Form, a: int, b: int) -> tuple[int, int]:
             amounts: list[Any] = [*ours.values(), *theirs.values()]
             root = math.gcd(*(n.numerator for n in amounts)) or 1  # both are this many copies of something
             if (common or root > 1) and all(n / Fraction(root) < 10**90 for n in amounts):
-                a, b = (_assemble(form, series, {i: Fraction(n, root) for i, n in side.items()}) for side in (ours, theirs))
+                a, b = (
+                    _assemble(form, series, {i: Fraction(n, root) for i, n in side.items()}) for side in (ours, theirs)
+                )
                 break
         else:
             break

@@ -11,6 +11,7 @@ from netrel.errors import LimitError
 from netrel.evaluate.design import Design
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.laws.logs import log_of
+from netrel.laws.scipy_laws import ScipyLaw
 from netrel.model.blocks import Unit
 from netrel.proofs import bisection
 from netrel.proofs.findings import Dominance, NoProof, Signs
@@ -42,7 +43,7 @@ def _certain(law: Law, start: Time, end: Time) -> bool | None:
 def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
     """The first sign that is not 0, the times at which it turns over, and the method."""
     laws = {unit.law for design in (first, second) for unit in design.units}
-    corners = sorted({Fraction(0), math.inf} | {end for law in laws for end in law.support})
+    corners: list[Time] = sorted({0, math.inf}.union(*(law.support for law in laws)))
     pieces = list(itertools.pairwise(corners))
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):
         return inherited.sign, [], "holds for any lifetime law"
@@ -81,8 +82,8 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
         return Signs(found.sign, found.method)
     if found:  # never worse, so it is enough to be better once
         medians = [float(law.time_at(np.array([-0.7]))[0]) for law in laws.values()][:3]
-        for t in [Fraction(t) for t in medians if start < t < end] or [start + min(end - start, 3) / Fraction(3)]:
-            if core.at_time(Fraction(t)).sign:
+        for t in [Fraction(t) for t in medians if start < t < end] or [start + Fraction(min(end - start, 3)) / 3]:
+            if core.at_time(t, most=512).sign:
                 return Signs(found.sign, found.method)
     with suppress(LimitError):
         if inherited and prover.dominance(core, subdivide=False).sign == 0:
@@ -91,7 +92,9 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
 
 
 def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
-    core.at_time(start)  # refuses at once a law that has no ball arithmetic
+    for unit in core.leaves.values():
+        if isinstance(unit.law, ScipyLaw):
+            raise NoProof(f"ball arithmetic covers only the built-in laws, not {unit.law}")
     signs = bisection.signs(core, start, end)
     signs.method = "ball arithmetic over time"
     return signs
@@ -104,7 +107,9 @@ def _single_law(laws: dict[int, Law]) -> tuple[Law, dict[int, int]] | None:
     scales = {index: law.scale for index, law in laws.items() if isinstance(law, Weibull) and law.shape == 1}
     if len(scales) < len(laws) or len(laws) > 50:
         return None
-    common = Fraction(math.lcm(*(s.numerator for s in scales.values())), math.gcd(*(s.denominator for s in scales.values())))
+    common = Fraction(
+        math.lcm(*(s.numerator for s in scales.values())), math.gcd(*(s.denominator for s in scales.values()))
+    )
     copies = {index: int(common / scale) for index, scale in scales.items()}
     return (Weibull(Fraction(1), common), copies) if max(copies.values()) <= 1000 else None
 
@@ -113,7 +118,9 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
     """Carry crossings in q through the law's quantile function, and keep those between two times."""
     result = Signs(signs.start, signs.method)
     with np.errstate(all="ignore"):
-        log_s, log_f = law.logs(np.array([[float(start), min(float(end), 1e308)]]), *np.array(law.floats)[:, None, None])
+        log_s, log_f = law.logs(
+            np.array([[float(start), min(float(end), 1e308)]]), *np.array(law.floats)[:, None, None]
+        )
         early, late = (log_f - log_s)[0]
         for q in signs.crossings:
             odds = log_of(q) - log_of(1 - q)

@@ -9,7 +9,8 @@ from netrel.laws.logs import Array, Pair, log_of
 from netrel.proofs.points import Rivals
 from netrel.reduce.form import Kernel
 
-_SMALL = [Fraction(text) for text in "1e-12 1e-9 1e-6 1e-5 1e-4 0.001 0.003 0.01 0.02 0.05 0.1 0.2 0.3 0.4".split()]
+_SMALL = [Fraction(1, n) for n in (10**12, 10**9, 10**6, 10**5, 10**4, 1000, 250, 100, 50, 20, 10, 5)]
+_SMALL += [Fraction(3, 10), Fraction(4, 10)]
 _LEVELS = [Fraction("1e-100"), Fraction("1e-30"), *_SMALL, Fraction(1, 2), *(1 - q for q in reversed(_SMALL))]
 
 Witness = dict[int, Fraction]  # each leaf's chance of failure

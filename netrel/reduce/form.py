@@ -176,7 +176,9 @@ class Form:
                 stack += fresh
         return sorted(seen)
 
-    def absorb(self, other: "Form", roots: Sequence[int], swap: Callable[[Node], int | None] | None = None) -> list[int]:
+    def absorb(
+        self, other: "Form", roots: Sequence[int], swap: Callable[[Node], int | None] | None = None
+    ) -> list[int]:
         """Copy nodes from a form, which may be this one. `swap` may give a node to use in place of any."""
         carried = [index for root in other.origins.values() for _, index in root.carried]
         moved: dict[int, int] = {}

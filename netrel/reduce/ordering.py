@@ -41,7 +41,9 @@ def _beam(neighbours: list[list[int]], starts: list[int], keep: int) -> tuple[fl
                 if key not in options or rank < options[key][0]:
                     options[key] = (rank, len(options), total, key, cut - n + more, v, entry)
         beam = []
-        for _, _, total, key, cut, v, (_, _, _, old, trail) in heapq.nsmallest(keep, options.values(), key=lambda o: o[:2]):
+        for _, _, total, key, cut, v, (_, _, _, old, trail) in heapq.nsmallest(
+            keep, options.values(), key=lambda o: o[:2]
+        ):
             frontier, waiting = dict(old), []
             for w in neighbours[v]:
                 if w not in old:

@@ -155,7 +155,7 @@ class _Module:
                 result = part & result if node.series else part | result
                 self.watch()
         else:
-            table = node.diagram if isinstance(node, Kernel) else diagram.vote(node.k, len(parts))  # type: ignore[union-attr, arg-type]
+            table = node.diagram if isinstance(node, Kernel) else diagram.vote(node.k, len(parts))  # type: ignore[union-attr]
             result = self.compose(table, parts)
         if all(inner in self.known or inner <= WORKING for inner in node.inputs):
             self.known[index] = result

@@ -52,12 +52,12 @@ def _ends(cells: list[str]) -> tuple[int, int] | None:
 def _layout(topology: Topology) -> tuple[list[str], tuple[int, int], Rows]:
     """The header, the columns of the ends, and the rows of links."""
     tried = {separator: _rows(topology, separator) for separator in "\t;,|" if separator in topology.source.text}
-    for topology.separator, rows in tried.items():  # noqa: B020
+    for topology.separator, rows in tried.items():
         for at, (_, cells) in enumerate(rows[:30]):
             # In a file with no header, "u,v" or "start,end" may be a link like any other.
             if (ends := _ends(cells)) and not all(_recurring(cells, rows)):
                 return cells, ends, rows[at + 1 :]
-    for topology.separator, rows in tried.items():  # noqa: B020
+    for topology.separator, rows in tried.items():
         if rows and all(len(cells) > 1 for _, cells in rows):
             line, first = rows[0]
             if len(first) == 2 and any(_recurring(first, rows)):

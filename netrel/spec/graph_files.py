@@ -77,7 +77,9 @@ def _graphml(topology: Topology) -> None:
 
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = lambda piece: stack[-1][3].append(piece)
-    parser.EntityDeclHandler = lambda *_: refuse("XML entities are not expanded. Remove the <!DOCTYPE> and its entities.")
+    parser.EntityDeclHandler = lambda *_: refuse(
+        "XML entities are not expanded. Remove the <!DOCTYPE> and its entities."
+    )
     try:
         parser.Parse(topology.source.text, True)
     except expat.ExpatError as error:

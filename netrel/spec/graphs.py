@@ -34,7 +34,7 @@ class GraphReader:
         if (fields := self.values.fields(item, grammar.GRAPH)) is None:
             return None
         if "links" not in fields and "file" not in fields:
-            return self.faults.add(item, "a graph needs `links: [[a, b, unit], ...]`, or a `file`.")
+            return self.refuse(item, "a graph needs `links: [[a, b, unit], ...]`, or a `file`.")
         # A file is read first, so that a design can add links to it.
         topology = self.file(fields["file"]) if "file" in fields else Topology(self.faults.source)
         if topology is None:
@@ -58,6 +58,10 @@ class GraphReader:
             self.meshes.append((mesh, item, dict(enumerate(typed, len(topology.links)))))
         return mesh
 
+    def refuse(self, item: Item, message: str) -> Any:
+        """Record a fault, and give None in place of what was being read."""
+        self.faults.add(item, message)
+
     def warn(self, item: Item, message: str) -> None:
         warn(self.faults.source.point(item.line, item.column, message))
 
@@ -69,11 +73,11 @@ class GraphReader:
             if path not in self.topologies:
                 self.topologies[path] = read_topology(path)
         except SpecError as error:
-            return self.faults.add(item, f"in the graph file, {error}")
+            return self.refuse(item, f"in the graph file, {error}")
         topology = self.topologies[path]
         if ignored := sorted(_IGNORED & {key for link in topology.links for key in link.attributes}):
-            self.warn(item, f"the links' {ignored[0]!r} in {name} is not used. To give a link its own law, name a "
-                            "unit in an attribute or column called `block`; for one-way links, set `directed`.")  # fmt: skip
+            cure = "To give a link its own law, name a unit in its `block`; for one-way links, set `directed`."
+            self.warn(item, f"the links' {ignored[0]!r} in {name} is not used. {cure}")
         return topology
 
     def default_link(self, fields: dict[str, Item]) -> Recursion[tuple[Block | None, str | None]]:
@@ -97,13 +101,13 @@ class GraphReader:
         if name := link.attributes.get("block") or link.attributes.get("unit"):
             return (yield self.block(Item(str(name), item.line, item.column)))
         if "link" not in fields:
-            return self.faults.add(item, "the links in this file carry no block. Add `link: <unit>` to the graph.")
+            return self.refuse(item, "the links in this file carry no block. Add `link: <unit>` to the graph.")
         if default is None or per is None:
             return default
         try:
             return blocks.span(default, topology.length(link, per))
         except SpecError as error:
-            return self.faults.add(fields["link"], f"in the graph file, {error}")
+            return self.refuse(fields["link"], f"in the graph file, {error}")
 
     def inline_link(
         self,
@@ -116,14 +120,14 @@ class GraphReader:
     ) -> Recursion[tuple[Hashable, Hashable, Block | None] | None]:
         parts = entry.value
         if not isinstance(parts, list) or len(parts) not in (2, 3):
-            return self.faults.add(entry, "a link is [from, to, block], or [from, to] to take the graph's `link`.")
+            return self.refuse(entry, "a link is [from, to, block], or [from, to] to take the graph's `link`.")
         u, v = (self.node(end, topology, nodes, create="file" not in fields) for end in parts[:2])
         block = default
         if len(parts) == 2:
             if "link" not in fields:
                 self.faults.add(entry, "this link carries no block. Write [from, to, block], or add `link: <unit>`.")
             elif per is not None:
-                return self.faults.add(entry, f"this link has no length. Write [from, to, {{{per}: 12.5}}].")
+                return self.refuse(entry, f"this link has no length. Write [from, to, {{{per}: 12.5}}].")
         elif per is not None and isinstance(parts[2].value, dict) and list(parts[2].value) == [per]:
             length = self.values.number(parts[2].value[per][1], per)
             block = None if length is None else self.values.checked(parts[2], {}, blocks.span, default, length)
@@ -144,9 +148,9 @@ class GraphReader:
         if len(named) == 1:
             return named[0]
         if named:
-            return self.faults.add(item, f"several nodes are named {text!r}. Use an id: {', '.join(named[:9])}.")
+            return self.refuse(item, f"several nodes are named {text!r}. Use an id: {', '.join(named[:9])}.")
         cure = suggest(text, [*topology.by_name, *map(str, nodes)])
-        return self.faults.add(item, f"the graph has no node {text!r}. {cure}")
+        return self.refuse(item, f"the graph has no node {text!r}. {cure}")
 
     def failing_nodes(self, fields: dict[str, Item], topology: Topology, nodes: dict[Hashable, Any]) -> Recursion[bool]:
         if "node" in fields:
@@ -178,9 +182,9 @@ class GraphReader:
     ) -> list[Any] | None:
         given = [key for key in ("source", "target", "terminals") if key in fields]
         if given not in (["source", "target"], ["terminals"], ["source", "terminals"]):
-            return self.faults.add(item, "a graph needs either `source` and `target`, or `terminals`.")
+            return self.refuse(item, "a graph needs either `source` and `target`, or `terminals`.")
         if directed and "source" not in fields:
-            return self.faults.add(item, "with one-way links, add a `source`: the node that must reach the terminals.")
+            return self.refuse(item, "with one-way links, add a `source`: the node that must reach the terminals.")
         ends = [self.node(fields[key], topology, nodes) for key in given if key != "terminals"]
         if "terminals" in fields:
             listed = fields["terminals"]

@@ -6,7 +6,7 @@ import networkx as nx
 
 from netrel.model.blocks import PERFECT, Mesh
 from netrel.model.wiring import node_name, unreachable
-from netrel.reduce.collapse import Join, Tangle, collapse
+from netrel.reduce.collapse import Join, Part, Tangle, collapse
 from netrel.spec.reader import Contents
 from netrel.spec.text import Source
 
@@ -22,7 +22,8 @@ def _useful(mesh: Mesh) -> set[int]:
     joined.add_nodes_from(same[node] for node in graph)
     joined.add_edges_from((same[u], same[v], {"link": key}) for u, v, key in graph.edges(keys=True))
     terminals = list(dict.fromkeys(same[node] for node in mesh.terminals))
-    keys, stack = set(), [collapse(joined, terminals)] if len(terminals) > 1 else []
+    keys: set[int] = set()
+    stack: list[Part] = [collapse(joined, terminals)] if len(terminals) > 1 else []
     while stack:
         part = stack.pop()
         if isinstance(part, Join):

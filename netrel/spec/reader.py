@@ -27,6 +27,7 @@ class Contents:
     time_unit: str = ""
     parameters: dict[str, Fraction] = field(default_factory=dict)
     designs: dict[str, Block] = field(default_factory=dict)
+    units: list[Unit] = field(default_factory=list)
     declared: dict[str, tuple[int, int]] = field(default_factory=dict)  # the line and column of each name
     unused: list[tuple[Item, str]] = field(default_factory=list)
     meshes: list[tuple[Mesh, Item, dict[int, Item]]] = field(default_factory=list)  # inline links by their keys
@@ -59,9 +60,9 @@ class _Reader:
     def read(self, root: Item, overrides: Mapping[str, Any]) -> Contents:
         self.check_version(root)
         top = self.values.fields(root, grammar.TOP, partial=True) or {}
-        for key in ("name", "time_unit"):
-            if key in top and top[key].value != "":
-                setattr(self.contents, key, self.values.expect(top[key], str, f"text for {key}") or "")
+        for word in ("name", "time_unit"):
+            if word in top and top[word].value != "":
+                setattr(self.contents, word, self.values.expect(top[word], str, f"text for {word}") or "")
         parameters = self.section(top, "parameters")
         self.read_parameters(parameters, overrides)
         for section in grammar.DECLARATIONS:
@@ -78,13 +79,16 @@ class _Reader:
         for name, (key, _) in parameters.items():
             if name not in self.values.used:
                 self.contents.unused.append((key, f"the parameter {name!r}"))
+        self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
         return self.contents
 
     def check_version(self, root: Item) -> None:
         """A newer format may mean anything, so nothing else is read."""
         for text, (_, value) in root.value.items() if isinstance(root.value, dict) else ():
             if text.lower() == "netrel" and (self.values.size(value, "the format version") or 0) > grammar.VERSION:
-                message = f"this spec has format version {value.value}, and this netrel reads version {grammar.VERSION}."
+                message = (
+                    f"this spec has format version {value.value}, and this netrel reads version {grammar.VERSION}."
+                )
                 self.faults.stop(value, f"{message} Upgrade netrel.")
 
     def section(self, top: dict[str, Item], name: str) -> dict[str, tuple[Item, Item]]:
@@ -118,7 +122,9 @@ class _Reader:
             self.faults.add(key, f"{name!r} cannot be declared: it is {'built in' if name else 'empty'}. Rename it.")
         elif name in self.declared:
             other, first, _ = self.declared[name]
-            self.faults.add(key, f"{name!r} is declared twice, here and under {other} on line {first.line}. Rename one.")
+            self.faults.add(
+                key, f"{name!r} is declared twice, here and under {other} on line {first.line}. Rename one."
+            )
         else:
             self.declared[name] = section, key, body
             self.contents.declared[name] = key.line, key.column

@@ -57,7 +57,9 @@ def read(path: Path) -> Source:
     except (OSError, ValueError) as error:
         raise SpecError(f"{name}: the file cannot be read: {getattr(error, 'strerror', error)}.", name) from None
     if len(data) > MAX_BYTES:
-        raise SpecError(f"{name}: the file is over the limit of {MAX_BYTES >> 20} MB. Use `count` and named blocks.", name)
+        raise SpecError(
+            f"{name}: the file is over the limit of {MAX_BYTES >> 20} MB. Use `count` and named blocks.", name
+        )
     try:
         return Source(name, _decode(data, name))
     except UnicodeError:

@@ -78,7 +78,9 @@ def _mapping(items: list[Item], faults: Faults) -> dict[str, tuple[Item, Item]]:
 
 
 def _split_number(before: Item, key: Item) -> str | None:
-    if isinstance(before.value, str) and re.fullmatch(r"[-+]?[\d.]+,\d[\d.eE+%-]*", text := f"{before.value},{key.value}"):
+    if isinstance(before.value, str) and re.fullmatch(
+        r"[-+]?[\d.]+,\d[\d.eE+%-]*", text := f"{before.value},{key.value}"
+    ):
         return text
     return None
 
@@ -91,7 +93,9 @@ def _as_yaml(text: str) -> str:
         except (ValueError, RecursionError):
             return text
         pair = r"\\\\|\\ud[89ab]..\\ud[c-f].."
-        return re.sub(pair, lambda m: m[0] if len(m[0]) == 2 else json.loads(f'"{m[0]}"'), text, flags=re.I).expandtabs(1)
+        return re.sub(pair, lambda m: m[0] if len(m[0]) == 2 else json.loads(f'"{m[0]}"'), text, flags=re.I).expandtabs(
+            1
+        )
     return text
 
 
@@ -117,7 +121,7 @@ def parse(source: Source, faults: Faults) -> Item:
 
 
 def _build(loader: Any, faults: Faults) -> list[Item]:
-    anchors: dict[str, Item] = {}
+    anchors: dict[str | None, Item] = {}
     stack: list[tuple[Item, str | None]] = [(Item([], 1, 1), None)]
     parent, aliased = stack[0][0], 0
     while (event := loader.get_event()) is not None:

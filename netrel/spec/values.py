@@ -14,6 +14,7 @@ from netrel.laws.counts import Count
 from netrel.laws.numbers import exact, whole
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
+from netrel.spec.text import Source
 from netrel.spec.tree import Faults, Item
 
 T = TypeVar("T")
@@ -154,3 +155,23 @@ class Values:
         if name is None or any(value is None for value in given.values()):
             return None
         return self.checked(item, fields, scipy_laws.named, name, given)
+
+
+class _Raising(Faults):
+    """For what comes from Python, which has no lines to point at."""
+
+    def add(self, item: Item, message: str) -> None:
+        raise BadValue(message)
+
+
+def law_from_mapping(law: Mapping[str, Any]) -> lifetimes.Law:
+    """Read a law given in Python as a spec would give it, by the same rules."""
+
+    def item(value: Any, depth: int) -> Item:
+        if isinstance(value, Mapping) and depth:
+            return Item({str(key): (Item(str(key), 0, 0), item(x, depth - 1)) for key, x in value.items()}, 0, 0)
+        return Item(str(value), 0, 0)
+
+    found = Values(_Raising(Source("", ""))).law(item(law, 2))
+    assert found is not None
+    return found

@@ -1,0 +1,142 @@
+"""Building networks in Python. Each builder is the twin of a spec's key, and checks by the same rules."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from netrel.api.network import Network, design_of
+from netrel.errors import BadValue, NetrelError, suggest, warn
+from netrel.evaluate.design import Design
+from netrel.laws import lifetimes, scipy_laws
+from netrel.laws.counts import Count
+from netrel.laws.numbers import Number, whole
+from netrel.model import blocks, wiring
+from netrel.model.blocks import PERFECT, Block, Unit
+from netrel.spec.values import law_from_mapping
+
+perfect = Network(Design(PERFECT, PERFECT.name))
+
+
+def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
+    """A kind of unit. Each mention of it is a new copy, unless it is `shared`.
+
+    `law` is a frozen `scipy.stats` distribution, a probability of working, a mapping as in a spec, or None if unknown.
+
+    >>> unit("pump", {"weibull": {"shape": 1.5, "scale": 8000}})
+    <Network 'pump': 1 × pump>
+    """
+    if not isinstance(name, str) or name.strip().lower() in ("", PERFECT.name):
+        raise BadValue(f"a unit cannot be named {name!r:.60}. Give it a name in text, other than 'perfect'.")
+    if law is None or (isinstance(law, str) and law.lower() == "any"):
+        found: lifetimes.Law = lifetimes.ANY
+    elif isinstance(law, Mapping):
+        found = law_from_mapping(law)
+    else:
+        found = scipy_laws.frozen(law) if hasattr(law, "sf") else lifetimes.reliability(law)
+    return Network(Design(Unit(name, found, bool(shared)), name))
+
+
+def _network(block: Block, parts: Iterable[Network]) -> Network:
+    if len(units := {part.time_unit for part in parts} - {""}) > 1:
+        raise NetrelError(f"the members are timed in different units: {sorted(units)}. netrel does not convert.")
+    return Network(Design(block, "", units.pop() if units else ""))
+
+
+def _combine(k: Number | None, members: tuple[Any, ...], count: Number | Count | None) -> Network:
+    parts = (
+        list(members[0])
+        if len(members) == 1 and isinstance(members[0], Iterable) and not isinstance(members[0], str)
+        else list(members)
+    )
+    inner = [design_of(part).block for part in parts]
+    if count is None:
+        return _network(blocks.group(k, inner), parts)
+    if len(inner) != 1:
+        raise BadValue("with a count, give exactly one member: the block to repeat.")
+    return _network(blocks.repeat(k, count, inner[0]), parts)
+
+
+def series(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+    """Works while all members work. With `count`, that many copies of one member.
+
+    >>> round(series(unit("x", 0.9), count=3).sf(), 12)
+    0.729
+    """
+    return _combine(None, members, count)
+
+
+def parallel(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+    """Works while one member works. With `count`, that many copies of one member."""
+    return _combine(1, members, count)
+
+
+def k_of_n(k: Number, *members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+    """Works while at least k members work. With `count`, that many copies of one member."""
+    return _combine(whole(k, "k"), members, count)
+
+
+def from_networkx(
+    graph: nx.Graph,
+    source: Hashable | None = None,
+    target: Hashable | None = None,
+    link: Network | None = None,
+    *,
+    terminals: Iterable[Hashable] | None = None,
+    per: str | None = None,
+    node: Network | None = None,
+    nodes: Mapping[Hashable, Network] | None = None,
+) -> Network:
+    """Works while working links and nodes join `source` to `target`, or join all `terminals` (a list, or "all").
+
+    A link carries its attribute `block` if it has one, and otherwise `link`; with `per`, the name of the attribute
+    that holds its length, it fails by length. `node` makes every node fail, and `nodes` some. In a directed graph,
+    links are one-way. The graph is copied.
+
+    >>> ring = from_networkx(nx.cycle_graph(4), source=0, target=2, link=unit("x", 0.9))
+    >>> round(ring.sf(), 12)
+    0.9639
+    """
+    if not isinstance(graph, nx.Graph):
+        raise BadValue(f"expected a NetworkX graph, not {graph!r:.60}.")
+    if source is target is terminals is None:
+        source, target, terminals = (graph.graph.get(key) for key in ("source", "target", "terminals"))
+    if (target is None) == (terminals is None) or (source is None and (terminals is None or graph.is_directed())):
+        raise BadValue("give source and target, or terminals. In a directed graph, terminals need a source too.")
+    if terminals is not None and (
+        not isinstance(terminals, Iterable) or (isinstance(terminals, str) and terminals != "all")
+    ):
+        raise BadValue(f'terminals must be a list of nodes or "all", not {terminals!r:.60}.')
+    rest = (
+        [target]
+        if terminals is None
+        else [v for v in (graph if isinstance(terminals, str) else terminals) if v != source]
+    )
+    parts: list[Network] = []
+
+    def carried(part: Any) -> Block:
+        parts.append(part)
+        return design_of(part).block
+
+    if not isinstance(nodes, Mapping | None):
+        raise BadValue("nodes must map each node that can fail to a Network.")
+    for v in nodes or ():
+        if v not in graph:
+            raise BadValue(f"the graph has no node {v!r}. {suggest(str(v), map(str, graph))}")
+    details = {v: wiring.node_details(data) for v, data in graph.nodes(data=True)}
+    for v, own in graph.nodes(data="block"):
+        if (part := (nodes or {}).get(v, own if isinstance(own, Network) else node)) is not None:
+            details[v]["block"] = carried(part)
+    links = []
+    for u, v, data in graph.edges(data=True):
+        if "block" in data:
+            links.append((u, v, carried(data["block"])))
+        elif link is None or (per is not None and per not in data):
+            cure = "Give link=, or a `block` attribute." if link is None else suggest(str(per), map(str, data))
+            raise BadValue(f"the link {u}-{v} has no {'block' if link is None else repr(per)}. {cure}")
+        else:
+            links.append((u, v, carried(link) if per is None else blocks.span(carried(link), data[per])))
+    mesh = wiring.mesh(details, links, rest if source is None else [source, *rest], graph.is_directed())
+    if problem := wiring.unreachable(mesh):
+        warn(problem)
+    return _network(mesh, parts)

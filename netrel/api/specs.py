@@ -1,0 +1,103 @@
+"""Loading a spec."""
+
+import os
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from pathlib import Path
+
+from netrel.api.network import Network
+from netrel.errors import BadValue, NetrelError, SpecError, suggest
+from netrel.evaluate.design import Design, Provenance
+from netrel.laws.lifetimes import Availability
+from netrel.laws.numbers import Number
+from netrel.spec import text
+from netrel.spec.lint import lint
+from netrel.spec.reader import Document
+
+Parameters = Mapping[str, Number] | None
+
+
+class UnknownDesign(NetrelError, KeyError):
+    __str__ = NetrelError.__str__
+
+
+class Spec(Mapping[str, Network]):
+    """The designs of one spec, by name."""
+
+    def __init__(self, document: Document, parameters: Parameters) -> None:
+        if not isinstance(parameters, Mapping | None):
+            raise BadValue(f"parameters must map names to numbers, like {{'n': 4}}, not {parameters!r:.60}.")
+        self._document, self._set = document, dict(parameters or {})
+        self._contents = contents = document.read(self._set)
+        origin = Provenance(document.source.name, contents.name, document.source.text, contents.parameters)
+        self._networks = {
+            name: Network(Design(block, name, contents.time_unit, origin)) for name, block in contents.designs.items()
+        }
+        if any(isinstance(unit.law, Availability) for unit in contents.units):
+            self._refuse_mixtures()
+
+    def _refuse_mixtures(self) -> None:
+        faults = []
+        for name, network in self._networks.items():
+            try:
+                network.units  # noqa: B018
+            except NetrelError as error:
+                faults.append(self._document.source.error(*self._contents.declared[name], str(error)))
+        if faults:
+            raise SpecError("\n".join(map(str, faults)), faults[0].file, faults[0].line)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Spec, (self._document, self._set)
+
+    @property
+    def name(self) -> str:
+        return self._contents.name
+
+    @property
+    def time_unit(self) -> str:
+        return self._contents.time_unit
+
+    @property
+    def parameters(self) -> dict[str, Fraction]:
+        return dict(self._contents.parameters)
+
+    def __getitem__(self, name: str) -> Network:
+        if name not in self._networks:
+            raise UnknownDesign(
+                f"{self._document.source.name}: no design is named {name!r}. {suggest(str(name), self)}"
+            )
+        return self._networks[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._networks)
+
+    def __len__(self) -> int:
+        return len(self._networks)
+
+    def __repr__(self) -> str:
+        return f"<Spec {self.name or self._document.source.name!r}: {', '.join(self)}>"
+
+
+def load(path: str | os.PathLike[str], parameters: Parameters = None) -> Spec:
+    """Read a spec file. `parameters` override its own."""
+    if not isinstance(path, str | os.PathLike):
+        raise BadValue(f"expected the name of a spec file, not {path!r:.60}. For text, use netrel.loads.")
+    return Spec(Document(text.read(Path(path)), Path(path).parent), parameters)
+
+
+def loads(spec: str, parameters: Parameters = None) -> Spec:
+    """Read a spec from text. A graph's `file` is relative to the current folder.
+
+    >>> loads("{units: {x: any}, designs: {pair: {parallel: [x, x]}}}")["pair"]
+    <Network 'pair': 2 × x>
+    """
+    if not isinstance(spec, str):
+        raise BadValue(f"expected the text of a spec, not {spec!r:.60}. For a file, use netrel.load.")
+    return Spec(Document(text.Source("<text>", spec), Path()), parameters)
+
+
+def check(spec: Spec) -> list[str]:
+    """The warnings of `netrel check`: names that are never used, and links that can never matter."""
+    if not isinstance(spec, Spec):
+        raise BadValue(f"expected a spec from netrel.load, not {spec!r:.60}.")
+    return list(lint(spec._contents, spec._document.source))

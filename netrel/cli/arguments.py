@@ -1,0 +1,88 @@
+"""The commands and their flags. Nothing heavy is imported here, so `--help` answers at once."""
+
+import argparse
+from typing import Any
+
+from netrel.version import __version__
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "--at": {"nargs": "+", "action": "extend", "metavar": "T", "help": "times, or q where laws are unknown"},
+    "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
+    "--budget": {"default": "20", "metavar": "SECONDS", "help": "time to find each proof (default 20)"},
+    "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
+    "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
+    "--confidence": {"default": "0.95", "metavar": "C", "help": "of the intervals and of --error (default 0.95)"},
+    "--seed": {"metavar": "S", "help": "one seed gives one answer, on any number of workers"},
+    "--over": {
+        "action": "append",
+        "required": True,
+        "metavar": "NAME=VALUES",
+        "help": "n=1..20, p=0.1..0.9:0.2 or mu=0.5,1,2",
+    },
+    "--order": {"default": "3", "metavar": "K", "help": "the most units in a cut set (default 3)"},
+    "--top": {"default": "30", "metavar": "N", "help": "rows of each table; --json and --csv have all (default 30)"},
+    "--output": {"required": True, "metavar": "FILE", "help": "the file to write"},
+    "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
+    "--workers": {"metavar": "N", "help": "use N local processes"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "use a Dask cluster"},
+    "--memory": {"default": "4", "metavar": "GB", "help": "memory for solving a graph exactly (default 4)"},
+    "--set": {"action": "append", "default": [], "metavar": "NAME=VALUE", "help": "override a parameter"},
+    "--json": {"action": "store_true", "help": "print JSON, at full precision"},
+    "--csv": {"action": "store_true", "help": "print CSV, at full precision"},
+}
+_TABLES = "--memory --set --json --csv"
+_COMMANDS = {
+    "eval": ("reliability, hazard and life of each design", f"--at --formula --plot {_TABLES}"),
+    "compare": ("which design is better, from when to when, with a proof", f"--at --budget --plot {_TABLES}"),
+    "simulate": (
+        "Monte Carlo estimates, beside the exact values",
+        f"--runs --error --confidence --seed --at --plot --workers --scheduler {_TABLES}",
+    ),
+    "sweep": (
+        "designs over ranges of their parameters",
+        f"--over --at --budget --plot --workers --scheduler {_TABLES}",
+    ),
+    "importance": ("which units matter most", f"--at --top --plot {_TABLES}"),
+    "cuts": ("minimal cut sets, single points of failure first", f"--order {_TABLES}"),
+    "draw": ("a block diagram, as PNG, SVG or PDF", "--output --set"),
+    "report": ("one self-contained HTML report", "--output --at --budget --memory --set"),
+    "check": ("find the faults in specs, and what they leave unused", "--set --json"),
+    "schema": ("print the JSON Schema of a spec, for editors", "--json"),
+}
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="netrel",
+        description="Exact lifetime reliability of networks, with proofs of which design is better.",
+        epilog="Start with: netrel compare SPEC.yaml. For a command's flags: netrel COMMAND --help.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"netrel {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, (summary, flags) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
+        )
+        if name != "schema":
+            command.add_argument("spec", metavar="SPEC", help="a YAML file" + ", or FILE::DESIGN" * (name != "check"))
+            what = "more specs" if name == "check" else "designs to take (default: all), or more specs"
+            command.add_argument(
+                "more", nargs="*", default=[], metavar="SPEC" if name == "check" else "DESIGN", help=what
+            )
+        for flag in flags.split():
+            command.add_argument(*(["-o"] * (flag == "--output")), flag, **_FLAGS[flag])
+    return top
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    top = parser()
+    options, rest = top.parse_known_args(arguments)
+    if rest and (not hasattr(options, "more") or any(word.startswith("-") for word in rest)):
+        top.error(f"unrecognized arguments: {' '.join(rest)}. See: netrel {options.command} --help")
+    if rest:  # designs named after a flag
+        options.more = [*options.more, *rest]
+    for one, other in (("json", "csv"), ("workers", "scheduler"), ("formula", "csv")):
+        if getattr(options, one, None) and getattr(options, other, None):
+            top.error(f"--{one} and --{other} cannot be used together")
+    return options

@@ -1,0 +1,67 @@
+"""From the words on a command line to networks."""
+
+import os
+from argparse import Namespace
+
+from netrel.api.network import Network
+from netrel.api.specs import Spec, load
+from netrel.errors import BadValue, NetrelError
+from netrel.laws.numbers import exact
+
+
+def assignments(words: list[str], flag: str) -> dict[str, str]:
+    found = {}
+    for word in words:
+        name, equals, value = (part.strip() for part in word.partition("="))
+        if not (name and equals and value):
+            raise BadValue(f"{flag} takes NAME=VALUE, not {word!r}. Write it like: {flag} n=4")
+        if name in found:
+            raise BadValue(f"{flag} gives {name!r} twice. Keep one.")
+        found[name] = value
+    return found
+
+
+def times(options: Namespace) -> list[float] | None:
+    return None if options.at is None else [float(exact(word, "each value of --at")) for word in options.at]
+
+
+def load_all(files: list[str], settings: dict[str, str]) -> dict[str, Spec]:
+    """With several files, each takes the settings that it has a parameter for. All their faults are told at once."""
+    specs, faults = {}, []
+    for file in files:
+        try:
+            specs[file] = load(file, settings if len(files) == 1 else None)
+        except NetrelError as error:
+            faults.append(str(error))
+    if faults:
+        raise NetrelError("\n".join(faults))
+    if len(files) > 1 and settings:
+        unknown = {
+            name: value for name, value in settings.items() if all(name not in s.parameters for s in specs.values())
+        }
+        for file, spec in specs.items():
+            specs[file] = Spec(spec._document, unknown | {k: v for k, v in settings.items() if k in spec.parameters})
+    return specs
+
+
+def _is_file(word: str) -> bool:
+    return "::" in word or word.lower().endswith((".yaml", ".yml", ".json"))
+
+
+def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
+    """The specs, and the networks by name. A bare name is a design of the file before it."""
+    wanted: list[tuple[str, list[str]]] = []
+    for word in [options.spec, *options.more]:
+        if wanted and not _is_file(word):
+            wanted[-1][1].append(word)
+        else:
+            file, _, name = (word, "", "") if os.path.exists(word) else word.partition("::")
+            wanted.append((file, [name] if name else []))
+    specs = load_all(list(dict.fromkeys(file for file, _ in wanted)), assignments(options.set, "--set"))
+    picked = [(file, name) for file, names in wanted for name in names or specs[file]]
+    clash = len({name for _, name in picked}) < len(set(picked))
+    networks: dict[str, Network] = {}
+    for file, name in picked:
+        label = f"{file}::{name}" if clash else name
+        networks[label + " (again)" * (label in networks)] = specs[file][name]
+    return specs, networks

@@ -1,0 +1,46 @@
+"""Numbers as people read them. Nines stay visible, and so does a tiny chance of failure."""
+
+import math
+from decimal import Decimal
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """
+    >>> number(1514.3479, 4), number(2.5e-7), number(3.2e12), number(None)
+    ('1,514', '2.5e-07', '3.2e+12', '-')
+    """
+    if value is None or math.isnan(value):
+        return "-"
+    if math.isinf(value):
+        return "infinite"
+    if 1000 <= abs(value) < 1e10:
+        return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
+    return f"{value:.{digits}g}"
+
+
+def reliability(works: float | None, fails: float | None, digits: int = 6) -> str:
+    """
+    >>> reliability(0.99999997, 3e-8), reliability(1.0, 8.05e-24), reliability(0.25, 0.75)
+    ('0.99999997', '1 - 8.05e-24', '0.25')
+    """
+    if works is None or fails is None or not 0 < fails < 0.01:
+        return number(works, digits)
+    if fails < 1e-10:
+        return f"1 - {fails:.3g}"
+    return f"{1 - Decimal(fails):.{max(digits, 2 - math.floor(math.log10(fails)))}f}".rstrip("0")
+
+
+def apart(values: list[float], digits: int) -> int:
+    """The least number of digits, from `digits` up, that tells these values from each other."""
+    while digits < 16 and len({number(value, digits) for value in values}) < len(set(values)):
+        digits += 1
+    return digits
+
+
+def chance(q: float, digits: int = 5) -> str:
+    """A value of q strictly between 0 and 1, even where a float cannot tell it from them."""
+    return "below 1e-300" if q == 0 else "above 1 - 1e-16" if q == 1 else reliability(q, 1 - q, digits)
+
+
+def listing(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 2 else words)

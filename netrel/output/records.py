@@ -1,0 +1,118 @@
+"""Answers for programs: strict JSON at full precision, and CSV."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from netrel.analyses import formula
+from netrel.analyses.compare import Findings
+from netrel.analyses.cuts import CutSets
+from netrel.analyses.importance import Importances
+from netrel.analyses.simulate import Estimates
+from netrel.analyses.study import Study
+from netrel.analyses.sweep import Rows
+from netrel.evaluate.design import Design
+from netrel.output.pages import inert
+
+Record = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Only what JSON has. Infinity becomes "inf", and NaN becomes None."""
+    if isinstance(value, float):
+        return None if math.isnan(value) else float(value) if math.isfinite(value) else str(float(value))
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if is_dataclass(value):
+        return {field.name: plain(getattr(value, field.name)) for field in fields(value)}
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def pair(names: tuple[str, ...], found: Findings) -> Record:
+    own = {field.name: getattr(found, field.name) for field in fields(Findings)}
+    return {"first": names[0], "second": names[1], "verdict": found.verdict, **own}
+
+
+def study(found: Study) -> Record:
+    record: Record = {"designs": plain(found.summaries)}
+    if found.pairs:
+        record |= {
+            "pairs": [pair(names, findings) for names, findings in found.pairs.items()],
+            "ranking": found.ranking,
+        }
+    return record
+
+
+def formulas(design: Design) -> Record:
+    polynomial, signature = formula.polynomial(design), formula.signature_if_small(design)
+    return {
+        "kinds": polynomial.kinds,
+        "polynomial": str(polynomial),
+        "terms": [{"powers": powers, "coefficient": c} for powers, c in polynomial.terms.items()],
+        "signature": signature and [{"working": working, "probability": p} for working, p in signature.items()],
+    }
+
+
+def simulation(found: Estimates) -> Record:
+    return {field.name: getattr(found, field.name) for field in fields(Estimates) if field.name != "sample"}
+
+
+def importances(found: Importances) -> Record:
+    return {"at": [{"t": t, "importance": found.ranked(i), "totals": found.totals(i)} for i, t in enumerate(found.at)]}
+
+
+def cut_sets(found: CutSets) -> Record:
+    return {"count": found.count, "order": found.order, "cuts": found.cuts, "notes": found.notes}
+
+
+def as_json(record: Any) -> str:
+    return json.dumps(plain(record), indent=2, allow_nan=False)
+
+
+def by_time(record: Any, **labels: Any) -> Iterator[Record]:
+    """A design's record as flat rows: its own numbers, repeated beside those of each time."""
+    record = plain(record)
+    for point in record["at"] or [{}]:
+        row = dict(labels)
+        for key, value in (record | point).items():
+            if key.endswith("_interval"):
+                name = key.removesuffix("_interval")
+                row[f"{name}_low"], row[f"{name}_high"] = value or (None, None)
+            elif not isinstance(value, list | dict) and key not in labels:
+                row[key] = value
+        yield row
+
+
+def sweep_rows(found: Rows) -> Iterator[Record]:
+    for row in found.rows:
+        for figures in by_time(replace(row, crossings=" ".join(map(repr, row.crossings or ()))), design=row.design):  # type: ignore[arg-type]
+            # A parameter called `mean` must not hide the mean.
+            yield {f"parameter {name}" if name in figures else name: x for name, x in row.parameters.items()} | figures
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet would run a cell that starts like a formula. An apostrophe keeps it text.
+    return inert(f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]", value) else value)
+
+
+def as_csv(rows: list[Record], header: tuple[str, ...] = ("design",)) -> str:
+    keys = list(dict.fromkeys(key for row in rows for key in row)) or list(header)
+    text = io.StringIO()
+    # Text is quoted, so that a spreadsheet that splits on semicolons cannot start a cell in the middle of a name.
+    for cells in (keys, *([row.get(key) for key in keys] for row in plain(rows))):
+        risky = any(isinstance(cell, str) and re.search("[;\t]", cell) for cell in cells)
+        writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
+        writer.writerow(map(_cell, cells))
+    return text.getvalue().removesuffix("\n")

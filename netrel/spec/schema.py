@@ -1,0 +1,111 @@
+"""The JSON Schema of a spec, for editors. It knows the usual spelling of each key, and its synonyms."""
+
+from typing import Any
+
+from netrel.spec import grammar
+from netrel.spec.grammar import Keys
+
+Schema = dict[str, Any]
+_TEXT: Schema = {"type": ["string", "number", "boolean", "null"]}  # YAML editors read the names `1` and `no` as these
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/definitions/{name}"}
+
+
+def _number(**bounds: float) -> Schema:
+    text = {"type": "string", "description": "A parameter's name, or a number such as 2e-5, 1/4 or 99.9%."}
+    return {"anyOf": [{"type": "integer" if bounds.get("minimum") == 1 else "number", **bounds}, text]}
+
+
+def _list(item: Schema, least: int = 1) -> Schema:
+    return {"type": "array", "items": item, "minItems": least}
+
+
+def _named(value: Schema, description: str) -> Schema:
+    return {"type": ["object", "null"], "additionalProperties": value, "description": description}
+
+
+def _mapping(keys: Keys, values: dict[str, Schema], **more: Any) -> Schema:
+    needs = [
+        {"anyOf": [{"required": [word]} for word, meaning in keys.spellings.items() if meaning == name]}
+        for name in keys.required
+    ]
+    properties = {word: values[name] for word, name in keys.spellings.items()}
+    return {
+        "type": "object",
+        "properties": properties,
+        "additionalProperties": False,
+        **({"allOf": needs} if needs else {}),
+        **more,
+    }
+
+
+def _choice(keys: Keys, values: dict[str, Schema]) -> Schema:
+    return _mapping(keys, values, minProperties=1, maxProperties=1)
+
+
+def _laws(table: dict[str, tuple[Any, Keys]], special: dict[str, Schema]) -> dict[str, Schema]:
+    return {
+        law: _mapping(
+            keys, {name: special.get(f"{law}.{name}", special.get(name, _ref("positive"))) for name in keys.names}
+        )
+        for law, (_, keys) in table.items()
+    }
+
+
+def schema() -> Schema:
+    """The JSON Schema (draft 7) of format version 1."""
+    block, number, whole, chance = _ref("block"), _ref("number"), _ref("whole"), _ref("probability")
+    by_size = {"type": "object", "additionalProperties": _number(minimum=0), "minProperties": 1}
+    units = _laws(grammar.LAWS, {"mu": number, "normal.mean": number, "low": number, "mttr": _number(minimum=0)})
+    scipy = {
+        "type": "object",
+        "properties": {"name": {"type": "string"}},
+        "required": ["name"],
+        "additionalProperties": number,
+    }
+    counts = _laws(grammar.COUNTS, {"p": chance, "k": whole, "binomial.n": whole, "coefficients": by_size})
+    members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, {"count": _ref("count"), "of": block})]}
+    vote = _mapping(grammar.VOTE, {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}})
+    length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
+    link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}], "minItems": 2, "maxItems": 3}
+    graph = {
+        "source": _TEXT,
+        "target": _TEXT,
+        "terminals": {"anyOf": [{"const": "all"}, _list(_TEXT)]},
+        "links": _list(link, 0),
+        "file": {"type": "string", "description": "A GraphML, GML, node-link JSON or CSV file, relative to the spec."},
+        "link": {"anyOf": [block, _mapping(grammar.PER, {"per": {"type": "string"}, "of": block})]},
+        "nodes": _named(block, "The nodes that can fail."),
+        "node": block,
+        "directed": {"enum": [True, False, *grammar.TRUTH]},
+    }
+    structures = {"series": members, "parallel": members, "k_of_n": vote, "graph": _mapping(grammar.GRAPH, graph)}
+    top: dict[str, Schema] = {
+        "$schema": {"type": "string"},
+        "netrel": {"const": grammar.VERSION, "description": "The format version."},
+        "name": _TEXT,
+        "time_unit": _TEXT | {"description": "A label for times, such as h. Nothing is converted."},
+        "parameters": _named(number, "Names that may stand wherever a number may."),
+        "units": _named(_ref("unit"), "Kinds of unit. Each mention is a new, independent copy."),
+        "shared": _named(_ref("unit"), "Single physical units, however often they are mentioned."),
+        "blocks": _named(block, "Named subnetworks. Each mention is a new copy."),
+        "designs": _named(block, "The networks to evaluate and compare.") | {"type": "object", "minProperties": 1},
+    }
+    definitions = {
+        "number": _number(),
+        "positive": _number(exclusiveMinimum=0),
+        "probability": _number(minimum=0, maximum=1),
+        "whole": _number(minimum=1),
+        "unit": {
+            "anyOf": [
+                {"enum": ["any", "perfect"]},
+                _choice(grammar.UNIT, units | {"reliability": chance, "scipy": scipy}),
+            ]
+        },
+        "count": {"anyOf": [whole, _choice(grammar.COUNT, counts | {"table": by_size})]},
+        "block": {"anyOf": [_TEXT, _choice(grammar.BLOCK, structures)]},
+    }
+    head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "netrel spec"}
+    return head | _mapping(grammar.TOP, top) | {"definitions": definitions}
