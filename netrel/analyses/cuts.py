@@ -131,16 +131,19 @@ def _families(form: Form, root: int, order: int) -> Family:
 
 def cuts(design: Design, order: Number = ORDER) -> CutSets:
     most = min(whole(order, "the order"), 10**6)
-    notes: dict[str, None] = {}
+    notes: dict[Repeat | None, str] = {}
 
     def unroll(block: Repeat, path: str) -> tuple[int | None, int]:
-        n = block.count
-        if not isinstance(n, int):
-            where = f"{path or design.name or 'the design'} has {n} copies of {label(block.members[0])}"
-            n = max(n.smallest, block.k or 1)
+        n = law = block.count
+        if not isinstance(law, int):
+            n = max(law.smallest, block.k or 1)
             more = "each further copy adds the same cut sets" if block.k is None else "more copies make them larger"
-            note = f"Random size: {where}. Its cut sets are listed for {n}, the fewest that can work; {more}."
-            notes[note + (" Fewer can occur, and then it has failed." if n > block.count.smallest else "")] = None  # type: ignore[union-attr]
+            note = (
+                f"Random size: {path or design.name or 'the design'} has {law} copies of {label(block.members[0])}. "
+                f"Wherever that block stands, cut sets are listed for size {n}, the smallest that can work; {more}."
+            )
+            notes.setdefault(block, note + " It can be smaller, and has then failed." * (n > law.smallest))
+        assert isinstance(n, int)
         # If it can spare more copies than a cut set has members, only shared units can stop it.
         return (1, most + 1) if block.k is not None and n - block.k >= most else (block.k, n)
 
@@ -149,5 +152,5 @@ def cuts(design: Design, order: Number = ORDER) -> CutSets:
         form = Form()
         found = sorted(map(sorted, _families(form, translate(form, block), most)), key=lambda cut: (len(cut), cut))
     if found == [[]]:
-        notes["The design never works, so its one minimal cut set is empty."] = None
-    return CutSets(most, [[places[i].path for i in cut] for cut in found], list(notes))
+        notes[None] = "The design never works, so its one minimal cut set is empty."
+    return CutSets(most, [[places[i].path for i in cut] for cut in found], list(notes.values()))

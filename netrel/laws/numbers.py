@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq
 
 from netrel.errors import BadValue
 
@@ -134,7 +134,8 @@ def ball(number: Fraction | int) -> arb:
 
 def raised(base: Any, exponent: Fraction | int) -> Any:
     """Raise a ball, series or polynomial to a power. Whole powers are safe at and around zero."""
-    if exponent.denominator != 1:
+    # Dividing by a series that may be zero raises an error, where its power is just an endless ball.
+    if exponent.denominator != 1 or (exponent < 0 and isinstance(base, arb_series)):
         return base ** ball(exponent)
     if exponent < 0:
         return 1 / raised(base, -exponent)

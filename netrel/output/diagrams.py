@@ -1,7 +1,7 @@
 """Reliability block diagrams: left to right, with right-angled wires, and folded until they can be read."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from matplotlib.axes import Axes
@@ -12,7 +12,7 @@ from matplotlib.transforms import Bbox
 
 from netrel.errors import NetrelError
 from netrel.evaluate.design import Design
-from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, label
+from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, label
 from netrel.model.inventory import inventory
 from netrel.output import graph_shapes
 from netrel.output.canvas import INK, literal, style
@@ -32,18 +32,21 @@ def _name(block: Block) -> str:
     return name if len(name) <= 60 else f"{name[:59]}…"
 
 
-def _count(block: Repeat) -> str:
-    return f"× {block.count}"
-
-
 def _describe(block: Block) -> str:
     """A few words for what a link or node of a graph carries."""
-    if isinstance(block, Unit | Named):
-        return _name(block) + " (shared)" * (isinstance(block, Unit) and block.shared)
+    if isinstance(block, Unit):
+        return _name(block) + " (shared)" * block.shared
     if isinstance(block, Span):
         return f"{_name(block)}, by length"
-    members = ", ".join(map(_name, block.members[:3])) + ", …" * (len(block.members) > 3)
-    return f"{label(block)} of {members}" + (f" {_count(block)}" if isinstance(block, Repeat) else "")
+    words = _name(block)
+    if not isinstance(block, Named):
+        words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
+    shared = [part for part in bottom_up(block) if isinstance(part, Unit) and part.shared]
+    return f"{words} (has shared {_first_few(shared)})" if shared else words
+
+
+def _first_few(blocks: Sequence[Block]) -> str:
+    return ", ".join(map(_name, blocks[:3])) + ", …" * (len(blocks) > 3)
 
 
 class _Layout:

@@ -22,12 +22,19 @@ def reliability(works: float | None, fails: float | None, digits: int = 6) -> st
     """
     >>> reliability(0.99999997, 3e-8), reliability(1.0, 8.05e-24), reliability(0.25, 0.75)
     ('0.99999997', '1 - 8.05e-24', '0.25')
+    >>> reliability(0.99999, 1e-5), reliability(0.99998999, 1.001e-5)
+    ('0.99999', '0.99998999')
     """
     if works is None or fails is None or not 0 < fails < 0.01:
         return number(works, digits)
     if fails < 1e-10:
         return f"1 - {fails:.3g}"
-    return f"{1 - Decimal(fails):.{max(digits, 2 - math.floor(math.log10(fails)))}f}".rstrip("0")
+    value = 1 - Decimal(f"{fails:.12g}")
+    for places in range(max(digits, 2 - math.floor(math.log10(fails))), 24):
+        text = f"{value:.{places}f}".rstrip("0")
+        if text.rstrip("9") != "0." or Decimal(text) <= value:  # rounding up must not earn another nine
+            break
+    return text
 
 
 def apart(values: list[float], digits: int) -> int:

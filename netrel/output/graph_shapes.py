@@ -26,12 +26,19 @@ def _positions(mesh: Mesh) -> Array:
             return points
     simple = nx.Graph(graph.edges())
     simple.add_nodes_from(graph)
+    simple.remove_edges_from(list(nx.selfloop_edges(simple)))
     pieces = [next(node for node in graph if node in piece) for piece in nx.connected_components(simple)]
     nx.add_path(simple, pieces)  # pieces that nothing joins still need a place
-    start = nx.spectral_layout(simple) if len(simple) > 12 else nx.circular_layout(simple)
-    jitter = np.random.default_rng(0)
-    found = nx.kamada_kawai_layout(simple, pos={node: xy + jitter.normal(0, 0.01, 2) for node, xy in start.items()})
-    z = np.array([complex(*found[node]) for node in graph])
+    hops = np.asarray(nx.floyd_warshall_numpy(simple, list(graph)))
+    random, tries = np.random.default_rng(0), []
+    spectral = nx.spectral_layout(simple)
+    for attempt in range(6 if len(graph) <= 30 else 1):
+        start = {node: spectral[node] + random.normal(0, 1 if attempt else 0.01, 2) for node in graph}
+        found = nx.kamada_kawai_layout(simple, pos=start)
+        z = np.array([complex(*found[node]) for node in graph])
+        stretch = np.abs(z[:, None] - z)[hops > 0] / hops[hops > 0]
+        tries.append((round(float(stretch.std() / stretch.mean()), 3), attempt, z))
+    z = min(tries)[2]  # the layout whose distances best follow the number of hops
     index = {node: i for i, node in enumerate(graph)}
     source = z[index[mesh.terminals[0]]]
     across = max((z[index[node]] - source for node in mesh.terminals[1:]), key=abs)

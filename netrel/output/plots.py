@@ -143,7 +143,7 @@ def lifetimes(ax: Axes, designs: Designs, finding: Finding | None, kind: str) ->
     first = next(design for design in designs.values() if design.axis != "fixed")
     if finding:
         legend += _mark(ax, finding, list(designs), first, kind)
-    per = f"failures per {first.time_unit or 'unit of time'}" if first.timed else "failures per unit of q"
+    per = f"hazard (1/{first.time_unit})" if first.timed and first.time_unit else "hazard"
     _dress(ax, KINDS[kind], _x_label(first), per if kind == "hazard" else KINDS[kind].lower(), legend)
 
 

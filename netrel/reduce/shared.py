@@ -18,6 +18,9 @@ from netrel.reduce.frontier import gigabytes
 from netrel.running import Recursion, unwind
 
 
+_CONDITION_ABOVE = 200  # a part is split on its shared units if it is this much larger than the number of their cases
+
+
 def _uses(node: Node) -> list[tuple[int, int]]:
     """Each input, and how often it is used. For copies, any number above 1 will do."""
     if isinstance(node, Gate):
@@ -136,7 +139,7 @@ class _Module:
             return self.variable(index, echo)
         if isinstance(node, Shared):
             return self.known.setdefault(index, self.variable(self.form.add(Leaf(node.unit)), False))
-        if self.size[index] > 200 * 2.0 ** min(len(support), 100) and self.repeats(node, len(support)):
+        if self.size[index] > _CONDITION_ABOVE * 2.0 ** min(len(support), 100) and self.repeats(node, len(support)):
             return (yield self.conditioned(index, echo, {}))
         uses = _uses(node)
         if isinstance(node, Gate):
