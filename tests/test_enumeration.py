@@ -57,7 +57,8 @@ def test_importance_agrees_with_conditioning_on_each_first_copy(block, t):
     answer = found.to_dict()["at"][0]
     rows = [[row[key] for key in ("unit", "birnbaum", "criticality", "raw", "rrw")] for row in answer["importance"]]
     for row in expected:
-        rows.remove([close(value) if isinstance(value, float) else value for value in row])
+        wanted = [close(value) if isinstance(value, float) else value for value in row]
+        rows.remove(min((other for other in rows if other == wanted), key=lambda other: abs(other[1] - row[1])))  # noqa: B023
     assert rows == []
     assert {row["unit"]: row["birnbaum"] for row in answer["totals"]} == close(totals)
 
@@ -103,3 +104,10 @@ def test_either_way_of_solving_shared_units_gives_the_same_answer(condition, blo
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sharing, "_CONDITION_ABOVE", 0 if condition else 1e9)
         assert network(block).cdf(0.01) == close(States(block, SHARED).chances(chances(0.01))[1])
+
+
+def test_cut_sets_stay_minimal_beside_a_link_that_never_works():
+    never = {"graph": {"source": 1, "target": 0, "directed": True, "links": [[0, 1, "x"]]}}
+    links = [[0, 1, "x"], [0, 2, "x"], [1, 2, never], [1, 3, "x"], [2, 3, "x"]]
+    found = netrel.cuts(network({"graph": {"source": 0, "target": 3, "links": links}}), 4).cuts
+    assert sorted(found) == [["0-1/x", "0-2/x"], ["0-1/x", "2-3/x"], ["0-2/x", "1-3/x"], ["1-3/x", "2-3/x"]]

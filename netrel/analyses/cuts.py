@@ -124,7 +124,7 @@ def _families(form: Form, root: int, order: int) -> Family:
             ]
             sets = _input_cuts(node.diagram, costs, order)
             found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
-        if tied:
+        if tied or FAILED in node.inputs:
             found[index] = _minimal(found[index])
     return found[root]
 

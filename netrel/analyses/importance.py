@@ -56,17 +56,18 @@ class _Pass:
     """A design written out with a unit for each place."""
 
     def __init__(self, design: Design) -> None:
-        with no_collection():
-            block, places = write_out(design.block)
-            self.survival = survival = Design(block).survival
+        block, places = write_out(design.block)
         self.paths, self.units = [place.path for place in places], [place.unit.name for place in places]
         self.kinds = {name: i for i, name in enumerate(dict.fromkeys(self.units))}
+        # Where each kind stands in one place only, the design is already written out.
+        distinct = len(self.kinds) == len(places)
+        self.survival = survival = (design if distinct else Design(block)).survival
         self.kind_of = np.array([self.kinds[name] for name in self.units], np.intp)
         # What fails at a place is its unit; or, on a link that fails by length, the whole length.
         whole = {node.inputs[0]: i for i in survival.order if isinstance(node := survival.form.nodes[i], Power)}
         leaves = {i: node.unit for i in survival.order if isinstance(node := survival.form.nodes[i], Leaf)}
         self.leaves, self.parts = list(leaves), [whole.get(index, index) for index in leaves]
-        self.live = np.array([int(unit.name) for unit in leaves.values()], np.intp)
+        self.live = np.array([self.kinds[u.name] if distinct else int(u.name) for u in leaves.values()], np.intp)
         self.leaf_rows, self.part_rows = (
             np.array([survival.rows[index] for index in indices], np.intp) for indices in (self.leaves, self.parts)
         )
@@ -116,7 +117,8 @@ def importance(design: Design, times: Sequence[float]) -> Importances:
     if ((t < 0) | np.isinf(t)).any():
         raise BadValue("importance needs times that are finite, and zero or more.")
     if "places" not in design.results:
-        design.results["places"] = _Pass(design)
+        with no_collection():
+            design.results["places"] = _Pass(design)
     run: _Pass = design.results["places"]
     if len(run.paths) * len(t) > MAX_VALUES:
         raise LimitError(

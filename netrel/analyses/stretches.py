@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,10 @@ class Stretch:
     at: float
 
 
+def _rising(values: Iterable[float]) -> Array:
+    return np.array(sorted(set(values)))  # np.unique would import numpy.ma, a twentieth of a command's time
+
+
 def time_marks(first: Design, second: Design) -> Array:
     """Times that pace both designs' lives, far into the tails."""
     tail = np.log([1e-250, 1e-40, 1e-9, 1e-3, 0.1])
@@ -35,7 +40,7 @@ def time_marks(first: Design, second: Design) -> Array:
     marks = [time_of(design, log_s, log_f) for design in (first, second) if design.timed]
     # Fixed units can hold a design's chances to a narrow band, so some units' own lives count too.
     marks += [unit.law.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60])) for unit in (first.timed + second.timed)[:3]]
-    found = np.unique(np.concatenate([[1.0], *marks]))
+    found = _rising(np.concatenate([[1.0], *marks]))
     return found[(found > 1e-300) & (found < 1e300)]
 
 
@@ -74,14 +79,14 @@ class Curves:
     def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
         found, grid = [], self.grid(min(self.points, 200))
         for start, end in itertools.pairwise([0.0, *crossings, self.end]):
-            t = np.unique(
+            t = _rising(
                 [*np.linspace(start, min(end, max(grid[-1], 2 * start)), 9), *grid[(start < grid) & (grid < end)]]
             )
             for _ in range(4):
                 gaps = gap(*self.at(t)) * sign
                 best = int(np.argmax(gaps))
                 largest, at = max(0.0, float(gaps[best])), float(t[best])
-                t = np.unique([at, *np.linspace(t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)], 14)])
+                t = _rising([at, *np.linspace(t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)], 14)])
             found.append(Stretch(start, end, SIDES[sign], largest, at))
             sign = -sign
         return found

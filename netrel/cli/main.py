@@ -1,6 +1,8 @@
 """The entry point: run a command, print its answer, and turn every expected failure into one message."""
 
 import codecs
+import gc
+import importlib
 import io
 import os
 import sys
@@ -11,6 +13,7 @@ from typing import Any
 from netrel.cli.arguments import parse
 from netrel.errors import NetrelError, NetrelWarning
 from netrel.output.pages import inert
+from netrel.running import no_collection
 
 _PLAIN = {"×": "x", "−": "-", "…": "..."}
 
@@ -41,6 +44,14 @@ def _print(text: str) -> int:
     return 0
 
 
+def _start_quickly() -> None:
+    """Importing is most of a short command's time. This trims it, but is only fit for a process of our own."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here multiplies large matrices
+    with no_collection():
+        importlib.import_module("netrel.cli.commands")
+        gc.freeze()
+
+
 def main(arguments: list[str] | None = None) -> int:
     codecs.register_error("netrel", _substitute)
     options = parse(sys.argv[1:] if arguments is None else arguments)
@@ -53,6 +64,8 @@ def main(arguments: list[str] | None = None) -> int:
             warnings.simplefilter("ignore")
             warnings.simplefilter("default", NetrelWarning)
             warnings.showwarning = _show_warning  # type: ignore[assignment]
+            if arguments is None:
+                _start_quickly()
             from netrel.cli.commands import run
 
             return _print(run(options))

@@ -30,7 +30,7 @@ class Law(ABC):
 
     @property
     def floats(self) -> Sequence[float]:
-        return [float(value) for value in vars(self).values()]
+        return [value.numerator / value.denominator for value in vars(self).values()]
 
     @abstractmethod
     def logs(self, t: Array, *columns: Any) -> Pair:
@@ -66,10 +66,13 @@ class Weibull(Law):
         return age
 
     def logs(self, t: Array, *columns: Any) -> Pair:
-        log_wear = self._log_age(t, *columns) * columns[0]
-        works = -np.exp(log_wear)
+        log_wear = self._log_age(t, *columns)
+        log_wear *= columns[0]
+        works = np.exp(log_wear)
+        works *= -1
         fails = complement(works)
-        np.copyto(fails, log_wear, where=log_wear < -40)
+        if log_wear.min() < -600:
+            np.copyto(fails, log_wear, where=log_wear < -600)
         return works, fails
 
     def log_hazard(self, t: Array, *columns: Any) -> Array:

@@ -31,9 +31,13 @@ def log_of(number: Fraction) -> float:
 def complement(log_x: Array) -> Array:
     """log(1 − x), to full relative precision at both ends."""
     rest = np.expm1(log_x)
-    # What rounding dropped from `rest`; it is the whole answer once x is below 1e-16.
-    lost = (rest + 1) - np.exp(log_x)
-    return np.log(-rest) + lost
+    result = np.log(-rest)
+    if not log_x.min(initial=0) > -1:
+        # Add back what rounding dropped from `rest`; it is the whole answer once x is below 1e-16.
+        rest += 1
+        rest -= np.exp(log_x)
+        result += rest
+    return result
 
 
 def tidy(log_x: Array, log_rest: Array) -> Pair:

@@ -40,10 +40,12 @@ def exact(value: Any, what: str) -> Fraction:
     >>> exact("99.9%", "p"), exact("2e-5", "rate"), exact("010", "n"), exact(0.1, "p")
     (Fraction(999, 1000), Fraction(1, 50000), Fraction(10, 1), Fraction(1, 10))
     """
-    if isinstance(value, bool) or not isinstance(value, str | Fraction | Decimal | numbers.Real):
+    if type(value) is Fraction:
+        number = value
+    elif isinstance(value, bool) or not isinstance(value, str | float | Decimal | numbers.Real):
         raise BadValue(f"{what} must be a number, not {value!r:.60}.", what)
-    if isinstance(value, numbers.Rational):
-        number = value if isinstance(value, Fraction) else Fraction(int(value.numerator), int(value.denominator))
+    elif not isinstance(value, str) and isinstance(value, numbers.Rational):
+        number = Fraction(int(value.numerator), int(value.denominator))
     else:
         number = _parse(str(value).strip().replace("−", "-"), what)
     if number and abs(number.numerator.bit_length() - number.denominator.bit_length()) > 1000:
@@ -58,6 +60,9 @@ def _out_of_range(what: str) -> BadValue:
 def _parse(text: str, what: str) -> Fraction:
     if len(text) > 400:
         raise _out_of_range(what)
+    whole_part, _, decimals = text.partition(".")
+    if (digits := whole_part + decimals).isascii() and digits.isdigit():  # most numbers, three times as fast
+        return Fraction(int(digits), 10 ** len(decimals))
     match = _NUMBER.fullmatch(text)
     if match is None:
         cure = "Write it like 0.95, 2e-5, 1/4 or 99.9%."

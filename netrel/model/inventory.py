@@ -26,7 +26,7 @@ def inventory(root: Block) -> dict[Unit, Amount]:
     units: dict[Unit, Amount] = {}
     named: dict[str, Unit] = {}
     for block in order:
-        if isinstance(block, Unit) and block != PERFECT:
+        if isinstance(block, Unit) and block.name != PERFECT.name:
             if (other := named.setdefault(block.name, block)) is not block and other != block:
                 raise NetrelError(f"two different units are both named {block.name!r}. Rename one of them.")
             units[block] = 1 if block.shared else units.get(block, 0) + copies[id(block)]

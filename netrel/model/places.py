@@ -50,8 +50,8 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
     visits = text = 0
 
     def stand(unit: Unit, path: str) -> Unit:
-        if unit.shared and unit in shared:
-            return shared[unit]
+        if (unit.shared and unit in shared) or unit.name == PERFECT.name:
+            return shared.get(unit, unit)
         places.append(Place(unit.name if unit.shared else path or unit.name, unit))
         marked = Unit(str(len(places) - 1), unit.law, unit.shared)
         return shared.setdefault(unit, marked) if unit.shared else marked
@@ -65,7 +65,7 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
 
     def visit(block: Block, path: str) -> Recursion[Block]:
         if isinstance(block, Unit):
-            return block if block == PERFECT else stand(block, path)
+            return stand(block, path)
         if isinstance(block, Span):
             return Span(block.length, (stand(block.members[0], path),))
         if isinstance(block, Named):
@@ -83,7 +83,8 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
         spend(0 if unrolled else len(members), path)
         inner: list[Block] = []
         for member, step in zip(members, steps):
-            inner.append((yield visit(member, f"{path}/{step}" if path else step)))
+            place = f"{path}/{step}" if path else step
+            inner.append(stand(member, place) if isinstance(member, Unit) else (yield visit(member, place)))
         if isinstance(block, Mesh):
             graph = block.graph.copy()
             for data, member in zip(carriers(graph), inner):

@@ -95,7 +95,7 @@ class Form:
         return index
 
     def unit(self, unit: Unit) -> int:
-        if unit.name == PERFECT.name and unit == PERFECT:
+        if unit.name == PERFECT.name:
             return WORKING
         return self.add(Shared(unit) if unit.shared else Leaf(unit))
 
