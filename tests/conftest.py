@@ -10,7 +10,9 @@ os.environ["MPLBACKEND"] = "Agg"
 ROOT = Path(__file__).parent.parent
 
 # `--hypothesis-profile long` searches afresh, and for much longer.
-settings.register_profile("quick", max_examples=120, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "quick", max_examples=120, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.register_profile("long", settings.get_profile("quick"), max_examples=2500, derandomize=False)
 settings.load_profile("quick")
 

@@ -37,11 +37,19 @@ def nests(draw):
     block = "x"
     for _ in range(draw(st.integers(1, 3))):
         count = draw(st.sampled_from([3, 40, *(spec for spec, _ in COUNTS.values())]))
-        block = draw(st.sampled_from([series(count, block), parallel(count, block), vote(2, count, block), vote(3, count, block)]))
+        block = draw(
+            st.sampled_from(
+                [series(count, block), parallel(count, block), vote(2, count, block), vote(3, count, block)]
+            )
+        )
     return block
 
 
-@given(nests(), st.sampled_from(["exponential", "weibull", "infant"]), st.sampled_from([1e-90, 1e-20, 1e-7, 0.02, 0.7, 3, 25, 150]))
+@given(
+    nests(),
+    st.sampled_from(["exponential", "weibull", "infant"]),
+    st.sampled_from([1e-90, 1e-20, 1e-7, 0.02, 0.7, 3, 25, 150]),
+)
 def test_nested_random_sizes_agree_with_mpmath_in_both_tails(block, law, t):
     agree(one(block, x=LAWS[law][0]), lambda t: reference(block, LAWS[law][1](t)), t)
 
@@ -82,7 +90,10 @@ def test_a_mesh_has_a_right_log_failure_probability_beyond_underflow():
     assert one(grid(3), x=X).logcdf(1e-200) == close(math.log(2) - 400 * math.log(10), 1e-14)
 
 
-@pytest.mark.parametrize(("k", "n", "t"), [(3, 10**9, 20.0), (10**9 - 2, 10**9, 1e-9), (5000, 10_000, 0.7), (5000, 10_000, 1.6), (800, 1500, 0.1)])
+@pytest.mark.parametrize(
+    ("k", "n", "t"),
+    [(3, 10**9, 20.0), (10**9 - 2, 10**9, 1e-9), (5000, 10_000, 0.7), (5000, 10_000, 1.6), (800, 1500, 0.1)],
+)
 def test_large_votes_agree_with_summing_the_binomial_terms(k, n, t):
     with mp.workdps(60):
         s = mp.exp(-mp.mpf(t))
@@ -153,14 +164,20 @@ def test_moments_agree_with_closed_forms_on_any_time_scale(family, shapes, scale
 def test_moments_that_diverge_are_infinite():
     heavy = {"scipy": {"name": "pareto", "b": 0.5}}
     assert [one(series(n, "x"), x=heavy).mean() for n in (1, 2, 3)] == [math.inf, math.inf, pytest.approx(3, rel=1e-9)]
-    assert [one(series(n, "x"), x=heavy).var() for n in (3, 4, 6)] == [math.inf, math.inf, pytest.approx(0.75, rel=1e-9)]
+    assert [one(series(n, "x"), x=heavy).var() for n in (3, 4, 6)] == [
+        math.inf,
+        math.inf,
+        pytest.approx(0.75, rel=1e-9),
+    ]
     assert one({"parallel": ["x", "y"]}, x=X, y={"reliability": 1e-9}).mean() == math.inf
 
 
 def test_moments_with_scales_far_apart_and_with_mass_at_zero():
     net = one({"parallel": ["x", "y"]}, x=X, y={"exponential": {"rate": 1e-7}})
     assert net.mean() == close(1 + 1e7 - 1 / (1 + 1e-7), 1e-9)
-    rare = one({"parallel": ["x", {"series": ["y", "z"]}]}, x=X, y={"exponential": {"mean": 1e15}}, z={"reliability": 1e-15})
+    rare = one(
+        {"parallel": ["x", {"series": ["y", "z"]}]}, x=X, y={"exponential": {"mean": 1e15}}, z={"reliability": 1e-15}
+    )
     assert rare.mean() == close(2, 1e-9)
     for p in (0.9, 0.5, 1e-12):
         net = one({"series": ["x", "y"]}, x=X, y={"reliability": p})
@@ -176,7 +193,9 @@ def test_a_moment_beyond_floating_point_is_refused():
 
 def test_links_that_fail_by_length():
     links = [["a", "b", {"km": 2.5}], ["b", "c", {"km": 1e-9}], ["a", "c", {"km": 40}]]
-    graph = {"graph": {"source": "a", "target": "c", "link": {"per": "km", "of": {"series": ["x", "x"]}}, "links": links}}
+    graph = {
+        "graph": {"source": "a", "target": "c", "link": {"per": "km", "of": {"series": ["x", "x"]}}, "links": links}
+    }
     net = load({"net": graph}, {"x": X})["net"]
     agree(net, lambda t: 1 - (1 - mp.exp(-2 * t * (2.5 + mp.mpf("1e-9")))) * (1 - mp.exp(-80 * t)), 1e-20)
     assert net.units == {"x": 85.000000002}

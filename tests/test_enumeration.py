@@ -52,7 +52,11 @@ def test_importance_agrees_with_conditioning_on_each_first_copy(block, t):
             slope, floor = states.conditioned(at, i)
             totals[name] = totals.get(name, 0) + slope
             if states.first[i]:
-                ratios = [slope * at[name][1] / risk, (floor + slope) / risk, risk / floor if floor else "inf"] if risk else [None] * 3
+                ratios = (
+                    [slope * at[name][1] / risk, (floor + slope) / risk, risk / floor if floor else "inf"]
+                    if risk
+                    else [None] * 3
+                )
                 expected.append([name, slope, *ratios])
     answer = found.to_dict()["at"][0]
     rows = [[row[key] for key in ("unit", "birnbaum", "criticality", "raw", "rrw")] for row in answer["importance"]]

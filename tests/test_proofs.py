@@ -29,7 +29,10 @@ def leader_at(finding, x):
     return SIGN[finding.ahead_at_start] * (-1) ** sum(crossing < x for crossing in finding.crossings)
 
 
-@given(st.sampled_from(["x", "x", "xy", "xya"]).flatmap(lambda n: st.tuples(designs(n, True, 9), designs(n, True, 9))), st.randoms(use_true_random=True))
+@given(
+    st.sampled_from(["x", "x", "xy", "xya"]).flatmap(lambda n: st.tuples(designs(n, True, 9), designs(n, True, 9))),
+    st.randoms(use_true_random=True),
+)
 def test_no_proved_verdict_is_contradicted_by_exact_evaluation_and_swapping_mirrors_it(pair, random):
     units, shared = {"x": "any", "y": "any"}, {"a": "any"}
     found, swapped = (compare(*order, units, shared, budget=3).any_lifetime for order in (pair, pair[::-1]))
@@ -199,7 +202,9 @@ AS_TABLE = {"table": {1: "2/3", 2: "1/3"}}
 )
 def test_two_spellings_of_one_network_are_proved_equal(a, b):
     result = compare(a, b, {"x": {"lognormal": {"mu": 0, "sigma": 1}}})
-    assert [(part.verdict, part.proved) for part in (result.any_lifetime, result.given_lifetimes)] == [("equal", True)] * 2
+    assert [(part.verdict, part.proved) for part in (result.any_lifetime, result.given_lifetimes)] == [
+        ("equal", True)
+    ] * 2
 
 
 def test_a_small_change_in_a_large_design_is_proved():
@@ -215,12 +220,18 @@ def test_a_small_change_in_a_large_design_is_proved():
 def test_dominance_with_a_tie_on_the_diagonal_is_proved_and_inherited(law):
     mixed, matched = parallel(2, {"series": ["x", "y"]}), {"parallel": [series(2, "x"), series(2, "y")]}
     result = compare(mixed, matched, {"x": law, "y": LAWS["gamma"][0]})
-    assert [(part.verdict, part.proved) for part in (result.any_lifetime, result.given_lifetimes)] == [("second", True)] * 2
+    assert [(part.verdict, part.proved) for part in (result.any_lifetime, result.given_lifetimes)] == [
+        ("second", True)
+    ] * 2
     assert compare(mixed, matched, {"x": law, "y": law}).given_lifetimes.verdict == "equal"
 
 
 def test_dominance_is_not_inherited_where_the_laws_make_the_designs_equal():
-    result = compare({"parallel": ["x", "y"]}, "x", {"x": {"uniform": {"low": 2, "high": 3}}, "y": {"uniform": {"low": 0, "high": 1}}})
+    result = compare(
+        {"parallel": ["x", "y"]},
+        "x",
+        {"x": {"uniform": {"low": 2, "high": 3}}, "y": {"uniform": {"low": 0, "high": 1}}},
+    )
     assert (result.any_lifetime.verdict, result.verdict, result.given_lifetimes.proved) == ("first", "equal", True)
 
 

@@ -9,9 +9,9 @@ from flint import arb
 
 from netrel.errors import BadValue, LimitError
 from netrel.evaluate import adjoints, balls
-from netrel.evaluate.batches import CANCELLED, Tables
+from netrel.evaluate.batches import Tables
 from netrel.evaluate.design import Design
-from netrel.evaluate.sweeps import UNDERFLOW
+from netrel.evaluate.sweeps import CANCELLED, UNDERFLOW
 from netrel.laws.logs import Array
 from netrel.laws.numbers import precision
 from netrel.model.places import write_out

@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb
 
 from netrel.evaluate import balls, sweeps
-from netrel.evaluate.batches import CANCELLED, Gates, Kernels, Powers, Repeats, Tables
+from netrel.evaluate.batches import Gates, Kernels, Powers, Repeats, Tables
 from netrel.evaluate.survival import Survival
 from netrel.laws.counts import certain
 from netrel.laws.logs import Array, times
@@ -28,6 +28,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
     for batch in reversed(survival.batches):
         if isinstance(batch, Repeats):
             return one, every, np.ones(len(columns), bool)
+        own = slice(batch.start, batch.start + len(batch.nodes))
         first: Any = 1
         sizes: Any = 0
         if isinstance(batch, Gates):
@@ -35,20 +36,20 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
         elif isinstance(batch, Powers):
             slopes, copies = np.exp(times(batch.lengths - 1, tables.works[batch.inputs])), batch.lengths
         elif isinstance(batch, Kernels):
-            inputs, own = batch.inputs, slice(batch.start, batch.start + len(batch.nodes))
-            logs = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
-            found = sweeps.kernel_slopes(batch.nodes[0].diagram, *logs, (tables.fails[own] < tables.works[own]).ravel())  # type: ignore[call-arg]
+            inputs = batch.inputs
+            log_s, log_f = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
+            by_failure = (tables.fails[own] < tables.works[own]).ravel()
+            found = sweeps.kernel_slopes(batch.nodes[0].diagram, log_s, log_f, by_failure, sharpen=True)
             slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
             first = np.array([[[i not in node.echoes] for node in batch.nodes] for i in range(len(inputs))])
         else:
             continue
-        own = slice(batch.start, batch.start + len(batch.nodes))
         targets = (batch.inputs[:, :, None] * len(columns) + columns).ravel()
         if np.ndim(sizes) or noise[own].any():
             np.add.at(noise.reshape(-1), targets, ((noise[own] * slopes + one[own] * sizes) * first).ravel())
         np.add.at(one.reshape(-1), targets, (one[own] * slopes * first).ravel())
         np.add.at(every.reshape(-1), targets, (every[own] * slopes * copies).ravel())
-    return one, every, (one < CANCELLED * noise).any(axis=0)
+    return one, every, (one < sweeps.CANCELLED * noise).any(axis=0)
 
 
 def _first_copy(node: Copies, s: arb, f: arb) -> arb:

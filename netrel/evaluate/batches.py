@@ -16,9 +16,6 @@ from netrel.laws import binomial
 from netrel.laws.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
 from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
 
-# A difference this small beside the terms it came from may be wrong in the eleventh digit.
-CANCELLED = 1e-4
-
 
 @dataclass
 class Tables:
@@ -140,7 +137,7 @@ class Kernels(Batch):
             densities = np.where(log_s == -np.inf, 0, np.exp(tables.hazard[inputs].reshape(log_s.shape) + log_s))
             slopes, sizes = sweeps.kernel_slopes(diagram, log_s, log_f, fails < works)
             density, small = (slopes * densities).sum(axis=0), np.minimum(works, fails)
-            doubtful = density < CANCELLED * (sizes * densities).sum(axis=0)
+            doubtful = density < sweeps.CANCELLED * (sizes * densities).sum(axis=0)
             doubtful |= (small < np.log(sweeps.UNDERFLOW)) & (small > -np.inf)
             tables.doubtful |= doubtful.reshape(shape).any(axis=0)
             hazard = (np.log(density) - works).reshape(shape)

@@ -9,11 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from netrel.errors import LimitError
 from netrel.laws.logs import Array, Pair, complement, tidy
 from netrel.reduce.diagram import Diagram
+from netrel.reduce.frontier import gigabytes
 from netrel.running import check_time, progress
 
 UNDERFLOW = 1e-250  # below this, a sum of plain products may have lost terms
+CANCELLED = 1e-4  # a difference this small beside its terms may be wrong in the eleventh digit
+_EXTRA = float(np.finfo(np.longdouble).eps / np.finfo(float).eps)
 
 
 def column(values: Sequence[Any]) -> Array:
@@ -55,6 +59,11 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
 
     `by_failure` says, for each case, to work from the chance of failure: the smaller tail loses less.
     """
+    if works.dtype == object and diagram.states * 150 > gigabytes.get() * 1e9:
+        raise LimitError(
+            f"the least important links of a graph need more than {gigabytes.get():g} GB to be weighed exactly. "
+            "Ask at a time when failures are less rare, or raise the limit (--memory)."
+        )
     outcomes = np.array([by_failure, ~by_failure], int).astype(works.dtype)
     below = [outcomes, *_values(diagram, works, fails, outcomes)][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
@@ -86,13 +95,36 @@ def _pieces(diagram: Diagram, cases: int, most: int) -> Iterator[slice]:
         yield slice(start, start + step)
 
 
+def _wide_expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Array:
+    """`expectation` for large layers and many cases: in place, and a cache-sized strip of states at a time."""
+    cases = works.shape[1]
+    strip = 2**14 // cases
+    values, fresh = np.empty((2, diagram.widest, cases))
+    lower, s, f = np.empty((3, strip, cases))
+    values[:2] = outcomes
+    for i in reversed(range(len(diagram.layers))):
+        check_time()
+        down, up = diagram.layers[i].astype(np.intp)
+        s[: len(up)], f[: len(up)] = works[i], fails[i]  # spread out, since NumPy is slow along short rows
+        for start in range(0, len(up), strip):
+            n = min(strip, len(up) - start)
+            upper = values.take(up[start : start + n], 0, fresh[start : start + n], "clip")
+            upper *= s[:n]
+            upper += np.multiply(values.take(down[start : start + n], 0, lower[:n], "clip"), f[:n], out=lower[:n])
+        values, fresh = fresh, values
+        values[:2] = outcomes
+    return values[2]
+
+
 def _chance(diagram: Diagram, works: Array, fails: Array, outcome: int) -> Array:
     result = np.empty(works.shape[1])
-    most = min(max(16, 2**16 // diagram.widest), 2**24 // diagram.widest)
-    for piece in _pieces(diagram, len(result), most):
+    wide = diagram.widest > 1000 and len(result) > 1
+    for piece in _pieces(diagram, len(result), min(16, 2**24 // diagram.widest) if wide else 2**16 // diagram.widest):
         outcomes = np.zeros((2, len(result[piece])))
         outcomes[outcome] = 1
-        result[piece] = expectation(diagram, works[:, piece], fails[:, piece], outcomes)
+        result[piece] = (_wide_expectation if wide else expectation)(
+            diagram, works[:, piece], fails[:, piece], outcomes
+        )
     return result
 
 
@@ -129,10 +161,20 @@ def kernel_logs(diagram: Diagram, log_s: Array, log_f: Array, deep: bool) -> Pai
     return tidy(np.where(late, small, large), np.where(late, large, small))
 
 
-def kernel_slopes(diagram: Diagram, log_s: Array, log_f: Array, by_failure: Array) -> Pair:
-    """`slopes` in floating point, in pieces that bound the memory."""
+def kernel_slopes(diagram: Diagram, log_s: Array, log_f: Array, by_failure: Array, sharpen: bool = False) -> Pair:
+    """`slopes` in floating point, in pieces that bound the memory. `sharpen` works harder on the small ones."""
     result, sizes = np.empty_like(log_s), np.empty_like(log_s)
     for piece in _pieces(diagram, len(by_failure), 2**24 // diagram.states):
         works, fails = np.exp(log_s[:, piece]), np.exp(log_f[:, piece])
         result[:, piece], sizes[:, piece] = slopes(diagram, works, fails, by_failure[piece])
+    if sharpen and diagram.monotone and diagram.states > 10_000 and _EXTRA < 1:
+        # Extended precision, where the processor has it, is thirty times cheaper than falling back on balls.
+        for at in np.flatnonzero((result < CANCELLED * sizes).any(axis=0)):
+            late, small = (
+                log_s[:, [at]] < log_f[:, [at]],
+                np.exp(np.minimum(log_s, log_f)[:, [at]], dtype=np.longdouble),
+            )
+            works, fails = np.where(late, small, 1 - small), np.where(late, 1 - small, small)
+            result[:, [at]] = slopes(diagram, works, fails, by_failure[[at]])[0]
+            sizes[:, at] *= _EXTRA
     return result, sizes

@@ -18,10 +18,12 @@ class Diagram:
     A layer has two rows: for each state, the state of the next layer that follows if the input
     has failed, and if it works. States 0 and 1 of every layer are the outcomes FAILED and
     WORKING, and lead to themselves. State 2 of the first layer is the start.
+
+    One that is not `monotone` may switch between inputs that stand for one part under different conditions.
     """
 
-    def __init__(self, layers: list[Array]) -> None:
-        self.layers = layers
+    def __init__(self, layers: list[Array], monotone: bool = True) -> None:
+        self.layers, self.monotone = layers, monotone
         self.states = sum(layer.shape[1] for layer in layers)
         self.widest = max(layer.shape[1] for layer in layers)
 

@@ -23,6 +23,7 @@ from netrel.running import progress
 
 gigabytes: ContextVar[float] = ContextVar("gigabytes", default=4.0)
 _MAX_WIDTH = 60
+_MIX = np.uint64(0x9E3779B97F4A7C15)
 _TRIAL = 100_000  # the size of layer from which the rest of the sweep is predicted
 
 
@@ -48,7 +49,8 @@ class _Layers:
 
     def __init__(self, steps: list[Step], limit: float) -> None:
         self.layers: list[Array] = []
-        self.limit, self.states = limit, 0
+        self.limit, self.states, self.trial = limit, 0, _TRIAL * min(1, limit)
+        self.peaks: dict[int, int] = {}  # the most states seen at each width
         self.last = {v: i for i, step in enumerate(steps) for v in step}
         self.widths, live = [], set[int]()
         for i, step in enumerate(steps):
@@ -89,11 +91,13 @@ class _Layers:
         done = len(self.layers)
         self.states += size
         total, widest = float(self.states), float(size)
-        if size > min(_TRIAL, self.limit * 1e5) and self.states < 30 * size:
-            recent = self.layers[-4:]
-            scale = min(x.shape[1] / GROWTH**w for x, w in zip(recent, self.widths[done - len(recent) - 1 :]))
-            ahead = scale * GROWTH ** np.array(self.widths[done:], float)
-            total, widest = total + ahead.sum() / 2, max(widest, ahead.max(initial=0) / 2)
+        width = self.widths[done - 1]
+        self.peaks[width] = max(self.peaks.get(width, 0), size)
+        if self.trial < size and width - 3 in self.peaks and width - 1 in self.peaks:
+            # Assume that the states go on multiplying with the width as they have so far; and allow for being wrong.
+            growth = min(max(self.peaks[width - 1] / max(self.peaks[width - 3], 1), 1) ** 0.5, 2 * GROWTH)
+            ahead = self.peaks[width - 1] * growth ** (np.array(self.widths[done:], float) - width + 1) / 1.5
+            total, widest = total + ahead.sum(), max(widest, ahead.max(initial=0))
         # The layers, a value for each state in a backward pass, and the arrays that build the widest layer.
         if (needed := (16 * total + 200 * widest) / 1e9) > self.limit:
             raise self.refusal(needed)
@@ -101,7 +105,7 @@ class _Layers:
 
 
 def _distinct(digits: Iterable[tuple[Array, int]], chosen: Array) -> tuple[Array, Array]:
-    """Among the chosen columns: where each distinct one first stands, and the number of each."""
+    """Among the chosen columns: one position for each distinct one, and the number of each."""
     size = len(chosen)
     if size == 0:
         return chosen, chosen
@@ -121,21 +125,19 @@ def _distinct(digits: Iterable[tuple[Array, int]], chosen: Array) -> tuple[Array
         key *= base
         key += word.take(chosen)
         span *= base
-    bits = size.bit_length()
-    if span << bits < 1 << 63:  # sorting values is much faster than sorting by them
-        key <<= bits
-        key |= np.arange(size)
-        key.sort()
-        order = key & ((1 << bits) - 1)
-        key >>= bits
-    else:
-        order = key.argsort()
-        key = key[order]
-    fresh = np.ones(size, bool)
-    np.not_equal(key[1:], key[:-1], out=fresh[1:])
-    number = np.empty(size, np.int32)
-    number[order] = np.cumsum(fresh, dtype=np.int32) - 1
-    return order.compress(fresh), number
+    # A hash table, filled a whole round at a time: three times faster than sorting.
+    bits = size.bit_length() + 1
+    table, own = np.empty(1 << bits, np.intp), np.arange(size)
+    stands_for, waiting, keys = np.empty_like(own), own, key
+    while waiting.size:
+        slots = ((keys.view(np.uint64) * _MIX) >> np.uint64(64 - bits)).view(np.intp)
+        table[slots] = waiting
+        stands_for[waiting if waiting is not own else slice(None)] = holders = table.take(slots)
+        clashed = np.flatnonzero(key.take(holders) != keys)
+        waiting, keys = waiting.take(clashed), keys.take(clashed)
+    first = np.flatnonzero(stands_for == own)
+    table[first] = own[: len(first)]
+    return first, table.take(stands_for)
 
 
 def _partitions(steps: list[Step], terminals: tuple[int, ...], layers: _Layers) -> None:

@@ -10,7 +10,7 @@ import random
 from typing import Any
 
 GROWTH = 3.3  # roughly how the number of states multiplies with each node on the frontier
-_STATES_PER_STEP = 1500  # search one step, for one candidate order, for each so many states expected
+_STATES_PER_STEP = 3000  # search one step, for one candidate order, for each so many states expected
 _MOST_STEPS = 25_000
 
 

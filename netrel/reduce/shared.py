@@ -90,6 +90,8 @@ class _Module:
             from dd.autoref import BDD
         self.form, self.bdd = form, BDD()
         self.bdd.configure(reordering=True)
+        if BDD.__module__ == "dd.cudd":  # sifting that gives up early is up to ten times faster, and does as well
+            self.bdd.configure(max_growth=1.02)
         self.variables: list[tuple[int, bool]] = []  # each one's node, and whether it is in a later copy
         self.support: dict[int, frozenset[int]] = {}
         self.size: dict[int, float] = {}  # of the part that depends on shared units, written out
@@ -230,4 +232,4 @@ class _Module:
             layers.append(layer.reshape(2, -1).astype(np.int32))
             self.spend(16 * len(states))
         echoes = frozenset(i for i, (_, echo) in enumerate(chosen) if echo)
-        return self.form.add(Kernel(Diagram(layers), tuple(index for index, _ in chosen), echoes))
+        return self.form.add(Kernel(Diagram(layers, monotone=False), tuple(index for index, _ in chosen), echoes))

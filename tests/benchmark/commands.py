@@ -36,7 +36,10 @@ def proof(file, parameters):
 def run():
     compileall.compile_dir(Path(find_spec("netrel").origin).parent, quiet=1)  # as pip does, but for editable installs
     ours = measure(process, "-m", "netrel", "compare", str(SPECS / "raid.yaml"))
-    theirs, usage = measure(process, "-c", "import repyability"), measure(process, "-X", "importtime", "-m", "netrel", "--help")
+    theirs, usage = (
+        measure(process, "-c", "import repyability"),
+        measure(process, "-X", "importtime", "-m", "netrel", "--help"),
+    )
     heavy = [name for name in ("numpy", "scipy", "networkx", "matplotlib") if f" {name}\n" in usage.value]
     header("Whole processes", "Command", "netrel", "`import repyability`", "times faster")
     row("`netrel compare specs/raid.yaml`", ours, theirs, judged(theirs.seconds / ours.seconds, 3))

@@ -55,14 +55,24 @@ def graphillion_work(name, traversal):
         edges.sort(key=lambda ends: sorted(map(place.get, ends), reverse=True))
 
     def work():
-        Universe.set_universe(edges, traversal=traversal, **({} if traversal == "as-is" else {"source": GRAPHS[name][0]}))
+        Universe.set_universe(
+            edges, traversal=traversal, **({} if traversal == "as-is" else {"source": GRAPHS[name][0]})
+        )
         return GraphSet.reliability(dict.fromkeys(edges, 0.9), list(GRAPHS[name]))
 
     return work
 
 
 def run():
-    header("Meshes", "Graph", "netrel", "RePyability", "Graphillion", "Graphillion, given netrel's order", "times faster than the best")
+    header(
+        "Meshes",
+        "Graph",
+        "netrel",
+        "RePyability",
+        "Graphillion",
+        "Graphillion, given netrel's order",
+        "times faster than the best",
+    )
     for name in GRAPHS:
         ours, own_order = measure(netrel_work, name), Result()
         for traversal in ("greedy", "bfs"):
@@ -72,7 +82,9 @@ def run():
         peers = [measure(repyability_work, name), own_order, measure(graphillion_work, name, "as-is")]
         agree(ours, *peers)
         fastest = best(*peers)
-        ratio = "over " * bool(fastest.failure) + judged(min(fastest.seconds, 60) / ours.seconds, 5 if fastest.seconds > 0.5 else 1)
+        ratio = "over " * bool(fastest.failure) + judged(
+            min(fastest.seconds, 60) / ours.seconds, 5 if fastest.seconds > 0.5 else 1
+        )
         row(name, ours, *peers, ratio)
     single, curve = measure(netrel_work, "grid 10", 0.1), measure(netrel_work, "grid 10", np.linspace(0.01, 2, 200))
     header("A mesh's whole curve", "Graph", "one time", "200 times", "ratio")

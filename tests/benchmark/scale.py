@@ -7,7 +7,9 @@ from measure import agree, header, judged, measure, row
 
 
 def units(n):
-    return "units:\n" + "".join(f"  u{i}: {{weibull: {{shape: {1 + i % 97 / 50:.2f}, scale: {5000 + i}}}}}\n" for i in range(n))
+    return "units:\n" + "".join(
+        f"  u{i}: {{weibull: {{shape: {1 + i % 97 / 50:.2f}, scale: {5000 + i}}}}}\n" for i in range(n)
+    )
 
 
 def spec(n, shuffled):
@@ -48,8 +50,12 @@ def chain(n, line):
 
 EXTREMES = {
     "`count: 1000000000`": lambda: chain(1, lambda i: "{parallel: {count: 1000000000, of: %(last)s}}"),
-    "a chain of 20,000 blocks, series and parallel in turn": lambda: chain(20_000, lambda i: f"{{{('series', 'parallel')[i % 2]}: [%(last)s, b0]}}"),
-    "200 blocks that each use the last twice": lambda: chain(200, lambda i: f"{{{('series', 'parallel')[i % 2]}: [%(last)s, %(last)s]}}"),
+    "a chain of 20,000 blocks, series and parallel in turn": lambda: chain(
+        20_000, lambda i: f"{{{('series', 'parallel')[i % 2]}: [%(last)s, b0]}}"
+    ),
+    "200 blocks that each use the last twice": lambda: chain(
+        200, lambda i: f"{{{('series', 'parallel')[i % 2]}: [%(last)s, %(last)s]}}"
+    ),
     "a fault tree of 60 repeated events": fault_tree,
 }
 
@@ -67,7 +73,13 @@ def run():
     for shuffled in (False, True):
         small, large = found[shuffled] = [measure(loading, n, shuffled) for n in (10_000, 100_000)]
         ratio = judged(large.seconds / small.seconds, 12, most=True)
-        row("shuffled links" if shuffled else "nested", small, large, ratio, "yes" if large.megabytes < 1000 else "**no**")
+        row(
+            "shuffled links" if shuffled else "nested",
+            small,
+            large,
+            ratio,
+            "yes" if large.megabytes < 1000 else "**no**",
+        )
     agree(found[False][1], found[True][1])
     header("Extremes", "Spec, loaded and evaluated", "netrel")
     row("100,000 distinct units at 1,000 times", measure(loading, 100_000, False, np.linspace(1, 1000, 1000)))

@@ -17,7 +17,9 @@ def netrel_work(n, question, alike=False):
     import netrel
 
     pairs = zip(*(values.tolist() for values in laws(n, alike)))
-    units = [netrel.unit("u" if alike else f"u{i}", {"weibull": {"shape": k, "scale": s}}) for i, (k, s) in enumerate(pairs)]
+    units = [
+        netrel.unit("u" if alike else f"u{i}", {"weibull": {"shape": k, "scale": s}}) for i, (k, s) in enumerate(pairs)
+    ]
     net = netrel.series(netrel.parallel(units[i : i + 4]) for i in range(0, n, 4))
     net.sf(1.0)  # like RePyability's model, it is built before the clock starts
     return {
@@ -69,18 +71,38 @@ def peer(*arguments):
 
 
 def run():
-    header("Units in a series of parallel groups of four", "Work", "netrel", "RePyability", "times faster", "NumPy", "times NumPy's")
-    for question, words in (("sf", "`sf` at 1,000 times"), ("mean", "mean life"), ("birnbaum", "all importances at 10 times")):
+    header(
+        "Units in a series of parallel groups of four",
+        "Work",
+        "netrel",
+        "RePyability",
+        "times faster",
+        "NumPy",
+        "times NumPy's",
+    )
+    for question, words in (
+        ("sf", "`sf` at 1,000 times"),
+        ("mean", "mean life"),
+        ("birnbaum", "all importances at 10 times"),
+    ):
         for n in (1000, 10_000):
             ours, theirs, plain = measure(netrel_work, n, question), peer(n, question, False), ["", ""]
             agree(ours, theirs, rtol=1e-8)
             if question == "sf":
                 agree(ours, floor := measure(numpy_work, n, question))
                 plain = [floor, judged(ours.seconds / floor.seconds, 1.5, most=True)]
-            row(f"{words}, {n:,} units", ours, theirs, judged(theirs.seconds / ours.seconds, 2 if question == "sf" else 3), *plain)
+            row(
+                f"{words}, {n:,} units",
+                ours,
+                theirs,
+                judged(theirs.seconds / ours.seconds, 2 if question == "sf" else 3),
+                *plain,
+            )
     ours, theirs = measure(netrel_work, 1000, "sf", True), peer(1000, "sf", True)
     agree(ours, theirs)
     row("`sf`, 1,000 units of one law", ours, theirs, judged(theirs.seconds / ours.seconds, 20), "", "")
     ours, floor = measure(netrel_work, 100, "sample"), measure(numpy_work, 100, "sample")
     agree(ours, floor, rtol=0.01)
-    row(f"{RUNS:,} simulated runs, 100 units", ours, "", "", floor, judged(ours.seconds / floor.seconds, 1.5, most=True))
+    row(
+        f"{RUNS:,} simulated runs, 100 units", ours, "", "", floor, judged(ours.seconds / floor.seconds, 1.5, most=True)
+    )
