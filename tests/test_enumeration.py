@@ -62,7 +62,7 @@ def test_importance_agrees_with_conditioning_on_each_first_copy(block, t):
     rows = [[row[key] for key in ("unit", "birnbaum", "criticality", "raw", "rrw")] for row in answer["importance"]]
     for row in expected:
         wanted = [close(value) if isinstance(value, float) else value for value in row]
-        rows.remove(min((other for other in rows if other == wanted), key=lambda other: abs(other[1] - row[1])))  # noqa: B023
+        rows.remove(min((other for other in rows if other == wanted), key=lambda other: abs(other[1] - row[1])))
     assert rows == []
     assert {row["unit"]: row["birnbaum"] for row in answer["totals"]} == close(totals)
 

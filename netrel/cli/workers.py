@@ -4,8 +4,9 @@ import logging
 import multiprocessing
 import signal
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
 
 from netrel.errors import BadValue, NetrelError
 from netrel.laws.numbers import whole
@@ -20,6 +21,14 @@ def executor(workers: str | None, scheduler: str | None) -> AbstractContextManag
     return nullcontext() if workers is None else _processes(whole(workers, "--workers"))
 
 
+class _Pool(ProcessPoolExecutor):
+    def submit(self, *job: Any, **named: Any) -> Future[Any]:
+        future = super().submit(*job, **named)
+        # Python 3.11 prints a traceback if workers are stopped while it holds a cancelled future.
+        future.cancel = lambda: False  # type: ignore[method-assign]
+        return future
+
+
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the main process, which stops the rest
     listener.set(None)
@@ -29,17 +38,13 @@ def _start_worker() -> None:
 def _processes(count: int) -> Iterator[Executor]:
     if count > 1024:
         raise BadValue(f"--workers is {count}, past the limit of 1,024. Use about one for each core.")
-    pool = ProcessPoolExecutor(count, initializer=_start_worker)
-    try:
-        yield pool
-    except BaseException:
-        # Their work is of no use now, and a job may take long. The pool is told first, or it reports them as lost.
-        children = multiprocessing.active_children()
-        pool.shutdown(wait=False, cancel_futures=True)
-        for process in children:
-            process.terminate()
-        raise
-    pool.shutdown()
+    with _Pool(count, initializer=_start_worker) as pool:
+        try:
+            yield pool
+        except BaseException:
+            for process in multiprocessing.active_children():  # their work is of no use now, and may take long
+                process.terminate()
+            raise
 
 
 @contextmanager

@@ -144,10 +144,10 @@ def kernel_logs(diagram: Diagram, log_s: Array, log_f: Array, deep: bool) -> Pai
     """log S and log F. The smaller of the two is summed over its own states; if `deep`, even below 1e-300."""
     works, fails = np.exp(log_s), np.exp(log_f)
     # Guess the smaller tail, and sweep again only where the guess was far off.
-    late = fails.mean(axis=0) > 0.6
+    late = fails.mean(axis=0) > 0.5
     tails = np.zeros((2, len(late)))
     for again in (False, True):
-        redo = tails.sum(axis=0) > 0.99 if again else np.ones_like(late)
+        redo = tails.sum(axis=0) > 0.9 if again else np.ones_like(late)
         late ^= redo & again
         for outcome, chosen in enumerate((redo & ~late, redo & late)):
             tails[:, chosen] = 0

@@ -17,7 +17,6 @@ from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Node, Shared
 from netrel.reduce.frontier import gigabytes
 from netrel.running import Recursion, unwind
 
-
 _CONDITION_ABOVE = 200  # a part is split on its shared units if it is this much larger than the number of their cases
 
 

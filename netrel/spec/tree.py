@@ -18,6 +18,7 @@ from netrel.spec.text import Source
 MAX_DEPTH = 900
 MAX_ALIASED = 2_000_000
 MAX_FAULTS = 100
+_TOO_DEEP = f"nesting is past the limit of {MAX_DEPTH} levels. Use named blocks."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq"))}
 
@@ -145,7 +146,7 @@ def _build(loader: Any, faults: Faults) -> list[Item]:
                     faults.stop(item, f"the tag {event.tag!r} is not allowed: a spec holds only data. Remove it.")  # type: ignore[attr-defined]
                 if kind is not yaml.ScalarEvent:
                     if len(stack) > MAX_DEPTH:
-                        faults.stop(item, f"nesting is past the limit of {MAX_DEPTH} levels. Use named blocks.")
+                        faults.stop(item, _TOO_DEEP)
                     item.value, parent = [], item
                     stack.append((item, event.anchor))
                     continue
@@ -164,6 +165,8 @@ def _syntax(error: yaml.MarkedYAMLError, source: Source) -> tuple[Item, str]:
     line, column = (mark.line + 1, mark.column + 1) if mark else (1, 1)
     if line <= len(source.lines) and re.match(r" *\t", source.lines[line - 1]):
         return Item("", line, column), "this line is indented with a tab, which YAML forbids. Indent with spaces."
+    if "nesting" in str(error.problem):  # the parser looks ahead, and has a limit of its own
+        return Item("", line, column), _TOO_DEEP
     start = error.context_mark
     context = f" ({error.context} on line {start.line + 1})" if start and start.line + 1 != line else ""
     cure = "Check the brackets, the indentation and the space after each colon; quote a name that has punctuation."

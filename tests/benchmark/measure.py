@@ -92,4 +92,5 @@ def row(*cells):
 def judged(value, target, most=False):
     """A ratio, its target, and whether that is met."""
     met = value <= target if most else value >= target
-    return f"{value:,.{0 if value > 99 else 1 if value > 9.9 else 2}f} ({'≤' if most else '≥'} {target:g}{'' if met else ', **missed**'})"
+    places = 0 if value > 99 else 1 if value > 9.9 else 2
+    return f"{value:,.{places}f} ({'≤' if most else '≥'} {target:g}{'' if met else ', **missed**'})"
