@@ -82,8 +82,10 @@ def _by_size(values: Mapping[int, Number], what: str) -> dict[int, Fraction]:
 def power_series(coefficients: Mapping[int, Number], theta: Number) -> _laws.Count:
     """Size k with probability in proportion to coefficients[k] × thetaᵏ."""
     base, given = positive(theta, "theta"), _by_size(coefficients, "coefficients")
-    if not given or max(given) - min(given) > 10_000:
-        raise BadValue("give at least one coefficient above zero, for sizes at most 10,000 apart.", "coefficients")
+    if not given:
+        raise BadValue("give at least one coefficient above zero.", "coefficients")
+    if (max(given) - min(given)) * (base.numerator * base.denominator - 1).bit_length() > 50_000:
+        raise BadValue("the sizes are too far apart for exact powers of theta. Use a `table`.", "coefficients")
     least = min(given)
     weights = {size: value * base ** (size - least) for size, value in given.items()}
     total = sum(weights.values())

@@ -153,6 +153,8 @@ def test_quantiles_invert_both_tails(block, law, p):
         ("beta", [0.5, 0.7]),
         ("halfcauchy", []),
         ("gompertz", [0.1]),
+        ("mielke", [10.4, 4.6]),
+        ("geninvgauss", [2.3, 1.5]),
     ],
 )
 def test_moments_agree_with_closed_forms_on_any_time_scale(family, shapes, scale):

@@ -74,6 +74,8 @@ def test_names_in_any_script(run, name, encoding):
         (spec("{weibull: {beta: 2, eta: 1/2}}"), math.exp(-4)),
         (spec("{scipy: {Name: Fisk, c: 3, scale: 2}}"), 8 / 9),
         (spec(design="{series: {count: 010, of: x}}"), 0.9**10),
+        ("units:\n\xa0 x:\xa0{reliability: 0.9}\ndesigns: {net: x}", 0.9),
+        (spec("{scipy: {name: truncnorm, a: 0, b: .inf}}"), math.erfc(0.5**0.5)),
         (spec(design="{series: [x, Perfect]}", more="---\n"), 0.9),
         (
             "units: {no: {reliability: 0.9}, on: {reliability: 0.5}, N: {reliability: 0.5},"

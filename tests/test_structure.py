@@ -105,11 +105,22 @@ def test_all_terminal_reliability_of_a_complete_graph_agrees_with_gilberts_recur
 
 
 def test_two_one_way_links_are_as_good_as_one_two_way_link():
-    graph, x = nx.grid_2d_graph(5, 5), netrel.unit("x", X)
+    graph, x, twin = nx.grid_2d_graph(5, 5), netrel.unit("x", X), netrel.unit("twin", X)
+    unlike = graph.to_directed()  # with another name on one link, the pairs are not noticed
+    unlike.edges[(2, 2), (2, 3)]["block"] = twin
     nets = [
-        netrel.from_networkx(g, (0, 0), (4, 3), x, node=netrel.unit("n", 0.99)) for g in (graph, graph.to_directed())
+        netrel.from_networkx(g, (0, 0), (4, 3), x, node=netrel.unit("n", 0.99))
+        for g in (graph, graph.to_directed(), unlike)
     ]
-    assert nets[1].cdf([1e-9, 0.3, 2]) == pytest.approx(nets[0].cdf([1e-9, 0.3, 2]), rel=1e-12)
+    for net in nets[1:]:
+        assert net.cdf([1e-9, 0.3, 2]) == pytest.approx(nets[0].cdf([1e-9, 0.3, 2]), rel=1e-12)
+
+
+def test_what_underflows_in_a_unit_comes_back_among_enough_copies():
+    net = chain(2000, lambda i: "{parallel: [%(last)s, %(last)s]}")  # the longest of 2^2000 lives follows Gumbel's law
+    centre = 2000 * math.log(2)
+    assert net.cdf(centre + 1) == pytest.approx(math.exp(-math.exp(-1)), rel=1e-10)
+    assert net.mean() == pytest.approx(centre + np.euler_gamma, rel=1e-10)
 
 
 @pytest.mark.parametrize(("n", "reliability"), [(8, 0.9756612644820725), (10, 0.975661623141558)])

@@ -22,12 +22,12 @@ MAX_COMBINATIONS = 100_000
 Designs = Mapping[str, Design]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SweepRow(Summary):
     """One design at one combination. The verdict is that of the first design against the second, if there are two."""
 
-    parameters: Mapping[str, float] = None  # type: ignore[assignment]
-    design: str = ""
+    parameters: Mapping[str, float]
+    design: str
     verdict: str | None = None
     proved: bool | None = None
     crossings: Sequence[float] | None = None
@@ -75,8 +75,8 @@ def _job(setting: dict[str, Fraction], designs: Designs, at: Any, budget: Number
         summaries = evaluate(designs, at, lenient=len(designs) == 2).summaries
         verdict: dict[str, Any] = {}
         if len(designs) == 2:
-            found = compare(*designs.values(), budget)  # type: ignore[call-arg, arg-type]
-            part = deciding(found)
+            first, second = designs.values()
+            part = deciding(compare(first, second, budget))
             verdict = {"verdict": part.verdict, "proved": part.proved, "crossings": part.crossings}
     return [SweepRow(**vars(s), parameters=parameters, design=name, **verdict) for name, s in summaries.items()]
 
@@ -97,7 +97,7 @@ def sweep(
     if at is None:
         first = build({name: options[0] for name, options in values.items()})
         marks = round_times([design for design in first.values() if evaluable(design)])
-        at = marks[1::2] or marks or None
+        at = marks[-5::2] or None
     settings = (dict(zip(values, combination)) for combination in itertools.product(*values.values()))
     jobs = ((setting, build(setting), at, budget, gigabytes.get()) for setting in settings)
     return Rows([row for rows in in_order(_job, jobs, executor, "Sweeping", total) for row in rows])

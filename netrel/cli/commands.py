@@ -26,7 +26,7 @@ def run(options: Namespace) -> str:
     if getattr(options, "plot", None) is not None:
         files.checked(options.plot, files.PICTURES)
     with showing_progress(), memory_limit(getattr(options, "memory", "4").upper().removesuffix("B").removesuffix("G")):
-        return globals()[f"_{options.command}"](options)
+        return _COMMANDS[options.command](options)
 
 
 def _answer(options: Namespace, page: Callable[[], Page], record: Callable[[], Any], rows: Iterable[Record]) -> str:
@@ -210,3 +210,17 @@ def _check(options: Namespace) -> str:
 
 def _schema(options: Namespace) -> str:
     return records.as_json(schema())
+
+
+_COMMANDS = {
+    "eval": _eval,
+    "compare": _compare,
+    "simulate": _simulate,
+    "sweep": _sweep,
+    "importance": _importance,
+    "cuts": _cuts,
+    "draw": _draw,
+    "report": _report,
+    "check": _check,
+    "schema": _schema,
+}

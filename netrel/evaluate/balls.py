@@ -14,10 +14,12 @@ from netrel.evaluate.sweeps import exact_expectation
 from netrel.laws.counts import Count, certain
 from netrel.laws.numbers import ball, raised
 from netrel.model.blocks import Unit
+from netrel.reduce.diagram import Diagram
 from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
 from netrel.running import check_time
 
 Chances = tuple[arb, arb]  # works, fails
+Rule = Callable[..., tuple[Any, Any]]
 PRECISIONS = (128, 512, 2048, 8192, 32768)
 
 
@@ -80,8 +82,10 @@ def _binomial_tail(n: int, k: int, s: arb, f: arb) -> arb:
 
 
 def none_work(count: Count, s: arb, f: arb) -> arb:
-    least, start = count.smallest, (arb(0), arb(1))
-    return tighten(count.term(0, f, s, ball), lambda: raised(f, least) * term_between(count, least, start, (f, s)))
+    value = count.term(0, f, s, ball)
+    if count.smallest > 1:  # only the laws that start at one copy find G by subtracting
+        return value
+    return tighten(value, lambda: f * term_between(count, 1, (arb(0), arb(1)), (f, s)))
 
 
 def _vote(count: Count, k: int, s: arb, f: arb) -> Chances:
@@ -100,29 +104,40 @@ def _series(members: list[tuple[Chances, Any]]) -> Chances:
     return works, tighten(1 - works, lambda: sum((f * ball(n) for (_, f), n in members), arb(0)) * spread)
 
 
-def values(form: Form, order: Sequence[int], units: Mapping[Unit, Chances]) -> dict[int, Chances]:
-    """S and F of each node in `order`."""
-    found: dict[int, Chances] = {}
+def _kernel(diagram: Diagram, inputs: list[Chances]) -> Chances:
+    fails = exact_expectation(diagram, inputs, arb(1), arb(0))
+    return 1 - fails if fails < 0.75 else exact_expectation(diagram, inputs, arb(0), arb(1)), fails
+
+
+def propagate(
+    form: Form, order: Sequence[int], leaves: Mapping[Unit, Any], one: Any, series: Rule, vote: Rule, kernel: Rule
+) -> dict[int, Any]:
+    """`(works, fails)` of each node, in any kind of enclosure. A parallel is a series with the two exchanged."""
+    found: dict[int, Any] = {}
     for index in order:
         check_time()
         node = form.nodes[index]
         inputs = [found[inner] for inner in node.inputs]
         if isinstance(node, Constant):
-            found[index] = arb(int(node.works)), arb(int(not node.works))
+            found[index] = one * int(node.works), one * int(not node.works)
         elif isinstance(node, Leaf):
-            found[index] = units[node.unit]
+            found[index] = leaves[node.unit]
         elif isinstance(node, Power):
-            found[index] = _series([(inputs[0], node.length)])
+            found[index] = series([(inputs[0], node.length)])
         elif isinstance(node, Gate):
             step = 1 if node.series else -1
-            found[index] = _series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]  # type: ignore[misc, assignment]
+            found[index] = series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]
         elif isinstance(node, Copies):
             count, k, dual = as_vote(node)
-            found[index] = _vote(count, k, *inputs[0][::-1])[::-1] if dual else _vote(count, k, *inputs[0])
+            found[index] = vote(count, k, *inputs[0][::-1])[::-1] if dual else vote(count, k, *inputs[0])
         elif isinstance(node, Kernel):
-            fails = exact_expectation(node.diagram, inputs, arb(1), arb(0))
-            found[index] = 1 - fails if fails < 0.75 else exact_expectation(node.diagram, inputs, arb(0), arb(1)), fails
+            found[index] = kernel(node.diagram, inputs)
     return found
+
+
+def values(form: Form, order: Sequence[int], units: Mapping[Unit, Chances]) -> dict[int, Chances]:
+    """S and F of each node in `order`."""
+    return propagate(form, order, units, arb(1), _series, _vote, _kernel)
 
 
 def between(early: Mapping[int, Chances], late: Mapping[int, Chances]) -> dict[int, Chances]:

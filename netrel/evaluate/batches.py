@@ -58,7 +58,7 @@ class Leaves(Batch):
     def __init__(self, nodes: list[Leaf], start: int, rows: dict[int, int]) -> None:
         super().__init__(nodes, start, rows)
         self.law = nodes[0].unit.law
-        self.columns = np.array([node.unit.law.floats for node in nodes]).T[:, :, None].copy()
+        self.columns = self.law.columns([node.unit.law for node in nodes])
 
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         columns = self.columns[:, piece]
@@ -86,8 +86,9 @@ class Gates(Batch):
         product = (product if self.single else product * copies).sum(axis=0)
         rest = complement(product)
         tiny = product > -TINY
-        if (tables.deep or not self.single) and tiny.any():
+        if tables.deep and tiny.any():
             rest = np.where(tiny, log_sum(rests[inputs] + np.log(copies)), rest)
+            product = np.where(tiny, -np.exp(rest), product)
         works, fails = (product, rest) if self.series else (rest, product)
         if tables.hazard is None:
             return works, fails, None

@@ -1,5 +1,6 @@
 """The composite survival function of a reduced form, in floating point."""
 
+import operator
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -12,8 +13,16 @@ from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
 from netrel.laws.logs import Array, Pair
 from netrel.laws.numbers import precision
 from netrel.model.blocks import Unit
-from netrel.reduce.form import Form, Leaf
+from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power
 from netrel.running import check_time
+
+
+def _gain(node: Node, inputs: list[float]) -> float:
+    if isinstance(node, Copies):
+        return inputs[0] * float(min(node.count if isinstance(node.count, int) else node.count.mean, 1e300))
+    if isinstance(node, Power):
+        return inputs[0] * max(float(node.length), 1)
+    return sum(map(operator.mul, inputs, node.copies)) if isinstance(node, Gate) else sum(inputs)
 
 
 class Survival:
@@ -22,11 +31,14 @@ class Survival:
     def __init__(self, form: Form, root: int) -> None:
         self.form, self.root, self.order = form, root, form.below(root)
         level: dict[int, int] = {}
+        gain: dict[int, float] = {}  # by how much a node can magnify its units' chances
         groups: dict[Any, list[int]] = {}
         for index in self.order:
             node = form.nodes[index]
             level[index] = 1 + max(map(level.__getitem__, node.inputs), default=0)
+            gain[index] = _gain(node, [gain[inner] for inner in node.inputs]) if node.inputs else 1.0
             groups.setdefault((level[index], *batch_key(node)), []).append(index)
+        self.magnifies = gain[root] > 1e12  # then what underflows can come back into sight
         self.rows: dict[int, int] = {}
         self.batches: list[Batch] = []
         for (_, kind, _), members in sorted(groups.items(), key=lambda group: group[0][0]):
@@ -40,6 +52,7 @@ class Survival:
         """Every node's values, for a few times at once. `given` replaces the laws of some units."""
         # Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once.
         room = min(2**23, max(2**20, 2**15 * len(self.batches)))
+        deep |= self.magnifies
         width = max(1, min(len(t), 2**14, max(8, room // len(self.rows))))
         store = np.empty((2 + hazard, len(self.rows) * width))
         for start in range(0, len(t), width):
@@ -64,7 +77,9 @@ class Survival:
             result[:, piece] = tables.works[-1], tables.fails[-1]
         if np.isnan(result).any():
             when = t[np.isnan(result).any(axis=0)][0]
-            raise LimitError(f"a unit's law cannot be evaluated at t = {when:g}. Check its parameters.")
+            raise LimitError(
+                f"a unit's law cannot be evaluated at t = {when:g}. Check its parameters, or choose another law."
+            )
         return result[0], result[1]
 
     def with_hazard(self, t: Array) -> tuple[Array, Array, Array]:

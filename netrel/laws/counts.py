@@ -20,6 +20,7 @@ from netrel.errors import LimitError
 from netrel.laws import binomial
 from netrel.laws.logs import LOG_HALF, Array, Pair, complement, log_of, log_sum, power, tidy, times
 from netrel.laws.numbers import ball, precision, raised, rational, show
+from netrel.running import check_time
 
 _FLOOR = -1500.0  # below this log z, every elasticity has reached its limit
 
@@ -373,12 +374,12 @@ class Pascal(Count):
         return log_sum(weights[:, None] + times(self.k - i[:, None], lz) + (self.k + j - i[:, None]) * spread)
 
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
-        return sum(
-            raised(z, self.k - i)
-            * self._extra.decay(j - i, w, number)
-            * (self._extra.weight(j - i, number) * _choose(self.k, i, number))
-            for i in range(min(j, self.k) + 1)
-        )
+        total = z * 0
+        for i in range(min(j, self.k) + 1):
+            check_time()
+            weight = self._extra.weight(j - i, number) * _choose(self.k, i, number)
+            total += raised(z, self.k - i) * self._extra.decay(j - i, w, number) * weight
+        return total
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return self.k + random.negative_binomial(self.k, float(self.p), size)

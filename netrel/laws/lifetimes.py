@@ -32,6 +32,16 @@ class Law(ABC):
     def floats(self) -> Sequence[float]:
         return [value.numerator / value.denominator for value in vars(self).values()]
 
+    def columns(self, laws: Sequence["Law"]) -> Array:
+        """What `logs` needs to know of these laws, which are of this one's family: a row of each column for each."""
+        return np.array([law.floats for law in laws]).T[:, :, None].copy()
+
+    def logs_at(self, *times: float) -> Pair:
+        """log S and log F of this law alone."""
+        with np.errstate(all="ignore"):
+            log_s, log_f = self.logs(np.array(times), *self.columns([self]))
+        return log_s[0], log_f[0]
+
     @abstractmethod
     def logs(self, t: Array, *columns: Any) -> Pair:
         """log S and log F at times t ≥ 0."""

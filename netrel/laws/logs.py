@@ -63,7 +63,8 @@ def times(n: Any, log_x: Array) -> Array:
 def power(n: Any, log_x: Array, log_rest: Array) -> Pair:
     """The pair for xⁿ."""
     total = n * log_x
-    return total, np.where(np.maximum(total, log_x) > -TINY, np.log(n) + log_rest, complement(total))
+    tiny, first_order = np.maximum(total, log_x) > -TINY, np.log(n) + log_rest
+    return np.where(tiny, -np.exp(first_order), total), np.where(tiny, first_order, complement(total))
 
 
 def leave_one_out(terms: Array) -> Array:

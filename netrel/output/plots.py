@@ -136,7 +136,8 @@ def lifetimes(ax: Axes, designs: Designs, finding: Finding | None, kind: str) ->
         _log_axis(ax, "x")
     if kind == "failure" and np.isfinite(heights).any():
         _log_axis(ax, "y")
-        ax.set_ylim(max(np.nanmin(heights), min(1e-12, np.nanmax(heights) * 1e-6)) / 2, 1.5)
+        marked = [f / 1e6 for f in finding.unreliability_at_crossings if f > 0] if finding else []
+        ax.set_ylim(max(np.nanmin(heights), min([1e-12, np.nanmax(heights) * 1e-6, *marked])) / 2, 1.5)
     else:
         ax.set_ylim(0, 1.03 if kind == "survival" else None)
     ax.set_xlim(t[0], t[-1])
@@ -204,6 +205,9 @@ def importances(ax: Axes, name: str, design: Design, found: Importances, column:
     ax.bar_label(bars, [number(row["birnbaum"], 3) for row in rows], padding=3, fontsize=8.5)
     ax.set_yticks(range(len(rows)), [_short(row["place"]) for row in rows])
     ax.set_ylim(max(len(rows), 4) - 0.4, -0.6)
+    values = [row["birnbaum"] for row in rows]
+    if values and max(values) > 100 * min(values) > 0:
+        _log_axis(ax, "x")
     ax.margins(x=0.25)
     more = f" (top {len(rows)} of {len(found.places):,})" if len(found.places) > len(rows) else ""
     _dress(ax, f"{name}{at_words(found.at[column], design)}", f"Birnbaum importance{more}")

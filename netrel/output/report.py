@@ -19,17 +19,18 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-
        padding: 1rem; overflow-wrap: anywhere }
 h1 { font-size: 1.7rem } h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid #ddd }
 #verdict p { border-left: 4px solid #0072B2; background: #f2f7fb; padding: .7rem 1rem }
-#verdict p::first-line { font-weight: 600 }
 table { border-collapse: collapse; margin: .6rem 0 1rem; font-size: .92rem; font-variant-numeric: tabular-nums }
-th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e4e4; white-space: nowrap }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e4e4; overflow-wrap: normal }
+td[style*=right] { white-space: nowrap }
 th { border-bottom-color: #222 }
 .row { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start }
 figure { margin: 0; max-width: 100% } svg { max-width: 100%; height: auto }
 .plots figure { flex: 1 1 19rem; max-width: min(100%, 34rem) } .plots svg { width: 100% }
 pre { background: #f6f6f6; padding: 1rem; white-space: pre-wrap; font-size: .82rem }
 footer { color: #555; font-size: .85rem; margin: 2rem 0 }
+@media (max-width: 34rem) { table { font-size: .78rem } th, td { padding: .2rem .3rem } }
 @media print { body { font-size: 10pt; max-width: none } figure, tr, #verdict p { break-inside: avoid }
-               h2 { break-after: avoid } th, td { white-space: normal } .plots figure { max-width: 48% } }
+               h2 { break-after: avoid } .plots figure { max-width: 48% } }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 

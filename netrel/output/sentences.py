@@ -31,16 +31,16 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -
     def when(x: float) -> str:
         return _moment(x, digits, unit)
 
-    def span(i: int) -> str:
+    def span(i: int, brief: bool) -> str:
         stretch, last = finding.stretches[i], len(finding.stretches) - 1
         if i in (0, last):
             return f"until {when(stretch.end)}" if i == 0 else f"after {when(stretch.start)}"
-        return "in between" if last == 2 else f"from {when(stretch.start)} to {when(stretch.end)}"
+        return "in between" if last == 2 and brief else f"from {when(stretch.start)} to {when(stretch.end)}"
 
     sides = [range(first, len(finding.stretches), 2) for first in (0, 1)]
     leaders = [names[finding.stretches[side[0]].leader] for side in sides]
-    spans = [listing([span(i) for i in side]) for side in sides]
     gaps = [max(finding.stretches[i].largest_gap for i in side) for side in sides]
+    spans = [listing([span(i, min(gaps) >= NEGLIGIBLE) for i in side]) for side in sides]
     for slight in (0, 1):
         if gaps[slight] < NEGLIGIBLE and gaps[1 - slight] > 1e6 * NEGLIGIBLE:
             return (
@@ -107,5 +107,10 @@ def verdict(found: Findings, designs: dict[str, Design]) -> list[str]:
         return [*lines, f"Both use {amounts(unit_counts(first))}."]
     if found.different_laws:
         lines.append(f"They are not built from the same units: the laws of {listing(found.different_laws[:8])} differ.")
-    uses = "; ".join(f"{name} uses {amounts(unit_counts(design))}" for name, design in designs.items())
+    ours, theirs = unit_counts(first), unit_counts(second)
+    kinds = [kind for kind in ours | theirs if ours.get(kind) != theirs.get(kind) or kind in found.different_laws]
+    uses = "; ".join(
+        f"{name} uses {amounts({kind: own.get(kind, 0) for kind in kinds})}"
+        for name, own in zip(designs, (ours, theirs))
+    )
     return [*lines, f"{uses}." if found.different_laws else f"They do not use the same units: {uses}."]

@@ -46,12 +46,10 @@ class End:
                         return sign, approach.time(inside=True)
         raise NoProof("the designs are too close at the very start or end of life to tell apart")
 
-    def leaves(self, approach: Approach) -> dict[int, germs.Germs]:
-        return {index: germs.of_law(unit.law, approach) for index, unit in self.rivals.leaves.items()}
-
     def by_leading_order(self, approach: Approach) -> int:
         rivals = self.rivals
-        found = germs.values(rivals.form, rivals.order, self.leaves(approach), approach)
+        units = {unit: germs.of_law(unit.law, approach) for unit in rivals.leaves.values()}
+        found = germs.values(rivals.form, rivals.order, units, approach)
         (s_a, f_a), (s_b, f_b) = found[rivals.a], found[rivals.b]
         with suppress(TooFar):
             if sign := (f_b + f_a * -1).sign:
@@ -70,12 +68,12 @@ class End:
         """Expand the difference in whichever of each unit's S and F is small, so that ties cancel exactly."""
         if self.polynomial is None:
             return 0
-        leaves = self.leaves(approach)
-        flips = tuple(leaves[index][1].vanishes for index in self.variables)
+        pairs = [germs.of_law(self.rivals.leaves[index].law, approach) for index in self.variables]
+        flips = tuple(fails.vanishes for _, fails in pairs)
         if flips not in self.shifted:
             gens = self.polynomial.context().gens()
             self.shifted[flips] = self.polynomial.compose(*(1 - r if flip else r for r, flip in zip(gens, flips)))
-        small = [leaves[index][flip] for index, flip in zip(self.variables, flips)]
+        small = [pair[flip] for pair, flip in zip(pairs, flips)]
         terms = []
         for powers, c in self.shifted[flips].terms():
             term = Germ(approach, arb(c), {})

@@ -13,13 +13,15 @@ from typing import Any
 
 from flint import arb
 
-from netrel.evaluate.balls import as_vote, term_between
+from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.sweeps import exact_expectation
 from netrel.laws.counts import Count
 from netrel.laws.lifetimes import Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
+from netrel.model.blocks import Unit
 from netrel.proofs import law_balls
-from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Power
+from netrel.reduce.diagram import Diagram
+from netrel.reduce.form import Form
 from netrel.running import check_time
 
 # A rank orders the functions b: (0, 0), (1, 0) and (2, 0) are ln y, y and y², and (3, k) is t^k.
@@ -241,26 +243,10 @@ def _vote(count: Count, k: int, s: Germ, f: Germ) -> Germs:
     return s**k * term_between(count, k, low, (one, zero)) if s.vanishes else fails.rest(), fails
 
 
-def values(form: Form, order: Sequence[int], leaves: Mapping[int, Germs], approach: Approach) -> dict[int, Germs]:
-    found = dict(leaves)
-    zero, one = (Germ(approach, arb(x), {}) for x in (0, 1))
-    for index in order:
-        check_time()
-        node = form.nodes[index]
-        inputs = [found[inner] for inner in node.inputs]
-        if isinstance(node, Constant):
-            found[index] = (one, zero) if node.works else (zero, one)
-        elif isinstance(node, Power):
-            found[index] = _series([(inputs[0], node.length)])
-        elif isinstance(node, Gate):
-            step = 1 if node.series else -1
-            found[index] = _series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]  # type: ignore[misc, assignment]
-        elif isinstance(node, Copies):
-            count, k, dual = as_vote(node)
-            found[index] = _vote(count, k, *inputs[0][::-1])[::-1] if dual else _vote(count, k, *inputs[0])
-        elif isinstance(node, Kernel):
-            found[index] = (
-                exact_expectation(node.diagram, inputs, zero, one),
-                exact_expectation(node.diagram, inputs, one, zero),
-            )
-    return found
+def _kernel(diagram: Diagram, inputs: list[Germs]) -> Germs:
+    zero, one = map(inputs[0][0].plain, (0, 1))
+    return exact_expectation(diagram, inputs, zero, one), exact_expectation(diagram, inputs, one, zero)
+
+
+def values(form: Form, order: Sequence[int], units: Mapping[Unit, Germs], approach: Approach) -> dict[int, Germs]:
+    return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _kernel)

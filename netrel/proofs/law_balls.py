@@ -2,7 +2,6 @@
 
 from fractions import Fraction
 
-import numpy as np
 from flint import arb, arb_series
 
 from netrel.evaluate.balls import Chances, from_logs
@@ -37,9 +36,7 @@ def chances(law: Law, t: Fraction) -> Chances:
         z = centred / (ball(law.sigma) * arb(2).sqrt())
         return z.erfc() / 2, (-z).erfc() / 2
     # scipy's own value, trusted to six digits. It only ever shows that a design which is never worse is not equal.
-    with np.errstate(all="ignore"):
-        log_s, log_f = law.logs(np.array([[float(t)]]), *np.array(law.floats)[:, None, None])
-    s, f = from_logs(log_s.item(), log_f.item())
+    s, f = from_logs(*(values[0] for values in law.logs_at(float(t))))
     return s * arb(1, 1e-6), f * arb(1, 1e-6)
 
 

@@ -118,10 +118,8 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
     """Carry crossings in q through the law's quantile function, and keep those between two times."""
     result = Signs(signs.start, signs.method)
     with np.errstate(all="ignore"):
-        log_s, log_f = law.logs(
-            np.array([[float(start), min(float(end), 1e308)]]), *np.array(law.floats)[:, None, None]
-        )
-        early, late = (log_f - log_s)[0]
+        log_s, log_f = law.logs_at(float(start), min(float(end), 1e308))
+        early, late = log_f - log_s
         for q in signs.crossings:
             odds = log_of(q) - log_of(1 - q)
             if min(abs(odds - early), abs(odds - late)) < 1e-9:

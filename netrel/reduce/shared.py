@@ -175,6 +175,8 @@ class _Module:
 
     def compose(self, table: Diagram, parts: list[Any]) -> Any:
         self.spend(table.states * 100)
+        if table.states > 1000:  # a graph's inputs already come in a good order, which sifting would take long to find
+            self.bdd.configure(reordering=False)
         row = [self.bdd.false, self.bdd.true]
         for part, layer in zip(reversed(parts), reversed(table.layers)):
             row = [self.bdd.ite(part, row[up], row[down]) for down, up in layer.T.tolist()]

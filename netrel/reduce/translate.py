@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Hashable
 
+import networkx as nx
+
 from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, mentioned_often
 from netrel.model.wiring import is_plain, wire
 from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
-from netrel.reduce.form import Form, Origin
+from netrel.reduce.form import Form, Origin, Shared
 from netrel.running import Recursion, unwind
 
 
@@ -43,11 +45,30 @@ def translate(form: Form, root: Block) -> int:
             done[key] = form.vote(block.k, [done[id(member)] for member in block.members])
         elif key in whole or key not in laid_out:
             whole.discard(key)  # it is laid out here, and is one link everywhere else
-            done[key] = unwind(node(collapse(*wire(block, whole))))
+            graph, terminals = wire(block, whole)
+            done[key] = unwind(node(collapse(_two_way(form, graph, done), terminals)))
             whole.add(key)
             if isinstance(block, Mesh):
                 form.origins[done[key]] = _origin(block, [done[id(member)] for member in block.members])
     return done[id(root)]
+
+
+def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.MultiGraph:
+    """A graph whose one-way links all come in like, independent pairs, as the far cheaper undirected graph.
+
+    A search from the source tries only one link of each pair, so it reaches the same nodes with the same chances.
+    """
+    if not graph.is_directed():
+        return graph
+    links = Counter((u, v, done[id(block)]) for u, v, block in graph.edges(data="block"))
+    if any(links[v, u, index] != n for (u, v, index), n in links.items()):
+        return graph
+    if any(isinstance(form.nodes[index], Shared) for index in form.below(*(link[2] for link in links))):
+        return graph
+    order, result = {v: i for i, v in enumerate(graph)}, nx.MultiGraph()
+    result.add_nodes_from(graph.nodes(data=True))
+    result.add_edges_from((u, v, data) for u, v, data in graph.edges(data=True) if order[u] < order[v])
+    return result
 
 
 def _origin(mesh: Mesh, carried: list[int]) -> Origin:

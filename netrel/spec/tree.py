@@ -102,7 +102,7 @@ def _as_yaml(text: str) -> str:
 
 def parse(source: Source, faults: Faults) -> Item:
     """The file's one document."""
-    text = _as_yaml(source.text)
+    text = _as_yaml(source.text).replace("\xa0", " ")  # text pasted from a web page has no-break spaces
     if odd := re.search("[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", text):
         message = f"the control character U+{ord(odd[0]):04X} cannot stand in a spec. Delete it."
         raise source.error(source.line_of(odd.start()), None, message)

@@ -151,7 +151,7 @@ class Values:
         if (fields := self.fields(item, Keys("scipy", names, ("name",)))) is None:
             return None
         name = self.expect(fields["name"], str, "the name of a scipy.stats law")
-        given = {key: self.number(value, key) for key, value in fields.items() if key != "name"}
+        given = {key: scipy_laws.endless(x.value) or self.number(x, key) for key, x in fields.items() if key != "name"}
         if name is None or any(value is None for value in given.values()):
             return None
         return self.checked(item, fields, scipy_laws.named, name, given)

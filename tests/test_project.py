@@ -1,0 +1,77 @@
+"""The promises: the docs are true, old specs still open, and the package keeps its shape."""
+
+import ast
+import doctest
+import json
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import netrel
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PINNED = ROOT / "tests" / "format-1"
+LAYERS = ["errors", "version", "running", "laws", "counts", "model", "reduce", "spec", "evaluate", "proofs", "analyses"]
+LAYERS += ["output", "api", "cli"]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_in_the_docs_run_and_their_links_lead_somewhere(page, run, tmp_path):
+    shutil.copytree(ROOT / "specs", tmp_path / "specs")
+    (tmp_path / "docs").mkdir()
+    for text in blocks(page, "yaml"):
+        assert all(0 < net.sf(1) <= 1 for net in netrel.loads(text).values())
+    for command, expected in re.findall(
+        r"^\$ netrel (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
+    ):
+        status, output, _ = run(*shlex.split(command))
+        assert status == 0
+        assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS) or output == expected
+    session = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(session).failed == 0
+    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists()
+
+
+def test_the_readme_shows_the_spec_that_it_runs():
+    assert blocks(PAGES[0], "yaml") == [(ROOT / "specs/raid.yaml").read_text("utf-8")]
+
+
+def test_every_public_name_exists_and_is_documented():
+    page = (ROOT / "docs/library.md").read_text("utf-8")
+    members = [name for name in vars(netrel.Network) if not name.startswith("_")]
+    assert all(hasattr(netrel, name) for name in netrel.__all__)
+    names = {*netrel.__all__, *netrel.counts.__all__, *members} - {"__version__"}
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", page)] == []
+
+
+def pruned(got, want, rtol):
+    """The part of an answer that a case pins, with its numbers made approximate."""
+    if isinstance(want, dict):
+        return {key: pruned(got[key], value, rtol) for key, value in want.items()}
+    if isinstance(want, list):
+        return [pruned(*pair, rtol) for pair in zip(got, want, strict=True)]
+    return pytest.approx(got, rel=rtol, abs=1e-305) if isinstance(got, float) else got
+
+
+@pytest.mark.parametrize("case", json.loads((PINNED / "expected.json").read_text()), ids=lambda case: case["args"][1])
+def test_specs_of_format_1_keep_their_exact_answers(case, run):
+    command, file, *flags = case["args"]
+    answer = json.loads(run(command, PINNED / file, *flags, "--json")[1])
+    assert case["expect"] == pruned(answer, case["expect"], case["rtol"])
+
+
+def test_imports_run_one_way():
+    for file in (ROOT / "netrel").glob("*/*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("netrel"):
+                layer = [*node.module.split("."), node.names[0].name][1]
+                assert LAYERS.index(layer) <= LAYERS.index(file.parent.name), f"{file} imports {node.module}"
