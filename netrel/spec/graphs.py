@@ -12,7 +12,7 @@ from netrel.running import Recursion
 from netrel.spec import grammar
 from netrel.spec.graph_files import read_topology
 from netrel.spec.topology import FileLink, Topology
-from netrel.spec.tree import Item
+from netrel.spec.tree import Item, Spot
 from netrel.spec.values import Values
 
 _IGNORED = {"reliability", "availability", "probability", "failure_rate", "mtbf", "mttf", "directed", "direction"}
@@ -25,7 +25,7 @@ class GraphReader:
         block: Callable[[Item], Recursion[Block | None]],
         folder: Path,
         topologies: dict[Path, Topology],
-        meshes: list[tuple[Mesh, Item, dict[int, Item]]],
+        meshes: list[tuple[Mesh, Spot, dict[int, Spot]]],
     ) -> None:
         self.values, self.faults, self.block = values, values.faults, block
         self.folder, self.topologies, self.meshes = folder, topologies, meshes
@@ -54,8 +54,8 @@ class GraphReader:
         if (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals, directed)) is not None:
             if problem := wiring.unreachable(mesh):
                 self.warn(item, problem)
-            typed = fields["links"].value if "links" in fields else []
-            self.meshes.append((mesh, item, dict(enumerate(typed, len(topology.links)))))
+            typed = enumerate(fields["links"].value if "links" in fields else [], len(topology.links))
+            self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
         return mesh
 
     def refuse(self, item: Item, message: str) -> Any:

@@ -36,9 +36,9 @@ def _useful(mesh: Mesh) -> set[int]:
 
 
 def lint(contents: Contents, source: Source) -> Iterator[str]:
-    for item, what in contents.unused:
-        yield source.point(item.line, item.column, f"{what} is never used. Use it in a design, or delete it.")
-    for mesh, item, typed in contents.meshes:
+    for spot, what in contents.unused:
+        yield source.point(*spot, f"{what} is never used. Use it in a design, or delete it.")
+    for mesh, spot, typed in contents.meshes:
         if unreachable(mesh):
             continue
         useful, from_file = _useful(mesh), []
@@ -47,9 +47,9 @@ def lint(contents: Contents, source: Source) -> Iterator[str]:
                 name = f"{node_name(mesh.graph, u)}-{node_name(mesh.graph, v)}"
                 if key in typed:
                     message = f"the link {name} can never matter: no path between the terminals needs it."
-                    yield source.point(typed[key].line, typed[key].column, f"{message} Check its ends.")
+                    yield source.point(*typed[key], f"{message} Check its ends.")
                 else:
                     from_file.append(name)
         if from_file:
             names = ", ".join(from_file[:10]) + (f" and {len(from_file) - 10} more" if len(from_file) > 10 else "")
-            yield source.point(item.line, item.column, f"these links of the file can never matter: {names}.")
+            yield source.point(*spot, f"these links of the file can never matter: {names}.")

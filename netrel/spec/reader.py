@@ -15,7 +15,7 @@ from netrel.spec import grammar
 from netrel.spec.graphs import GraphReader
 from netrel.spec.text import Source
 from netrel.spec.topology import Topology
-from netrel.spec.tree import Faults, Item, parse
+from netrel.spec.tree import Faults, Item, Spot, parse
 from netrel.spec.values import Values
 
 
@@ -28,9 +28,9 @@ class Contents:
     parameters: dict[str, Fraction] = field(default_factory=dict)
     designs: dict[str, Block] = field(default_factory=dict)
     units: list[Unit] = field(default_factory=list)
-    declared: dict[str, tuple[int, int]] = field(default_factory=dict)  # the line and column of each name
-    unused: list[tuple[Item, str]] = field(default_factory=list)
-    meshes: list[tuple[Mesh, Item, dict[int, Item]]] = field(default_factory=list)  # inline links by their keys
+    declared: dict[str, Spot] = field(default_factory=dict)
+    unused: list[tuple[Spot, str]] = field(default_factory=list)
+    meshes: list[tuple[Mesh, Spot, dict[int, Spot]]] = field(default_factory=list)  # inline links by their keys
 
 
 class Document:
@@ -43,7 +43,9 @@ class Document:
     def read(self, overrides: Mapping[str, Any]) -> Contents:
         with no_collection():
             faults = Faults(self.source)
-            contents = _Reader(self, faults).read(parse(self.source, faults), overrides)
+            reader = _Reader(self, faults)
+            contents = reader.read(parse(self.source, faults), overrides)
+            vars(reader).clear()  # it is in a cycle with its graph reader, which would keep the whole tree alive
             faults.raise_any()
             return contents
 
@@ -74,11 +76,11 @@ class _Reader:
             if section == "designs" and (design := unwind(self.named(name, key))):
                 self.contents.designs[name] = design
         for name, (section, key, _) in [entry for entry in self.declared.items() if entry[0] not in self.built]:
-            self.contents.unused.append((key, f"the {'block' if section == 'blocks' else 'unit'} {name!r}"))
+            self.contents.unused.append((key.spot, f"the {'block' if section == 'blocks' else 'unit'} {name!r}"))
             unwind(self.named(name, key))
         for name, (key, _) in parameters.items():
             if name not in self.values.used:
-                self.contents.unused.append((key, f"the parameter {name!r}"))
+                self.contents.unused.append((key.spot, f"the parameter {name!r}"))
         self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
         return self.contents
 
@@ -127,7 +129,7 @@ class _Reader:
             )
         else:
             self.declared[name] = section, key, body
-            self.contents.declared[name] = key.line, key.column
+            self.contents.declared[name] = key.spot
 
     def named(self, name: str, mention: Item) -> Recursion[Block | None]:
         if name in self.built:

@@ -15,6 +15,7 @@ from netrel.errors import SpecError
 from netrel.laws.numbers import comma_cure
 from netrel.spec.text import Source
 
+Spot = tuple[int, int]  # line and column
 MAX_DEPTH = 900
 MAX_ALIASED = 2_000_000
 MAX_FAULTS = 100
@@ -31,6 +32,11 @@ class Item:
     line: int
     column: int
     size: int = 1  # with every alias written out
+
+    @property
+    def spot(self) -> Spot:
+        """What to keep of an item once it is read, so that the tree can be freed."""
+        return self.line, self.column
 
 
 class Faults:
