@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import Executor
+from contextlib import contextmanager
 
 import pytest
 from distributed import Client, LocalCluster
@@ -45,8 +46,9 @@ def test_losing_a_worker_midway_changes_nothing(cluster):
 
         def submit(self, *job):
             jobs.append(inner.submit(*job))
-            if len(jobs) == 21:
+            if len(jobs) == 1:
                 jobs[0].result()
+            if len(jobs) == 21:
                 unfinished.append(sum(not job.done() for job in jobs))
                 os.kill(victim, signal.SIGKILL)
             return jobs[-1]
@@ -87,3 +89,28 @@ def test_progress_shows_and_ctrl_c_stops_cleanly(flags):
         os.killpg(process.pid, signal.SIGINT)
         assert process.communicate(timeout=60) == ("", "Stopped.\n")  # the pipes close only once the workers are gone
     assert process.returncode == 130
+
+
+@contextmanager
+def started(module, *arguments):
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def test_losing_the_scheduler_midway_is_one_message():
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with started("dask", "scheduler", "--port", 0, *local) as scheduler:
+        address = next(line for line in scheduler.stderr if "Scheduler at:" in line).split()[-1]
+        with (
+            started("dask", "worker", address, "--no-nanny", "--nthreads", 1, *local),
+            started("netrel", "simulate", SPECS / "raid.yaml", "--runs", "1e9", "--scheduler", address) as process,
+        ):
+            assert process.stderr.readline().startswith("Simulating: ")
+            scheduler.kill()
+            output, error = process.communicate(timeout=90)
+    assert (process.returncode, output) == (2, "")
+    assert len([line for line in error.splitlines() if not line.startswith("Simulating")]) == 1

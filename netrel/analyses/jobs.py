@@ -35,7 +35,7 @@ def _submitted(function: Callable[..., T], jobs: Iterable[tuple[Any, ...]], exec
             yield waiting.popleft().result()
     except (BrokenExecutor, CancelledError):
         raise NetrelError(
-            "the workers were lost before the work was done. Check their memory, and run it again."
+            "the workers were lost before the work was done. Check that they run, and have enough memory."
         ) from None
     finally:
         for future in waiting:

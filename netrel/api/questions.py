@@ -18,9 +18,9 @@ from netrel.analyses.quantiles import typical_time
 from netrel.api.network import Network, design_of
 from netrel.api.results import Comparison, Cuts, Importance, Simulation, Sweep
 from netrel.api.specs import Spec
-from netrel.errors import BadValue, NetrelWarning
+from netrel.errors import BadValue, NetrelWarning, SpecError
 from netrel.evaluate.design import Design, floats
-from netrel.laws.numbers import Number
+from netrel.laws.numbers import Number, show
 from netrel.output import files
 
 Networks = Network | Iterable[Network] | Mapping[str, Network]
@@ -92,7 +92,11 @@ def sweep(
     def build(setting: dict[str, Fraction]) -> dict[str, Design]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NetrelWarning)  # they were given when the spec was loaded
-            variant = Spec(spec._document, spec._set | setting)
+            try:
+                variant = Spec(spec._document, spec._set | setting)
+            except SpecError as error:
+                values = ", ".join(f"{name} = {show(value)}" for name, value in setting.items())
+                raise SpecError(f"{error}\nThe sweep was at {values}.", error.file, error.line) from None
         return {name: design_of(variant[name]) for name in names}
 
     return Sweep(sweeping.sweep(build, over, _times(at), budget, executor).rows, chosen)

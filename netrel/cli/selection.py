@@ -22,6 +22,8 @@ def assignments(words: list[str], flag: str) -> dict[str, str]:
 
 
 def times(options: Namespace) -> list[float] | None:
+    if words := [word for word in options.at or () if word[:1].isalpha()]:
+        raise BadValue(f"--at takes finite numbers, not {words[0]!r}. If that is a design, name it before --at.")
     return None if options.at is None else [float(exact(word, "each value of --at")) for word in options.at]
 
 

@@ -3,8 +3,9 @@
 import logging
 import multiprocessing
 import signal
+import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
@@ -47,29 +48,51 @@ def _processes(count: int) -> Iterator[Executor]:
             raise
 
 
+class _Watched(Executor):
+    """Dask's executor leaves its futures waiting for ever if the scheduler goes away. This one cancels them."""
+
+    def __init__(self, client: Any) -> None:
+        self.client, self.inner = client, client.get_executor(pure=False)
+        self.waiting: set[Future[Any]] = set()
+        self.finished = threading.Event()
+        threading.Thread(target=self.watch, daemon=True).start()
+
+    def submit(self, *job: Any, **named: Any) -> Future[Any]:
+        if self.client.status != "running":
+            raise BrokenExecutor
+        self.waiting.add(future := self.inner.submit(*job, **named))
+        future.add_done_callback(self.waiting.discard)
+        return future
+
+    def watch(self) -> None:
+        while not self.finished.wait(0.5):
+            for future in self.waiting.copy() if self.client.status != "running" else ():
+                future.cancel()
+
+    def shutdown(self, *_: Any, **__: Any) -> None:
+        self.finished.set()
+
+
 @contextmanager
 def _cluster(address: str) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
         raise NetrelError("--scheduler needs Dask. From netrel's folder, run: pip install '.[dask]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    logging.disable()  # Dask logs a traceback for each fault that is put in one sentence here
     try:
         client = distributed.Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError, TimeoutError):
-        raise NetrelError(
-            f"no Dask scheduler answers at {address}. Start one with `dask scheduler`, and use the address it prints."
-        ) from None
-    with client:
+    except (OSError, ValueError):
+        cure = "Start one with `dask scheduler`, and use the address it prints."
+        raise NetrelError(f"no Dask scheduler answers at {address}. {cure}") from None
+    with client, _Watched(client) as watched:
         try:
             client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise NetrelError(
-                f"the scheduler has no worker after {_PATIENCE} s. Start one with `dask worker {address}`."
-            ) from None
+        except OSError:
+            cure = f"Start one with `dask worker {address}`."
+            raise NetrelError(f"the scheduler has no worker after {_PATIENCE} s. {cure}") from None
         try:
-            yield client.get_executor(pure=False)
-        except (distributed.KilledWorker, OSError, ImportError) as error:
-            raise NetrelError(
-                f"the cluster could not finish: {error}. Check that every worker has this netrel installed."
-            ) from None
+            yield watched
+        except (distributed.KilledWorker, distributed.client.ClosedClientError, OSError, ImportError) as error:
+            cure = "Check that it is running, and that every worker has this netrel installed."
+            raise NetrelError(f"the cluster could not finish: {error}. {cure}") from None
