@@ -274,3 +274,9 @@ def test_a_report_opens_offline_in_a_browser_and_fits_a_phone(run, tmp_path):
         assert page.locator("svg").count() == 5
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
     assert (requests, errors) == ([address], [])
+
+
+def test_designs_that_never_work_or_never_fail_can_be_reported():
+    x = netrel.unit("x", {"exponential": {"rate": 1}})
+    page = netrel.report([netrel.series(x, netrel.unit("broken", 0)), netrel.parallel(x, netrel.perfect)])
+    assert "second is more reliable than first at all times (proved)" in page

@@ -270,3 +270,9 @@ def test_one_name_with_two_laws_is_not_the_same_unit():
     result = netrel.compare(old, new)
     assert (result.same_units, result.different_laws, result.verdict) == (False, ["x"], "second")
     assert "not built from the same units" in str(result)
+
+
+def test_a_crossing_later_than_any_float_is_still_listed():
+    units = {"x": {"weibull": {"shape": 0.001, "scale": 1}}}  # it reaches the crossing, 1 − q = 1e-10, at t = 23^1000
+    found = compare(parallel(10**10, series(2, "x")), "x", units).given_lifetimes
+    assert (found.verdict, found.proved, found.crossings) == ("crossing", True, [math.inf])

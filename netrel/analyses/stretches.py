@@ -79,9 +79,8 @@ class Curves:
     def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
         found, grid = [], self.grid(min(self.points, 200))
         for start, end in itertools.pairwise([0.0, *crossings, self.end]):
-            t = _rising(
-                [*np.linspace(start, min(end, max(grid[-1], 2 * start)), 9), *grid[(start < grid) & (grid < end)]]
-            )
+            ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
+            t = _rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]])
             for _ in range(4):
                 gaps = gap(*self.at(t)) * sign
                 best = int(np.argmax(gaps))
@@ -92,4 +91,4 @@ class Curves:
         return found
 
     def unreliability(self, crossings: list[float]) -> list[float]:
-        return np.exp(self.first.logs(np.array(crossings, float))[1]).tolist()
+        return np.exp(self.first.logs(np.minimum(crossings, 1e308))[1]).tolist()

@@ -85,7 +85,9 @@ def _times(designs: Designs, finding: Finding | None, kind: str) -> tuple[Array,
     if any(design.unknown for design in designs.values()):
         low, high, wide = max(1e-12, min([1e-3, *(x / 3 for x in crossings)])), 0.9 if kind == "hazard" else 1.0, False
     else:
-        marks = np.array([life_span(d, [1e-6, 0.5, 0.99]) for d in designs.values() if d.timed]).clip(1e-290, 1e290)
+        spans = [life_span(design, [1e-6, 0.5, 0.99]) for design in designs.values() if design.timed]
+        # A design that never fails, or never works, has no span of its own.
+        marks = np.array([span for span in spans if 0 < span[1] < np.inf] or [[1e-3, 0.5, 1]]).clip(1e-200, 1e200)
         first, middle, high = marks[:, 0].min(), marks[:, 1].min(), marks[:, 2].max()
         high = max([high, *(1.15 * x for x in crossings if x < 2 * high)])
         low, wide = (

@@ -22,6 +22,8 @@ def _moment(x: float, digits: int, unit: str | None) -> str:
     """`unit` is the unit of time, or None along q."""
     if unit is None:
         return f"q = {chance(x, digits)}".replace("= below", "<").replace("= above", ">")
+    if x > 1e308:
+        return "a time beyond 1e308"
     return f"{number(x, digits)} {unit}" if unit else f"t = {number(x, digits)}"
 
 

@@ -20,6 +20,7 @@ from netrel.proofs.prover import Match, Prover
 from netrel.proofs.structure import variables
 
 Time = Fraction | float
+_LAST = 1e308  # a crossing later than any float is listed at infinity
 
 
 def with_laws(first: Design, second: Design, start: Time, end: Time) -> Match:
@@ -56,7 +57,7 @@ def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | 
         methods[signs.method] = signs.start
         if signs.start:
             times = [start, *signs.crossings]
-            leads += [(float(min(t, 1e308)), signs.start * (-1) ** i) for i, t in enumerate(times)]
+            leads += [(float(t) if t < _LAST else math.inf, signs.start * (-1) ** i) for i, t in enumerate(times)]
     crossings = [t for (_, before), (t, after) in itertools.pairwise(leads) if before != after]
     return leads[0][1] if leads else 0, crossings, "; ".join(m for m, sign in methods.items() if sign or not leads)
 
@@ -118,8 +119,9 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
     """Carry crossings in q through the law's quantile function, and keep those between two times."""
     result = Signs(signs.start, signs.method)
     with np.errstate(all="ignore"):
-        log_s, log_f = law.logs_at(float(start), min(float(end), 1e308))
+        log_s, log_f = law.logs_at(float(start), min(float(end), _LAST))
         early, late = log_f - log_s
+        late = late if end < math.inf else math.inf
         for q in signs.crossings:
             odds = log_of(q) - log_of(1 - q)
             if min(abs(odds - early), abs(odds - late)) < 1e-9:
@@ -127,5 +129,5 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
             if odds < early:
                 result.start *= -1
             elif odds < late:
-                result.crossings.append(Fraction(min(law.time_at(np.array([log_of(1 - q)]))[0], 1e308)))
+                result.crossings.append(Fraction(min(law.time_at(np.array([log_of(1 - q)]))[0], _LAST)))
     return result
