@@ -87,7 +87,9 @@ def _times(designs: Designs, finding: Finding | None, kind: str) -> tuple[Array,
     else:
         spans = [life_span(design, [1e-6, 0.5, 0.99]) for design in designs.values() if design.timed]
         # A design that never fails, or never works, has no span of its own.
-        marks = np.array([span for span in spans if 0 < span[1] < np.inf] or [[1e-3, 0.5, 1]]).clip(1e-200, 1e200)
+        marks = np.array([span for span in spans if 0 < span[1] < np.inf] or [np.array([1e-3, 0.5, 1])]).clip(
+            1e-200, 1e200
+        )
         first, middle, high = marks[:, 0].min(), marks[:, 1].min(), marks[:, 2].max()
         high = max([high, *(1.15 * x for x in crossings if x < 2 * high)])
         low, wide = (
