@@ -21,7 +21,6 @@ from netrel.proofs.bernstein import BothSigns
 from netrel.proofs.findings import Dominance, NoProof
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
-from netrel.proofs.structure import variables
 from netrel.running import OutOfTime, progress, time_budget
 
 T = TypeVar("T")
@@ -114,7 +113,7 @@ class _Comparer:
 
     def prove_for_any(self) -> Finding:
         core = self.match.core()
-        leaves = variables(core.form, core.a, core.b)
+        leaves = core.variables
         found = self.prover.by_structure(self.match, core) or (None if leaves else self.prover.constant(core))
         if found is None and len(leaves) == 1:
             signs = self.prover.one_variable(core, {leaves[0]: 1})

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 
 from netrel.errors import LimitError
+from netrel.laws.counts import mean_size
 from netrel.laws.logs import Array
 from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up
 from netrel.running import Recursion, unwind
@@ -14,15 +15,11 @@ MAX_DRAWS = 20_000_000  # for one run
 _MANY = 10_000  # past this many copies of one unit, the copy that decides is drawn directly
 
 
-def _mean(count: Any) -> float:
-    return float(count if isinstance(count, int) else count.mean)
-
-
 def _single_unit(block: Repeat) -> Unit | None:
     member = block.members[0]
     while isinstance(member, Named):
         member = member.members[0]
-    return member if isinstance(member, Unit) and not member.shared and _mean(block.count) > _MANY else None
+    return member if isinstance(member, Unit) and not member.shared and mean_size(block.count) > _MANY else None
 
 
 class Sampler:
@@ -38,7 +35,7 @@ class Sampler:
             own = 2 * len(block.members) if keeps_all else 1
             held[id(block)] = own + max((held[id(member)] for member in block.members), default=0)
             if isinstance(block, Repeat) and not _single_unit(block):
-                draws[id(block)] *= _mean(block.count)
+                draws[id(block)] *= float(mean_size(block.count))
             shared += isinstance(block, Unit) and block.shared
         self.tied, self.draws = shared > 0, draws[id(root)]
         self.batch = int(np.clip(2**23 // (held[id(root)] + shared), 16, 2**15))

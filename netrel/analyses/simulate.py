@@ -10,7 +10,7 @@ import secrets
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -120,7 +120,6 @@ class _Plan:
         self.design, self.result, self.timed = design, result, design.axis == "time"
         self.sampler = Sampler(design.block)
         self.sampler.check()
-        self._pilot: Array | None = None
         try:
             self.exact = design.survival is not None
         except LimitError:
@@ -130,12 +129,10 @@ class _Plan:
             result.exact_mean, result.exact_std = if_possible(moments.mean, design), if_possible(moments.std, design)
         self.times = np.zeros(1) if design.axis == "fixed" else design.times(self.round_times() if at is None else at)
 
-    @property
+    @cached_property
     def pilot(self) -> Array:
-        if self._pilot is None:
-            size = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT))
-            self._pilot = _job(self.sampler, self.result.seed, 2**62, size, np.empty(0), size).sample
-        return self._pilot
+        size = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT))
+        return _job(self.sampler, self.result.seed, 2**62, size, np.empty(0), size).sample
 
     def round_times(self) -> list[float]:
         if self.exact or not self.timed:
@@ -143,6 +140,7 @@ class _Plan:
         lives = self.pilot[(self.pilot > 0) & (self.pilot < np.inf)]
         return spread(*np.quantile(lives, [0.002, 0.95])) if lives.size else [1.0]
 
+    @cached_property
     def unbounded(self) -> bool:
         """Whether the variance is infinite or, where it is not known, whether some unit's is."""
         if self.result.exact_std is not None:
@@ -155,7 +153,7 @@ class _Plan:
         if not self.timed:
             s = np.exp(curves.logs(self.design, self.times)[0]) if self.exact else np.array([0.5])
             sigma = math.sqrt((s * (1 - s)).max(initial=0))
-        elif self.unbounded() or (self.result.exact_std is None and np.isinf(self.pilot).any()):
+        elif self.unbounded or (self.result.exact_std is None and np.isinf(self.pilot).any()):
             raise NetrelError(
                 f"the life of {self.design.title} {'has' if self.result.exact_std else 'may have'} an infinite "
                 "variance, so no number of runs is sure to reach a given error. Give the number of runs."
@@ -201,7 +199,7 @@ def simulate(
             total.add(tally)
     result.sample = total.sample
     if plan.timed:
-        _moments(result, total, tail, z, plan.unbounded())
+        _moments(result, total, tail, z, plan.unbounded)
     n = total.n
     exact = np.exp(curves.logs(design, plan.times)).T.tolist() if plan.exact else [(None, None)] * len(plan.times)
     for t, failed, (s, f) in zip(plan.times.tolist(), total.failures.tolist(), exact):

@@ -36,15 +36,17 @@ def evaluable(design: Design) -> bool:
 
 def evaluate(designs: Mapping[str, Design], at: Sequence[float] | None, lenient: bool = False) -> Study:
     """If `lenient`, a design that mixes lifetimes with unknown laws gets only its count of units."""
-    usable = [design for design in designs.values() if not lenient or evaluable(design)]
-    axes = {design.axis: [other for other in usable if other.axis == design.axis] for design in usable}
+    usable = {name: design for name, design in designs.items() if not lenient or evaluable(design)}
+    axes: dict[str, list[Design]] = {}
+    for design in usable.values():
+        axes.setdefault(design.axis, []).append(design)
     if at is not None and {"time", "q"} <= axes.keys():
         raise BadValue(
             "some designs are evaluated at times and others at q, so one list cannot serve. Name fewer designs."
         )
     times = {axis: round_times(alike) if at is None else at for axis, alike in axes.items()}
     summaries = {
-        name: summarise(design, times[design.axis]) if design in usable else Summary(unit_counts(design))
+        name: summarise(design, times[design.axis]) if name in usable else Summary(unit_counts(design))
         for name, design in designs.items()
     }
     return Study(dict(designs), summaries)

@@ -97,6 +97,11 @@ def own_degree(node: Any) -> float:
     return 1
 
 
+def input_degrees(node: Any) -> Sequence[float]:
+    """The degree of a node in each of its inputs."""
+    return node.copies if isinstance(node, Gate) else [own_degree(node)] * len(node.inputs)
+
+
 def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> None:
     """Refuse before multiplying: one product of flint's cannot be interrupted."""
     degrees: dict[int, dict[int, float]] = {index: {index: 1} for index in variables}
@@ -108,7 +113,7 @@ def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> N
         check_time()
         if own_degree(node) == math.inf:
             raise LimitError("the reliability is not a polynomial")
-        copies = node.copies if isinstance(node, Gate) else [own_degree(node)] * len(node.inputs)
+        copies = input_degrees(node)
         own = degrees[index] = {-1: 1.0} if isinstance(node, Leaf) else {}  # fixed units lengthen the coefficients
         for inner, n in zip(node.inputs, copies):
             for variable, degree in degrees[inner].items():

@@ -10,6 +10,7 @@ from flint import arb
 from netrel.errors import LimitError
 from netrel.evaluate import balls
 from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
+from netrel.laws.counts import mean_size
 from netrel.laws.logs import Array, Pair
 from netrel.laws.numbers import precision
 from netrel.model.blocks import Unit
@@ -19,7 +20,7 @@ from netrel.running import check_time
 
 def _gain(node: Node, inputs: list[float]) -> float:
     if isinstance(node, Copies):
-        return inputs[0] * float(min(node.count if isinstance(node.count, int) else node.count.mean, 1e300))
+        return inputs[0] * float(min(mean_size(node.count), 1e300))
     if isinstance(node, Power):
         return inputs[0] * max(float(node.length), 1)
     return sum(map(operator.mul, inputs, node.copies)) if isinstance(node, Gate) else sum(inputs)

@@ -41,7 +41,7 @@ class Count(ABC):
         """The degree of G as a ratio of polynomials; infinite if it is not one."""
         return math.inf
 
-    @property
+    @cached_property
     def mean(self) -> Fraction | float:
         if self.degree <= 1000:
             value = self.term(1, fmpq(1), fmpq(0), rational)
@@ -114,7 +114,7 @@ def _log_saturated(lx: Array) -> Array:
     return np.where(lx < -40, lx, complement(-np.exp(lx)))
 
 
-def _rising(n: Any, j: int) -> Any:
+def rising(n: Any, j: int) -> Any:
     """n (n + 1) … (n + j − 1) / j!."""
     if isinstance(n, arb):
         return n.rising(j) / arb.fac_ui(j)
@@ -122,7 +122,7 @@ def _rising(n: Any, j: int) -> Any:
 
 
 def _choose(n: int, j: int, number: Any) -> Any:
-    return _rising(number(max(j, n - j) + 1), min(j, n - j)) if number is ball else math.comb(n, j)
+    return rising(number(max(j, n - j) + 1), min(j, n - j)) if number is ball else math.comb(n, j)
 
 
 @lru_cache(maxsize=100_000)
@@ -257,7 +257,7 @@ class Binomial(Truncated):
         return raised(1 - w * number(self.p), max(self.n - j, 0))
 
     def weight(self, j: int, number: Any) -> Any:
-        return _rising(number(self.n - j + 1), j) * number(self.p) ** j if j <= self.n else number(0)
+        return rising(number(self.n - j + 1), j) * number(self.p) ** j if j <= self.n else number(0)
 
     def coefficient(self, j: int) -> fmpq:
         return self.weight(j, rational) / rational(1 - self.p) ** j
@@ -305,7 +305,7 @@ class NegativeBinomial(Truncated):
         return raised(1 + w * number(self._odds), -self.n - j)
 
     def weight(self, j: int, number: Any) -> Any:
-        return _rising(number(self.n), j) * number(self._odds) ** j
+        return rising(number(self.n), j) * number(self._odds) ** j
 
     def coefficient(self, j: int) -> fmpq:
         return self.weight(j, rational) * rational(self.p) ** j
@@ -434,6 +434,10 @@ class Table(Count):
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return random.choice([n for n, _ in self.chances], size, p=[float(p) for _, p in self.chances])
+
+
+def mean_size(count: int | Count) -> int | Fraction | float:
+    return count if isinstance(count, int) else count.mean
 
 
 def certain(n: int) -> Table:

@@ -53,6 +53,10 @@ class Law(ABC):
     def time_at(self, log_s: Array) -> Array:
         """The time at which log S falls to this value."""
 
+    def midlife(self) -> float:
+        """A time by which about half have failed."""
+        return float(self.time_at(np.array([-0.7]))[0])
+
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return self.time_at(-random.standard_exponential(size))
 

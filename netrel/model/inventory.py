@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 
 from netrel.errors import NetrelError
+from netrel.laws.counts import mean_size
 from netrel.model.blocks import PERFECT, Block, Repeat, Span, Unit, bottom_up
 
 Amount = int | Fraction | float
@@ -16,7 +17,7 @@ def inventory(root: Block) -> dict[Unit, Amount]:
     for block in reversed(order):
         amount = copies[id(block)]
         if isinstance(block, Repeat):
-            amount *= block.count if isinstance(block.count, int) else block.count.mean
+            amount *= mean_size(block.count)
         elif isinstance(block, Span):
             amount *= block.length
         if amount > 1e280:

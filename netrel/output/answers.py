@@ -25,8 +25,8 @@ def in_units(label: str, design: Design) -> str:
     return f"{label} ({design.time_unit})" if design.time_unit else label
 
 
-def axis_label(design: Design, time: str = "t") -> str:
-    return "q" if design.unknown else in_units(time, design)
+def axis_label(design: Design) -> str:
+    return "q" if design.unknown else in_units("t", design)
 
 
 def at_words(t: float | None, design: Design) -> str:

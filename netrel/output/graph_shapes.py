@@ -58,7 +58,7 @@ class _Labels:
     """Puts each label on the side of its node where it crosses least. One that has no room is left out."""
 
     def __init__(self, points: Array, wires: Array) -> None:
-        self.points, self.wires = points, wires
+        self.wires = wires
         self.taken = [(x - 5, y - 5, x + 5, y + 5) for x, y in points]
 
     def place(self, at: Array, width: float) -> tuple[float, float] | None:

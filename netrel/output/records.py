@@ -107,8 +107,8 @@ def _cell(value: Any) -> Any:
     return inert(f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]", value) else value)
 
 
-def as_csv(rows: list[Record], header: tuple[str, ...] = ("design",)) -> str:
-    keys = list(dict.fromkeys(key for row in rows for key in row)) or list(header)
+def as_csv(rows: list[Record]) -> str:
+    keys = list(dict.fromkeys(key for row in rows for key in row)) or ["design"]
     text = io.StringIO()
     # Text is quoted, so that a spreadsheet that splits on semicolons cannot start a cell in the middle of a name.
     for cells in (keys, *([row.get(key) for key in keys] for row in plain(rows))):

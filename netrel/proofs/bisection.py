@@ -7,7 +7,6 @@ hold no crossing, or to be monotone and so hold at most one.
 import math
 from fractions import Fraction
 
-import numpy as np
 from flint import arb
 
 from netrel.evaluate import balls
@@ -104,7 +103,7 @@ def _geometric(small: Fraction, large: Fraction) -> Fraction:
 def signs(rivals: Rivals, start: Fraction, end: Fraction | float) -> Signs:
     """The signs between two times, over which no unit's law has a corner."""
     if end == math.inf:
-        medians = (float(unit.law.time_at(np.array([-0.7]))[0]) for unit in rivals.leaves.values())
+        medians = (unit.law.midlife() for unit in rivals.leaves.values())
         late = max(2 * start, Fraction(min((t for t in medians if 0 < t < math.inf), default=1)))
         reach = (late - start) / 4
     else:

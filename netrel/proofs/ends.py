@@ -18,7 +18,6 @@ from netrel.proofs import germs, law_balls
 from netrel.proofs.findings import NoProof
 from netrel.proofs.germs import Approach, Germ, TooFar
 from netrel.proofs.points import Rivals
-from netrel.proofs.structure import variables
 from netrel.proofs.ties import tie_order
 
 
@@ -32,7 +31,6 @@ def _depths() -> Iterator[int]:
 class End:
     def __init__(self, rivals: Rivals, end: Fraction | float, from_above: bool) -> None:
         self.rivals, self.end, self.from_above = rivals, end, from_above
-        self.variables = variables(rivals.form, rivals.a, rivals.b)
         self.shifted: dict[tuple[bool, ...], Any] = {}
 
     def settle(self, reach: Fraction) -> tuple[int, Fraction]:
@@ -59,7 +57,7 @@ class End:
     @cached_property
     def polynomial(self) -> Any:
         with suppress(LimitError):
-            found = polynomials.difference(self.rivals.form, self.rivals.a, self.rivals.b, self.variables)
+            found = polynomials.difference(self.rivals.form, self.rivals.a, self.rivals.b, self.rivals.variables)
             if math.prod(int(n) + 1 for n in found.degrees()) < 3000:
                 return found
         return None
@@ -68,7 +66,7 @@ class End:
         """Expand the difference in whichever of each unit's S and F is small, so that ties cancel exactly."""
         if self.polynomial is None:
             return 0
-        pairs = [germs.of_law(self.rivals.leaves[index].law, approach) for index in self.variables]
+        pairs = [germs.of_law(self.rivals.leaves[index].law, approach) for index in self.rivals.variables]
         flips = tuple(fails.vanishes for _, fails in pairs)
         if flips not in self.shifted:
             gens = self.polynomial.context().gens()
@@ -88,9 +86,9 @@ class End:
 
     @cached_property
     def tie(self) -> int | None:
-        if [self.rivals.leaves[index].law for index in self.variables] == [ANY]:
+        if [self.rivals.leaves[index].law for index in self.rivals.variables] == [ANY]:
             with suppress(NoProof):
-                return tie_order(self.rivals, self.variables[0], int(self.end))
+                return tie_order(self.rivals, self.rivals.variables[0], int(self.end))
         return None
 
     def by_series(self, approach: Approach) -> int:

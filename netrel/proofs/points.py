@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from netrel.evaluate import balls
 from netrel.evaluate.balls import Chances
+from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import precision
 from netrel.model.blocks import Unit
 from netrel.proofs import law_balls
@@ -25,6 +26,7 @@ class Rivals:
     def __init__(self, form: Form, a: int, b: int) -> None:
         self.form, self.a, self.b, self.order = form, a, b, form.below(a, b)
         self.leaves = {i: node.unit for i in self.order if isinstance(node := form.nodes[i], Leaf)}
+        self.variables = [i for i, unit in self.leaves.items() if not isinstance(unit.law, Fixed)]
 
     def _at(self, chances: Callable[[int, Unit], Chances], least: int, most: int) -> Point:
         for bits in (bits for bits in balls.PRECISIONS if least <= bits <= most):

@@ -13,7 +13,7 @@ from netrel.model.blocks import Unit
 from netrel.proofs import bernstein, bisection, isolation
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
-from netrel.proofs.structure import common_parts, never_worse, strip, variables
+from netrel.proofs.structure import never_worse, strip
 from netrel.reduce.form import Form, Leaf, Node, Shared
 
 Q = Unit("q", ANY)
@@ -61,7 +61,7 @@ class Prover:
             if never_worse(match.form, a, b) or never_worse(match.form, b, a):
                 # A difference at one point is an event that can happen, so it is a difference at every point.
                 for q in (Fraction(1, 3), Fraction(1, 10**6), 1 - Fraction(1, 10**6)):
-                    if sign := core.at_chances(dict.fromkeys(variables(core.form, core.a, core.b), q), most=128):
+                    if sign := core.at_chances(dict.fromkeys(core.variables, q), most=128):
                         return Dominance(sign, "one design's structure contains the other's")
                 break
         return None
@@ -102,7 +102,7 @@ class Prover:
         degree: dict[int, float] = {}
         for index in rivals.order:
             node = self.form.nodes[index]
-            copies = getattr(node, "copies", [polynomials.own_degree(node)] * len(node.inputs))
+            copies = polynomials.input_degrees(node)
             degree[index] = sum(n * degree[inner] for inner, n in zip(node.inputs, copies)) or 1
             moved[index] = self.form.rebuilt(node, [moved[inner] for inner in node.inputs])
             if degree[index] <= 60:
@@ -122,7 +122,7 @@ class Prover:
 
     def _over(self, rivals: Rivals, parts: set[int], subdivide: bool) -> Dominance:
         """Treat some parts as units of their own kind. What holds for every such kind holds for them."""
-        leaves = set(variables(rivals.form, rivals.a, rivals.b)) | parts
+        leaves = set(rivals.variables) | parts
         chosen = [index for index in rivals.form.below(rivals.a, rivals.b, stop=parts.__contains__) if index in leaves]
         if len(chosen) == 1 and rivals.form is not self.form:
             signs = self.one_variable(rivals, {chosen[0]: 1})
@@ -150,9 +150,18 @@ def _opaque(rivals: Rivals) -> set[int]:
     return {i for i in rivals.order if polynomials.own_degree(rivals.form.nodes[i]) > polynomials.MAX_DEGREE}
 
 
+def _common(rivals: Rivals) -> set[int]:
+    """The blocks that stand in both designs and vary."""
+    form, varying = rivals.form, set(rivals.variables)
+    for index in rivals.order:
+        if not varying.isdisjoint(form.nodes[index].inputs):
+            varying.add(index)
+    return varying.intersection(form.below(rivals.a), form.below(rivals.b)).difference(rivals.variables)
+
+
 def _coarse_to_fine(rivals: Rivals) -> Iterator[set[int]]:
     opaque = _opaque(rivals)
-    if common := {i for i in common_parts(rivals.form, rivals.a, rivals.b) if rivals.form.nodes[i].inputs}:
+    if common := _common(rivals):
         yield common
         if not opaque <= common:
             yield common | opaque

@@ -6,16 +6,9 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from netrel.laws.lifetimes import Fixed
 from netrel.reduce.diagram import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Origin, Power
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Origin, Power
 from netrel.running import Recursion, check_time, unwind
-
-
-def variables(form: Form, *roots: int) -> list[int]:
-    """The leaves whose reliability is not a constant."""
-    leaves = ((index, form.nodes[index]) for index in form.below(*roots))
-    return [index for index, node in leaves if isinstance(node, Leaf) and not isinstance(node.unit.law, Fixed)]
 
 
 def factors(form: Form, root: int, series: bool) -> Counter[int]:
@@ -66,15 +59,6 @@ def strip(form: Form, a: int, b: int) -> tuple[int, int]:
         else:
             break
     return a, b
-
-
-def common_parts(form: Form, a: int, b: int) -> set[int]:
-    """The nodes that stand in both designs and vary."""
-    varying = set(variables(form, a, b))
-    for index in form.below(a, b):
-        if not varying.isdisjoint(form.nodes[index].inputs):
-            varying.add(index)
-    return varying.intersection(form.below(a), form.below(b))
 
 
 def never_worse(form: Form, a: int, b: int) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from netrel.evaluate.polynomials import reliabilities
-from netrel.laws.counts import Count, Logarithmic, Truncated
+from netrel.laws.counts import Count, Logarithmic, Truncated, rising
 from netrel.laws.numbers import rational
 from netrel.proofs.findings import NoProof
 from netrel.proofs.points import Rivals
@@ -60,10 +60,7 @@ class _Series:
 
 
 def _choose(n: Any, j: int) -> fmpq:
-    result = fmpq(1)
-    for i in range(j):
-        result = result * (n - i) / (i + 1)
-    return result
+    return rising(fmpq(1) + n - j, j)
 
 
 class _Symbolic:

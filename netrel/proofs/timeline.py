@@ -17,7 +17,6 @@ from netrel.proofs import bisection
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
-from netrel.proofs.structure import variables
 
 Time = Fraction | float
 _LAST = 1e308  # a crossing later than any float is listed at infinity
@@ -69,7 +68,7 @@ def _all_open(laws: set[Law], start: Time, end: Time) -> bool:
 def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: Dominance | None) -> Signs:
     core = match.core()
     found = prover.by_structure(match, core)
-    laws = {index: core.leaves[index].law for index in variables(core.form, core.a, core.b)}
+    laws = {index: core.leaves[index].law for index in core.variables}
     if found is None and not laws:
         found = prover.constant(core)
     if found:
@@ -82,7 +81,7 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
     if found and (found.sign == 0 or (found.strict and not inherited)):
         return Signs(found.sign, found.method)
     if found:  # never worse, so it is enough to be better once
-        medians = [float(law.time_at(np.array([-0.7]))[0]) for law in laws.values()][:3]
+        medians = [law.midlife() for law in itertools.islice(laws.values(), 3)]
         for t in [Fraction(t) for t in medians if start < t < end] or [start + Fraction(min(end - start, 3)) / 3]:
             if core.at_time(t, most=512).sign:
                 return Signs(found.sign, found.method)
