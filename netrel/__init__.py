@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from netrel.api.network import Network
     from netrel.api.questions import compare, cuts, draw, importance, report, simulate, sweep
     from netrel.api.specs import Spec, check, load, loads
-    from netrel.reduce.frontier import memory_limit
+    from netrel.limits import memory_limit
     from netrel.spec.schema import schema
 
 __all__ = [
@@ -49,7 +49,7 @@ _HOMES = {
     "api.network": "Network",
     "api.questions": "compare cuts draw importance report simulate sweep",
     "api.specs": "Spec check load loads",
-    "reduce.frontier": "memory_limit",
+    "limits": "memory_limit",
     "spec.schema": "schema",
 }
 

@@ -2,8 +2,13 @@
 
 import difflib
 import itertools
+import re
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 
 class NetrelError(Exception):
@@ -37,6 +42,44 @@ class NetrelWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, NetrelWarning, stacklevel=3)
+
+
+_filters_lock = threading.Lock()
+_ignored: ContextVar[tuple[tuple[type[Warning], str, list[str]], ...]] = ContextVar("ignored", default=())
+
+
+class _Ignored:
+    """Stands in a warnings filter for its pattern, and matches only where this thread asked it to."""
+
+    def __init__(self, category: type[Warning]) -> None:
+        self.category = category
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Ignored) and other.category is self.category
+
+    def match(self, text: str) -> bool:
+        for category, pattern, seen in reversed(_ignored.get()):
+            if category is self.category and re.match(pattern, text):
+                seen.append(text)
+                return True
+        return False
+
+
+@contextmanager
+def ignoring_warnings(category: type[Warning], pattern: str = "") -> Iterator[list[str]]:
+    """Drop some warnings of this thread alone, and list them. `warnings.catch_warnings` would touch every thread."""
+    entry: Any = ("ignore", _Ignored(category), category, None, 0)
+    filters: Any = warnings.filters
+    with _filters_lock:
+        if entry not in filters or any(not isinstance(other[1], _Ignored) for other in filters[: filters.index(entry)]):
+            filters.insert(0, entry)
+            filters[1:] = [other for other in filters[1:] if other != entry]
+    seen: list[str] = []
+    token = _ignored.set((*_ignored.get(), (category, pattern, seen)))
+    try:
+        yield seen
+    finally:
+        _ignored.reset(token)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -1,17 +1,20 @@
-"""Support for long and deep computations: progress, a time budget, and recursion off the call stack."""
+"""Support for long and deep computations: progress, budgets of time and memory, and recursion off the call stack."""
 
 import gc
+import threading
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 Recursion = Generator[Any, Any, T]
 
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
+gigabytes: ContextVar[float] = ContextVar("gigabytes", default=4.0)
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
+_stack_lock = threading.Lock()
 
 
 class OutOfTime(Exception):
@@ -68,3 +71,19 @@ def unwind(call: Recursion[T]) -> T:
             stack.pop()
             value = stop.value
     return value
+
+
+def with_stack(size: int, work: Callable[[], T]) -> T:
+    """Run compiled code that recurses, on a thread with a stack of so many bytes if the usual one may be too small."""
+    if size < 2**18:
+        return work()
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(1) as pool:
+        with _stack_lock:
+            before = threading.stack_size((size // 2**20 + 4) * 2**20)
+            try:
+                future = pool.submit(copy_context().run, work)
+            finally:
+                threading.stack_size(before)
+        return future.result()

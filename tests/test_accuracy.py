@@ -201,3 +201,29 @@ def test_links_that_fail_by_length():
     net = load({"net": graph}, {"x": X})["net"]
     agree(net, lambda t: 1 - (1 - mp.exp(-2 * t * (2.5 + mp.mpf("1e-9")))) * (1 - mp.exp(-80 * t)), 1e-20)
     assert net.units == {"x": 85.000000002}
+
+
+def test_a_quantile_at_the_level_of_a_flat_stretch_is_its_start():
+    late = {"uniform": {"low": 5, "high": 10}}
+    for p in (0.95, 0.3, 0.999999, 1e-9):
+        net = one({"parallel": ["x", "y"]}, x={"reliability": p}, y=late)
+        assert net.isf(p) == 10 and net.isf(p * (1 - 1e-9)) == math.inf
+        assert one({"series": ["x", "y"]}, x={"reliability": p}, y=late).isf(p) == 0
+        assert one({"parallel": ["x", "y"]}, x={"reliability": p}, y=X).isf(p) == math.inf
+    steps = {"series": [{"parallel": ["x", "y"]}, "z"]}
+    assert one(steps, x={"reliability": 0.95}, y=late, z={"uniform": {"low": 20, "high": 30}}).ppf(0.05) == 10
+
+
+@pytest.mark.parametrize("t", [1e-9, 0.1, 1.2, 9])
+def test_votes_among_many_sizes_agree_with_summing_over_the_sizes(t):
+    tables = [
+        ({"table": dict.fromkeys(range(1, 21), "1/20")}, dict.fromkeys(range(1, 21), 0.05)),
+        ({"pascal": {"k": 12, "p": 0.75}}, {n: stats.nbinom.pmf(n - 12, 12, 0.75) for n in range(12, 200)}),
+    ]
+    for count, masses in tables:
+        net, s, f = one(vote(7, count, "x"), x=X), math.exp(-t), -math.expm1(-t)
+        terms = [(j, p * math.comb(n, j) * s**j * f ** (n - j)) for n, p in masses.items() for j in range(n + 1)]
+        expected = [
+            sum(p for j, p in terms if test(j)) for test in (lambda j: j >= 7, lambda j: j < 7, lambda j: j == 7)
+        ]
+        assert [net.sf(t), net.cdf(t), net.pdf(t) / 7] == close(expected)

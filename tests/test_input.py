@@ -17,7 +17,8 @@ from oracle import SPECS
 from scipy import stats
 
 import netrel
-from netrel.spec import grammar, text
+from netrel.formats import text
+from netrel.spec import grammar
 
 PAIR = "# Réseau\nunits:\n  câble: {reliability: 0.9}\ndesigns:\n  net: {parallel: [câble, câble]}\n"
 ALL_SPECS = sorted(SPECS.rglob("*.yaml"))
@@ -75,6 +76,7 @@ def test_names_in_any_script(run, name, encoding):
         (spec("{scipy: {Name: Fisk, c: 3, scale: 2}}"), 8 / 9),
         (spec(design="{series: {count: 010, of: x}}"), 0.9**10),
         ("units:\n\xa0 x:\xa0{reliability: 0.9}\ndesigns: {net: x}", 0.9),
+        ("units:\t{x: {reliability:\t0.9}}\t\ndesigns: {net: x}\t# tabs", 0.9),
         (spec("{scipy: {name: truncnorm, a: 0, b: .inf}}"), math.erfc(0.5**0.5)),
         (spec(design="{series: [x, Perfect]}", more="---\n"), 0.9),
         (
@@ -91,7 +93,7 @@ def test_names_in_any_script(run, name, encoding):
         ),
     ],
 )
-def test_accepted(content, reliability):
+def test_accepted(either_parser, content, reliability):
     assert netrel.loads(content)["net"].sf(1) == pytest.approx(reliability, rel=1e-13)
 
 
@@ -138,6 +140,8 @@ REFUSED = [
     (spec(design="{series: [x], parallel: [x]}"), 4, "exactly one"),
     (spec(design="[x, x]"), 4, "found a list"),
     ("units:\n\tx: any\n", 2, "tab"),
+    ("units:\n  x: any\n y: any", 3, "does not line up"),
+    ('name: "\\U99999999"', 1, "escape"),
     ("", 1, "empty"),
     ("# only a comment\n", 1, "empty"),
     ("units: {x: any}", 1, "needs designs"),
@@ -164,8 +168,14 @@ REFUSED = [
 ]
 
 
+@pytest.fixture(params=["libyaml", "pure Python"])
+def either_parser(request, monkeypatch):
+    if request.param != "libyaml":
+        monkeypatch.setattr("netrel.spec.tree._LOADER", yaml.SafeLoader)
+
+
 @pytest.mark.parametrize(("content", "line", "words"), REFUSED, ids=[words for _, _, words in REFUSED])
-def test_refused_with_file_line_and_cure(run, tmp_path, content, line, words):
+def test_refused_with_file_line_and_cure(run, tmp_path, either_parser, content, line, words):
     status, output, error = run("eval", "s.yaml", files={"s.yaml": content})
     assert (status, output) == (2, "")
     assert re.findall(r"^s\.yaml:(\d+)", error, re.MULTILINE) == [str(line)]
@@ -327,7 +337,7 @@ def test_a_gml_file_with_parallel_links_that_it_does_not_declare(tmp_path):
         ("n.csv", "source,target,dist\na,d,", "n.csv:2: the link a-d has no 'dist'"),
         ("n.csv", "source,target,dist\na,d,-1", "zero or more"),
         ("n.csv", "one,two,dist\na,d,1", "no header"),
-        ("n.csv", 'source,target,dist\na,d,"1\na,d,2', "n.csv:3"),
+        ("n.csv", 'source,target,dist\na,d,"1\na,d,2', "n.csv:2: a quotation opens here and is never closed"),
         ("n.json", '{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "d"}]}', "not a node"),
         ("n.json", "[" * 100_000, "nested too deeply"),
         ("n.gml", "graph [ " + "a [ " * 100_000, "nested too deeply"),

@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -237,7 +238,7 @@ def test_a_terminal_that_is_not_utf8(tmp_path):
 
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
-    [(["--help"], "numpy scipy networkx matplotlib"), (["compare", RAID], "scipy matplotlib distributed dd")],
+    [(["--help"], "numpy scipy networkx matplotlib"), (["compare", RAID], "scipy matplotlib distributed oxidd")],
 )
 def test_slow_libraries_load_only_when_needed(arguments, unwanted):
     log = process("-X", "importtime", "-m", "netrel", *arguments).stderr.decode()
@@ -280,3 +281,23 @@ def test_designs_that_never_work_or_never_fail_can_be_reported():
     x = netrel.unit("x", {"exponential": {"rate": 1}})
     page = netrel.report([netrel.series(x, netrel.unit("broken", 0)), netrel.parallel(x, netrel.perfect)])
     assert "second is more reliable than first at all times (proved)" in page
+
+
+def test_plotting_leaves_the_callers_settings_and_colours_alone():
+    net = netrel.load(STATION)["banks"]
+    with pyplot.style.context("dark_background"):
+        before = dict(pyplot.rcParams)
+        assert net.plot().xaxis.label.get_color() == "white" and dict(pyplot.rcParams) == before
+        assert "#ffffff" not in re.findall(r"<text[^>]*fill: (#\w+)", netrel.report(net))
+    with pyplot.rc_context():
+        with canvas.style():
+            pyplot.rcParams["interactive"] = True  # as a notebook's backend does when the first figure opens
+        assert pyplot.rcParams["interactive"]
+    pyplot.close("all")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes, and no colons in names")
+def test_a_file_keeps_its_mode_and_a_path_may_hold_two_colons(run, tmp_path):
+    (target := tmp_path / "d.svg").touch(0o600)
+    assert run("draw", "a::b.yaml::raid6", "-o", "d.svg", files={"a::b.yaml": RAID.read_text()})[0] == 0
+    assert target.stat().st_mode & 0o777 == 0o600 and "raid10" not in svg_text(target)

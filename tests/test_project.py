@@ -15,7 +15,22 @@ import netrel
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PINNED = ROOT / "tests" / "format-1"
-LAYERS = ["errors", "version", "running", "laws", "counts", "model", "reduce", "spec", "evaluate", "proofs", "analyses"]
+LAYERS = [
+    "errors",
+    "version",
+    "running",
+    "numerics",
+    "laws",
+    "counts",
+    "limits",
+    "model",
+    "reduce",
+    "formats",
+    "spec",
+    "evaluate",
+    "proofs",
+    "analyses",
+]
 LAYERS += ["output", "api", "cli"]
 
 

@@ -276,3 +276,9 @@ def test_a_crossing_later_than_any_float_is_still_listed():
     units = {"x": {"weibull": {"shape": 0.001, "scale": 1}}}  # it reaches the crossing, 1 − q = 1e-10, at t = 23^1000
     found = compare(parallel(10**10, series(2, "x")), "x", units).given_lifetimes
     assert (found.verdict, found.proved, found.crossings) == ("crossing", True, [math.inf])
+
+
+def test_the_time_of_the_largest_gap_is_right_to_ten_digits():
+    spec = load({"a": parallel(2, "x"), "b": vote(2, 3, "x")}, {"x": {"exponential": {"rate": 3e-7}}})
+    (stretch,) = netrel.compare(*spec.values()).given_lifetimes.stretches
+    assert (stretch.at, stretch.largest_gap) == pytest.approx((math.log(3) / 3e-7, 8 / 27), rel=1e-10)

@@ -203,3 +203,20 @@ def test_a_nested_design_is_a_multigraph_of_its_units():
     assert isinstance(graph, nx.MultiGraph)
     assert sorted(unit or "block" for _, _, unit in graph.edges(data="unit")) == ["block", "x", "x", "y"]
     assert nx.shortest_path_length(graph, graph.graph["source"], graph.graph["target"]) == 3
+
+
+def overlapping_pairs(n):
+    events = [netrel.unit(f"e{i}", 0.99, shared=True) for i in range(n)]
+    return netrel.series(netrel.parallel(events[i], events[(i + 1) % n]) for i in range(n))
+
+
+def test_thousands_of_shared_units_in_one_module():
+    a, b = np.linalg.eigvals([[0.99, 0.01], [0.99, 0]])
+    assert overlapping_pairs(6000).sf() == pytest.approx(a**6000 + b**6000, rel=1e-10)
+
+
+def test_the_memory_limit_holds_for_many_shared_units():
+    events = [netrel.unit(f"e{i}", 0.99, shared=True) for i in range(700)]
+    tangle = netrel.series(netrel.parallel(events[u], events[v]) for u, v in nx.random_regular_graph(3, 700, 1).edges)
+    with netrel.memory_limit(0.02), pytest.raises(netrel.NetrelError, match="too entangled"):
+        tangle.sf()

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 import pytest
 from distributed import Client, LocalCluster
 from oracle import SPECS
+from scipy import stats
 
 import netrel
 
@@ -36,6 +37,20 @@ def test_processes_and_a_cluster_give_the_numbers_of_one_process(run, cluster, c
     assert alone[0] == 0
     for flags in (["--workers", 3], ["--scheduler", cluster.scheduler_address]):
         assert run(*command, *flags)[:2] == alone[:2]
+
+
+def test_a_custom_law_reaches_workers_that_have_never_seen_its_class(cluster):
+    class Wear(stats.rv_continuous):
+        def _cdf(self, x):
+            return x**2
+
+        def _ppf(self, q):
+            return q**0.5
+
+    net = netrel.unit("x", Wear(a=0, b=1)())
+    with Client(cluster.scheduler_address) as client:
+        found = netrel.simulate(net, 5000, seed=1, executor=client.get_executor())
+    assert found.mean == netrel.simulate(net, 5000, seed=1).mean == pytest.approx(2 / 3, abs=0.02)
 
 
 def test_losing_a_worker_midway_changes_nothing(cluster):

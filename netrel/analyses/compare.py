@@ -1,6 +1,7 @@
 """Which of two designs is better, from when to when, and whether that is proved."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -25,7 +26,7 @@ from netrel.running import OutOfTime, progress, time_budget
 
 T = TypeVar("T")
 Kind = tuple[str, Law]
-BUDGET = 20  # seconds, for each part of a comparison
+BUDGET = 20  # seconds, for both parts of a comparison together
 
 
 @dataclass
@@ -85,11 +86,12 @@ class _Comparer:
         self.match = Match.of(first, second, lambda unit: self.kinds[unit.name, unit.law])
         self.whole = Rivals(self.match.form, *self.match.roots)
         self.dominance: Dominance | None = None
+        self.deadline = time.monotonic() + budget
 
-    def attempt(self, proof: Callable[[], T]) -> T | str:
-        """The result of a proof, or the reason that there is none."""
+    def attempt(self, proof: Callable[[], T], share: float = 1.0) -> T | str:
+        """The result of a proof that may take this share of the time that is left, or the reason that there is none."""
         try:
-            with precision(128), time_budget(self.budget):
+            with precision(128), time_budget(share * (self.deadline - time.monotonic())):
                 return proof()
         except OutOfTime:
             return f"no proof was reached in {self.budget:g} s; a larger --budget may find one"
@@ -97,7 +99,7 @@ class _Comparer:
             return str(error)
 
     def any_lifetime(self) -> Finding:
-        found = self.attempt(self.prove_for_any)
+        found = self.attempt(self.prove_for_any, 1.0 if any(design.unknown for design in self.designs) else 0.6)
         if len(self.whole.leaves) == 1:
             first, second = (Survival(self.match.form, root) for root in self.match.roots)
             curves = Curves(first, second, q_marks(), 1.0, witnesses.affordable(self.whole, 3000))

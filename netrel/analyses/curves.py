@@ -3,7 +3,7 @@
 import numpy as np
 
 from netrel.evaluate.design import Design
-from netrel.laws.logs import Array, Pair
+from netrel.numerics.logs import Array, Pair
 
 _LAST = np.finfo(float).max
 

@@ -110,9 +110,11 @@ def _families(form: Form, root: int, order: int) -> Family:
         inputs = [found[inner] for inner in node.inputs]
         if tied := isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
             shared.add(index)
-        if isinstance(node, Leaf | Shared):
+        if isinstance(node, Leaf):
             found[index] = [frozenset([int(node.unit.name)])]
-        elif isinstance(node, Power | Copies):  # every copy was written out, so these are of shared units alone
+        elif isinstance(
+            node, Power | Copies | Shared
+        ):  # every copy was written out, so these are of shared units alone
             found[index] = inputs[0]
         elif isinstance(node, Gate):
             found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
@@ -131,12 +133,12 @@ def _families(form: Form, root: int, order: int) -> Family:
 
 def cuts(design: Design, order: Number = ORDER) -> CutSets:
     most = min(whole(order, "the order"), 10**6)
-    notes: dict[Repeat | None, str] = {}
+    notes: dict[Repeat | str | None, str] = {}
 
     def unroll(block: Repeat, path: str) -> tuple[int | None, int]:
         n = law = block.count
         if not isinstance(law, int):
-            n = max(law.smallest, block.k or 1)
+            n = law.smallest_from(block.k or 1)
             more = "each further copy adds the same cut sets" if block.k is None else "more copies make them larger"
             note = (
                 f"Random size: {path or design.name or 'the design'} has {law} copies of {label(block.members[0])}. "
@@ -150,7 +152,12 @@ def cuts(design: Design, order: Number = ORDER) -> CutSets:
     with no_collection():
         block, places = write_out(design.block, unroll)
         form = Form()
-        found = sorted(map(sorted, _families(form, translate(form, block), most)), key=lambda cut: (len(cut), cut))
+        found = sorted(
+            map(sorted, _families(form, translate(form, block, logic=True), most)), key=lambda cut: (len(cut), cut)
+        )
+    for certain, words in ((True, "never fail"), (False, "never work")):
+        if names := list(dict.fromkeys(place.unit.name for place in places if place.unit.law.certain is certain)):
+            notes[words] = f"Units that {words} are in no cut set: {', '.join(names[:8])}{', ...' * (len(names) > 8)}."
     if found == [[]]:
         notes[None] = "The design never works, so its one minimal cut set is empty."
     return CutSets(most, [[places[i].path for i in cut] for cut in found], list(notes.values()))

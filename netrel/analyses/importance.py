@@ -12,9 +12,9 @@ from netrel.evaluate import adjoints, balls
 from netrel.evaluate.batches import Tables
 from netrel.evaluate.design import Design
 from netrel.evaluate.sweeps import CANCELLED, UNDERFLOW
-from netrel.laws.logs import Array
 from netrel.laws.numbers import precision
 from netrel.model.places import write_out
+from netrel.numerics.logs import Array
 from netrel.reduce.form import Leaf, Power
 from netrel.running import no_collection
 

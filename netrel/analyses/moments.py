@@ -15,12 +15,9 @@ from netrel.analyses.curves import at_the_end
 from netrel.analyses.quantiles import life_span, quantiles
 from netrel.errors import LimitError, NetrelError
 from netrel.evaluate.design import Design
-from netrel.laws.logs import Array
+from netrel.numerics.logs import Array
+from netrel.numerics.quadrature import AREAS, NODES, TO_CHEBYSHEV
 
-_N = 24
-_NODES = np.cos(np.pi * np.arange(_N + 1) / _N)
-_TO_CHEBYSHEV = np.linalg.inv(np.cos(np.outer(np.pi * np.arange(_N + 1) / _N, np.arange(_N + 1))))
-_AREAS = np.array([0 if n % 2 else 2 / (1 - n * n) for n in range(_N + 1)])
 _SCAN = np.array([0, 1.25, 2.5, 4, 7, 12, 20, 36, 64, *range(128, 1500, 96)], float)
 _TOLERANCE, _NEGLIGIBLE, _MAX_PANELS = 2e-10, math.log(1e-13), 20_000
 _POWERS = np.array([1, 2])
@@ -71,7 +68,7 @@ class _Integrals:
     def rule(self, panels: Array) -> tuple[Array, Array]:
         """Each panel's share of both integrals, and the error of each."""
         kind, low, high = panels.T[:, :, None]
-        y = (low + high) / 2 + (high - low) / 2 * _NODES
+        y = (low + high) / 2 + (high - low) / 2 * NODES
         ratio = self.centre / self.width
         distance = np.where(kind == _EARLY, -ratio * np.expm1(-y), np.expm1(y))
         t = self.centre + np.where(kind == _LATE, self.width, -self.width) * distance
@@ -79,8 +76,8 @@ class _Integrals:
         log_s, log_f = (values.reshape(t.shape) for values in self.survival.logs(t.ravel(), deep=self.deep))
         log_area = np.where(kind == _LATE, log_s, log_f) + np.where(kind == _EARLY, np.log(ratio) - y, y)
         first = np.where(kind == _LATE, 1, -1) * np.exp(log_area)
-        series = np.array([first, 2 * np.exp(log_area + np.log(distance))]) @ _TO_CHEBYSHEV.T * (high - low) / 2
-        return series @ _AREAS, np.abs(series[:, :, -3:]).max(axis=2)
+        series = np.array([first, 2 * np.exp(log_area + np.log(distance))]) @ TO_CHEBYSHEV.T * (high - low) / 2
+        return series @ AREAS, np.abs(series[:, :, -3:]).max(axis=2)
 
     def solve(self) -> Array:
         panels, used = np.array(self.late_panels() + self.early_panels(), float).reshape(-1, 3), 0
@@ -123,6 +120,11 @@ def _moments(design: Design) -> tuple[float, float]:
 def _moment(design: Design, which: int) -> float:
     if design.axis != "time":
         raise NetrelError(f"{design.title} has no lifetime, so it has no moments. Give its units lifetime laws.")
+    if short := [unit.name for unit in design.timed if unit.law.moments_in_reach <= which]:
+        raise LimitError(
+            f"the {('mean', 'variance')[which]} of {design.title} turns on a part of the tail of {short[0]!r} that "
+            "1 − cdf cannot show. Give its law a `_pdf` or an `_sf`."
+        )
     if "moments" not in design.results:
         design.results["moments"] = _moments(design)
     if math.isnan(value := float(design.results["moments"][which])):

@@ -1,53 +1,74 @@
 """The time by which a given share of networks has failed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from netrel.analyses.roots import first_reached
+from netrel.analyses import curves
 from netrel.evaluate.design import Design
-from netrel.laws.logs import Array, complement
+from netrel.laws.lifetimes import Fixed, Law
+from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.logs import Array, complement
 
-_GRID = np.array([-744, -200, -40, -20, -8, -3, 0, 3, 6, 9, 12, 16, 22, 40, 200, 709.7])  # log t
-
-
-def _wear(log_s: Array, log_f: Array) -> Array:
-    """The log of the cumulative hazard. It is close to linear in log t, and keeps the digits of both tails."""
-    return np.where(log_f < -40, log_f, np.log(-log_s))
+_ROUNDING = 2e-14  # of the wear on a flat stretch
 
 
-def time_of(design: Design, log_s: Array, log_f: Array) -> Array:
-    """The first time at which the design is down to these chances; infinite if it never is."""
+def time_of(design: Design, log_s: Array, log_f: Array, doubt: Array | float = 0.0) -> Array:
+    """The first time at which the design is down to these chances; infinite if it never is.
+
+    `doubt` is how far rounding may have moved the logarithm of the smaller of each pair.
+    """
+    target = log_wear(log_s, log_f)
+    deep = bool((np.minimum(log_s, log_f) < -650).any())
+    if (key := f"inverse {deep}") not in design.results:
+        design.results[key] = Inverse(partial(design.survival.logs, deep=deep))
     with np.errstate(all="ignore"):
-        target = _wear(log_s, log_f)
-        deep = bool((np.minimum(log_s, log_f) < -650).any())
-
-        def wear(log_t: Array) -> Array:
-            return _wear(*design.survival.logs(np.exp(log_t), deep=deep))
-
-        if (key := f"wear {deep}") not in design.results:
-            design.results[key] = np.maximum.accumulate(wear(_GRID))
-        grid = design.results[key]
-        above = np.searchsorted(grid, target)
-        result = np.where(above == 0, 0.0, np.inf)
-        inside = np.flatnonzero((above > 0) & (above < len(grid)) & np.isfinite(target))
-        above, goal = above[inside], target[inside]
-        found = first_reached(
-            lambda x, which: wear(x) - goal[which],
-            *(_GRID[above - 1], _GRID[above], grid[above - 1] - goal, grid[above] - goal),
-        )
-        result[inside] = np.exp(found)
+        slack = np.nan_to_num(doubt + _ROUNDING * np.maximum(1, np.abs(target)), posinf=0)
+    laws = {unit.law for unit in design.units}
+    # A law of scipy's may be flat where no corner shows it, so aim just short of the level.
+    result = design.results[key].times(target - slack / 10 * any(not law.in_balls for law in laws))
+    if any(isinstance(law, Fixed) or law.corners != {0, math.inf} for law in laws):
+        for level, start in _flat_stretches(design, laws, target, slack):
+            result[np.abs(target - level) <= slack] = start
     if np.isinf(target).any():
-        result[target == -np.inf], result[target == np.inf] = _support(design)
+        result[target == -np.inf], result[target == np.inf] = support(design)
     return result
 
 
-def _support(design: Design) -> tuple[float, float]:
+def _corners(laws: Iterable[Law]) -> list[Fraction | float]:
+    return sorted({0, math.inf}.union(*(law.corners for law in laws)))
+
+
+def _flat_stretches(design: Design, laws: set[Law], target: Array, slack: Array) -> Iterator[tuple[float, float]]:
+    """The wear at which each flat stretch near a target lies, and when it starts; the latest first.
+
+    Rounding alone would decide whether such a level is ever reached. A level that is only approached starts never.
+    """
+    corners = _corners(laws)
+    if "wear at corners" not in design.results:
+        design.results["wear at corners"] = log_wear(*curves.logs(design, np.array(corners, float)))
+    for i, level in reversed(list(enumerate(design.results["wear at corners"].tolist()))):
+        near = math.isfinite(level) and (np.abs(target - level) <= slack).any()
+        if near and (i in (0, len(corners) - 1) or _is_flat(design, corners[i], corners[i + 1])):
+            yield level, float(corners[i])
+
+
+def _is_flat(design: Design, start: Fraction | float, end: Fraction | float) -> bool:
+    """Whether no unit that ages between two corners matters there."""
+    ageing = [unit for unit in design.units if unit.law.ages_between(start, end)]
+    chances = np.log([0.75, 0.25]), np.log([0.25, 0.75])
+    wear = log_wear(*design.survival.logs(np.full(2, float(start)), given=dict.fromkeys(ageing, chances)))
+    return bool(abs(wear[1] - wear[0]) <= _ROUNDING * max(1, abs(wear[0])))
+
+
+def support(design: Design) -> tuple[float, float]:
     """The first and last times at which the design can fail. Each is an end of some unit's own range."""
-    ends = np.array(sorted({0.0} | {float(end) for u in design.units for end in u.law.support} - {math.inf}))
+    ends = np.array(_corners(unit.law for unit in design.units)[:-1], float)
     works, fails = design.survival.logs(ends)
-    return ends[fails == -np.inf].max(initial=0), ends[works == -np.inf].min(initial=np.inf)
+    return float(ends[fails == -np.inf].max(initial=0)), float(ends[works == -np.inf].min(initial=np.inf))
 
 
 def quantiles(design: Design, failed: Array | Sequence[float]) -> Array:

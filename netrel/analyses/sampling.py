@@ -7,8 +7,9 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.laws.counts import mean_size
-from netrel.laws.logs import Array
 from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up
+from netrel.model.wiring import is_one_way
+from netrel.numerics.logs import Array
 from netrel.running import Recursion, unwind
 
 MAX_DRAWS = 20_000_000  # for one run
@@ -149,8 +150,7 @@ def _routes(mesh: Mesh) -> tuple[list[tuple[int, int, int]], dict[int, int], lis
     arcs = [(number[u], number[v], i) for i, (u, v) in enumerate(graph.edges())]
     fallible = [number[node] for node, data in graph.nodes(data=True) if "block" in data]
     failing = {node: row for row, node in enumerate(fallible, len(arcs))}
-    if not graph.is_directed():
-        arcs += [(v, u, i) for u, v, i in arcs]
+    arcs += [(v, u, i) for (u, v, i), (*_, data) in zip(arcs, graph.edges(data=True)) if not is_one_way(graph, data)]
     arcs.sort(key=lambda arc: (arc[0] > arc[1], arc[0] if arc[0] < arc[1] else -arc[0]))
     return arcs, failing, [number[node] for node in mesh.terminals], len(number)
 

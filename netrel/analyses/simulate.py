@@ -22,9 +22,8 @@ from netrel.analyses.sampling import Sampler
 from netrel.analyses.summary import if_possible
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate.design import Design
-from netrel.laws.logs import Array
 from netrel.laws.numbers import Number, positive, probability, whole
-from netrel.laws.scipy_laws import ScipyLaw
+from netrel.numerics.logs import Array
 
 RUNS = 100_000
 MAX_RUNS = 10**12
@@ -145,7 +144,7 @@ class _Plan:
         """Whether the variance is infinite or, where it is not known, whether some unit's is."""
         if self.result.exact_std is not None:
             return self.result.exact_std == math.inf
-        heavy = (unit for unit in self.design.timed if isinstance(unit.law, ScipyLaw))
+        heavy = (unit for unit in self.design.timed if not unit.law.in_balls)
         return any(if_possible(moments.std, Design(unit)) in (None, math.inf) for unit in heavy)
 
     def runs_for(self, error: float, z: float) -> int:

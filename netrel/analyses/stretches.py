@@ -3,16 +3,19 @@
 import itertools
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from netrel.analyses.quantiles import time_of
-from netrel.analyses.roots import first_reached
+from netrel.errors import LimitError
 from netrel.evaluate.design import Design
 from netrel.evaluate.survival import Survival
-from netrel.laws.logs import Array, Pair, complement
-from netrel.proofs.witnesses import gap, lead
+from netrel.numerics.logs import Array, Pair, complement
+from netrel.numerics.roots import first_reached
+from netrel.proofs.witnesses import lead
 
 SIDES = {1: "first", -1: "second"}
 
@@ -81,14 +84,41 @@ class Curves:
         for start, end in itertools.pairwise([0.0, *crossings, self.end]):
             ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
             t = _rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]])
-            for _ in range(4):
-                gaps = gap(*self.at(t)) * sign
-                best = int(np.argmax(gaps))
-                largest, at = max(0.0, float(gaps[best])), float(t[best])
-                t = _rising([at, *np.linspace(t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)], 14)])
-            found.append(Stretch(start, end, SIDES[sign], largest, at))
+            found.append(Stretch(start, end, SIDES[sign], *self._widest(t, sign)))
             sign = -sign
         return found
+
+    def _log_gaps(self, t: Array, sign: int) -> Array:
+        """The logarithm of the leader's lead, from whichever tail keeps its digits."""
+        leader, other = (self.first, self.second)[::sign]
+        (s, f), (other_s, other_f) = leader.logs(t), other.logs(t)
+        large, small = np.where(f < s, other_f, s), np.where(f < s, f, other_s)
+        with np.errstate(all="ignore"):
+            return np.where(large > small, large + complement(np.minimum(small - large, 0)), -np.inf)
+
+    def _widest(self, t: Array, sign: int) -> tuple[float, float]:
+        """The largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
+        for _ in range(3):
+            gaps = self._log_gaps(t, sign)
+            best = int(np.argmax(gaps))
+            log_gap, at, around = gaps[best], t[best], t[[max(best - 1, 0), min(best + 1, len(t) - 1)]]
+            t = _rising([at, *np.linspace(around[0], around[1], 14)])
+
+        def closing(x: Array, _: Any = None) -> Array:
+            """Positive where the leader's density is the higher, so that the gap is closing."""
+            both = [curve.with_hazard(x * around[1]) for curve in (self.first, self.second)]
+            with np.errstate(all="ignore"):
+                ours, theirs = (np.where(s > -np.inf, s + hazard, -np.inf) for s, _, hazard in both)
+                return np.nan_to_num(np.tanh(ours - theirs)) * sign
+
+        if log_gap > -np.inf and around[1] > 0:
+            with suppress(LimitError):
+                x = around / around[1]
+                if (slopes := closing(x))[0] < 0 <= slopes[1]:
+                    peak = first_reached(closing, x[:1], x[1:], slopes[:1], slopes[1:], 1e-13) * around[1]
+                    if (height := self._log_gaps(peak, sign)[0]) > log_gap - 1e-9 * max(1, abs(log_gap)):
+                        log_gap, at = height, peak[0]
+        return math.exp(log_gap), float(at)
 
     def unreliability(self, crossings: list[float]) -> list[float]:
         return np.exp(self.first.logs(np.minimum(crossings, 1e308))[1]).tolist()

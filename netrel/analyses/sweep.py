@@ -16,7 +16,8 @@ from netrel.analyses.summary import Summary
 from netrel.errors import BadValue, LimitError
 from netrel.evaluate.design import Design
 from netrel.laws.numbers import Number, exact, positive
-from netrel.reduce.frontier import gigabytes, memory_limit
+from netrel.limits import memory_limit
+from netrel.running import gigabytes
 
 MAX_COMBINATIONS = 100_000
 Designs = Mapping[str, Design]

@@ -33,7 +33,7 @@ def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
     elif isinstance(law, Mapping):
         found = law_from_mapping(law)
     else:
-        found = scipy_laws.frozen(law) if hasattr(law, "sf") else lifetimes.reliability(law)
+        found = scipy_laws.from_object(law) if hasattr(law, "cdf") else lifetimes.reliability(law)
     return Network(Design(Unit(name, found, bool(shared)), name))
 
 
@@ -130,13 +130,18 @@ def from_networkx(
     links = []
     for u, v, data in graph.edges(data=True):
         if "block" in data:
-            links.append((u, v, carried(data["block"])))
+            block = carried(data["block"])
+            if per in data and not blocks.can_span(block):
+                warn(f"{blocks.label(block)!r} cannot fail by length, so the {per} of its links is not used.")
         elif link is None or (per is not None and per not in data):
             cure = "Give link=, or a `block` attribute." if link is None else suggest(str(per), map(str, data))
             raise BadValue(f"the link {u}-{v} has no {'block' if link is None else repr(per)}. {cure}")
         else:
-            links.append((u, v, carried(link) if per is None else blocks.span(carried(link), data[per])))
-    mesh = wiring.mesh(details, links, rest if source is None else [source, *rest], graph.is_directed())
+            block = carried(link)
+        if per in data and ("block" not in data or blocks.can_span(block)):
+            block = blocks.span(block, data[per])
+        links.append(wiring.Link(u, v, block, graph.is_directed() and data.get("two_way") is not True))
+    mesh = wiring.mesh(details, links, rest if source is None else [source, *rest])
     if problem := wiring.unreachable(mesh):
         warn(problem)
     return _network(mesh, parts)

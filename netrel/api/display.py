@@ -35,11 +35,11 @@ def drawn(ax: "Axes | None", panel: str, *arguments: Any) -> "Axes":
 
     from netrel.output import canvas, plots
 
-    with canvas.style():
-        if ax is None:
-            from matplotlib import pyplot
+    if ax is None:
+        from matplotlib import pyplot
 
-            ax = pyplot.subplots(layout="constrained")[1]
+        ax = pyplot.subplots(layout="constrained")[1]
+    with canvas.style(own_figure=False):
         if not isinstance(ax, Axes):
             raise BadValue(f"ax must be matplotlib axes, not {ax!r:.60}.")
         getattr(plots, panel)(ax, *arguments)

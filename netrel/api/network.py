@@ -103,7 +103,9 @@ class Network:
             raise NetrelError(f"{self._design.title} has no lifetime, so it has no quantiles. Use sf().")
         with np.errstate(divide="ignore"):
             own, rest = np.log(shares.ravel()), np.log1p(-shares.ravel())
-        return _result(quantiles.time_of(self._design, *((rest, own) if failed else (own, rest))).reshape(shares.shape))
+            doubt = np.minimum(np.spacing(shares.ravel()) / (1 - shares.ravel()), 1e-3) / 2  # 1 − p has fewer digits
+        times = quantiles.time_of(self._design, *((rest, own) if failed else (own, rest)), doubt)
+        return _result(times.reshape(shares.shape))
 
     def ppf(self, p: ArrayLike) -> Any:
         """The time by which a share p has failed. `ppf(0.1)` is the B10 life."""

@@ -1,6 +1,5 @@
 """The library's twin of each command."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from fractions import Fraction
@@ -18,7 +17,7 @@ from netrel.analyses.quantiles import typical_time
 from netrel.api.network import Network, design_of
 from netrel.api.results import Comparison, Cuts, Importance, Simulation, Sweep
 from netrel.api.specs import Spec
-from netrel.errors import BadValue, NetrelWarning, SpecError
+from netrel.errors import BadValue, NetrelWarning, SpecError, ignoring_warnings
 from netrel.evaluate.design import Design, floats
 from netrel.laws.numbers import Number, show
 from netrel.output import files
@@ -46,7 +45,7 @@ def _by_name(networks: Networks) -> dict[str, Design]:
 
 
 def compare(first: Network, second: Network, *, budget: Number = comparing.BUDGET) -> Comparison:
-    """Say which is the more reliable, and when. Each of the two parts gets `budget` seconds to find a proof.
+    """Say which is the more reliable, and when. The search for proofs stops after `budget` seconds.
 
     >>> import netrel
     >>> x = netrel.unit("x")
@@ -90,8 +89,7 @@ def sweep(
     chosen = {name: design_of(spec[name]) for name in names}
 
     def build(setting: dict[str, Fraction]) -> dict[str, Design]:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", NetrelWarning)  # they were given when the spec was loaded
+        with ignoring_warnings(NetrelWarning):  # they were given when the spec was loaded
             try:
                 variant = Spec(spec._document, spec._set | setting)
             except SpecError as error:

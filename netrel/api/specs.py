@@ -8,9 +8,9 @@ from pathlib import Path
 from netrel.api.network import Network
 from netrel.errors import BadValue, NetrelError, SpecError, suggest
 from netrel.evaluate.design import Design, Provenance
+from netrel.formats import text
 from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import Number
-from netrel.spec import text
 from netrel.spec.lint import lint
 from netrel.spec.reader import Document
 

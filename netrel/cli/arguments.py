@@ -8,7 +8,7 @@ from netrel.version import __version__
 _FLAGS: dict[str, dict[str, Any]] = {
     "--at": {"nargs": "+", "action": "extend", "metavar": "T", "help": "times, or q where laws are unknown"},
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
-    "--budget": {"default": "20", "metavar": "SECONDS", "help": "time to find each proof (default 20)"},
+    "--budget": {"default": "20", "metavar": "SECONDS", "help": "time to prove each comparison (default 20)"},
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
     "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
     "--confidence": {"default": "0.95", "metavar": "C", "help": "of the intervals and of --error (default 0.95)"},

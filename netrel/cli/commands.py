@@ -15,10 +15,10 @@ from netrel.cli.selection import assignments, load_all, select, times
 from netrel.errors import BadValue, warn
 from netrel.evaluate.design import Design
 from netrel.laws.numbers import whole
+from netrel.limits import memory_limit
 from netrel.output import answers, files, records
 from netrel.output.pages import Page, as_text
 from netrel.output.records import Record
-from netrel.reduce.frontier import memory_limit
 from netrel.spec.schema import schema
 
 

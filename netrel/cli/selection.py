@@ -50,6 +50,13 @@ def _is_file(word: str) -> bool:
     return "::" in word or word.lower().endswith((".yaml", ".yml", ".json"))
 
 
+def _split(word: str) -> tuple[str, str]:
+    """A file and a design. Either may have `::` in it, so the file is the longest start that exists."""
+    parts = word.split("::")
+    end = next((end for end in range(len(parts), 0, -1) if os.path.isfile("::".join(parts[:end]))), 1)
+    return "::".join(parts[:end]), "::".join(parts[end:])
+
+
 def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
     """The specs, and the networks by name. A bare name is a design of the file before it."""
     wanted: list[tuple[str, list[str]]] = []
@@ -57,7 +64,7 @@ def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
         if wanted and not _is_file(word):
             wanted[-1][1].append(word)
         else:
-            file, _, name = (word, "", "") if os.path.exists(word) else word.partition("::")
+            file, name = _split(word)
             wanted.append((file, [name] if name else []))
     specs = load_all(list(dict.fromkeys(file for file, _ in wanted)), assignments(options.set, "--set"))
     picked = [(file, name) for file, names in wanted for name in names or specs[file]]

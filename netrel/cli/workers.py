@@ -3,6 +3,7 @@
 import logging
 import multiprocessing
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
@@ -39,6 +40,8 @@ def _start_worker() -> None:
 def _processes(count: int) -> Iterator[Executor]:
     if count > 1024:
         raise BadValue(f"--workers is {count}, past the limit of 1,024. Use about one for each core.")
+    if sys.platform == "win32":
+        count = min(count, 61)  # all that Windows can wait on; the answer is the same
     with _Pool(count, initializer=_start_worker) as pool:
         try:
             yield pool

@@ -15,8 +15,8 @@ from netrel.evaluate import balls, sweeps
 from netrel.evaluate.batches import Gates, Kernels, Powers, Repeats, Tables
 from netrel.evaluate.survival import Survival
 from netrel.laws.counts import certain
-from netrel.laws.logs import Array, times
 from netrel.laws.numbers import ball, raised
+from netrel.numerics.logs import Array, times
 from netrel.reduce.form import Copies, Form, Gate, Kernel, Power
 
 

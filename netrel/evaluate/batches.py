@@ -13,7 +13,7 @@ import numpy as np
 
 from netrel.evaluate import sweeps
 from netrel.laws import binomial
-from netrel.laws.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
+from netrel.numerics.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
 from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from netrel.errors import BadValue, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability, Fixed, Unknown
-from netrel.laws.logs import Array
 from netrel.laws.numbers import exact, show
 from netrel.model.blocks import Block, Unit, bottom_up
 from netrel.model.inventory import Amount, inventory
+from netrel.numerics.logs import Array
 from netrel.reduce.form import Form
-from netrel.reduce.shared import untie
+from netrel.reduce.modules import untie
 from netrel.reduce.translate import translate
 from netrel.running import no_collection
 

@@ -11,9 +11,9 @@ from netrel.errors import LimitError
 from netrel.evaluate import balls
 from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
 from netrel.laws.counts import mean_size
-from netrel.laws.logs import Array, Pair
 from netrel.laws.numbers import precision
 from netrel.model.blocks import Unit
+from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power
 from netrel.running import check_time
 

@@ -4,16 +4,15 @@
 objects such as balls and polynomials.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.laws.logs import Array, Pair, complement, tidy
+from netrel.numerics.logs import Array, Pair, complement, tidy
 from netrel.reduce.diagram import Diagram
-from netrel.reduce.frontier import gigabytes
-from netrel.running import check_time, progress
+from netrel.running import check_time, gigabytes, progress
 
 UNDERFLOW = 1e-250  # below this, a sum of plain products may have lost terms
 CANCELLED = 1e-4  # a difference this small beside its terms may be wrong in the eleventh digit
@@ -28,25 +27,23 @@ def column(values: Sequence[Any]) -> Array:
     return result
 
 
-def _values(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Iterator[Array]:
-    """The expected outcome from each state, for the layers from last to first."""
-    values = outcomes
-    for i in reversed(range(len(diagram.layers))):
-        check_time()
+def _weighing(diagram: Diagram, works: Array, fails: Array) -> Callable[[int, Array], Array]:
+    """The step that gives each state the expected value of its two successors."""
+
+    def step(i: int, below: Array) -> Array:
         down, up = diagram.layers[i]
-        lower, values = values.take(down, axis=0), values.take(up, axis=0)
+        lower, values = below.take(down, axis=0), below.take(up, axis=0)
         lower *= fails[i]
         values *= works[i]
         values += lower
-        values[:2] = outcomes
-        yield values
+        return values
+
+    return step
 
 
 def expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Array:
     """The expected outcome. `outcomes` has two rows: the values of FAILED and of WORKING."""
-    for values in _values(diagram, works, fails, outcomes):  # noqa: B007
-        pass
-    return values[2]
+    return diagram.fold(outcomes, _weighing(diagram, works, fails))
 
 
 def exact_expectation(diagram: Diagram, pairs: Sequence[tuple[Any, Any]], if_failed: Any, if_working: Any) -> Any:
@@ -65,10 +62,12 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
             "Ask at a time when failures are less rare, or raise the limit (--memory)."
         )
     outcomes = np.array([by_failure, ~by_failure], int).astype(works.dtype)
-    below = [outcomes, *_values(diagram, works, fails, outcomes)][:-1]
+    below = [outcomes, *diagram.backward(outcomes, _weighing(diagram, works, fails))][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
     cases = works.shape[1]
-    mass = np.ones((1, cases), works.dtype)
+    mass = np.ones((1, cases), works.dtype)  # the chance of reaching each open state of a layer
+    starts = diagram.starts
+    onward = np.zeros(starts[-1] * cases if starts else 0, works.dtype)
     for i, layer in enumerate(diagram.layers):
         check_time()
         values, (down, up) = below.pop(), layer[:, 2:]
@@ -81,10 +80,11 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
         result[i] = ((upper - lower) * weight).sum(axis=0)
         if works.dtype != object:
             sizes[i] = np.einsum("ij,ij->j", upper + lower, weight)
-        onward = np.zeros(len(values) * cases, works.dtype)
+        if not starts:
+            onward = np.zeros(len(values) * cases, works.dtype)
         for targets, chance in ((down, fails[i]), (up, works[i])):
             np.add.at(onward, (targets[:, None] * np.intp(cases) + np.arange(cases)).ravel(), (mass * chance).ravel())
-        mass = onward.reshape(-1, cases)[2:]
+        mass = onward.reshape(-1, cases)[slice(*starts[i + 1 : i + 3]) if starts else slice(2, None)]
     return result * np.where(by_failure, -1, 1), sizes
 
 
@@ -118,8 +118,9 @@ def _wide_expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Ar
 
 def _chance(diagram: Diagram, works: Array, fails: Array, outcome: int) -> Array:
     result = np.empty(works.shape[1])
-    wide = diagram.widest > 1000 and len(result) > 1
-    for piece in _pieces(diagram, len(result), min(16, 2**24 // diagram.widest) if wide else 2**16 // diagram.widest):
+    wide = diagram.widest > 1000 and len(result) > 1 and not diagram.starts
+    room = 2**22 if diagram.starts else 2**16
+    for piece in _pieces(diagram, len(result), min(16, 2**24 // diagram.widest) if wide else room // diagram.widest):
         outcomes = np.zeros((2, len(result[piece])))
         outcomes[outcome] = 1
         result[piece] = (_wide_expectation if wide else expectation)(
@@ -131,12 +132,13 @@ def _chance(diagram: Diagram, works: Array, fails: Array, outcome: int) -> Array
 def _log_chance(diagram: Diagram, log_s: Array, log_f: Array, outcome: int) -> Array:
     result = np.empty(log_s.shape[1])
     for piece in _pieces(diagram, len(result), 2**20 // diagram.widest):
-        values = outcomes = np.where(np.arange(2)[:, None] == outcome, np.zeros_like(result[piece]), -np.inf)
-        for i in reversed(range(len(diagram.layers))):
+        outcomes = np.where(np.arange(2)[:, None] == outcome, np.zeros_like(result[piece]), -np.inf)
+
+        def step(i: int, below: Array, piece: slice = piece) -> Array:
             down, up = diagram.layers[i]
-            values = np.logaddexp(values[down] + log_f[i, piece], values[up] + log_s[i, piece])
-            values[:2] = outcomes
-        result[piece] = values[2]
+            return np.logaddexp(below[down] + log_f[i, piece], below[up] + log_s[i, piece])
+
+        result[piece] = diagram.fold(outcomes, step)
     return result
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 from flint import arb
 
-from netrel.laws.logs import Array, complement, tidy, times
 from netrel.laws.numbers import precision
+from netrel.numerics.logs import Array, complement, tidy, times
 
 _SUMMED = 1000  # up to this n the terms are summed; above it their logarithms would lose digits
 
@@ -29,6 +29,17 @@ def log_exactly(n: int, j: int, log_s: Array, log_f: Array) -> Array:
         mass = np.where(log_s < log_f, binom.pmf(j, n, np.exp(log_s)), binom.pmf(n - j, n, np.exp(log_f)))
         result = np.where(mass > 1e-290, np.log(mass), result)
     return result
+
+
+@lru_cache(maxsize=16)
+def _log_choices(n: int, size: int) -> Array:
+    return np.array([[log_choose(n, j)] for j in range(size)])
+
+
+def log_masses(n: int, size: int, log_s: Array, log_f: Array) -> Array:
+    """log P(exactly j of n work), with a row for each j below `size`."""
+    j = np.arange(size)[:, None]
+    return _log_choices(n, size) + times(j, log_s) + times(np.maximum(n - j, 0), log_f)
 
 
 def _tail_over_first_term(n: int, j: int, odds: Array) -> Array:

@@ -8,6 +8,7 @@ found by subtraction. See Leahu et al. (2022), doi 10.2478/auom-2022-0039.
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -18,8 +19,8 @@ from flint import arb, fmpq
 
 from netrel.errors import LimitError
 from netrel.laws import binomial
-from netrel.laws.logs import LOG_HALF, Array, Pair, complement, log_of, log_sum, power, tidy, times
 from netrel.laws.numbers import ball, precision, raised, rational, show
+from netrel.numerics.logs import LOG_HALF, Array, Pair, complement, log_of, log_sum, power, tidy, times
 from netrel.running import check_time
 
 _FLOOR = -1500.0  # below this log z, every elasticity has reached its limit
@@ -35,6 +36,10 @@ class Count(ABC):
     @property
     def largest(self) -> float:
         return math.inf
+
+    def smallest_from(self, least: int) -> int:
+        """The smallest size that can occur, of those from `least` up."""
+        return max(self.smallest, least)
 
     @property
     def degree(self) -> float:
@@ -58,39 +63,24 @@ class Count(ABC):
         """log(z G′(z) / G(z))."""
 
     @abstractmethod
-    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
-        """log D_j(z), for j ≥ 1."""
-
-    @abstractmethod
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
         """D_j(z) for a ball, series or polynomial. `number` turns a fraction into a scalar of that kind."""
 
     @abstractmethod
     def draw(self, random: np.random.Generator, size: int) -> Array: ...
 
+    @abstractmethod
     def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
         """log S, log F and the log elasticity of a block that needs k of its copies."""
-        fails, works = self.log_pgf(log_f, log_s)
-        for j in range(1, k):
-            fails = np.logaddexp(fails, j * log_s + self.log_term(j, log_f, log_s))
-        first = self.log_term(k, log_f, log_s)
-        if k == 1:
-            floor = np.maximum(log_s, _FLOOR)
-            return works, fails, first + floor - self.log_pgf(log_f, floor)[1]
-        rare = fails > math.log(0.9)
-        ratio = np.ones_like(fails)
-        live, j = np.flatnonzero(rare), k
-        while live.size:  # the upper tail is small, so it gets a convergent series of its own
-            j += 1
-            term = np.exp((j - k) * log_s[live] + self.log_term(j, log_f[live], log_s[live]) - first[live])
-            ratio[live] += np.where(term > 0, term, 0)
-            live = live[term > 1e-19 * ratio[live]]
-            if j > k + 300_000:
-                raise LimitError(f"{k} out of {self} converges too slowly. Use `netrel simulate`.")
-        exactly = k * log_s + first
-        works = np.where(rare, exactly + np.log(ratio), complement(fails))
-        fails = np.where(rare, complement(works), fails)
-        return works, fails, math.log(k) + np.where(rare, -np.log(ratio), exactly - works)
+
+
+def _stretches(start: int, stop: int, points: int) -> Iterator[Array]:
+    """The whole numbers of a range, as columns that grow while they fit the cache beside so many points."""
+    size = 32
+    while start < stop:
+        check_time()
+        yield np.arange(start, start := min(stop, start + max(1, min(size, 2**17 // max(1, points)))))[:, None]
+        size *= 2
 
 
 def _log_one_minus(p: Fraction, lx: Array, lrest: Array) -> Array:
@@ -125,11 +115,21 @@ def _choose(n: int, j: int, number: Any) -> Any:
     return rising(number(max(j, n - j) + 1), min(j, n - j)) if number is ball else math.comb(n, j)
 
 
-@lru_cache(maxsize=100_000)
-def _log_weight(count: "Truncated", j: int) -> float:
+_PAGE = 32
+
+
+@lru_cache(maxsize=20_000)
+def _page_of_weights(count: "Truncated", page: int) -> Array:
     with precision(160):
-        weight = count.weight(j, ball)
-        return -math.inf if weight.is_zero() else float(weight.log())
+        weights = (count.weight(j, ball) if j else arb(1) for j in range(page * _PAGE, (page + 1) * _PAGE))
+        return np.array([-math.inf if weight.is_zero() else float(weight.log()) for weight in weights])
+
+
+def _log_weights(count: "Truncated", j: Array) -> Array:
+    """log D_j(1), before the zero is cut off."""
+    first = int(j.min()) // _PAGE
+    pages = [_page_of_weights(count, page) for page in range(first, int(j.max()) // _PAGE + 1)]
+    return np.concatenate(pages)[j - first * _PAGE]
 
 
 class Truncated(Count):
@@ -148,7 +148,7 @@ class Truncated(Count):
         """log φ′(z)."""
 
     @abstractmethod
-    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+    def _log_decay(self, j: Any, lz: Array, lw: Array) -> Array:
         """log(D_j(z) / D_j(1))."""
 
     @abstractmethod
@@ -179,8 +179,32 @@ class Truncated(Count):
         lz = np.maximum(lz, _FLOOR)
         return lz + self._log_slope(lz, lw) - self._log_mass(self._log_rise(lz, lw))
 
-    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
-        return _log_weight(self, j) + self._log_decay(j, lz, lw) - self._log_kept
+    def _log_terms(self, j: Array, lz: Array, lw: Array) -> Array:
+        """log D_j(z), with a row for each j ≥ 1."""
+        return _log_weights(self, j) + self._log_decay(j, lz, lw) - self._log_kept
+
+    def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        fails, works = self.log_pgf(log_f, log_s)
+        for j in _stretches(1, k, len(log_s)):
+            fails = np.logaddexp(fails, log_sum(j * log_s + self._log_terms(j, log_f, log_s)))
+        first = self._log_terms(np.array([[k]]), log_f, log_s)[0]
+        if k == 1:
+            floor = np.maximum(log_s, _FLOOR)
+            return works, fails, first + floor - self.log_pgf(log_f, floor)[1]
+        rare = fails > math.log(0.9)
+        ratio, live = np.ones_like(fails), np.flatnonzero(rare)
+        for j in _stretches(k + 1, k + 300_000, len(live)):  # the upper tail is small, so it gets a series of its own
+            if not live.size:
+                break
+            terms = np.exp((j - k) * log_s[live] + self._log_terms(j, log_f[live], log_s[live]) - first[live])
+            ratio[live] += np.nansum(terms, axis=0)
+            live = live[terms[-1] > 1e-19 * ratio[live]]
+        if live.size:
+            raise LimitError(f"{k} out of {self} converges too slowly. Use `netrel simulate`.")
+        exactly = k * log_s + first
+        works = np.where(rare, exactly + np.log(ratio), complement(fails))
+        fails = np.where(rare, complement(works), fails)
+        return works, fails, math.log(k) + np.where(rare, -np.log(ratio), exactly - works)
 
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
         empty = self.decay(0, number(1), number)
@@ -208,7 +232,7 @@ class Poisson(Truncated):
     def _log_slope(self, lz: Array, lw: Array) -> Array:
         return np.full_like(lz, log_of(self.mu))
 
-    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
+    def _log_decay(self, j: Any, lz: Array, lw: Array) -> Array:
         return -float(self.mu) * np.exp(lw)
 
     def decay(self, j: int, w: Any, number: Any) -> Any:
@@ -250,8 +274,8 @@ class Binomial(Truncated):
     def _log_slope(self, lz: Array, lw: Array) -> Array:
         return log_of(self.n * self.p) - _log_one_minus(self.p, lw, lz)
 
-    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
-        return float(self.n - j) * _log_one_minus(self.p, lw, lz)
+    def _log_decay(self, j: Any, lz: Array, lw: Array) -> Array:
+        return (self.n - j) * 1.0 * _log_one_minus(self.p, lw, lz)
 
     def decay(self, j: int, w: Any, number: Any) -> Any:
         return raised(1 - w * number(self.p), max(self.n - j, 0))
@@ -298,8 +322,8 @@ class NegativeBinomial(Truncated):
     def _log_slope(self, lz: Array, lw: Array) -> Array:
         return self._log_n + log_of(1 - self.p) - _log_one_minus(1 - self.p, lz, lw)
 
-    def _log_decay(self, j: int, lz: Array, lw: Array) -> Array:
-        return -float(self.n + j) * np.logaddexp(0, log_of(self._odds) + lw)
+    def _log_decay(self, j: Any, lz: Array, lw: Array) -> Array:
+        return -(float(self.n) + j) * np.logaddexp(0, log_of(self._odds) + lw)
 
     def decay(self, j: int, w: Any, number: Any) -> Any:
         return raised(1 + w * number(self._odds), -self.n - j)
@@ -367,11 +391,33 @@ class Pascal(Count):
     def log_elasticity(self, lz: Array, lw: Array) -> Array:
         return math.log(self.k) - _log_one_minus(1 - self.p, lz, lw)
 
-    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
-        i = np.arange(min(j, self.k) + 1)
-        weights = np.array([binomial.log_choose(self.k, n) + _log_weight(self._extra, j - n) for n in i.tolist()])
-        spread = self._extra._log_decay(0, lz, lw) / self.k
-        return log_sum(weights[:, None] + times(self.k - i[:, None], lz) + (self.k + j - i[:, None]) * spread)
+    def _vote(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        """log S, log F, and the log of the chance that exactly k copies work.
+
+        Each geometric count holds a working copy or none. If m of them hold one, the working copies are the trials
+        up to an m-th success; and there are at least k of those if k − 1 trials bring fewer than m successes.
+        """
+        below = _log_one_minus(1 - self.p, log_f, log_s)
+        some, none = tidy(log_s - below, log_of(self.p) + log_f - below)
+        success, miss = tidy(log_of(self.p) - below, log_of(1 - self.p) + log_s - below)
+        holding, successes = (
+            binomial.log_masses(self.k, k + 1, some, none),
+            binomial.log_masses(k - 1, k, success, miss),
+        )
+        fewer, enough = np.logaddexp.accumulate(successes), np.logaddexp.accumulate(successes[::-1])[::-1]
+        more = binomial.at_least(k + 1, self.k, some, none)[0]
+        works, fails = np.logaddexp(log_sum(holding[1:] + fewer), more), log_sum(holding[:-1] + enough)
+        return *tidy(works, fails), log_sum(holding[1:] + successes) + success
+
+    def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        result = np.empty((3, len(log_s)))
+        floor = -45 - math.log(self.k * k) + log_of(self.p)  # the elasticity has reached its limit, which is k
+        for start in range(0, len(log_s), step := max(1, 2**18 // k)):
+            check_time()
+            s, f = log_s[start : start + step], log_f[start : start + step]
+            works, fails, exactly = self._vote(k, s, f)
+            result[:, start : start + step] = works, fails, math.log(k) + np.where(s < floor, 0, exactly - works)
+        return result[0], result[1], result[2]
 
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
         total = z * 0
@@ -407,6 +453,9 @@ class Table(Count):
     def degree(self) -> float:
         return self.largest
 
+    def smallest_from(self, least: int) -> int:
+        return next(size for size, _ in self.chances if size >= least)
+
     def _mix(self, values: list[Array]) -> Array:
         return log_sum(np.array([log_of(p) + value for (_, p), value in zip(self.chances, values)]))
 
@@ -418,15 +467,32 @@ class Table(Count):
         shares = [times(float(n - self.smallest), lz) for n, _ in self.chances]
         return self._mix([math.log(n) + share for (n, _), share in zip(self.chances, shares)]) - self._mix(shares)
 
-    def log_term(self, j: int, lz: Array, lw: Array) -> Array:
-        return self._mix([binomial.log_choose(n, j) + times(float(max(n - j, 0)), lz) for n, _ in self.chances])
-
     def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        if len(self.chances) > 8 and self.largest < 100 * len(self.chances):
+            return self._by_kth_copy(k, log_s, log_f)
         works, fails, _ = zip(*(binomial.at_least(k, n, log_s, log_f) for n, _ in self.chances))
         floored = [binomial.at_least(k, n, np.maximum(log_s, _FLOOR), log_f) for n, _ in self.chances]
         top = np.max([value for value, _, _ in floored], axis=0)
         elasticity = self._mix([v - top + e for v, _, e in floored]) - self._mix([v - top for v, _, _ in floored])
         return *tidy(self._mix(list(works)), self._mix(list(fails))), elasticity
+
+    @cached_property
+    def _log_masses(self) -> Array:
+        masses = np.full(int(self.largest) + 1, -np.inf)
+        masses[[n for n, _ in self.chances]] = [log_of(p) for _, p in self.chances]
+        return masses
+
+    def _by_kth_copy(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        """For many sizes close together, sum over which copy is the k-th that works: the block must be that large."""
+        masses, largest = self._log_masses, int(self.largest)
+        smaller, reached = np.logaddexp.accumulate(masses), np.logaddexp.accumulate(masses[::-1])[::-1]
+        sums = np.full((3, len(log_s)), -np.inf)  # each without its factor s^k
+        for m in _stretches(k, largest + 1, len(log_s)):
+            kth = np.array([[binomial.log_choose(n - 1, k - 1)] for n in m[:, 0].tolist()]) + times(m - k, log_f)
+            weights = reached[m], smaller[m - 1], masses[m] + np.log(m)
+            sums = np.logaddexp(sums, [log_sum(kth + weight) for weight in weights])
+        fails = np.logaddexp(k * log_s + sums[1], binomial.at_least(k, largest, log_s, log_f)[1])
+        return *tidy(k * log_s + sums[0], fails), sums[2] - sums[0]
 
     def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
         terms = (raised(z, n - j) * (number(p) * _choose(n, j, number)) for n, p in self.chances if n >= j)

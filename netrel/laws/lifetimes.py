@@ -10,14 +10,18 @@ from typing import Any
 import numpy as np
 
 from netrel.errors import BadValue
-from netrel.laws.logs import Array, Pair, complement, log_of, tidy, times
 from netrel.laws.numbers import Number, exact, non_negative, positive, probability, show
+from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.logs import Array, Pair, complement, log_of, tidy, times
 
 _LOG_ROOT_TAU = math.log(math.tau) / 2
 
 
 class Law(ABC):
     """How a unit fails. Methods that take `columns` serve every law of one `family` at once."""
+
+    in_balls = True  # whether `proofs.law_balls` can enclose it
+    moments_in_reach = 2  # how many of its moments floating point can see enough of its tail for
 
     @property
     def family(self) -> Hashable:
@@ -29,6 +33,24 @@ class Law(ABC):
         return Fraction(0), math.inf
 
     @property
+    def corners(self) -> set[Fraction | float]:
+        """The times at which it starts or stops ageing."""
+        return set(self.support)
+
+    @property
+    def has_exact_corners(self) -> bool:
+        return True
+
+    def ages_between(self, start: Fraction | float, end: Fraction | float) -> bool:
+        low, high = self.support
+        return low < end and start < high
+
+    @property
+    def certain(self) -> bool | None:
+        """True if the unit never fails, False if it never works, and otherwise None."""
+        return False if self.support[1] == 0 else None
+
+    @property
     def floats(self) -> Sequence[float]:
         return [value.numerator / value.denominator for value in vars(self).values()]
 
@@ -36,11 +58,15 @@ class Law(ABC):
         """What `logs` needs to know of these laws, which are of this one's family: a row of each column for each."""
         return np.array([law.floats for law in laws]).T[:, :, None].copy()
 
-    def logs_at(self, *times: float) -> Pair:
-        """log S and log F of this law alone."""
+    def logs_at(self, t: Any) -> Pair:
+        """log S and log F of this law alone, at a flat list of times."""
         with np.errstate(all="ignore"):
-            log_s, log_f = self.logs(np.array(times), *self.columns([self]))
+            log_s, log_f = self.logs(np.asarray(t, float), *self.columns([self]))
         return log_s[0], log_f[0]
+
+    def log_hazard_at(self, t: Any) -> Array:
+        with np.errstate(all="ignore"):
+            return self.log_hazard(np.asarray(t, float), *self.columns([self]))[0]
 
     @abstractmethod
     def logs(self, t: Array, *columns: Any) -> Pair:
@@ -49,9 +75,14 @@ class Law(ABC):
     @abstractmethod
     def log_hazard(self, t: Array, *columns: Any) -> Array: ...
 
-    @abstractmethod
     def time_at(self, log_s: Array) -> Array:
         """The time at which log S falls to this value."""
+        with np.errstate(all="ignore"):
+            return self.inverse(log_s, complement(log_s))
+
+    def inverse(self, log_s: Array, log_f: Array) -> Array:
+        """The first time at which the unit is down to these chances, also where one of them underflows."""
+        return Inverse(self.logs_at).times(log_wear(log_s, log_f))
 
     def midlife(self) -> float:
         """A time by which about half have failed."""
@@ -140,7 +171,10 @@ class Gamma(Law):
         from scipy.special import gammainccinv, gammaincinv
 
         a, scale = self.floats
-        return scale * np.where(log_s < -1, gammainccinv(a, np.exp(log_s)), gammaincinv(a, -np.expm1(log_s)))
+        result = scale * np.where(log_s < -1, gammainccinv(a, np.exp(log_s)), gammaincinv(a, -np.expm1(log_s)))
+        if (underflows := log_s < -690).any():
+            result[underflows] = super().time_at(log_s[underflows])
+        return result
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return random.gamma(float(self.shape), float(self.scale), size)
@@ -233,6 +267,13 @@ class Fixed(Law):
 
     def __str__(self) -> str:
         return f"reliability {show(self.p)}"
+
+    def ages_between(self, start: Fraction | float, end: Fraction | float) -> bool:
+        return False
+
+    @property
+    def certain(self) -> bool | None:
+        return bool(self.p) if self.p in (0, 1) else None
 
     @property
     def floats(self) -> Sequence[float]:

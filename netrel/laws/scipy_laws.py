@@ -1,176 +1,181 @@
-"""Any continuous `scipy.stats` law as a unit's lifetime, with its tails repaired where scipy loses them."""
+"""Any continuous `scipy.stats` distribution as a unit's lifetime."""
 
 import math
-import warnings
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+import pickle
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from netrel.errors import BadValue, LimitError, suggest
 from netrel.laws import lifetimes
-from netrel.laws.logs import Array, Pair, tidy
+from netrel.laws.mixtures import Mixture
 from netrel.laws.numbers import Number, exact, positive, show
-
-_TAIL = 1e-4  # beyond this, 1 − cdf has lost digits that matter
-_SCAN = np.array([4.0, 8, 12, 16, 20, 24, 32, 48, 64, 96, 128, 192])  # logarithms of multiples of the tail's start
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
-        try:
-            yield
-        except (ValueError, RuntimeError, ArithmeticError) as error:
-            raise LimitError(f"scipy fails to evaluate a unit's law ({error}). Choose another law.") from None
+from netrel.laws.scipy_sources import Classic, End, Range, Source, Variable, packed, quietly
+from netrel.laws.scipy_tails import Tail
+from netrel.numerics.logs import Array, Pair, complement
 
 
-@dataclass(frozen=True)
 class ScipyLaw(lifetimes.Law):
-    name: str
-    arguments: tuple[float, ...]  # the shapes, then loc and scale
-    custom: int  # tells apart laws that are not scipy's own, and 0 for those that are
-    generator: Any = field(compare=False)
+    """The law of `loc + scale × z`, where scipy gives that of z. Each is a family of its own, with its own tails."""
+
+    in_balls = False
+
+    def __init__(self, source: Source, loc: Fraction = Fraction(0), scale: Fraction = Fraction(1)) -> None:
+        self.source, self.loc, self.scale = source, loc, scale
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ScipyLaw) and self.family == other.family
+
+    def __hash__(self) -> int:
+        return hash(self.source.key)
 
     def __str__(self) -> str:
-        return f"scipy {self.name}({', '.join(map(show, self.arguments))})"
+        return f"scipy {self.source}" + f", loc {show(self.loc)}" * bool(self.loc) + f", scale {show(self.scale)}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain data, and a custom distribution packed with its code."""
+        state = {"loc": self.loc, "scale": self.scale, "key": self.source.key}
+        if isinstance(self.source, Variable):
+            return state | {"variable": packed(self.source.variable)}
+        assert isinstance(self.source, Classic)
+        generator = self.source.generator
+        return state | {"shapes": self.source.shapes, "packed": None if self.source.own else packed(generator)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from scipy import stats
+
+        if "arguments" in state:  # as release 1.0 stored it: floats, and the distribution itself
+            *shapes, self.loc, self.scale = (endless(x) or exact(x, "a parameter") for x in state["arguments"])  # type: ignore[assignment]
+            self.source = Classic(state["generator"], tuple(shapes))
+            return
+        if "variable" in state:
+            self.source = Variable(pickle.loads(state["variable"]))
+        else:
+            generator = pickle.loads(state["packed"]) if state["packed"] else getattr(stats, state["key"][0])
+            self.source = Classic(generator, state["shapes"])
+        self.source.key, self.loc, self.scale = state["key"], state["loc"], state["scale"]
 
     @property
     def family(self) -> Hashable:
-        return self.name, self.custom
-
-    @property
-    def support(self) -> tuple[Fraction | float, Fraction | float]:
-        low, high = (max(float(end), 0.0) for end in self.generator.support(*self.arguments))
-        return Fraction(repr(low)), high if high == math.inf else Fraction(repr(high))
+        return self.source.key, self.loc, self.scale
 
     @property
     def floats(self) -> Sequence[float]:
-        return self.arguments
-
-    def _integrated(self, upper: bool, t: Array, *arguments: Any) -> Array:
-        """The logarithm of one tail, from the density. NaN where the integral does not converge."""
-        from scipy.integrate import tanhsinh
-
-        sign = 1 if upper else -1
-
-        def log_density(u: Array, t: Array, end: Array, reach: Array, *rest: Any) -> Array:
-            bounded = np.isfinite(end)
-            x = np.where(bounded, t - sign * reach * np.expm1(-u), t + sign * reach * np.expm1(u))
-            value = self.generator.logpdf(x, *rest) + np.log(reach) + np.where(bounded, -u, u)
-            return np.where(np.isfinite(value), value, -1e300)
-
-        end = self.generator.support(*arguments)[upper]
-        reach = np.where(np.isfinite(end), np.abs(end - t), np.abs(t - arguments[-2]))
-        inputs = np.broadcast_arrays(t, end, reach, *arguments)
-        flat, result = [x.ravel() for x in inputs], np.empty(inputs[0].size)
-        for start in range(0, len(result), 1000):
-            piece = tuple(x[start : start + 1000] for x in flat)
-            found = tanhsinh(log_density, 0, np.inf, args=piece, log=True, rtol=-28, minlevel=4, maxlevel=8)
-            value = np.real(found.integral)
-            result[start : start + 1000] = np.where(found.success & (value > -1e200), value, np.nan)
-        return result.reshape(inputs[0].shape)
+        return (0.0,)
 
     @cached_property
-    def _lossy(self) -> tuple[bool, bool]:
-        """Whether scipy's cdf, and its sf, cannot be trusted far out. Many are 1 − the other, or a plain integral."""
-        from scipy.stats import rv_continuous
+    def _range(self) -> Range:
+        with quietly():
+            return self.source.range()
 
-        kind, law, result = type(self.generator), self.generator(*self.arguments), []
-        for upper, own, formula in ((False, law.logcdf, "_cdf"), (True, law.logsf, "_sf")):
-            if getattr(kind, formula) is getattr(rv_continuous, formula):
-                result.append(True)
-                continue
-            start, end = (law.isf if upper else law.ppf)(_TAIL), law.support()[upper]
-            steps = np.array([0.3, 1, 3, 10, 30])
-            outward = (1 if upper else -1) * abs(start - law.median()) * np.expm1(steps)
-            t = end + (start - end) * np.exp(-steps) if np.isfinite(end) else start + outward
-            truth = self._integrated(upper, t, *self.arguments)
-            result.append(bool((~(np.abs(own(t) - truth) < 2e-11) & (truth > -700)).any()))
-        return result[0], result[1]
+    @property
+    def support(self) -> tuple[End, End]:
+        low, high = (max(self.loc + self.scale * end, Fraction(0)) for end in self._range[:2])
+        return low, high
 
-    def _tails(self, t: Array, early: Array, late: Array, *arguments: Any) -> Pair:
-        """log S and log F. Before `early` and after `late` lie the tails. NaN where there is no telling."""
-        t, early, late, *rest = np.broadcast_arrays(t, early, late, *arguments)
-        low, high = self.generator.support(*rest)
-        tails = np.where([t <= low, t >= high], -np.inf, 0.0)
-        for upper, own, far, other in ((0, "logcdf", t < early, t > late), (1, "logsf", t > late, t < early)):
-            wanted = (low < t) & (t < high) & ~other
-            integrate = wanted & far & (far.any() and self._lossy[upper])
-            direct = wanted & ~integrate
-            if direct.any():
-                tails[upper][direct] = getattr(self.generator, own)(t[direct], *(x[direct] for x in rest))
-            tails[upper][direct & far & (tails[upper] > math.log(2 * _TAIL))] = np.nan  # its formula has overflowed
-            if (integrate := integrate | (wanted & far & ~np.isfinite(tails[upper]))).any():
-                tails[upper][integrate] = self._integrated(bool(upper), t[integrate], *(x[integrate] for x in rest))
-            # Within rounding of a finite end, the density cannot be integrated and scipy's value is the best there is.
-            if (stuck := np.isnan(tails[upper]) & np.isfinite((low, high)[upper])).any():
-                value = getattr(self.generator, own)(t[stuck], *(x[stuck] for x in rest))
-                tails[upper][stuck] = np.where(np.isnan(value), -np.inf, value)
-        return tails[1], tails[0]
+    @property
+    def has_exact_corners(self) -> bool:
+        return self._range.exact
 
-    def columns(self, laws: Sequence[lifetimes.Law]) -> Array:
-        """Beside the parameters: where the tails start, and (log t, log S, α) if S ends by falling as t^−α.
+    @cached_property
+    def _middle(self) -> tuple[float, float]:
+        """The median of z, and its distance from the nearer quartile."""
+        with quietly():
+            low, median, high = self.source.call("ppf", np.array([0.25, 0.5, 0.75])).tolist()
+        if not (self._range.low < median < self._range.high and low < median < high):
+            raise LimitError(
+                f"scipy cannot find the quartiles of {self}, or floats cannot part them. Choose another law."
+            )
+        return median, min(median - low, high - median)
 
-        scipy's own values underflow, or worse, long before a heavy tail stops mattering to the moments.
-        """
-        arguments = super().columns(laws)
-        with _quiet():
-            early, late = self.generator.ppf(_TAIL, *arguments), self.generator.isf(_TAIL, *arguments)
-            log_t = np.log(np.maximum(np.abs(late), arguments[-1])) + _SCAN
-            log_s = self._tails(np.exp(log_t), early, late, *arguments)[0]
-            slopes = -np.diff(log_s) / np.diff(_SCAN)
-            steady = (np.abs(np.diff(slopes)) < 1e-12 * slopes[:, 1:]) & np.isfinite(slopes[:, 1:])
-            steady &= (log_s - log_t)[:, 2:] > -690
-        first = steady.argmax(axis=1)[:, None]
-        start, level, index = (np.take_along_axis(x, first, 1) for x in (log_t[:, 2:], log_s[:, 2:], slopes[:, 1:]))
-        # Without a power law, an α of 0 marks a tail that is still heavy where it was last seen.
-        heavy = (slopes < 5).any(axis=1, keepdims=True) & ~(slopes > 5).any(axis=1, keepdims=True)
-        found = steady.any(axis=1, keepdims=True)
-        return np.array(
-            [early, late, *arguments, np.where(found, start, np.inf), level, np.where(found, index, ~heavy)]
+    @cached_property
+    def _tails(self) -> tuple[Tail, Tail]:
+        """The lower and the upper."""
+        lower, upper = (
+            Tail(
+                partial(self.source.call, "logpdf"),
+                partial(self.source.call, own) if self.source.has_tails else None,
+                *self._middle,
+                float(end),
+            )
+            for own, end in zip(("logcdf", "logsf"), self._range)
         )
+        return lower, upper
+
+    def _standard(self, t: Array) -> Array:
+        """z at each time. A time at an end of the range gives that end, whatever the rounding."""
+        z = np.clip((np.ravel(t) - float(self.loc)) / float(self.scale), -1.7e308, 1.7e308)
+        for end in self._range[:2]:
+            if math.isfinite(end):
+                z[np.ravel(t) == float(self.loc + self.scale * end)] = float(end)
+        return z
+
+    def _logs(self, z: Array) -> Pair:
+        late, small = z > self._middle[0], np.full(len(z), -np.inf)
+        inside = (float(self._range.low) < z) & (z < float(self._range.high))
+        for tail, own, chosen in zip(self._tails, ("logcdf", "logsf"), (inside & ~late, inside & late)):
+            if chosen.any():
+                small[chosen] = tail.logs(z[chosen]) if self.source.has_density else self.source.call(own, z[chosen])
+        if not self.source.has_density:  # a formula that has overflowed, or rounded past 1
+            small[~(small < -0.5) & (np.abs(z - self._middle[0]) > 1e6 * self._middle[1])] = -np.inf
+        large = complement(small)
+        return np.where(late, small, large), np.where(late, large, small)
 
     def logs(self, t: Array, *columns: Any) -> Pair:
-        *parameters, start, level, index = columns
-        with _quiet():
-            beyond = np.log(t) - start
-            works, fails = self._tails(np.where(beyond > 0, -np.inf, t), *parameters)
-            works, fails = np.where(beyond > 0, level - index * beyond, works), np.where(beyond > 0, 0, fails)
-            if (lost := np.isnan(works) | np.isnan(fails)).any():
-                # Where even the density has vanished, so has a light tail.
-                size = self.generator.logpdf(t, *parameters[2:]) + np.log(np.abs(t - parameters[-2]))
-                gone = lost & (~(size > -700) | (t > 1e100 * parameters[-1]))
-                works, fails = (
-                    np.where(gone & (index > 0) & (fails == 0), -np.inf, works),
-                    np.where(gone & (works == 0), -np.inf, fails),
-                )
-            return tidy(works, fails)
+        with quietly():
+            works, fails = self._logs(self._standard(t))
+        return works[None], fails[None]
+
+    def _log_density(self, z: Array) -> Array:
+        if self.source.has_density:
+            late, result = z > self._middle[0], np.empty(len(z))
+            for tail, chosen in zip(self._tails, (~late, late)):
+                result[chosen] = tail.log_densities(z[chosen])
+            return result
+        # Differences of the smaller tail, of the fourth order. scipy's own take a step of 1e-5 on any scale.
+        (median, spread), (low, high) = self._middle, map(float, self._range[:2])
+        z = np.where(z == low, z + 1e-13 * spread, z)
+        step = 1e-3 * np.minimum(np.minimum(z - low, high - z), spread + np.abs(z - median) / 10)
+        tails = [np.exp(np.where(z > median, *self._logs(z + k * step))) for k in (-2, -1, 1, 2)]
+        slope = np.abs(8 * (tails[2] - tails[1]) - (tails[3] - tails[0])) / (12 * step)
+        return np.where(step > 0, np.log(slope), -np.inf)
 
     def log_hazard(self, t: Array, *columns: Any) -> Array:
-        _, _, *arguments, start, _, index = columns
-        log_s = self.logs(t, *columns)[0]
-        with _quiet():
-            return np.where(np.log(t) > start, np.log(index / t), self.generator.logpdf(t, *arguments) - log_s)
+        with quietly():
+            z = self._standard(t)
+            return (self._log_density(z) - self._logs(z)[0] - math.log(self.scale))[None]
+
+    @cached_property
+    def moments_in_reach(self) -> int:  # type: ignore[override]
+        """With no density, the tail ends where scipy's value rounds to nothing, and the rest may count."""
+        if self.source.has_density or math.isfinite(self._range.high):
+            return 2
+        median, spread = self._middle
+        distance = np.arange(0, 690 - max(0.0, math.log(spread)), 0.1)
+        with quietly():
+            log_s = self._logs(median + spread * np.exp(distance))[0]
+        if log_s[-1] > -np.inf or not (seen := np.flatnonzero(log_s > -np.inf)).size:
+            return 2
+        weights = (log_s[seen] + power * distance[seen] for power in (1, 2))
+        return sum(bool(weight[-1] < max(0, weight.max()) + math.log(1e-9)) for weight in weights)
 
     def time_at(self, log_s: Array) -> Array:
-        late = log_s < -1
-        result = np.empty_like(log_s)
-        with _quiet():
-            result[late] = self.generator.isf(np.exp(log_s[late]), *self.arguments)
-            result[~late] = self.generator.ppf(-np.expm1(log_s[~late]), *self.arguments)
-        if np.isnan(result).any():
-            raise LimitError(f"scipy cannot invert {self}. Choose another law.")
-        return np.maximum(result, 0)
+        late, z = log_s < -1, np.full(len(log_s), np.nan)
+        usual = (log_s > -12) & (log_s < -1e-5)  # further out, scipy's inverse is as doubtful as its tails
+        with quietly():
+            z[usual & late] = self.source.call("isf", np.exp(log_s[usual & late]))
+            z[usual & ~late] = self.source.call("ppf", -np.expm1(log_s[usual & ~late]))
+            result = np.maximum(float(self.loc) + float(self.scale) * z, 0)
+            if (rest := np.isnan(result)).any():
+                result[rest] = self.inverse(log_s[rest], complement(log_s[rest]))
+        return result
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
-        with _quiet():
-            return np.maximum(self.generator.rvs(*self.arguments, size=size, random_state=random), 0)
+        with quietly():
+            return np.maximum(float(self.loc) + float(self.scale) * self.source.draw(random, size), 0)
 
 
 def endless(value: Any) -> float | None:
@@ -190,24 +195,42 @@ def named(name: str, parameters: Mapping[str, Number]) -> lifetimes.Law:
     known = {key.lower(): value for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)}
     if name.lower() not in known:
         raise BadValue(f"scipy.stats has no continuous law named {name!r}. {suggest(name, known)}", "name")
-    return _build(known[name.lower()], parameters)
+    return _classic(known[name.lower()], parameters)
 
 
-def frozen(law: Any) -> lifetimes.Law:
-    """The law of a frozen distribution, such as `scipy.stats.weibull_min(1.5, scale=8000)`."""
+def from_object(law: Any) -> lifetimes.Law:
+    """The law of a frozen distribution, such as `scipy.stats.weibull_min(1.5, scale=8000)`, or of a newer object."""
     from scipy import stats
 
-    if not isinstance(getattr(law, "dist", None), stats.rv_continuous):
-        raise BadValue(
-            f"a unit's law is a frozen continuous scipy.stats distribution, a probability, a mapping or None, "
-            f"not {law!r:.60}. Try scipy.stats.expon(scale=1000)."
-        )
-    return _build(law.dist, dict(zip(_parameter_names(law.dist), law.args)) | law.kwds)
+    if isinstance(getattr(law, "dist", None), stats.rv_continuous):
+        return _classic(law.dist, dict(zip(_parameter_names(law.dist), law.args)) | law.kwds)
+    if isinstance(law, stats.Mixture):
+        weights = [exact(float(weight), "a weight") for weight in law.weights]
+        parts = zip(weights, law.components)
+        return Mixture(tuple((weight / sum(weights), from_object(part)) for weight, part in parts if weight))
+    if "ContinuousDistribution" in (kind.__name__ for kind in type(law).__mro__):  # scipy does not export the class
+        return _variable(law)
+    raise BadValue(
+        f"a unit's law is a continuous scipy.stats distribution with its parameters, a probability, a mapping or "
+        f"None, not {law!r:.60}. Try scipy.stats.expon(scale=1000)."
+    )
 
 
-def _build(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
+def _variable(law: Any) -> lifetimes.Law:
     from scipy import stats
 
+    with quietly():
+        low, _ = law.support()
+    if np.ndim(low) or np.isnan(low):
+        raise BadValue(f"{law!s:.60} is an array of laws, or its parameters are not valid. Give one valid law.")
+    if type(law) is stats.Normal or type(law) is type(stats.Normal()):
+        return lifetimes.normal(float(law.mean()), float(law.standard_deviation()))
+    if type(law) is stats.Uniform:
+        return lifetimes.uniform(float(law.a), float(law.b))
+    return ScipyLaw(Variable(law))
+
+
+def _classic(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
     names, name = _parameter_names(generator), generator.name
     for key in given:
         if key not in names:
@@ -216,19 +239,22 @@ def _build(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
         raise BadValue(f"{name} needs {' and '.join(missing)}. Add {'it' if len(missing) == 1 else 'them'}.")
     shapes: list[Any] = [endless(given[key]) or exact(given[key], key) for key in names[:-2]]
     loc, scale = exact(given.get("loc", 0), "loc"), positive(given.get("scale", 1), "scale")
-    arguments = tuple(float(value) for value in (*shapes, loc, scale))
-    own = type(getattr(stats, name, None)) is type(generator)
-    with _quiet():
-        if np.isnan(generator.support(*arguments)[0]):
-            raise BadValue(f"{name} does not accept {dict(zip(names, arguments))}. See scipy's page on it.", names[0])
+    source = Classic(generator, tuple(shapes))
+    with quietly():
+        if np.isnan(generator.support(*source.floats)[0]):
+            raise BadValue(
+                f"{name} does not accept {dict(zip(names, source.floats))}. See scipy's page on it.", names[0]
+            )
+    if source.own and name == "vonmises":
+        raise BadValue("vonmises is a law of angles, which repeats for ever. Use vonmises_line.", "name")
     # The built-in twins are faster, and proofs can follow them.
-    if own and name in ("norm", "uniform"):
+    if source.own and name in ("norm", "uniform"):
         return lifetimes.normal(loc, scale) if name == "norm" else lifetimes.uniform(loc, loc + scale)
-    if own and loc == 0:
+    if source.own and loc == 0:
         if name in ("expon", "weibull_min"):
             return lifetimes.weibull(shapes[0] if shapes else 1, scale)
         if name in ("gamma", "erlang"):
             return lifetimes.gamma(shapes[0], scale)
         if name == "lognorm":
             return lifetimes.lognormal(math.log(scale), shapes[0])
-    return ScipyLaw(name, arguments, 0 if own else id(generator), getattr(stats, name) if own else generator)
+    return ScipyLaw(source, loc, scale)

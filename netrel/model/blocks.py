@@ -122,6 +122,14 @@ def span(block: Block, length: Any) -> Block:
     return pieces[0] if len(pieces) == 1 else Group(None, tuple(pieces))
 
 
+def can_span(block: Block) -> bool:
+    try:
+        span(block, 1)
+    except BadValue:
+        return False
+    return True
+
+
 def bottom_up(*roots: Block) -> list[Block]:
     """Every distinct block under the roots, each after its members."""
     order: list[Block] = []

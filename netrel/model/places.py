@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from netrel.errors import LimitError
 from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, carriers, label
-from netrel.model.wiring import node_name
+from netrel.model.wiring import is_one_way, node_name
 from netrel.running import Recursion, unwind
 
 MAX_PLACES = 500_000
@@ -26,8 +26,11 @@ def _steps(block: Group | Mesh) -> list[str]:
     if isinstance(block, Group):
         words = [label(member) for member in block.members]
     else:
-        graph, dash = block.graph, ">" if block.graph.is_directed() else "-"
-        words = [f"{node_name(graph, u)}{dash}{node_name(graph, v)}" for u, v in graph.edges()]
+        graph = block.graph
+        words = [
+            f"{node_name(graph, u)}{'>' if is_one_way(graph, data) else '-'}{node_name(graph, v)}"
+            for u, v, data in graph.edges(data=True)
+        ]
         words += [f"node {node_name(graph, v)}" for v, data in graph.nodes(data=True) if "block" in data]
     if len(set(words)) < len(words):
         total, seen = Counter(words), Counter[str]()

@@ -1,15 +1,20 @@
 """Every block as a NetworkX multigraph with terminals."""
 
 import itertools
-from collections.abc import Container, Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Container, Hashable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import networkx as nx
 
 from netrel.errors import BadValue, suggest
-from netrel.model.blocks import Block, Group, Mesh
+from netrel.model.blocks import PERFECT, Block, Group, Mesh
 
-Link = tuple[Hashable, Hashable, Block]
+
+class Link(NamedTuple):
+    u: Hashable
+    v: Hashable
+    block: Block
+    one_way: bool
 
 
 def is_plain(block: Block) -> bool:
@@ -39,14 +44,18 @@ def wire(block: Block, whole: Container[int]) -> tuple[nx.MultiGraph, tuple[Hash
     return graph, (0, 1)
 
 
-def mesh(
-    nodes: Mapping[Hashable, Mapping[str, Any]], links: Iterable[Link], terminals: Sequence[Hashable], directed: bool
-) -> Mesh:
-    """Check and build a graph block. A link's key is its position; a node may have `block`, `name` and `pos`."""
+def mesh(nodes: Mapping[Hashable, Mapping[str, Any]], links: Sequence[Link], terminals: Sequence[Hashable]) -> Mesh:
+    """Check and build a graph block. A link's key is its position; a node may have `block`, `name` and `pos`.
+
+    If any link is one-way the graph is directed, and the others are marked `two_way`.
+    """
+    directed = any(link.one_way for link in links)
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
     graph.add_nodes_from(nodes.items())
-    for key, (u, v, block) in enumerate(links):
-        graph.add_edge(u, v, key, block=block)
+    for key, link in enumerate(links):
+        graph.add_edge(link.u, link.v, key, block=link.block)
+        if directed and not link.one_way:
+            graph.edges[link.u, link.v, key]["two_way"] = True
     for terminal in terminals:
         if terminal not in graph:
             raise BadValue(f"the graph has no node {terminal!r}. {suggest(str(terminal), map(str, graph))}")
@@ -55,13 +64,41 @@ def mesh(
     return Mesh(graph, tuple(terminals))
 
 
+def is_one_way(graph: nx.MultiGraph, link: Mapping[str, Any]) -> bool:
+    return graph.is_directed() and "two_way" not in link
+
+
+def as_arcs(graph: nx.MultiGraph) -> nx.MultiGraph:
+    """The graph with each link that is marked `two_way` also written the other way round.
+
+    A search from the source tries a link in one direction only, so even two independent arcs give the same chances.
+    """
+    both = [(v, u, key, data) for u, v, key, data in graph.edges(keys=True, data=True) if "two_way" in data and u != v]
+    if both:
+        graph = graph.copy()
+        graph.add_edges_from(both)
+    return graph
+
+
+def with_junctions(graph: nx.MultiGraph) -> nx.MultiGraph:
+    """The graph with each link that is marked `two_way` as one arc, which both its ends can enter and leave."""
+    result = graph.copy()
+    for u, v, key, data in graph.edges(keys=True, data=True):
+        if "two_way" in data:
+            way_in, way_out = object(), object()
+            result.remove_edge(u, v, key)
+            result.add_edge(way_in, way_out, block=data["block"])
+            result.add_edges_from([(u, way_in), (v, way_in), (way_out, u), (way_out, v)], block=PERFECT)
+    return result
+
+
 def node_name(graph: nx.MultiGraph, node: Hashable) -> str:
     return str(graph.nodes[node].get("name", node))
 
 
 def unreachable(block: Mesh) -> str | None:
     """A warning, if some terminal is cut off even when everything works."""
-    reached = nx.descendants(block.graph, block.terminals[0])
+    reached = nx.descendants(as_arcs(block.graph), block.terminals[0])
     for terminal in block.terminals[1:]:
         if terminal not in reached:
             start, end = (node_name(block.graph, node) for node in (block.terminals[0], terminal))

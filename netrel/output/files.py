@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import shutil
 from pathlib import Path
 
 from netrel.errors import NetrelError
@@ -31,6 +32,8 @@ def write(path: Path, data: bytes) -> None:
             return
         try:
             with scratch.open("xb") as file:
+                if target.exists():  # before any of the contents can be read under a looser mode
+                    shutil.copymode(target, scratch)
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())

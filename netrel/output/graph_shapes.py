@@ -8,9 +8,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from netrel.laws.logs import Array
 from netrel.model.blocks import Block, Mesh
-from netrel.model.wiring import node_name
+from netrel.model.wiring import is_one_way, node_name
+from netrel.numerics.logs import Array
 from netrel.output.canvas import COLOURS, DASHES, INK
 from netrel.output.shapes import SMALL, Shape, text_width
 
@@ -80,8 +80,8 @@ def _links(shape: Shape, mesh: Mesh, at: dict[Hashable, Array], pens: Callable[[
     """Draw the links, and return points along them."""
     total, drawn = Counter(frozenset(ends) for ends in mesh.graph.edges()), Counter[Any]()
     along, trace = np.linspace(0, 1, 21)[:, None], []
-    for u, v, block in mesh.graph.edges(data="block"):
-        ends, step = frozenset((u, v)), at[v] - at[u]
+    for u, v, data in mesh.graph.edges(data=True):
+        block, ends, step = data["block"], frozenset((u, v)), at[v] - at[u]
         if length := math.hypot(*step):
             side = np.array([-step[1], step[0]]) / length * (1 if tuple(step) > (0, 0) else -1)
             bow = (drawn[ends] - (total[ends] - 1) / 2) * min(12, 40 / total[ends])
@@ -90,7 +90,7 @@ def _links(shape: Shape, mesh: Mesh, at: dict[Hashable, Array], pens: Callable[[
             path = at[u] + 7 * np.c_[np.sin(math.tau * along), 1 - np.cos(math.tau * along)]
         drawn[ends] += 1
         shape.add("line", *map(tuple, path), linewidth=1.4, **pens(block))
-        if mesh.graph.is_directed():
+        if is_one_way(mesh.graph, data):
             shape.add("arrow", tuple(path[11]), tuple(path[13]), color=pens(block)["color"])
         trace.append(path)
     return np.concatenate(trace) if trace else np.empty((0, 2))

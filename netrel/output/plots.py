@@ -19,9 +19,9 @@ from netrel.analyses.simulate import Estimates
 from netrel.analyses.sweep import Rows
 from netrel.errors import BadValue, NetrelError, suggest
 from netrel.evaluate.design import Design
-from netrel.laws.logs import Array
+from netrel.numerics.logs import Array
 from netrel.output.answers import at_words, in_units
-from netrel.output.canvas import COLOURS, GREY, INK, literal, pen, style
+from netrel.output.canvas import COLOURS, GREY, ink, literal, pen, style
 from netrel.output.digits import chance, number
 
 KINDS = {"survival": "Reliability", "failure": "Failure probability", "hazard": "Hazard"}
@@ -50,7 +50,7 @@ def _dress(ax: Axes, title: str, x: str, y: str = "", legend: Sequence[tuple[Any
     ax.set_title(_short(title, 56))
     ax.set(xlabel=literal(x), ylabel=literal(y))
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(color="#e4e4e4", linewidth=0.6)
+    ax.grid(color=ink(), alpha=0.11, linewidth=0.6)
     ax.set_axisbelow(True)
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=5)
@@ -165,9 +165,9 @@ def _mark(ax: Axes, finding: Finding, names: list[str], design: Design, kind: st
         if left <= x <= right:
             ax.axvline(x, color=GREY, linewidth=0.7)
             if kind != "hazard":
-                ax.plot(x, failed if kind == "failure" else 1 - failed, "o", color=INK, markersize=4.5, scaley=False)
+                ax.plot(x, failed if kind == "failure" else 1 - failed, "o", color=ink(), markersize=4.5, scaley=False)
             where = f"q = {chance(x, 4)}" if design.unknown else f"{number(x, 4)} {design.time_unit}".strip()
-            legend[f"cross at {where}"] = Line2D([], [], color=INK, marker="o", markersize=4.5, linestyle="")
+            legend[f"cross at {where}"] = Line2D([], [], color=ink(), marker="o", markersize=4.5, linestyle="")
     return [(handle, label) for label, handle in legend.items()]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq_mpoly
 
 from netrel.errors import LimitError
-from netrel.laws.logs import Array
+from netrel.numerics.logs import Array
 from netrel.proofs.findings import Dominance, NoProof
 from netrel.running import check_time
 

@@ -10,8 +10,8 @@ from fractions import Fraction
 from flint import arb
 
 from netrel.evaluate import balls
-from netrel.laws.logs import log_of
 from netrel.laws.numbers import ball, precision
+from netrel.numerics.logs import log_of
 from netrel.proofs import law_balls
 from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow

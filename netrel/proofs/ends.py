@@ -12,8 +12,8 @@ from flint import arb
 from netrel.errors import LimitError
 from netrel.evaluate import balls, polynomials
 from netrel.laws.lifetimes import ANY
-from netrel.laws.logs import log_of
 from netrel.laws.numbers import precision
+from netrel.numerics.logs import log_of
 from netrel.proofs import germs, law_balls
 from netrel.proofs.findings import NoProof
 from netrel.proofs.germs import Approach, Germ, TooFar

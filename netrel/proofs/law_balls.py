@@ -1,7 +1,9 @@
 """The built-in lifetime laws in ball arithmetic."""
 
+import bisect
 from fractions import Fraction
 
+import numpy as np
 from flint import arb, arb_series
 
 from netrel.evaluate.balls import Chances, from_logs
@@ -36,8 +38,21 @@ def chances(law: Law, t: Fraction) -> Chances:
         z = centred / (ball(law.sigma) * arb(2).sqrt())
         return z.erfc() / 2, (-z).erfc() / 2
     # scipy's own value, trusted to six digits. It only ever shows that a design which is never worse is not equal.
-    s, f = from_logs(*(values[0] for values in law.logs_at(float(t))))
+    s, f = from_logs(*(values[0] for values in law.logs_at([float(t)])))
     return s * arb(1, 1e-6), f * arb(1, 1e-6)
+
+
+def quantile(law: Law, q: Fraction) -> float:
+    """The least float at which F reaches q, by halving in balls; 0 or infinity if the time is beyond the floats."""
+
+    def reached(bits: int) -> bool:
+        works, fails = chances(law, Fraction(float(np.int64(bits).view(float))))
+        return not (fails < ball(q) if q < 0.5 else works > ball(1 - q))
+
+    # Positive floats are in the order of their bits.
+    endless = int(np.float64(np.inf).view(np.int64))
+    first = bisect.bisect_left(range(1, endless), True, key=reached) + 1
+    return float(np.int64(first).view(float)) if first > 1 else 0.0
 
 
 def taylor(law: Law, t: arb, length: int) -> list[arb]:

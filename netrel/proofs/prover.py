@@ -14,7 +14,7 @@ from netrel.proofs import bernstein, bisection, isolation
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
 from netrel.proofs.structure import never_worse, strip
-from netrel.reduce.form import Form, Leaf, Node, Shared
+from netrel.reduce.form import Form, Leaf, Node
 
 Q = Unit("q", ANY)
 IDENTICAL = "identical reduced forms"
@@ -34,11 +34,11 @@ class Match:
         form = Form()
 
         def swap(node: Node) -> int | None:
-            if not isinstance(node, Leaf | Shared):
+            if not isinstance(node, Leaf):
                 return None
             if isinstance(unit := recast(node.unit), bool):
                 return int(unit)
-            return form.add(node if isinstance(node, Shared) else Leaf(unit))
+            return form.add(Leaf(unit))
 
         (tied_a, a), (tied_b, b) = (form.absorb(d.reduced[0], d.reduced[1:], swap) for d in (first, second))
         return cls(form, (tied_a, tied_b), (a, b))
@@ -72,7 +72,6 @@ class Prover:
         swaps = {rivals.form.nodes[index]: self.form.gate(True, [(q, n)]) for index, n in copies.items()}
         a, b = strip(self.form, *self.form.absorb(rivals.form, (rivals.a, rivals.b), swaps.get))
         if (a, b) not in self.known:
-            self.known[a, b] = NoProof("the time budget ran out")
             try:
                 self.known[a, b] = self._along_q(Rivals(self.form, a, b), q)
             except (NoProof, LimitError) as error:

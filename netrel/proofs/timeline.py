@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Collection
 from contextlib import suppress
 from fractions import Fraction
 
@@ -10,10 +11,10 @@ import numpy as np
 from netrel.errors import LimitError
 from netrel.evaluate.design import Design
 from netrel.laws.lifetimes import Fixed, Law, Weibull
-from netrel.laws.logs import log_of
-from netrel.laws.scipy_laws import ScipyLaw
 from netrel.model.blocks import Unit
-from netrel.proofs import bisection
+from netrel.numerics.inverse import log_wear
+from netrel.numerics.logs import log_of
+from netrel.proofs import bisection, law_balls
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
@@ -35,7 +36,7 @@ def with_laws(first: Design, second: Design, start: Time, end: Time) -> Match:
 
 def _certain(law: Law, start: Time, end: Time) -> bool | None:
     if isinstance(law, Fixed):
-        return bool(law.p) if law.p in (0, 1) else None
+        return law.certain
     low, high = law.support
     return True if end <= low else False if high <= start else None
 
@@ -43,10 +44,11 @@ def _certain(law: Law, start: Time, end: Time) -> bool | None:
 def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
     """The first sign that is not 0, the times at which it turns over, and the method."""
     laws = {unit.law for design in (first, second) for unit in design.units}
-    corners: list[Time] = sorted({0, math.inf}.union(*(law.support for law in laws)))
+    corners: list[Time] = sorted({0, math.inf}.union(*(law.corners for law in laws)))
     pieces = list(itertools.pairwise(corners))
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):
         return inherited.sign, [], "holds for any lifetime law"
+    _check_order(laws)
     leads: list[tuple[float, int]] = []
     methods = {}
     for start, end in pieces:
@@ -62,7 +64,32 @@ def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | 
 
 
 def _all_open(laws: set[Law], start: Time, end: Time) -> bool:
-    return all(_certain(law, start, end) is None for law in laws)
+    """Whether every unit may work or fail at some time in a piece."""
+    return all(_certain(law, start, end) is None for law in laws) and _seen_open(laws, start, end)
+
+
+def _seen_open(laws: Collection[Law], start: Time, end: Time) -> bool:
+    """Whether values show that. The range that scipy states for a law may be wider than its true one."""
+    doubtful = [law for law in laws if not law.in_balls]
+    low, high = float(start), float(min(end, _LAST))
+    times = [low + (high - low) * share for share in (0.5, 0.01, 0.99)] if end < math.inf else [2 * low + 1]
+    with np.errstate(all="ignore"):
+        for law in doubtful[:3]:
+            early, late = law.logs_at([low, high])[0]
+            times += law.time_at(np.logaddexp(early + np.log([0.5, 0.01]), late + np.log([0.5, 0.99]))).tolist()
+    times = [t for t in times if low < t < high]
+    return not doubtful or bool(np.isfinite([law.logs_at(times) for law in doubtful]).all(axis=(0, 1)).any())
+
+
+def _check_order(laws: set[Law]) -> None:
+    """A rounded end must stand clear of every other law's, or their order is not known."""
+    for law in laws:
+        for corner in () if law.has_exact_corners else law.corners - {0, math.inf}:
+            others = {end for other in laws - {law} for end in other.corners}
+            if any(math.isclose(corner, end, rel_tol=1e-12) for end in others):
+                raise NoProof(
+                    f"{law} starts or ends within rounding of another law, and scipy cannot say which is first"
+                )
 
 
 def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: Dominance | None) -> Signs:
@@ -71,6 +98,8 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
     laws = {index: core.leaves[index].law for index in core.variables}
     if found is None and not laws:
         found = prover.constant(core)
+    if not (found and found.sign == 0) and not _seen_open(set(laws.values()), start, end):
+        raise NoProof("no value shows that a scipy law is still ageing in a part of the range that scipy states")
     if found:
         return Signs(found.sign, found.method)
     if single := _single_law(laws):
@@ -93,7 +122,7 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
 
 def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
     for unit in core.leaves.values():
-        if isinstance(unit.law, ScipyLaw):
+        if not unit.law.in_balls:
             raise NoProof(f"ball arithmetic covers only the built-in laws, not {unit.law}")
     signs = bisection.signs(core, start, end)
     signs.method = "ball arithmetic over time"
@@ -118,7 +147,7 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
     """Carry crossings in q through the law's quantile function, and keep those between two times."""
     result = Signs(signs.start, signs.method)
     with np.errstate(all="ignore"):
-        log_s, log_f = law.logs_at(float(start), min(float(end), _LAST))
+        log_s, log_f = law.logs_at([float(start), min(float(end), _LAST)])
         early, late = log_f - log_s
         late = late if end < math.inf else math.inf
         for q in signs.crossings:
@@ -128,5 +157,19 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
             if odds < early:
                 result.start *= -1
             elif odds < late:
-                result.crossings.append(Fraction(min(law.time_at(np.array([log_of(1 - q)]))[0], _LAST)))
+                result.crossings.append(Fraction(min(_time_of(law, q), _LAST)))
     return result
+
+
+def _time_of(law: Law, q: Fraction) -> float:
+    """When a unit has failed with probability q. Either q or 1 − q may be far too small for a float."""
+    if law.in_balls:
+        return law_balls.quantile(law, q)
+    log_s, log_f = np.array([log_of(1 - q)]), np.array([log_of(q)])
+    t = float(law.inverse(log_s, log_f)[0])
+    if 0 < t < _LAST:
+        before, after = log_wear(*law.logs_at([t * (1 - 1e-12), t * (1 + 1e-12)]))
+        near_an_end = any(math.isclose(t, end, rel_tol=2e-12) for end in law.support)
+        if not (near_an_end or -math.inf < before < log_wear(log_s, log_f)[0] < after < math.inf):
+            raise NoProof(f"scipy's values of {law} cannot place a crossing to twelve digits")
+    return t

@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from netrel.evaluate.survival import Survival
-from netrel.laws.logs import Array, Pair, log_of
+from netrel.numerics.logs import Array, Pair, log_of
 from netrel.proofs.points import Rivals
-from netrel.reduce.form import Kernel
+from netrel.reduce.form import Copies, Kernel, Node
 
 _SMALL = [Fraction(1, n) for n in (10**12, 10**9, 10**6, 10**5, 10**4, 1000, 250, 100, 50, 20, 10, 5)]
 _SMALL += [Fraction(3, 10), Fraction(4, 10)]
@@ -32,8 +32,14 @@ def gap(first: Pair, second: Pair) -> Array:
 def affordable(rivals: Rivals, most: int) -> int:
     """How many points to evaluate in floating point, so that it takes a second or so."""
     nodes = (rivals.form.nodes[index] for index in rivals.order)
-    cost = sum(node.diagram.states if isinstance(node, Kernel) else 20 for node in nodes)
-    return max(40, min(most, 10**8 // cost))
+    return max(40, min(most, 10**8 // sum(map(_cost, nodes))))
+
+
+def _cost(node: Node) -> int:
+    """Of one point, in steps of a kernel."""
+    if isinstance(node, Copies) and not isinstance(node.count, int):
+        return 200 * max(node.k or 1, len(getattr(node.count, "chances", ())))
+    return node.diagram.states if isinstance(node, Kernel) else 20
 
 
 def candidates(rivals: Rivals) -> dict[int, Witness]:

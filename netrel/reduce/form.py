@@ -1,7 +1,7 @@
 """The reduced form: a flat list of nodes, each after its inputs, with no node listed twice.
 
 A node is a law of chance, not a piece of hardware: two uses of one node are independent copies.
-The exception is `Shared`, which `reduce.shared` removes before anything is evaluated.
+The exception is `Shared`, which `reduce.modules` removes before anything is evaluated.
 """
 
 from collections import Counter
@@ -32,8 +32,10 @@ class Leaf:
 
 @dataclass(frozen=True, slots=True)
 class Shared:
-    unit: Unit
-    inputs = ()
+    """One physical instance of its input. Every use of this node is that same instance."""
+
+    name: Hashable
+    inputs: tuple[int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +99,11 @@ class Form:
     def unit(self, unit: Unit) -> int:
         if unit.name == PERFECT.name:
             return WORKING
-        return self.add(Shared(unit) if unit.shared else Leaf(unit))
+        leaf = self.add(Leaf(unit))
+        return self.shared(unit.name, leaf) if unit.shared else leaf
+
+    def shared(self, name: Hashable, index: int) -> int:
+        return index if index <= WORKING else self.add(Shared(name, (index,)))
 
     def gate(self, series: bool, members: Iterable[tuple[int, int]]) -> int:
         """A series or parallel of `(node, copies)` pairs."""
@@ -161,6 +167,8 @@ class Form:
             return self.copies(node.k, node.count, inputs[0])
         if isinstance(node, Power):
             return self.power(node.length, inputs[0])
+        if isinstance(node, Shared):
+            return self.shared(node.name, inputs[0])
         if isinstance(node, Kernel):
             return self.kernel(node.diagram, inputs, node.echoes)
         return int(node.works) if isinstance(node, Constant) else self.add(node)

@@ -5,36 +5,22 @@ states is one array, with a column for each state and a row for each node on the
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.laws.logs import Array
-from netrel.laws.numbers import Number, positive
+from netrel.numerics.logs import Array
 from netrel.reduce.collapse import Part, Tangle
 from netrel.reduce.diagram import FAILED, WORKING, Diagram, layer
 from netrel.reduce.ordering import GROWTH, sweep_order
-from netrel.running import progress
+from netrel.running import gigabytes, progress
 
-gigabytes: ContextVar[float] = ContextVar("gigabytes", default=4.0)
 _MAX_WIDTH = 60
 _MIX = np.uint64(0x9E3779B97F4A7C15)
 _TRIAL = 100_000  # the size of layer from which the rest of the sweep is predicted
-
-
-@contextmanager
-def memory_limit(limit: Number) -> Iterator[None]:
-    """Within this block, solve graphs that need up to so many gigabytes. The default is 4."""
-    token = gigabytes.set(float(positive(limit, "the memory limit")))
-    try:
-        yield
-    finally:
-        gigabytes.reset(token)
 
 
 class Step(NamedTuple):

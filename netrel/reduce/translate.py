@@ -5,20 +5,25 @@ from collections.abc import Hashable
 
 import networkx as nx
 
-from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, mentioned_often
-from netrel.model.wiring import is_plain, wire
+from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, mentioned_often
+from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
+from netrel.reduce.diagram import WORKING
 from netrel.reduce.form import Form, Origin, Shared
 from netrel.running import Recursion, unwind
 
 
-def translate(form: Form, root: Block) -> int:
-    """Add a design to a form, and return its node."""
+def translate(form: Form, root: Block, logic: bool = False) -> int:
+    """Add a design to a form, and return its node.
+
+    The node has the design's reliability for any chances of its units. With `logic` it is instead the same
+    function of them, as cut sets need: a unit that never fails, or never works, is then a constant.
+    """
     order = bottom_up(root)
     whole = mentioned_often(order)
     laid_out = {id(member) for block in order if is_plain(block) for member in block.members if is_plain(member)}
-    done: dict[int, int] = {}
+    done: dict[int, int] = {id(PERFECT): WORKING}
 
     def node(part: Join | Tangle) -> Recursion[int]:
         inputs: list[Part]
@@ -34,7 +39,7 @@ def translate(form: Form, root: Block) -> int:
     for block in order:
         key = id(block)
         if isinstance(block, Unit):
-            done[key] = form.unit(block)
+            done[key] = int(block.law.certain) if logic and block.law.certain is not None else form.unit(block)
         elif isinstance(block, Named):
             done[key] = done[id(block.members[0])]
         elif isinstance(block, Span):
@@ -46,7 +51,9 @@ def translate(form: Form, root: Block) -> int:
         elif key in whole or key not in laid_out:
             whole.discard(key)  # it is laid out here, and is one link everywhere else
             graph, terminals = wire(block, whole)
-            done[key] = unwind(node(collapse(_two_way(form, graph, done), terminals)))
+            if graph.is_directed():
+                graph = with_junctions(graph) if logic else _two_way(form, as_arcs(graph), done)
+            done[key] = unwind(node(collapse(graph, terminals)))
             whole.add(key)
             if isinstance(block, Mesh):
                 form.origins[done[key]] = _origin(block, [done[id(member)] for member in block.members])
@@ -58,8 +65,6 @@ def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.Multi
 
     A search from the source tries only one link of each pair, so it reaches the same nodes with the same chances.
     """
-    if not graph.is_directed():
-        return graph
     links = Counter((u, v, done[id(block)]) for u, v, block in graph.edges(data="block"))
     if any(links[v, u, index] != n for (u, v, index), n in links.items()):
         return graph
@@ -73,6 +78,8 @@ def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.Multi
 
 def _origin(mesh: Mesh, carried: list[int]) -> Origin:
     directed = mesh.graph.is_directed()
-    where: list[Hashable] = [ends if directed else frozenset(ends) for ends in mesh.graph.edges()]
+    where: list[Hashable] = [
+        (u, v) if is_one_way(mesh.graph, data) else frozenset((u, v)) for u, v, data in mesh.graph.edges(data=True)
+    ]
     where += [(v,) for v, data in mesh.graph.nodes(data=True) if "block" in data]
     return Origin((frozenset(mesh.terminals), mesh.terminals[:1] if directed else ()), list(zip(where, carried)))

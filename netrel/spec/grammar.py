@@ -66,9 +66,11 @@ COUNT = Keys("a random count", (*COUNTS, "table"))
 BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "graph"), (), {"k_out_of_n": "k_of_n"})
 REPEAT = Keys("a repeated block", ("count", "of"), ("count", "of"))
 VOTE = Keys("k_of_n", ("k", "count", "of"), ("k", "of"), {"n": "count"})
+FILE_KEYS = ("columns", "sheet", "merge_opposites")
+COLUMNS = Keys("columns", ("source", "target"), ("source", "target"))
 GRAPH = Keys(
     "a graph",
-    ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed"),
+    ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed", *FILE_KEYS),
     (),
     {"edges": "links"},
 )

@@ -6,16 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from netrel.errors import SpecError, suggest, warn
+from netrel.formats.graph_files import read_topology
+from netrel.formats.tables import word
+from netrel.formats.topology import FileLink, Topology
 from netrel.model import blocks, wiring
 from netrel.model.blocks import Block, Mesh
 from netrel.running import Recursion
-from netrel.spec import grammar
-from netrel.spec.graph_files import read_topology
-from netrel.spec.topology import FileLink, Topology
+from netrel.spec import file_links, grammar
 from netrel.spec.tree import Item, Spot
 from netrel.spec.values import Values
-
-_IGNORED = {"reliability", "availability", "probability", "failure_rate", "mtbf", "mttf", "directed", "direction"}
 
 
 class GraphReader:
@@ -24,7 +23,7 @@ class GraphReader:
         values: Values,
         block: Callable[[Item], Recursion[Block | None]],
         folder: Path,
-        topologies: dict[Path, Topology],
+        topologies: dict[Hashable, Topology],
         meshes: list[tuple[Mesh, Spot, dict[int, Spot]]],
     ) -> None:
         self.values, self.faults, self.block = values, values.faults, block
@@ -36,25 +35,29 @@ class GraphReader:
         if "links" not in fields and "file" not in fields:
             return self.refuse(item, "a graph needs `links: [[a, b, unit], ...]`, or a `file`.")
         # A file is read first, so that a design can add links to it.
-        topology = self.file(fields["file"]) if "file" in fields else Topology(self.faults.source)
-        if topology is None:
+        if (topology := self.file(fields)) is None:
             return None
         nodes: dict[Hashable, dict[str, Any]] = {node: dict(data) for node, data in topology.nodes.items()}
         default, per = yield self.default_link(fields)
-        links = []
-        for link in topology.links:
-            links.append((link.u, link.v, (yield self.file_link(link, topology, fields, default, per))))
+        directed = self.values.truth(fields["directed"], "directed") if "directed" in fields else None
+        rows = self.file_rows(topology, fields, directed, per) if "file" in fields else []
+        if directed is None:  # links that the spec adds are one-way if all of the file's are
+            directed = bool(rows) and all(map(topology.is_one_way, topology.links))
+        links: list[Any] = []
+        for row in rows:
+            block = yield self.file_link(row, topology, fields, default, per)
+            links.append(block and wiring.Link(row.u, row.v, block, bool(row.one_way)))
         for entry in (self.values.expect(fields["links"], list, "a list of links") or ()) if "links" in fields else ():
-            links.append((yield self.inline_link(entry, topology, nodes, fields, default, per)))
+            u, v, block = yield self.inline_link(entry, topology, nodes, fields, default, per)
+            links.append(None if None in (u, v, block) else wiring.Link(u, v, block, directed))
         sound = yield self.failing_nodes(fields, topology, nodes)
-        directed = self.directed(fields, topology)
-        terminals = self.terminals(item, fields, topology, nodes, directed)
-        if not sound or terminals is None or any(link is None or link[2] is None for link in links):
+        terminals = self.terminals(item, fields, topology, nodes, any(link and link.one_way for link in links))
+        if not sound or terminals is None or None in links:
             return None
-        if (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals, directed)) is not None:
+        if (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is not None:
             if problem := wiring.unreachable(mesh):
                 self.warn(item, problem)
-            typed = enumerate(fields["links"].value if "links" in fields else [], len(topology.links))
+            typed = enumerate(fields["links"].value if "links" in fields else [], len(rows))
             self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
         return mesh
 
@@ -65,20 +68,48 @@ class GraphReader:
     def warn(self, item: Item, message: str) -> None:
         warn(self.faults.source.point(item.line, item.column, message))
 
-    def file(self, item: Item) -> Topology | None:
-        if (name := self.values.expect(item, str, "the name of a graph file")) is None:
+    def file(self, fields: dict[str, Item]) -> Topology | None:
+        """The graph's file; an empty one if it names none."""
+        if "file" not in fields:
+            for given in fields.keys() & grammar.FILE_KEYS:
+                self.faults.add(fields[given], f"{given} is about a graph's `file`, and this has none. Remove it.")
+            return Topology(self.faults.source)
+        name = self.values.expect(fields["file"], str, "the name of a graph file")
+        sheet = self.values.expect(fields["sheet"], str, "the name of a sheet") if "sheet" in fields else None
+        columns: Any = None
+        if "columns" in fields:
+            titles = self.values.fields(fields["columns"], grammar.COLUMNS) or {}
+            columns = tuple(self.values.expect(titles[end], str, "a column's title") for end in sorted(titles))
+            if not columns or None in columns:
+                return None
+            if word(columns[0]) == word(columns[1]):
+                return self.refuse(fields["columns"], "source and target name one column. Name two.")
+        if name is None or (sheet is None and "sheet" in fields):
             return None
         path = self.folder / name.replace("\\", "/")
+        key = (path, sheet, columns) if sheet or columns else path
         try:
-            if path not in self.topologies:
-                self.topologies[path] = read_topology(path)
+            if key not in self.topologies:
+                self.topologies[key] = read_topology(path, sheet, columns)
         except SpecError as error:
-            return self.refuse(item, f"in the graph file, {error}")
-        topology = self.topologies[path]
-        if ignored := sorted(_IGNORED & {key for link in topology.links for key in link.attributes}):
-            cure = "To give a link its own law, name a unit in its `block`; for one-way links, set `directed`."
-            self.warn(item, f"the links' {ignored[0]!r} in {name} is not used. {cure}")
-        return topology
+            return self.refuse(fields["file"], f"in the graph file, {error}")
+        return self.topologies[key]
+
+    def file_rows(
+        self, topology: Topology, fields: dict[str, Item], directed: bool | None, per: str | None
+    ) -> list[FileLink]:
+        """The file's links as the graph's keys have them, with a warning for whatever is left unused."""
+        for problem in file_links.unused(topology, per):
+            self.warn(fields["file"], problem)
+        if directed is None and (doubt := file_links.doubtful_direction(topology)):
+            warn(f"{doubt}\nTo make all links one-way or two-way, set `directed` in the graph.")
+        rows = file_links.directed_as(topology, directed)
+        merge = topology.lists_both_ways and not directed
+        if "merge_opposites" in fields:
+            merge = bool(self.values.truth(fields["merge_opposites"], "merge_opposites"))
+        elif not merge and (problem := file_links.doubled(rows)):
+            self.warn(fields["file"], problem)
+        return file_links.merged(topology, rows, per) if merge else rows
 
     def default_link(self, fields: dict[str, Item]) -> Recursion[tuple[Block | None, str | None]]:
         """The `link:` block, and the attribute that holds each link's length if it fails by length."""
@@ -98,9 +129,14 @@ class GraphReader:
         self, link: FileLink, topology: Topology, fields: dict[str, Item], default: Block | None, per: str | None
     ) -> Recursion[Block | None]:
         item = fields["file"]
-        if name := link.attributes.get("block") or link.attributes.get("unit"):
-            return (yield self.block(Item(str(name), item.line, item.column)))
-        if "link" not in fields:
+        if name := file_links.own_block(link):
+            default = yield self.block(Item(name, item.line, item.column))
+            if default is None or per is None or link.attributes.get(per.lower()) in ("", None):
+                return default
+            if not blocks.can_span(default):
+                self.warn(item, f"{name!r} cannot fail by length, so the {per} of the links that carry it is not used.")
+                return default
+        elif "link" not in fields:
             return self.refuse(item, "the links in this file carry no block. Add `link: <unit>` to the graph.")
         if default is None or per is None:
             return default
@@ -117,23 +153,29 @@ class GraphReader:
         fields: dict[str, Item],
         default: Block | None,
         per: str | None,
-    ) -> Recursion[tuple[Hashable, Hashable, Block | None] | None]:
+    ) -> Recursion[tuple[Hashable, Hashable, Block | None]]:
         parts = entry.value
-        if not isinstance(parts, list) or len(parts) not in (2, 3):
-            return self.refuse(entry, "a link is [from, to, block], or [from, to] to take the graph's `link`.")
+        if not isinstance(parts, list) or not 2 <= len(parts) <= 3 + (per is not None):
+            self.faults.add(entry, "a link is [from, to, block], or [from, to] to take the graph's `link`.")
+            return None, None, None
         u, v = (self.node(end, topology, nodes, create="file" not in fields) for end in parts[:2])
-        block = default
         if len(parts) == 2:
             if "link" not in fields:
                 self.faults.add(entry, "this link carries no block. Write [from, to, block], or add `link: <unit>`.")
             elif per is not None:
-                return self.refuse(entry, f"this link has no length. Write [from, to, {{{per}: 12.5}}].")
-        elif per is not None and isinstance(parts[2].value, dict) and list(parts[2].value) == [per]:
-            length = self.values.number(parts[2].value[per][1], per)
-            block = None if length is None else self.values.checked(parts[2], {}, blocks.span, default, length)
-        else:
-            block = yield self.block(parts[2])
-        return None if u is None or v is None else (u, v, block)
+                return u, v, self.refuse(entry, f"this link has no length. Write [from, to, {{{per}: 12.5}}].")
+            return u, v, default
+        if per is None or not isinstance(parts[-1].value, dict) or list(parts[-1].value) != [per]:
+            if len(parts) == 4:
+                return u, v, self.refuse(parts[3], f"expected the link's length, like {{{per}: 12.5}}.")
+            return u, v, (yield self.block(parts[2]))
+        block = default if len(parts) == 3 else (yield self.block(parts[2]))
+        length = self.values.number(parts[-1].value[per][1], per)
+        return (
+            u,
+            v,
+            None if block is None or length is None else self.values.checked(parts[2], {}, blocks.span, block, length),
+        )
 
     def node(self, item: Item, topology: Topology, nodes: dict[Hashable, Any], create: bool = False) -> str | None:
         """A node by its id or, in a file, by its name."""
@@ -167,15 +209,6 @@ class GraphReader:
                 given.add(node)
                 nodes[node]["block"] = block
         return all(data.get("block", True) for data in nodes.values())
-
-    def directed(self, fields: dict[str, Item], topology: Topology) -> bool:
-        if "directed" not in fields:
-            return topology.directed
-        item = fields["directed"]
-        if not isinstance(item.value, str) or item.value.lower() not in grammar.TRUTH:
-            self.faults.add(item, "directed must be true or false.")
-            return False
-        return grammar.TRUTH[item.value.lower()]
 
     def terminals(
         self, item: Item, fields: dict[str, Item], topology: Topology, nodes: dict[Hashable, Any], directed: bool

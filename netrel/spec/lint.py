@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import networkx as nx
 
+from netrel.formats.text import Source
 from netrel.model.blocks import PERFECT, Mesh
-from netrel.model.wiring import node_name, unreachable
+from netrel.model.wiring import as_arcs, node_name, unreachable
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
 from netrel.spec.reader import Contents
-from netrel.spec.text import Source
 
 
 def _useful(mesh: Mesh) -> set[int]:
     """The keys of the links that the reducer keeps, once the ends of each perfect two-way link are one node."""
-    graph, same = mesh.graph, nx.utils.UnionFind()
+    graph, same = as_arcs(mesh.graph), nx.utils.UnionFind()
     failing = {node for node, block in graph.nodes(data="block") if block not in (None, PERFECT)}
     for u, v, block in graph.edges(data="block"):
         if block == PERFECT and not graph.is_directed() and not failing & {u, v}:

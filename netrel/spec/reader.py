@@ -1,20 +1,20 @@
 """From the tree of a spec to blocks."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from netrel.errors import BadValue, SpecError, suggest
+from netrel.formats.text import Source
+from netrel.formats.topology import Topology
 from netrel.laws.numbers import exact, is_number
 from netrel.model import blocks
 from netrel.model.blocks import PERFECT, Block, Mesh, Named, Unit
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
 from netrel.spec.graphs import GraphReader
-from netrel.spec.text import Source
-from netrel.spec.topology import Topology
 from netrel.spec.tree import Faults, Item, Spot, parse
 from netrel.spec.values import Values
 
@@ -38,7 +38,7 @@ class Document:
 
     def __init__(self, source: Source, folder: Path) -> None:
         self.source, self.folder = source, folder
-        self.topologies: dict[Path, Topology] = {}
+        self.topologies: dict[Hashable, Topology] = {}
 
     def read(self, overrides: Mapping[str, Any]) -> Contents:
         with no_collection():

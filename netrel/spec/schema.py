@@ -69,13 +69,16 @@ def schema() -> Schema:
     members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, {"count": _ref("count"), "of": block})]}
     vote = _mapping(grammar.VOTE, {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}})
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
-    link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}], "minItems": 2, "maxItems": 3}
+    link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}, length], "minItems": 2, "maxItems": 4}
     graph = {
         "source": _TEXT,
         "target": _TEXT,
         "terminals": {"anyOf": [{"const": "all"}, _list(_TEXT)]},
         "links": _list(link, 0),
-        "file": {"type": "string", "description": "A GraphML, GML, node-link JSON or CSV file, relative to the spec."},
+        "file": {"type": "string", "description": "A graph file or a table of links, relative to the spec."},
+        "columns": _mapping(grammar.COLUMNS, {"source": _TEXT, "target": _TEXT}),
+        "sheet": _TEXT,
+        "merge_opposites": {"enum": [True, False, *grammar.TRUTH]},
         "link": {"anyOf": [block, _mapping(grammar.PER, {"per": {"type": "string"}, "of": block})]},
         "nodes": _named(block, "The nodes that can fail."),
         "node": block,

@@ -12,8 +12,8 @@ from typing import Any
 import yaml
 
 from netrel.errors import SpecError
+from netrel.formats.text import Source
 from netrel.laws.numbers import comma_cure
-from netrel.spec.text import Source
 
 Spot = tuple[int, int]  # line and column
 MAX_DEPTH = 900
@@ -112,11 +112,18 @@ def parse(source: Source, faults: Faults) -> Item:
     if odd := re.search("[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]", text):
         message = f"the control character U+{ord(odd[0]):04X} cannot stand in a spec. Delete it."
         raise source.error(source.line_of(odd.start()), None, message)
+    if _LOADER is yaml.SafeLoader:  # PyYAML without libyaml takes no tab, even between values or at a line's end
+        text = re.sub(r"(?m)(?<=\S)[ \t]+|[ \t]+$", lambda gap: gap[0].replace("\t", " "), text)
     loader = _LOADER(text)
     try:
         documents = _build(loader, faults)
     except yaml.MarkedYAMLError as error:
         faults.stop(*_syntax(error, source))
+    except (OverflowError, ValueError):  # how it meets an escape that is no character
+        faults.stop(
+            Item("", getattr(loader, "line", 0) + 1, 1),
+            "this is not valid YAML: an escape is no character. Correct it.",
+        )
     finally:
         loader.dispose()
     documents = [document for document in documents if document.value != ""]
@@ -174,6 +181,9 @@ def _syntax(error: yaml.MarkedYAMLError, source: Source) -> tuple[Item, str]:
     if "nesting" in str(error.problem):  # the parser looks ahead, and has a limit of its own
         return Item("", line, column), _TOO_DEEP
     start = error.context_mark
+    problem = str(error.problem)
+    if problem.startswith(("expected <block end>", "did not find expected key")):
+        problem = "this line does not line up with the keys above it"
     context = f" ({error.context} on line {start.line + 1})" if start and start.line + 1 != line else ""
     cure = "Check the brackets, the indentation and the space after each colon; quote a name that has punctuation."
-    return Item("", line, column), f"this is not valid YAML: {error.problem}{context}. {cure}"
+    return Item("", line, column), f"this is not valid YAML: {problem}{context}. {cure}"

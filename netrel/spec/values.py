@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 from netrel import counts
 from netrel.errors import BadValue, suggest
+from netrel.formats.text import Source
 from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.counts import Count
 from netrel.laws.numbers import exact, whole
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
-from netrel.spec.text import Source
 from netrel.spec.tree import Faults, Item
 
 T = TypeVar("T")
@@ -90,6 +90,12 @@ class Values:
             self.faults.add(item, f"{what} is {text!r}, which is neither a number nor a parameter. {cure}")
             return None
         return self.checked(item, {}, exact, text, what)
+
+    def truth(self, item: Item, what: str) -> bool | None:
+        if not isinstance(item.value, str) or item.value.lower() not in grammar.TRUTH:
+            self.faults.add(item, f"{what} must be true or false.")
+            return None
+        return grammar.TRUTH[item.value.lower()]
 
     def _by_size(self, item: Item, what: str) -> dict[int, Fraction] | None:
         if (entries := self.expect(item, dict, f"{what}, like {{2: 0.25, 3: 0.75}}")) is None:

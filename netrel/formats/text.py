@@ -1,12 +1,15 @@
 """A file as text, however it was saved, and messages that point into it."""
 
 import codecs
+import gzip
+import io
 import re
 import unicodedata
+import zlib
 from functools import cached_property
 from pathlib import Path
 
-from netrel.errors import NetrelError, SpecError, warn
+from netrel.errors import SpecError, warn
 
 MAX_BYTES = 32 * 2**20
 _MARKS = (
@@ -30,28 +33,40 @@ class Source:
     def lines(self) -> list[str]:
         return self.text.split("\n")
 
-    def point(self, line: int, column: int | None, message: str) -> str:
+    def point(self, line: int | None, column: int | None, message: str) -> str:
         """A message with its place, counted from 1, and the line itself."""
+        if line is None:
+            return f"{self.name}: {message}"
         text = self.lines[line - 1].rstrip() if line <= len(self.lines) else ""
         start = max(0, (column or 0) - 60) if len(text) > 110 else 0
         excerpt = ("..." if start else "") + text[start : start + 110] + ("..." if len(text) > start + 110 else "")
         place = f"{self.name}:{line}:{column}" if column else f"{self.name}:{line}"
         return f"{place}: {message}" + (f"\n{line:5} | {excerpt}" if text else "")
 
-    def error(self, line: int, column: int | None, message: str) -> SpecError:
+    def error(self, line: int | None, column: int | None, message: str) -> SpecError:
         return SpecError(self.point(line, column, message), self.name, line)
 
     def line_of(self, position: int) -> int:
         return self.text.count("\n", 0, position) + 1
 
 
-def read(path: Path) -> Source:
+def ending(path: Path) -> str:
+    """The ending that tells a file's format, in lower case and without `.gz`."""
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(path: Path) -> bytes:
+    """A file's contents, unpacked if it is gzipped. The limit on size is for the unpacked bytes."""
     name = str(path)
     try:
         if path.is_dir():
             raise SpecError(f"{name}: this is a folder. Name a file in it.", name)
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise SpecError(f"{name}: the gzipped file is damaged or cut short. Fetch or pack it again.", name) from None
     except FileNotFoundError:
         raise SpecError(f"{name}: there is no such file. Check its name and folder.", name) from None
     except (OSError, ValueError) as error:
@@ -60,6 +75,11 @@ def read(path: Path) -> Source:
         raise SpecError(
             f"{name}: the file is over the limit of {MAX_BYTES >> 20} MB. Use `count` and named blocks.", name
         )
+    return data
+
+
+def read(path: Path) -> Source:
+    name, data = str(path), read_bytes(path)
     try:
         return Source(name, _decode(data, name))
     except UnicodeError:
@@ -77,22 +97,32 @@ def _decode(data: bytes, name: str) -> str:
         if data.count(0) < len(data) / 8 or "\0" in text:
             raise UnicodeError
         return text
+    declared = _declared(data, name)
     try:
-        return data.decode()
+        # An editor may have saved a file as UTF-8 and left its declaration; other text is hardly ever valid UTF-8.
+        return data.decode(declared if declared and data.isascii() else "utf-8")
     except UnicodeDecodeError:
-        pass
+        if declared:
+            return data.decode(declared)
     encoding = _code_page(data)
     warn(f"{name}: the file is not UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.")
     return data.decode(encoding)
 
 
+def _declared(data: bytes, name: str) -> str | None:
+    """The encoding that an XML file names, if that is not a form of Unicode."""
+    declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.:-]+)", data)
+    if not declared or re.match(rb"utf-?(8|16|32)|ucs|(us-)?ascii", declared[1], re.IGNORECASE):
+        return None
+    try:
+        b"a".decode(encoding := declared[1].decode())
+    except LookupError:
+        raise SpecError(f"{name}:1: the encoding {encoding!r} is not known. Save the file as UTF-8.", name, 1) from None
+    return encoding
+
+
 def _code_page(data: bytes) -> str:
     """A guess. It can garble a name, but no number: every candidate agrees with ASCII."""
-    if declared := re.match(rb"<\?xml[^>]*encoding=[\"']((?:iso-8859-|windows-)\d+)", data, re.IGNORECASE):
-        try:
-            return codecs.lookup(declared[1].decode()).name
-        except LookupError as error:
-            raise NetrelError(f"{error}. Save the file as UTF-8.") from None
     if re.search(rb"[\x80-\xff]{3}", data):  # whole words of high bytes, so not a Western language
         from charset_normalizer import from_bytes
 

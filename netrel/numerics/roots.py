@@ -7,11 +7,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netrel.laws.logs import Array
+from netrel.numerics.logs import Array
 
 
-def first_reached(f: Callable[[Array, Array], Array], low: Array, high: Array, f_low: Array, f_high: Array) -> Array:
-    """For each bracket with f(low) < 0 ≤ f(high), the point where f reaches 0, to a few units in the last place.
+def first_reached(
+    f: Callable[[Array, Array], Array], low: Array, high: Array, f_low: Array, f_high: Array, tolerance: float = 1e-15
+) -> Array:
+    """For each bracket with f(low) < 0 ≤ f(high), the point where f reaches 0, within `tolerance` × max(1, |x|).
 
     `f(x, which)` is given the positions of the brackets that are still open.
     """
@@ -28,7 +30,7 @@ def first_reached(f: Callable[[Array, Array], Array], low: Array, high: Array, f
             c, fc = np.where(same, a, b), np.where(same, fa, fb)
             a, b, fa, fb = x, np.where(same, b, a), fx, np.where(same, fb, fa)
             result[which] = np.where(fa < 0, b, a)
-            margin = 1e-15 * np.maximum(1, np.abs(a)) / np.abs(b - a)
+            margin = tolerance * np.maximum(1, np.abs(a)) / np.abs(b - a)
             xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
             curved = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
             step = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi) & np.isfinite(curved), curved, 0.5)

@@ -1,0 +1,164 @@
+"""One module of shared parts, written out as a circuit over independent variables and solved as one kernel.
+
+A block of large or random size cannot be written out. It is split on its shared parts instead: given
+whether each of those works, its copies are independent again, and the whole block is one variable.
+"""
+
+import math
+from typing import NamedTuple
+
+from netrel.reduce import diagram
+from netrel.reduce.binary import Circuit, Element, decide, too_entangled
+from netrel.reduce.diagram import FAILED, WORKING
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Node, Shared
+from netrel.running import Recursion, check_time, gigabytes, unwind
+
+_CONDITION_ABOVE = 200  # a part is split on its shared parts if it is this much larger than the number of their cases
+
+
+class Use(NamedTuple):
+    """An input of a node, and how often it is used. For `Copies`, any number above 1 will do."""
+
+    node: int
+    copies: int
+
+
+class _Variable(NamedTuple):
+    """An independent node that the circuit reads. An `echo` stands in a later copy of a repeated block."""
+
+    node: int
+    echo: bool
+
+
+def uses(node: Node) -> list[Use]:
+    if isinstance(node, Gate):
+        return list(map(Use, node.inputs, node.copies))
+    return [Use(index, 2 if isinstance(node, Copies) else 1) for index in node.inputs]
+
+
+def solve_module(form: Form, root: int, keep_logic: bool) -> int:
+    """A node with the law of `root`, which must hold every mention of its shared parts."""
+    writer = _Writer(form, keep_logic)
+    top = unwind(writer.element(root, False))
+    if top in writer.variables or top <= WORKING:
+        return writer.variables[top].node if top > WORKING else top
+    table, read = decide(writer.circuit, top, monotone=not writer.has_cases)
+    if isinstance(table, int):
+        return table
+    chosen = [writer.variables[element] for element in read]
+    if len(chosen) == 1:
+        return chosen[0].node
+    echoes = frozenset(i for i, variable in enumerate(chosen) if variable.echo)
+    return form.add(Kernel(table, tuple(variable.node for variable in chosen), echoes))
+
+
+class _Writer:
+    """Writes each `Shared` node into the circuit once, and every other node once for each of its instances."""
+
+    def __init__(self, form: Form, keep_logic: bool) -> None:
+        self.form, self.keep_logic = form, keep_logic
+        self.circuit = Circuit()
+        self.variables: dict[int, _Variable] = {}
+        self.written: dict[int, int] = {}  # the element of each shared node
+        self.support: dict[int, frozenset[int]] = {}  # the outermost shared nodes below each node
+        self.size: dict[int, float] = {}  # of the part of a node that depends on them, written out
+        self.restricted: dict[tuple[int, int, int], int] = {}
+        self.has_cases = False
+        self.room = gigabytes.get() * 1e9
+
+    def spend(self, size: float) -> None:
+        check_time()
+        self.room -= size
+        if self.room < 0:
+            raise too_entangled()
+
+    def measure(self, root: int) -> frozenset[int]:
+        nodes = self.form.nodes
+        for index in self.form.below(root, stop=lambda i: i in self.support or isinstance(nodes[i], Shared)):
+            if index in self.support:
+                continue
+            node = nodes[index]
+            if isinstance(node, Shared):
+                self.support[index], self.size[index] = frozenset([index]), 1.0
+                continue
+            support = frozenset[int]().union(*(self.support[inner] for inner in node.inputs))
+            self.spend(60 * len(support))
+            size = 1.0 + sum(min(copies, 1e30) * self.size[inner] for inner, copies in uses(node))
+            if isinstance(node, Copies):
+                size *= node.count * min(node.k or 1, 100) if isinstance(node.count, int) else math.inf
+            elif isinstance(node, Kernel):
+                size += node.diagram.states
+            self.support[index], self.size[index] = support, size if support else 0.0
+        return self.support[root]
+
+    def variable(self, index: int, echo: bool) -> int:
+        if index <= WORKING:
+            return index
+        self.spend(4000)
+        element = self.circuit.add(Element("variable"))
+        self.variables[element] = _Variable(index, echo)
+        return element
+
+    def element(self, index: int, echo: bool) -> Recursion[int]:
+        """The element for one instance of a node."""
+        node = self.form.nodes[index]
+        if isinstance(node, Shared):
+            if index not in self.written:
+                self.written[index] = yield self.element(node.inputs[0], False)
+            return self.written[index]
+        if not self.measure(index):
+            return self.variable(index, echo)
+        if self.wants_cases(index):
+            self.has_cases = True
+            return (yield self.by_cases(index, echo, {}))
+        inputs = uses(node)
+        if isinstance(node, Gate):
+            free = [use for use in inputs if not self.support[use.node]]
+            inputs = [Use(i, 1 if i in self.support[i] else n) for i, n in inputs if self.support[i]]
+            inputs += [Use(self.form.gate(node.series, free), 1)] if free else []
+        elif isinstance(node, Copies):
+            if not isinstance(node.count, int):
+                raise too_entangled()
+            inputs = [Use(node.inputs[0], node.count)]
+        self.spend(200 * sum(use.copies for use in inputs))
+        parts = []
+        for inner, copies in inputs:
+            for copy in range(copies):
+                parts.append((yield self.element(inner, echo or copy > 0)))
+        if isinstance(node, Gate):
+            return self.circuit.add(Element("all" if node.series else "any", tuple(parts)))
+        table = node.diagram if isinstance(node, Kernel) else diagram.vote(node.k, len(parts))  # type: ignore[union-attr]
+        self.spend(100 * table.states)
+        return self.circuit.add(Element("table", tuple(parts), table))
+
+    def wants_cases(self, index: int) -> bool:
+        """Whether a node is far larger than its cases, and large in itself, so its inputs cannot be split."""
+        node, shared = self.form.nodes[index], len(self.support[index])
+        if self.keep_logic or self.size[index] <= _CONDITION_ABOVE * 2.0 ** min(shared, 100):
+            return False
+        return shared <= 3 or not isinstance(node, Gate) or max(node.copies) > 1
+
+    def by_cases(self, index: int, echo: bool, cases: dict[int, int]) -> Recursion[int]:
+        """Split on each shared node in turn (Shannon's expansion)."""
+        if index not in cases:
+            if support := self.measure(index):
+                pivot = min(support)
+                switch = yield self.element(pivot, echo)
+                up = yield self.by_cases((yield self.restrict(index, pivot, WORKING)), echo, cases)
+                down = yield self.by_cases((yield self.restrict(index, pivot, FAILED)), echo, cases)
+                cases[index] = self.circuit.add(Element("switch", (switch, up, down)))
+            else:
+                cases[index] = self.variable(index, echo)
+        return cases[index]
+
+    def restrict(self, index: int, pivot: int, value: int) -> Recursion[int]:
+        """A node, given that the shared node `pivot` works or has failed."""
+        if index == pivot or pivot not in self.support[index]:
+            return value if index == pivot else index
+        if (index, pivot, value) not in self.restricted:
+            node, inputs = self.form.nodes[index], []
+            self.spend(1000 + 100 * len(node.inputs))
+            for inner in node.inputs:
+                inputs.append((yield self.restrict(inner, pivot, value)))
+            self.restricted[index, pivot, value] = self.form.rebuilt(node, inputs)
+        return self.restricted[index, pivot, value]
