@@ -7,17 +7,26 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from netrel.errors import NetrelError, NetrelWarning
+from netrel.moved import forward_old_names
 from netrel.version import __version__
 
-if TYPE_CHECKING:
-    from netrel import counts
-    from netrel.api.builders import from_networkx, k_of_n, parallel, perfect, series, unit
-    from netrel.api.network import Network
-    from netrel.api.questions import compare, cuts, draw, importance, report, simulate, sweep
-    from netrel.api.specs import Spec, check, load, loads
-    from netrel.limits import memory_limit
-    from netrel.spec.schema import schema
-
+_HOMES = {
+    "api.builders": "from_networkx k_of_n parallel perfect series unit",
+    "api.network": "Network",
+    "api.specs": "Spec load loads",
+    "limits": "memory_limit",
+    "questions.check": "check",
+    "questions.compare.comparison": "compare",
+    "questions.compare.ranking": "compare_all",
+    "questions.cuts": "cuts",
+    "questions.draw": "draw",
+    "questions.importance.importances": "importance",
+    "questions.report": "report",
+    "questions.simulate.simulation": "simulate",
+    "questions.summary": "summarize",
+    "questions.sweep": "sweep",
+    "spec.schema": "schema",
+}
 __all__ = [
     "NetrelError",
     "NetrelWarning",
@@ -26,6 +35,7 @@ __all__ = [
     "__version__",
     "check",
     "compare",
+    "compare_all",
     "counts",
     "cuts",
     "draw",
@@ -41,17 +51,30 @@ __all__ = [
     "schema",
     "series",
     "simulate",
+    "summarize",
     "sweep",
     "unit",
 ]
-_HOMES = {
-    "api.builders": "from_networkx k_of_n parallel perfect series unit",
-    "api.network": "Network",
-    "api.questions": "compare cuts draw importance report simulate sweep",
-    "api.specs": "Spec check load loads",
-    "limits": "memory_limit",
-    "spec.schema": "schema",
-}
+
+if TYPE_CHECKING:  # the same, for editors and type checkers
+    from netrel import counts
+    from netrel.api.builders import from_networkx, k_of_n, parallel, perfect, series, unit
+    from netrel.api.network import Network
+    from netrel.api.specs import Spec, load, loads
+    from netrel.limits import memory_limit
+    from netrel.questions.check import check
+    from netrel.questions.compare.comparison import compare
+    from netrel.questions.compare.ranking import compare_all
+    from netrel.questions.cuts import cuts
+    from netrel.questions.draw import draw
+    from netrel.questions.importance.importances import importance
+    from netrel.questions.report import report
+    from netrel.questions.simulate.simulation import simulate
+    from netrel.questions.summary import summarize
+    from netrel.questions.sweep import sweep
+    from netrel.spec.schema import schema
+
+forward_old_names()
 
 
 def __getattr__(name: str) -> Any:
@@ -65,3 +88,8 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return __all__
+
+
+def _unpickle(kind: str, data: dict[str, Any]) -> Any:
+    """The one name of netrel's that a pickle holds. It must stay."""
+    return __getattr__(kind)._from_plain(data)

@@ -2,16 +2,13 @@
 
 Numbers may be given as in a spec ("3/4", "2e-5"). Where a law has a `theta`, its power
 series parameter, that may be given in place of `mu` or `p`.
-
->>> print(poisson(2.5), binomial(5, "3/4"), geometric(theta=0.7))
-Poisson(2.5) Binomial(5, 0.75) Geometric(0.3)
 """
 
 from collections.abc import Mapping
 from fractions import Fraction
 
 from netrel.errors import BadValue
-from netrel.laws import counts as _laws
+from netrel.laws import sizes
 from netrel.laws.numbers import Number, non_negative, positive, probability, show, whole
 
 __all__ = ["binomial", "geometric", "logarithmic", "negative_binomial", "pascal", "poisson", "power_series", "table"]
@@ -31,43 +28,157 @@ def _success(p: Number | None, theta: Number | None, sure: bool) -> Fraction:
     return 1 - probability(theta, "theta", zero=sure, one=False)
 
 
-def poisson(mu: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """Sizes 1, 2, …; `mu` is the mean before the zero is cut off."""
+def poisson(mu: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """A Poisson number of copies.
+
+    Parameters
+    ----------
+    mu : number
+        The mean, before the zero is cut off.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(poisson(2.5))
+    Poisson(2.5)
+    """
     _one_of("mu", mu, theta)
-    return _laws.Poisson(positive(mu, "mu") if theta is None else positive(theta, "theta"))
+    return sizes.Poisson(positive(mu, "mu") if theta is None else positive(theta, "theta"))
 
 
-def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """Sizes 1 to `n`; theta is p / (1 − p)."""
+def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """A binomial number of copies; theta is p / (1 − p).
+
+    Parameters
+    ----------
+    n : whole number
+        The most copies.
+    p : number
+        The chance that each is there.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(binomial(5, "3/4"))
+    Binomial(5, 0.75)
+    """
     _one_of("p", p, theta)
     most = whole(n, "n")
     chance = probability(p, "p", zero=False) if theta is None else 1 - 1 / (1 + positive(theta, "theta"))
-    return _laws.certain(most) if chance == 1 or most == 1 else _laws.Binomial(most, chance)
+    return sizes.certain(most) if chance == 1 or most == 1 else sizes.Binomial(most, chance)
 
 
-def logarithmic(p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """Size k with probability in proportion to pᵏ / k; theta is p."""
+def logarithmic(p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """Size k with probability in proportion to pᵏ / k; theta is p.
+
+    Parameters
+    ----------
+    p : number
+        Between 0 and 1.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(logarithmic(0.6))
+    Logarithmic(0.6)
+    """
     _one_of("p", p, theta)
     value, name = (p, "p") if theta is None else (theta, "theta")
-    return _laws.Logarithmic(Fraction(0), 1 - probability(value, name, zero=False, one=False))
+    return sizes.Logarithmic(Fraction(0), 1 - probability(value, name, zero=False, one=False))
 
 
-def geometric(p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """The number of trials up to the first success; theta is 1 − p."""
+def geometric(p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """The number of trials up to the first success; theta is 1 − p.
+
+    Parameters
+    ----------
+    p : number
+        The chance of success.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(geometric(theta=0.7))
+    Geometric(0.3)
+    """
     return pascal(1, p, theta=theta)
 
 
-def pascal(k: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """The number of trials up to the k-th success; theta is 1 − p."""
+def pascal(k: Number, p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """The number of trials up to the k-th success; theta is 1 − p.
+
+    Parameters
+    ----------
+    k : whole number
+        The successes, and so the fewest copies.
+    p : number
+        The chance of success.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(pascal(3, 0.25))
+    Pascal(3, 0.25)
+    """
     least, chance = whole(k, "k"), _success(p, theta, sure=True)
     if chance == 1:
-        return _laws.certain(least)
-    return _laws.NegativeBinomial(Fraction(1), chance) if least == 1 else _laws.Pascal(least, chance)
+        return sizes.certain(least)
+    return sizes.NegativeBinomial(Fraction(1), chance) if least == 1 else sizes.Pascal(least, chance)
 
 
-def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> _laws.Count:
-    """The number of failures before the n-th success, if there is any; theta is 1 − p."""
-    return _laws.NegativeBinomial(positive(n, "n"), _success(p, theta, sure=False))
+def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+    """The number of failures before the n-th success; theta is 1 − p.
+
+    Parameters
+    ----------
+    n : number
+        Above zero, and perhaps not whole.
+    p : number
+        The chance of success.
+    theta : number, optional
+        The power series parameter, in place of the last.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(negative_binomial(2.5, 0.4))
+    NegativeBinomial(2.5, 0.4)
+    """
+    return sizes.NegativeBinomial(positive(n, "n"), _success(p, theta, sure=False))
 
 
 def _by_size(values: Mapping[int, Number], what: str) -> dict[int, Fraction]:
@@ -79,8 +190,26 @@ def _by_size(values: Mapping[int, Number], what: str) -> dict[int, Fraction]:
     return {size: value for size, value in sorted(result.items()) if value}
 
 
-def power_series(coefficients: Mapping[int, Number], theta: Number) -> _laws.Count:
-    """Size k with probability in proportion to coefficients[k] × thetaᵏ."""
+def power_series(coefficients: Mapping[int, Number], theta: Number) -> sizes.Count:
+    """Size k with probability in proportion to coefficients[k] × thetaᵏ.
+
+    Parameters
+    ----------
+    coefficients : mapping
+        For each size that can occur.
+    theta : number
+        Above zero.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(power_series({1: 1, 2: 3}, 0.5))
+    (1 or 2)
+    """
     base, given = positive(theta, "theta"), _by_size(coefficients, "coefficients")
     if not given:
         raise BadValue("give at least one coefficient above zero.", "coefficients")
@@ -89,11 +218,27 @@ def power_series(coefficients: Mapping[int, Number], theta: Number) -> _laws.Cou
     least = min(given)
     weights = {size: value * base ** (size - least) for size, value in given.items()}
     total = sum(weights.values())
-    return _laws.Table(tuple((size, weight / total) for size, weight in weights.items()))
+    return sizes.Table(tuple((size, weight / total) for size, weight in weights.items()))
 
 
-def table(chances: Mapping[int, Number]) -> _laws.Count:
-    """Each size with its own probability. They must sum to exactly 1."""
+def table(chances: Mapping[int, Number]) -> sizes.Count:
+    """Each size with its own probability.
+
+    Parameters
+    ----------
+    chances : mapping
+        For each size. They must sum to exactly 1.
+
+    Returns
+    -------
+    random size
+        For the `count` of a block.
+
+    Examples
+    --------
+    >>> print(table({2: "1/3", 3: "2/3"}))
+    (2 or 3)
+    """
     given = _by_size(chances, "table")
     if (total := sum(given.values(), Fraction(0))) != 1:
         raise BadValue(
@@ -101,4 +246,4 @@ def table(chances: Mapping[int, Number]) -> _laws.Count:
             "Correct it; fractions such as '1/3' are exact.",
             "table",
         )
-    return _laws.Table(tuple(given.items()))
+    return sizes.Table(tuple(given.items()))

@@ -9,7 +9,25 @@ from netrel.running import gigabytes
 
 @contextmanager
 def memory_limit(limit: Number) -> Iterator[None]:
-    """Within this block, solve graphs that need up to so many gigabytes. The default is 4."""
+    """Within a `with` block, solve graphs and shared units in so much memory.
+
+    Parameters
+    ----------
+    limit : number
+        Gigabytes. Outside any block it is 4.
+
+    Returns
+    -------
+    context manager
+        A network is solved when it is first asked something, so ask inside the block.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> with netrel.memory_limit(8):
+    ...     netrel.unit("x", 0.5).sf()
+    0.5
+    """
     token = gigabytes.set(float(positive(limit, "the memory limit")))
     try:
         yield

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import States, designs, load
+from support.oracle import States, designs, load
 
 import netrel
 from netrel.reduce import entangled as sharing

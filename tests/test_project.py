@@ -2,6 +2,7 @@
 
 import ast
 import doctest
+import inspect
 import json
 import re
 import shlex
@@ -19,6 +20,7 @@ LAYERS = [
     "errors",
     "version",
     "running",
+    "jobs",
     "numerics",
     "laws",
     "counts",
@@ -28,10 +30,14 @@ LAYERS = [
     "formats",
     "spec",
     "evaluate",
+    "designs",
     "proofs",
-    "analyses",
+    "output",
+    "pictures",
+    "api",
+    "questions",
+    "cli",
 ]
-LAYERS += ["output", "api", "cli"]
 
 
 def blocks(page, language):
@@ -85,8 +91,25 @@ def test_specs_of_format_1_keep_their_exact_answers(case, run):
 
 
 def test_imports_run_one_way():
-    for file in (ROOT / "netrel").glob("*/*.py"):
+    for file in (ROOT / "netrel").glob("*/**/*.py"):
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("netrel"):
                 layer = [*node.module.split("."), node.names[0].name][1]
-                assert LAYERS.index(layer) <= LAYERS.index(file.parent.name), f"{file} imports {node.module}"
+                assert LAYERS.index(layer) <= LAYERS.index(file.relative_to(ROOT).parts[1]), (
+                    f"{file} imports {node.module}"
+                )
+
+
+def test_each_file_of_tests_is_named_for_a_file_of_the_package():
+    for file in (ROOT / "tests").glob("*/**/test_*.py"):
+        assert (ROOT / "netrel" / file.relative_to(ROOT / "tests").with_name(file.name.removeprefix("test_"))).exists()
+
+
+def test_public_functions_give_their_parameters_result_and_an_example():
+    owners = [(netrel, netrel.__all__), (netrel.counts, netrel.counts.__all__), (netrel.Network, vars(netrel.Network))]
+    for function in (getattr(owner, name) for owner, names in owners for name in names if name[0] != "_"):
+        if inspect.isfunction(function):
+            text = inspect.getdoc(function)
+            assert "\nReturns\n" in text and "\nExamples\n" in text, function
+            described = {name.strip("* ") for line in re.findall(r"(?m)^(.*) : ", text) for name in line.split(",")}
+            assert described == set(inspect.signature(function).parameters) - {"self"}, function

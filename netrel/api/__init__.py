@@ -1,1 +1,1 @@
-"""The public library: thin fronts over the analyses and their output."""
+"""What a question is asked of: `Network`, the builders that make one, and `Spec`."""

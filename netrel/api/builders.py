@@ -6,11 +6,11 @@ from typing import Any
 import networkx as nx
 
 from netrel.api.network import Network, design_of
+from netrel.designs.design import Design
 from netrel.errors import BadValue, NetrelError, suggest, warn
-from netrel.evaluate.design import Design
 from netrel.laws import lifetimes, scipy_laws
-from netrel.laws.counts import Count
 from netrel.laws.numbers import Number, whole
+from netrel.laws.sizes import Count
 from netrel.model import blocks, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
 from netrel.spec.values import law_from_mapping
@@ -19,10 +19,25 @@ perfect = Network(Design(PERFECT, PERFECT.name))
 
 
 def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
-    """A kind of unit. Each mention of it is a new copy, unless it is `shared`.
+    """A kind of unit. Each mention of it is a new copy, unless it is shared.
 
-    `law` is a frozen `scipy.stats` distribution, a probability of working, a mapping as in a spec, or None if unknown.
+    Parameters
+    ----------
+    name : str
+        Units of one name must have one law.
+    law : scipy.stats distribution, number, mapping or None
+        A continuous distribution of its life; or its probability of working; or a mapping as in a spec; or None if
+        unknown.
+    shared : bool, default False
+        Whether it is one physical unit, however often it is mentioned.
 
+    Returns
+    -------
+    Network
+        The unit alone.
+
+    Examples
+    --------
     >>> unit("pump", {"weibull": {"shape": 1.5, "scale": 8000}})
     <Network 'pump': 1 × pump>
     """
@@ -58,8 +73,22 @@ def _combine(k: Number | None, members: tuple[Any, ...], count: Number | Count |
 
 
 def series(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
-    """Works while all members work. With `count`, that many copies of one member.
+    """A block that works while all its members work.
 
+    Parameters
+    ----------
+    *members : Network, or one iterable of them
+        The parts. Each is a new copy, unless it is shared.
+    count : whole number or random size, optional
+        Repeat the one member so many times. `netrel.counts` has the random sizes.
+
+    Returns
+    -------
+    Network
+        The block.
+
+    Examples
+    --------
     >>> round(series(unit("x", 0.9), count=3).sf(), 12)
     0.729
     """
@@ -67,12 +96,50 @@ def series(*members: Network | Iterable[Network], count: Number | Count | None =
 
 
 def parallel(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
-    """Works while one member works. With `count`, that many copies of one member."""
+    """A block that works while one of its members works.
+
+    Parameters
+    ----------
+    *members : Network, or one iterable of them
+        The parts. Each is a new copy, unless it is shared.
+    count : whole number or random size, optional
+        Repeat the one member so many times. `netrel.counts` has the random sizes.
+
+    Returns
+    -------
+    Network
+        The block.
+
+    Examples
+    --------
+    >>> round(parallel(unit("x", 0.9), unit("y", 0.8)).sf(), 12)
+    0.98
+    """
     return _combine(1, members, count)
 
 
 def k_of_n(k: Number, *members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
-    """Works while at least k members work. With `count`, that many copies of one member."""
+    """A block that works while at least k of its members work.
+
+    Parameters
+    ----------
+    k : whole number
+        How many must work.
+    *members : Network, or one iterable of them
+        The parts. Each is a new copy, unless it is shared.
+    count : whole number or random size, optional
+        Repeat the one member so many times. `netrel.counts` has the random sizes.
+
+    Returns
+    -------
+    Network
+        The block.
+
+    Examples
+    --------
+    >>> round(k_of_n(2, unit("x", 0.9), count=3).sf(), 12)
+    0.972
+    """
     return _combine(whole(k, "k"), members, count)
 
 
@@ -87,12 +154,33 @@ def from_networkx(
     node: Network | None = None,
     nodes: Mapping[Hashable, Network] | None = None,
 ) -> Network:
-    """Works while working links and nodes join `source` to `target`, or join all `terminals` (a list, or "all").
+    """A block that works while working links and nodes join its terminals.
 
-    A link carries its attribute `block` if it has one, and otherwise `link`; with `per`, the name of the attribute
-    that holds its length, it fails by length. `node` makes every node fail, and `nodes` some. In a directed graph,
-    links are one-way. The graph is copied.
+    Parameters
+    ----------
+    graph : networkx.Graph
+        It is copied. If it is directed, links are one-way. A link or node carries its attribute `block`, if it has
+        one.
+    source, target : node, optional
+        The two nodes to join. By default, the graph's own attributes of these names.
+    link : Network, optional
+        What each link without a `block` carries.
+    terminals : list of nodes or "all", optional
+        In place of `target`: all of these must be joined.
+    per : str, optional
+        The attribute that holds each link's length. Links then fail by length.
+    node : Network, optional
+        What every node carries.
+    nodes : mapping, optional
+        What single nodes carry.
 
+    Returns
+    -------
+    Network
+        The block.
+
+    Examples
+    --------
     >>> ring = from_networkx(nx.cycle_graph(4), source=0, target=2, link=unit("x", 0.9))
     >>> round(ring.sf(), 12)
     0.9639

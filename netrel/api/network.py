@@ -1,5 +1,6 @@
 """`Network`: a design that behaves like a frozen `scipy.stats` distribution."""
 
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -7,16 +8,15 @@ import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netrel.analyses import curves, formula, moments, quantiles
-from netrel.analyses.sampling import Sampler
-from netrel.analyses.summary import unit_counts
-from netrel.api.display import drawn
+import netrel
+from netrel.designs import curves, formula, moments, quantiles
+from netrel.designs.design import Design, floats, from_plain
+from netrel.designs.sampling import Sampler
 from netrel.errors import BadValue, NetrelError
-from netrel.evaluate.design import Design, floats
 from netrel.laws.numbers import show, whole
 from netrel.model.blocks import Named, Unit, bottom_up, carriers, label, mentioned_often
 from netrel.model.wiring import wire
-from netrel.output.sentences import amounts
+from netrel.output.labels import amounts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,7 +51,11 @@ class Network:
         raise AttributeError("a Network is immutable; build a new one")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Network, (self._design,)
+        return netrel._unpickle, ("Network", self._design.as_plain())
+
+    @staticmethod
+    def _from_plain(data: dict[str, Any]) -> "Network":
+        return Network(from_plain(data))
 
     @property
     def name(self) -> str:
@@ -64,10 +68,30 @@ class Network:
     @property
     def units(self) -> dict[str, float]:
         """The expected number of each kind of unit."""
-        return unit_counts(self._design)
+        return self._design.unit_counts
 
     def named(self, name: str, time_unit: str | None = None) -> "Network":
-        """The same network under a name, which shows in answers, places and diagrams."""
+        """Give the network a name, which shows in answers, places and diagrams.
+
+        Parameters
+        ----------
+        name : str
+            The name.
+        time_unit : str, optional
+            The unit that its times are in. Nothing is converted.
+
+        Returns
+        -------
+        Network
+            A new one.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> x.named("pump", "h").name
+        'pump'
+        """
         if not isinstance(name, str) or not name or not isinstance(time_unit, str | None):
             raise BadValue("a name and a time unit must be text, and the name cannot be empty.")
         block = self._design.block
@@ -75,25 +99,136 @@ class Network:
         return Network(Design(Named(name, (inner,)), name, self.time_unit if time_unit is None else time_unit))
 
     def sf(self, t: ArrayLike | None = None) -> Any:
-        """Reliability: the probability of still working at time t."""
+        """The reliability: the probability of no failure up to a time.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.sf(1000), 6)
+        0.367879
+        """
         return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False)[0]))
 
     def cdf(self, t: ArrayLike | None = None) -> Any:
-        """The probability of having failed by time t. It is never found as 1 − sf."""
+        """The probability of having failed by a time. It is never found as 1 − sf.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.cdf(1e-30) * 1e33, 9)
+        1.0
+        """
         return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False)[1]))
 
     def logsf(self, t: ArrayLike | None = None) -> Any:
+        """The logarithm of `sf`, also where that underflows.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.logsf(1e9))
+        -1000000
+        """
         return _result(curves.logs(self._design, self._design.times(t))[0])
 
     def logcdf(self, t: ArrayLike | None = None) -> Any:
+        """The logarithm of `cdf`, also where that underflows.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(netrel.parallel(x, count=1000).logcdf(1))
+        -6908
+        """
         return _result(curves.logs(self._design, self._design.times(t))[1])
 
     def pdf(self, t: ArrayLike) -> Any:
-        return _result(curves.all_curves(self._design, self._design.times(t))[2])
+        """The density of the life.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.pdf(0), 9)
+        0.001
+        """
+        return _result(curves.all_curves(self._design, self._design.times(t)).density)
 
     def hazard(self, t: ArrayLike) -> Any:
-        """The failure rate of those that still work; NaN once none can."""
-        return _result(curves.all_curves(self._design, self._design.times(t))[3])
+        """The failure rate of those that still work; NaN once none can.
+
+        Parameters
+        ----------
+        t : number or array
+            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.hazard(50), 9)
+        0.001
+        """
+        return _result(curves.all_curves(self._design, self._design.times(t)).hazard)
 
     def _quantile(self, p: ArrayLike, failed: bool) -> Any:
         shares = floats(p, "a probability")
@@ -108,28 +243,139 @@ class Network:
         return _result(times.reshape(shares.shape))
 
     def ppf(self, p: ArrayLike) -> Any:
-        """The time by which a share p has failed. `ppf(0.1)` is the B10 life."""
+        """The first time by which a share p has failed; infinite if that never happens.
+
+        Parameters
+        ----------
+        p : number or array
+            From 0 to 1.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.ppf(0.1), 2)  # the B10 life
+        105.36
+        """
         return self._quantile(p, failed=True)
 
     def isf(self, p: ArrayLike) -> Any:
-        """The time at which the reliability falls to p."""
+        """The first time at which the reliability is down to p; infinite if it never is.
+
+        Parameters
+        ----------
+        p : number or array
+            From 0 to 1.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.isf(0.9), 2)
+        105.36
+        """
         return self._quantile(p, failed=False)
 
     def median(self) -> float:
+        """The median life.
+
+        Returns
+        -------
+        float
+            The same as `ppf(0.5)`.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.median(), 2)
+        693.15
+        """
         return self.ppf(0.5)
 
     def mean(self) -> float:
-        """The mean life; infinite if it diverges."""
+        """The mean life.
+
+        Returns
+        -------
+        float
+            Infinite if it diverges.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.mean())
+        1000
+        """
         return moments.mean(self._design)
 
     def std(self) -> float:
+        """The standard deviation of the life.
+
+        Returns
+        -------
+        float
+            Infinite if it diverges.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.std())
+        1000
+        """
         return moments.std(self._design)
 
     def var(self) -> float:
+        """The variance of the life.
+
+        Returns
+        -------
+        float
+            Infinite if it diverges.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.var())
+        1000000
+        """
         return (std := self.std()) * std
 
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
-        """Random lifetimes. `random_state` is a seed or a NumPy generator."""
+        """Draw random lives.
+
+        Parameters
+        ----------
+        size : int or tuple, optional
+            The shape of the result.
+        random_state : int or numpy.random.Generator, optional
+            The seed.
+
+        Returns
+        -------
+        float or array
+            Infinite where the design never fails.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> x.rvs((2, 3), random_state=1).shape
+        (2, 3)
+        """
         sizes = () if size is None else size if isinstance(size, tuple | list) else (size,)
         shape = tuple(whole(n, "size", least=0) for n in sizes)
         if isinstance(random_state, np.random.RandomState):
@@ -145,18 +391,54 @@ class Network:
         return _result(sampler.sample(random, int(np.prod(shape))).reshape(shape))
 
     def polynomial(self) -> formula.Polynomial:
-        """For fixed sizes, the exact reliability polynomial."""
-        return formula.polynomial(self._design)
+        """The exact reliability polynomial, for fixed sizes.
+
+        Returns
+        -------
+        Polynomial
+            It prints, is callable, and has `kinds` and `terms`.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> netrel.parallel(x, x).polynomial()
+        2*x - x^2
+        """
+        return formula.polynomial_of(self._design)
 
     def signature(self) -> dict[tuple[int, ...], Fraction]:
-        """For fixed sizes, the survival signature. A key has the number working of each kind in `units`."""
+        """The survival signature, for fixed sizes.
+
+        Returns
+        -------
+        dict
+            For each tuple of the numbers working of each kind in `units`, the chance that the design works.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> netrel.series(x, netrel.parallel(x, x)).signature()[(2,)]
+        Fraction(2, 3)
+        """
         return formula.signature(self._design)
 
     def to_networkx(self) -> nx.MultiGraph:
-        """A new graph of the design, which `from_networkx` reads back.
+        """Lay the design out as a graph, which `from_networkx` reads back.
 
-        The graph has `source` and `target`, or `terminals`. Each link, and each node that can fail, has a `block`,
-        a Network. If that is one unit, `unit` is its name; if not, `members` are the Networks inside it.
+        Returns
+        -------
+        networkx.MultiGraph
+            It has `source` and `target`, or `terminals`. Each link, and each node that can fail, has a `block`, a
+            Network. If that is one unit, `unit` is its name; if not, `members` are the Networks inside it.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> netrel.parallel(x, x).to_networkx().number_of_edges()
+        2
         """
         block = self._design.block
         while isinstance(block, Named):
@@ -177,19 +459,60 @@ class Network:
         return Network(Design(block, getattr(block, "name", ""), self.time_unit))
 
     def plot(self, ax: "Axes | None" = None, kind: str = "survival") -> "Axes":
-        """Plot the "survival", the "failure" probability on a log axis, or the "hazard"."""
-        return drawn(ax, "lifetimes", {self.name or "network": self._design}, None, kind)
+        """Plot a curve of the life.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default, new ones.
+        kind : {"survival", "failure", "hazard"}
+            The failure probability is on a log axis.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> x.plot(kind="hazard").get_ylabel()
+        'hazard'
+        """
+        from netrel.pictures import life_curves, panels
+
+        return panels.drawn(ax, lambda ax: life_curves.plot(ax, {self.name or "network": self._design}, kind))
 
     def __repr__(self) -> str:
         return f"<Network {self.name or label(self._design.block)!r}: {amounts(self.units)}>"
 
     def _repr_svg_(self) -> str:
-        from netrel.output import canvas, diagrams
+        from netrel.pictures import block_diagrams, canvas
 
-        return canvas.inline_svg(diagrams.figure({self.name: self._design}))
+        return canvas.inline_svg(block_diagrams.figure({self.name: self._design}))
 
 
 def design_of(network: Any) -> Design:
     if not isinstance(network, Network):
         raise BadValue(f"expected a Network, not {network!r:.60}. Make one with netrel.unit, or take one from a spec.")
     return network._design
+
+
+Networks = Network | Iterable[Network] | Mapping[str, Network]
+
+
+def designs_of(networks: Networks) -> dict[str, Design]:
+    """Each network's design, under a name that no other has."""
+    if isinstance(networks, Mapping):
+        found = {str(name): design_of(network) for name, network in networks.items()}
+    else:
+        designs = [design_of(network) for network in (networks if isinstance(networks, Iterable) else [networks])]
+        names = [design.name for design in designs]
+        if len(set(names) - {""}) < len(names):
+            labels = ["first", "second"] if len(names) == 2 else [f"design {i + 1}" for i in range(len(names))]
+            names = [f"{name} ({label})" if name else label for name, label in zip(names, labels)]
+        found = dict(zip(names, designs))
+    if not found:
+        raise BadValue("give at least one network.")
+    return found

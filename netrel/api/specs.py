@@ -4,14 +4,15 @@ import os
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
+import netrel
 from netrel.api.network import Network
+from netrel.designs.design import Design, Provenance
 from netrel.errors import BadValue, NetrelError, SpecError, suggest
-from netrel.evaluate.design import Design, Provenance
 from netrel.formats import text
 from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import Number
-from netrel.spec.lint import lint
 from netrel.spec.reader import Document
 
 Parameters = Mapping[str, Number] | None
@@ -47,7 +48,15 @@ class Spec(Mapping[str, Network]):
             raise SpecError("\n".join(map(str, faults)), faults[0].file, faults[0].line)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Spec, (self._document, self._set)
+        return netrel._unpickle, ("Spec", {"document": self._document.as_plain(), "set": self._set})
+
+    @staticmethod
+    def _from_plain(data: dict[str, Any]) -> "Spec":
+        return Spec(Document.from_plain(data["document"]), data["set"])
+
+    def _with(self, parameters: Mapping[str, Number]) -> "Spec":
+        """The same spec with some more parameters overridden. Its files are not read again."""
+        return Spec(self._document, self._set | dict(parameters))
 
     @property
     def name(self) -> str:
@@ -79,25 +88,50 @@ class Spec(Mapping[str, Network]):
 
 
 def load(path: str | os.PathLike[str], parameters: Parameters = None) -> Spec:
-    """Read a spec file. `parameters` override its own."""
+    """Read a spec file.
+
+    Parameters
+    ----------
+    path : str or path
+        A YAML or JSON file. The files that it names are relative to it.
+    parameters : mapping, optional
+        Values that override the spec's own.
+
+    Returns
+    -------
+    Spec
+        Its designs, by name.
+
+    Examples
+    --------
+    >>> list(load("specs/pumping-station.yaml", {"n": 2}))
+    ['trains', 'banks']
+    """
     if not isinstance(path, str | os.PathLike):
         raise BadValue(f"expected the name of a spec file, not {path!r:.60}. For text, use netrel.loads.")
     return Spec(Document(text.read(Path(path)), Path(path).parent), parameters)
 
 
 def loads(spec: str, parameters: Parameters = None) -> Spec:
-    """Read a spec from text. A graph's `file` is relative to the current folder.
+    """Read a spec from text.
 
+    Parameters
+    ----------
+    spec : str
+        YAML or JSON. The files that it names are relative to the current folder.
+    parameters : mapping, optional
+        Values that override the spec's own.
+
+    Returns
+    -------
+    Spec
+        Its designs, by name.
+
+    Examples
+    --------
     >>> loads("{units: {x: any}, designs: {pair: {parallel: [x, x]}}}")["pair"]
     <Network 'pair': 2 × x>
     """
     if not isinstance(spec, str):
         raise BadValue(f"expected the text of a spec, not {spec!r:.60}. For a file, use netrel.load.")
     return Spec(Document(text.Source("<text>", spec), Path()), parameters)
-
-
-def check(spec: Spec) -> list[str]:
-    """The warnings of `netrel check`: names that are never used, and links that can never matter."""
-    if not isinstance(spec, Spec):
-        raise BadValue(f"expected a spec from netrel.load, not {spec!r:.60}.")
-    return list(lint(spec._contents, spec._document.source))

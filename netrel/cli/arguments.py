@@ -1,17 +1,17 @@
 """The commands and their flags. Nothing heavy is imported here, so `--help` answers at once."""
 
 import argparse
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from netrel.version import __version__
 
 _FLAGS: dict[str, dict[str, Any]] = {
     "--at": {"nargs": "+", "action": "extend", "metavar": "T", "help": "times, or q where laws are unknown"},
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
-    "--budget": {"default": "20", "metavar": "SECONDS", "help": "time to prove each comparison (default 20)"},
+    "--budget": {"metavar": "SECONDS", "help": "time to prove each comparison (default 20)"},
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
     "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
-    "--confidence": {"default": "0.95", "metavar": "C", "help": "of the intervals and of --error (default 0.95)"},
+    "--confidence": {"metavar": "C", "help": "of the intervals and of --error (default 0.95)"},
     "--seed": {"metavar": "S", "help": "one seed gives one answer, on any number of workers"},
     "--over": {
         "action": "append",
@@ -19,8 +19,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "NAME=VALUES",
         "help": "n=1..20, p=0.1..0.9:0.2 or mu=0.5,1,2",
     },
-    "--order": {"default": "3", "metavar": "K", "help": "the most units in a cut set (default 3)"},
-    "--top": {"default": "30", "metavar": "N", "help": "rows of each table; --json and --csv have all (default 30)"},
+    "--order": {"metavar": "K", "help": "the most units in a cut set (default 3)"},
+    "--top": {"metavar": "N", "help": "rows of each table; --json and --csv have all (default 30)"},
     "--output": {"required": True, "metavar": "FILE", "help": "the file to write"},
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
@@ -31,23 +31,47 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--csv": {"action": "store_true", "help": "print CSV, at full precision"},
 }
 _TABLES = "--memory --set --json --csv"
-_COMMANDS = {
-    "eval": ("reliability, hazard and life of each design", f"--at --formula --plot {_TABLES}"),
-    "compare": ("which design is better, from when to when, with a proof", f"--at --budget --plot {_TABLES}"),
-    "simulate": (
+
+
+class Command(NamedTuple):
+    """A command is the library's function of the same job. Each flag is that function's keyword of the same name."""
+
+    function: str
+    takes: Literal["each design", "all designs", "a spec", "files", "nothing"]
+    summary: str
+    flags: str
+
+
+COMMANDS = {
+    "eval": Command(
+        "summarize", "all designs", "reliability, hazard and life of each design", f"--at --formula --plot {_TABLES}"
+    ),
+    "compare": Command(
+        "compare_all",
+        "all designs",
+        "which design is better, from when to when, with a proof",
+        f"--at --budget --plot {_TABLES}",
+    ),
+    "simulate": Command(
+        "simulate",
+        "each design",
         "Monte Carlo estimates, beside the exact values",
         f"--runs --error --confidence --seed --at --plot --workers --scheduler {_TABLES}",
     ),
-    "sweep": (
+    "sweep": Command(
+        "sweep",
+        "a spec",
         "designs over ranges of their parameters",
         f"--over --at --budget --plot --workers --scheduler {_TABLES}",
     ),
-    "importance": ("which units matter most", f"--at --top --plot {_TABLES}"),
-    "cuts": ("minimal cut sets, single points of failure first", f"--order {_TABLES}"),
-    "draw": ("a block diagram, as PNG, SVG or PDF", "--output --set"),
-    "report": ("one self-contained HTML report", "--output --at --budget --memory --set"),
-    "check": ("find the faults in specs, and what they leave unused", "--set --json"),
-    "schema": ("print the JSON Schema of a spec, for editors", "--json"),
+    "importance": Command("importance", "each design", "which units matter most", f"--at --top --plot {_TABLES}"),
+    "cuts": Command("cuts", "each design", "minimal cut sets, single points of failure first", f"--order {_TABLES}"),
+    "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
+    "report": Command(
+        "report", "all designs", "one self-contained HTML report", "--output --at --budget --memory --set"
+    ),
+    "check": Command("check", "files", "find the faults in specs, and what they leave unused", "--set --json"),
+    "schema": Command("schema", "nothing", "print the JSON Schema of a spec, for editors", "--json"),
 }
 
 
@@ -60,7 +84,7 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"netrel {__version__}")
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, (summary, flags) in _COMMANDS.items():
+    for name, (_, _, summary, flags) in COMMANDS.items():
         command = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )

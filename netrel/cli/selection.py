@@ -42,7 +42,7 @@ def load_all(files: list[str], settings: dict[str, str]) -> dict[str, Spec]:
             name: value for name, value in settings.items() if all(name not in s.parameters for s in specs.values())
         }
         for file, spec in specs.items():
-            specs[file] = Spec(spec._document, unknown | {k: v for k, v in settings.items() if k in spec.parameters})
+            specs[file] = spec._with(unknown | {k: v for k, v in settings.items() if k in spec.parameters})
     return specs
 
 

@@ -1,33 +1,44 @@
 """One backward pass: the slope of the design's reliability in that of every node.
 
-Each node gets two slopes. `one` is for a single copy, the first of every repeated block, which exists
-whatever the size. `every` is for all its copies changing together.
+This is reverse-mode differentiation (Griewank and Walther 2008): a node's slope is the sum, over the nodes that use
+it, of their slope times their own derivative in it. The slope in a unit is its Birnbaum importance.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import arb
 
-from netrel.evaluate import balls, sweeps
+from netrel.evaluate import balls, passes
 from netrel.evaluate.batches import Gates, Kernels, Powers, Repeats, Tables
 from netrel.evaluate.survival import Survival
-from netrel.laws.counts import certain
 from netrel.laws.numbers import ball, raised
+from netrel.laws.sizes import certain
 from netrel.numerics.logs import Array, times
 from netrel.reduce.form import Copies, Form, Gate, Kernel, Power
 
 
-def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
-    """`one` and `every`, a row for each node, and the times at which floating point is not good enough."""
+class Slopes(NamedTuple):
+    """∂S/∂Sᵢ for each node i.
+
+    `one` is for a single copy: the first of every repeated block, which exists whatever the size. `every` is for
+    all its copies changing together.
+    """
+
+    one: Any
+    every: Any
+
+
+def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
+    """The slopes, with a row for each node as in `tables`; and the times at which floating point is not good enough."""
     one, every, noise = np.zeros((3, *tables.works.shape))
     one[-1] = every[-1] = 1
     columns = np.arange(len(tables.t))
     for batch in reversed(survival.batches):
         if isinstance(batch, Repeats):
-            return one, every, np.ones(len(columns), bool)
+            return Slopes(one, every), np.ones(len(columns), bool)
         own = slice(batch.start, batch.start + len(batch.nodes))
         first: Any = 1
         sizes: Any = 0
@@ -39,7 +50,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
             inputs = batch.inputs
             log_s, log_f = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
             by_failure = (tables.fails[own] < tables.works[own]).ravel()
-            found = sweeps.kernel_slopes(batch.nodes[0].diagram, log_s, log_f, by_failure, sharpen=True)
+            found = passes.kernel_slopes(batch.nodes[0].diagram, log_s, log_f, by_failure, sharpen=True)
             slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
             first = np.array([[[i not in node.echoes] for node in batch.nodes] for i in range(len(inputs))])
         else:
@@ -49,7 +60,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Array, Array, Array]:
             np.add.at(noise.reshape(-1), targets, ((noise[own] * slopes + one[own] * sizes) * first).ravel())
         np.add.at(one.reshape(-1), targets, (one[own] * slopes * first).ravel())
         np.add.at(every.reshape(-1), targets, (every[own] * slopes * copies).ravel())
-    return one, every, (one < sweeps.CANCELLED * noise).any(axis=0)
+    return Slopes(one, every), (one < passes.CANCELLED * noise).any(axis=0)
 
 
 def _first_copy(node: Copies, s: arb, f: arb) -> arb:
@@ -68,14 +79,14 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
     return balls.tighten(chance, lambda: raised(s, k - 1) * balls.term_between(count, k, (arb(0), arb(1)), (f, s)))
 
 
-def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chances]) -> dict[int, list[arb]]:
-    """`[one, every]` for each node. The last of `order` is the design."""
-    found = {index: [arb(0), arb(0)] for index in order}
-    found[order[-1]] = [arb(1), arb(1)]
+def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chances]) -> Slopes:
+    """The slopes as balls, by node. The last of `order` is the design."""
+    found = Slopes(dict.fromkeys(order, arb(0)), dict.fromkeys(order, arb(0)))
+    found.one[order[-1]] = found.every[order[-1]] = arb(1)
     for index in reversed(order):
         node = form.nodes[index]
         inputs = [values[inner] for inner in node.inputs]
-        local: list[tuple[Any, Any]] = []
+        local: list[Slopes] = []  # of this node, in each of its inputs
         if isinstance(node, Gate):
             factors = [pair[not node.series] for pair in inputs]
             after = [arb(1)]
@@ -85,18 +96,19 @@ def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chance
             before = arb(1)
             for x, n in zip(factors, node.copies):
                 before *= raised(x, n - 1)
-                local.append((slope := before * after.pop(), slope * n))
+                local.append(Slopes(slope := before * after.pop(), slope * n))
                 before *= x
         elif isinstance(node, Power):
             dead = inputs[0][0].is_zero() and node.length != 1
             slope = arb(0 if node.length > 1 else math.inf) if dead else raised(inputs[0][0], node.length - 1)
-            local = [(0, slope * ball(node.length))]
+            local = [Slopes(0, slope * ball(node.length))]
         elif isinstance(node, Copies):
-            local = [(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
+            local = [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
         elif isinstance(node, Kernel):
-            works, fails = map(sweeps.column, zip(*inputs))
-            slopes = sweeps.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
-            local = [(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
-        for inner, pair in zip(node.inputs, local):
-            found[inner] = [total + above * slope for total, above, slope in zip(found[inner], found[index], pair)]
+            works, fails = map(passes.column, zip(*inputs))
+            slopes = passes.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
+            local = [Slopes(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
+        for inner, own in zip(node.inputs, local):
+            found.one[inner] += found.one[index] * own.one
+            found.every[inner] += found.every[index] * own.every
     return found

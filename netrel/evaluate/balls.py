@@ -1,20 +1,22 @@
 """The reduced form in ball arithmetic: enclosures of S and F, and of their Taylor coefficients.
 
-Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
-Callers set the precision.
+A ball is a midpoint and a radius, and every operation of Arb's (Johansson 2017) returns one that holds the true
+value. Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
+Throughout, s and f are the chances that a block works and has failed, and D_j is as in `laws.sizes`. Callers set
+the precision.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from flint import arb, arb_series, ctx
 
-from netrel.evaluate.sweeps import exact_expectation
-from netrel.laws.counts import Count, certain
+from netrel.evaluate.passes import exact_expectation
 from netrel.laws.numbers import ball, raised
+from netrel.laws.sizes import Count, certain
 from netrel.model.blocks import Unit
-from netrel.reduce.diagram import Diagram
+from netrel.reduce.decisions import Diagram
 from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
 from netrel.running import check_time
 
@@ -45,13 +47,21 @@ def term_between(count: Count, j: int, low: Chances, high: Chances) -> arb:
     return arb(count.term(j, *low, ball)).union(count.term(j, *high, ball))
 
 
-def as_vote(node: Copies) -> tuple[Count, int, bool]:
-    """A count and a k such that the node works, or if the flag is set fails, when k copies do."""
+class Vote(NamedTuple):
+    """A block that works when k of its copies do; or, if it is `dual`, that fails when k of them do."""
+
+    count: Count  # type: ignore[assignment]
+    k: int
+    dual: bool
+
+
+def as_vote(node: Copies) -> Vote:
+    """Whichever way of seeing a block has the smaller k, and so the fewer terms."""
     if isinstance(node.count, Count):
-        return node.count, node.k or 1, node.k is None
+        return Vote(node.count, node.k or 1, node.k is None)
     assert node.k is not None
     dual = node.count - node.k + 1
-    return certain(node.count), min(node.k, dual), dual < node.k
+    return Vote(certain(node.count), min(node.k, dual), dual < node.k)
 
 
 def fewer_than(k: int, count: Count, s: Any, f: Any, number: Any, first: int = 0) -> Any:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netrel.evaluate import sweeps
+from netrel.evaluate import passes
 from netrel.laws import binomial
 from netrel.numerics.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
 from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
@@ -19,6 +19,8 @@ from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
 
 @dataclass
 class Tables:
+    """The logarithms of every node's S, F and perhaps hazard. Rows are nodes, the design last; columns are times."""
+
     t: Array
     works: Array
     fails: Array
@@ -49,12 +51,16 @@ class Batch(ABC):
 
 
 class Constants(Batch):
+    """Nodes that always work, or never do."""
+
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         works = np.array([[node.works] for node in self.nodes[piece]], float)
         return np.log(works), np.log(1 - works), -np.inf
 
 
 class Leaves(Batch):
+    """Units of one family of laws, whose parameters stand in columns."""
+
     def __init__(self, nodes: list[Leaf], start: int, rows: dict[int, int]) -> None:
         super().__init__(nodes, start, rows)
         self.law = nodes[0].unit.law
@@ -67,6 +73,12 @@ class Leaves(Batch):
 
 
 class Gates(Batch):
+    """Series, or parallels, of one width. A series multiplies its inputs' S, and a parallel their F.
+
+    The other tail follows from that product without subtracting, or where that underflows, from the sum of the
+    inputs' own.
+    """
+
     def __init__(self, nodes: list[Gate], start: int, rows: dict[int, int]) -> None:
         super().__init__(nodes, start, rows)
         self.series = nodes[0].series
@@ -103,6 +115,8 @@ class Gates(Batch):
 
 
 class Repeats(Batch):
+    """Votes and random sizes. The hazard is the input's times the elasticity, d log S / d log s."""
+
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         inputs, k, count = self.inputs[0, piece], self.nodes[0].k, self.nodes[0].count
         log_s, log_f = tables.works[inputs].ravel(), tables.fails[inputs].ravel()
@@ -117,6 +131,8 @@ class Repeats(Batch):
 
 
 class Powers(Batch):
+    """Lengths of a unit: S is raised to the length, and the hazard is multiplied by it."""
+
     def __init__(self, nodes: list[Power], start: int, rows: dict[int, int]) -> None:
         super().__init__(nodes, start, rows)
         self.lengths = np.array([[float(node.length)] for node in nodes])
@@ -128,18 +144,20 @@ class Powers(Batch):
 
 
 class Kernels(Batch):
+    """Uses of one decision diagram. The density is Σ ∂S/∂Sᵢ × fᵢ; where that cancels, the time is marked doubtful."""
+
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         diagram, inputs = self.nodes[0].diagram, self.inputs[:, piece]
         shape = inputs.shape[1], len(tables.t)
         log_s, log_f = tables.works[inputs].reshape(len(inputs), -1), tables.fails[inputs].reshape(len(inputs), -1)
-        works, fails = sweeps.kernel_logs(diagram, log_s, log_f, tables.deep)
+        works, fails = passes.kernel_logs(diagram, log_s, log_f, tables.deep)
         hazard = None
         if tables.hazard is not None:
             densities = np.where(log_s == -np.inf, 0, np.exp(tables.hazard[inputs].reshape(log_s.shape) + log_s))
-            slopes, sizes = sweeps.kernel_slopes(diagram, log_s, log_f, fails < works)
+            slopes, sizes = passes.kernel_slopes(diagram, log_s, log_f, fails < works)
             density, small = (slopes * densities).sum(axis=0), np.minimum(works, fails)
-            doubtful = density < sweeps.CANCELLED * (sizes * densities).sum(axis=0)
-            doubtful |= (small < np.log(sweeps.UNDERFLOW)) & (small > -np.inf)
+            doubtful = density < passes.CANCELLED * (sizes * densities).sum(axis=0)
+            doubtful |= (small < np.log(passes.UNDERFLOW)) & (small > -np.inf)
             tables.doubtful |= doubtful.reshape(shape).any(axis=0)
             hazard = (np.log(density) - works).reshape(shape)
         return works.reshape(shape), fails.reshape(shape), hazard

@@ -8,10 +8,10 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
 from netrel.evaluate.balls import as_vote, fewer_than
-from netrel.evaluate.sweeps import exact_expectation
-from netrel.laws.counts import Count
+from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import raised, rational
+from netrel.laws.sizes import Count
 from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
 from netrel.running import check_time
 

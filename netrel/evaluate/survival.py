@@ -10,8 +10,8 @@ from flint import arb
 from netrel.errors import LimitError
 from netrel.evaluate import balls
 from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
-from netrel.laws.counts import mean_size
 from netrel.laws.numbers import precision
+from netrel.laws.sizes import mean_size
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power
@@ -19,6 +19,7 @@ from netrel.running import check_time
 
 
 def _gain(node: Node, inputs: list[float]) -> float:
+    """A bound on how many times a node can multiply a small chance of one of its units."""
     if isinstance(node, Copies):
         return inputs[0] * float(min(mean_size(node.count), 1e300))
     if isinstance(node, Power):
@@ -27,7 +28,11 @@ def _gain(node: Node, inputs: list[float]) -> float:
 
 
 class Survival:
-    """Evaluates one node of a form. Times are a flat array, and none is negative."""
+    """Evaluates one node of a form. Times are a flat array, and none is negative.
+
+    The nodes below it are sorted by depth, and like nodes of one depth form a batch. `rows` gives each node's row
+    in the `Tables`, which the batches fill in order.
+    """
 
     def __init__(self, form: Form, root: int) -> None:
         self.form, self.root, self.order = form, root, form.below(root)

@@ -1,6 +1,6 @@
 """What any graph file comes down to: nodes, and links in the order and direction written."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,17 @@ class Topology:
     lists_both_ways: bool = False  # whether the format writes each link once from each end
     node_keys: frozenset[str] = frozenset()  # the attributes that some node has
     doubt: str = ""  # about the links' directions; it is told unless the spec settles them
+
+    def as_plain(self) -> dict[str, Any]:
+        own = {field.name: getattr(self, field.name) for field in fields(self)}
+        return own | {"source": (self.source.name, self.source.text), "links": [vars(link) for link in self.links]}
+
+    @staticmethod
+    def from_plain(data: dict[str, Any]) -> "Topology":
+        links = [FileLink(**link) for link in data["links"]]
+        return Topology(
+            Source(*data["source"]), links=links, **{k: v for k, v in data.items() if k not in ("source", "links")}
+        )
 
     def error(self, line: int | None, message: str) -> SpecError:
         return self.source.error(line, None, message)

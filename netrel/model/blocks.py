@@ -9,9 +9,9 @@ from typing import Any
 import networkx as nx
 
 from netrel.errors import BadValue
-from netrel.laws.counts import Count
 from netrel.laws.lifetimes import Fixed, Law
 from netrel.laws.numbers import non_negative, whole
+from netrel.laws.sizes import Count
 
 MAX_RANDOM_K = 10_000
 

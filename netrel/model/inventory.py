@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from netrel.errors import NetrelError
-from netrel.laws.counts import mean_size
+from netrel.laws.sizes import mean_size
 from netrel.model.blocks import PERFECT, Block, Repeat, Span, Unit, bottom_up
 
 Amount = int | Fraction | float

@@ -1,1 +1,1 @@
-"""Answers as sentences, tables, JSON, plots, diagrams and reports."""
+"""Turning any answer into digits, text, HTML, JSON, CSV and files. Nothing here knows a question."""

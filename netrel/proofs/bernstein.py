@@ -61,6 +61,7 @@ def _sign(tensor: Array) -> int:
 
 
 def _upper_half(tensor: Array, axis: int) -> Array:
+    """The coefficients on the upper half of one side."""
     shape = [-1 if i == axis else 1 for i in range(tensor.ndim)]
     return _shift(tensor, axis) * np.array([1 << j for j in range(tensor.shape[axis])], object).reshape(shape)
 
@@ -80,6 +81,7 @@ def _by_ordering(factor: fmpq_mpoly) -> int:
 
 
 def _by_halving(tensor: Array) -> int:
+    """Halve the cube, a side at a time, until each box's coefficients have one sign (de Casteljau's algorithm)."""
     axes = [axis for axis, n in enumerate(tensor.shape) if n > 1]
     boxes = deque([(tensor, [(Fraction(0), Fraction(1))] * tensor.ndim, 0)])
     seen: dict[int, list[Fraction]] = {}
@@ -104,6 +106,7 @@ def _by_halving(tensor: Array) -> int:
 
 
 def cube_sign(difference: fmpq_mpoly, subdivide: bool) -> Dominance:
+    """One sign for a polynomial on the whole unit cube. Without one it raises `BothSigns` or `NoProof`."""
     if difference.is_zero():
         return Dominance(0, "identical survival signatures")
     if math.prod(int(n) + 1 for n in difference.degrees()) < 20_000 and (sign := _sign(_tensor(difference))):

@@ -1,11 +1,13 @@
 """The sign of S_a − S_b over a range of times, in ball arithmetic, without expanding anything.
 
-The two ends are settled by `proofs.ends`. What lies between is halved until each part is shown to
-hold no crossing, or to be monotone and so hold at most one.
+The two ends are settled by `proofs.ends`. What lies between is halved until each part is shown to hold no
+crossing, or to be monotone and so hold at most one. Both are shown by Taylor's theorem, with the remainder
+enclosed over the whole part: a Taylor model (Makino and Berz 2003).
 """
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb
 
@@ -20,24 +22,31 @@ from netrel.proofs.points import Point, Rivals
 _ORDER = 9  # of the Taylor models
 _TOUCH = "the designs touch, or cross too closely to separate"
 
-Sample = tuple[Fraction, Point]
+
+class Sample(NamedTuple):
+    """A time, and both designs there."""
+
+    t: Fraction
+    point: Point
 
 
 class _Search:
+    """Finds every crossing between two times. Each `Sample` that it keeps has a proved sign that is not zero."""
+
     def __init__(self, rivals: Rivals, start: Fraction, end: Fraction | float) -> None:
         self.rivals, self.start, self.end = rivals, start, end
 
     def inside(self, low: Sample, high: Sample) -> Sample:
         """A point between two others that has a sign. Near an end, the steps are geometric."""
-        u, v = low[0], high[0]
+        u, v = low.t, high.t
         for share in (Fraction(33, 64), Fraction(29, 64)):
             t = u + (v - u) * share
             if v - self.start > 8 * (u - self.start):
                 t = self.start + _geometric(u - self.start, v - self.start) * 2 * share
             elif self.end < math.inf and self.end - u > 8 * (self.end - v):
                 t = Fraction(self.end) - _geometric(Fraction(self.end) - v, Fraction(self.end) - u) * 2 * share
-            if (point := self.rivals.at_time(t, min(low[1].bits, high[1].bits))).sign:
-                return t, point
+            if (point := self.rivals.at_time(t, min(low.point.bits, high.point.bits))).sign:
+                return Sample(t, point)
         raise NoProof(_TOUCH)
 
     def apart(self, early: Point, late: Point) -> bool:
@@ -47,6 +56,7 @@ class _Search:
         return s > other_s or f < other_f
 
     def coefficients(self, t: arb, values: dict[int, balls.Chances]) -> list[arb]:
+        """The Taylor coefficients of S_a − S_b about t. If t is a wide ball, they hold for every point in it."""
         rivals = self.rivals
         tails = {unit: law_balls.taylor(unit.law, t, _ORDER) for unit in rivals.leaves.values()}
         found = balls.expansions(rivals.form, rivals.order, values, tails)
@@ -56,10 +66,12 @@ class _Search:
 
     def simple(self, low: Sample, middle: Sample, high: Sample) -> bool:
         """Whether a Taylor model shows that the difference, or else its slope, is nowhere zero."""
-        with precision(max(sample[1].bits for sample in (low, middle, high)), _ORDER + 2):
-            radius = ball(max(high[0] - middle[0], middle[0] - low[0]))
-            centre = self.coefficients(ball(middle[0]), middle[1].values)
-            whole = self.coefficients(ball(low[0]).union(ball(high[0])), balls.between(low[1].values, high[1].values))
+        with precision(max(sample.point.bits for sample in (low, middle, high)), _ORDER + 2):
+            radius = ball(max(high.t - middle.t, middle.t - low.t))
+            centre = self.coefficients(ball(middle.t), middle.point.values)
+            whole = self.coefficients(
+                ball(low.t).union(ball(high.t)), balls.between(low.point.values, high.point.values)
+            )
             for d in (0, 1):
                 room = abs(centre[d])
                 for j in range(d + 1, _ORDER + 1):
@@ -70,25 +82,27 @@ class _Search:
         return False
 
     def refine(self, low: Sample, high: Sample) -> Fraction:
-        while not is_narrow(low[0], high[0], self.start, self.end):
+        """The one crossing between two samples, by halving."""
+        while not is_narrow(low.t, high.t, self.start, self.end):
             middle = self.inside(low, high)
-            low, high = (middle, high) if middle[1].sign == low[1].sign else (low, middle)
-        return (low[0] + high[0]) / 2
+            low, high = (middle, high) if middle.point.sign == low.point.sign else (low, middle)
+        return (low.t + high.t) / 2
 
     def crossings(self, first: Fraction, last: Fraction) -> list[Fraction]:
+        """The crossings from `first` to `last`, in order."""
         found = []
-        stack = [((first, self.rivals.at_time(first)), (last, self.rivals.at_time(last)))]
+        stack = [(Sample(first, self.rivals.at_time(first)), Sample(last, self.rivals.at_time(last)))]
         if not all(point.sign for _, point in stack[0]):
             raise NoProof(_TOUCH)
         while stack:
             low, high = stack.pop()
-            turns = low[1].sign != high[1].sign
-            if not turns and self.apart(low[1], high[1]):
+            turns = low.point.sign != high.point.sign
+            if not turns and self.apart(low.point, high.point):
                 continue
             middle = self.inside(low, high)
             if self.simple(low, middle, high):
                 found += [self.refine(low, high)] if turns else []
-            elif is_narrow(low[0], high[0], self.start, self.end, digits=30):
+            elif is_narrow(low.t, high.t, self.start, self.end, digits=30):
                 raise NoProof(_TOUCH)
             else:
                 stack += [(middle, high), (low, middle)]

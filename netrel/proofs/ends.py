@@ -1,4 +1,8 @@
-"""The sign of S_a − S_b next to an end of a range, where both tend to one value and bisection never finishes."""
+"""The sign of S_a − S_b next to an end of a range, where both tend to one value and bisection never finishes.
+
+The sign there is that of the leading term of the difference. Three ways to find it are tried, ever nearer to the
+end, until one of them bounds all the other terms below it.
+"""
 
 import math
 from collections.abc import Iterator
@@ -22,6 +26,7 @@ from netrel.proofs.ties import tie_order
 
 
 def _depths() -> Iterator[int]:
+    """How near to the end to go, as the logarithm of the distance."""
     least = 3  # from here on, ln y / y falls
     while least < 20_000:
         yield least
@@ -29,6 +34,8 @@ def _depths() -> Iterator[int]:
 
 
 class End:
+    """One end of a range of times, seen from inside. Each `by_…` method gives a proved sign, or 0 if it cannot."""
+
     def __init__(self, rivals: Rivals, end: Fraction | float, from_above: bool) -> None:
         self.rivals, self.end, self.from_above = rivals, end, from_above
         self.shifted: dict[tuple[bool, ...], Any] = {}
@@ -45,6 +52,7 @@ class End:
         raise NoProof("the designs are too close at the very start or end of life to tell apart")
 
     def by_leading_order(self, approach: Approach) -> int:
+        """Carry each unit's germ through both designs. It settles all but ties in the leading term."""
         rivals = self.rivals
         units = {unit: germs.of_law(unit.law, approach) for unit in rivals.leaves.values()}
         found = germs.values(rivals.form, rivals.order, units, approach)
@@ -56,6 +64,7 @@ class End:
 
     @cached_property
     def polynomial(self) -> Any:
+        """The difference as a polynomial in the units' reliabilities, if that is small."""
         with suppress(LimitError):
             found = polynomials.difference(self.rivals.form, self.rivals.a, self.rivals.b, self.rivals.variables)
             if math.prod(int(n) + 1 for n in found.degrees()) < 3000:
@@ -86,6 +95,7 @@ class End:
 
     @cached_property
     def tie(self) -> int | None:
+        """For one kind of unit along q: the first power at which the designs differ."""
         if [self.rivals.leaves[index].law for index in self.rivals.variables] == [ANY]:
             with suppress(NoProof):
                 return tie_order(self.rivals, self.rivals.variables[0], int(self.end))

@@ -14,13 +14,13 @@ from typing import Any
 from flint import arb
 
 from netrel.evaluate.balls import propagate, term_between
-from netrel.evaluate.sweeps import exact_expectation
-from netrel.laws.counts import Count
+from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
+from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.proofs import law_balls
-from netrel.reduce.diagram import Diagram
+from netrel.reduce.decisions import Diagram
 from netrel.reduce.form import Form
 from netrel.running import check_time
 
@@ -37,6 +37,8 @@ class TooFar(Exception):
 
 @dataclass(frozen=True)
 class Approach:
+    """The times next to an end: from the distance e^(n − least) inward, or from the time e^(n + least) on."""
+
     end: Fraction | float
     from_above: bool
     n: int
@@ -95,6 +97,12 @@ def _combine(a: Exponent, b: Exponent, times: Fraction | int) -> Exponent:
 
 @dataclass(slots=True)
 class Germ:
+    """A function on an approach that lies within exp(exponent) × factor at every point of it.
+
+    Sums and products keep that true. A sum takes the exponent of the larger term, and widens its factor by a bound
+    on the smaller; if neither yet rules, it raises `TooFar`.
+    """
+
     approach: Approach
     factor: arb
     exponent: Exponent
@@ -130,12 +138,14 @@ class Germ:
         return bool(self.exponent) or self.factor.is_zero()
 
     def range(self) -> arb:
+        """A ball that holds every value on the approach."""
         trend, ceiling = self.approach.ceiling(self.exponent)
         if trend > 0 or not self.factor.is_finite():
             raise TooFar
         return self.factor * ceiling.union(0) if trend else self.factor
 
     def rest(self) -> "Germ":
+        """1 minus this, as a plain ball."""
         return self.plain(1 - self.range())
 
     @property
@@ -201,6 +211,7 @@ def _early(law: Law, approach: Approach) -> Germ:
 
 
 def of_law(law: Law, approach: Approach) -> Germs:
+    """The germs of a unit's S and F."""
     end = approach.end
     if isinstance(law, Uniform) and end in (law.low, law.high):
         small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
@@ -215,6 +226,7 @@ def of_law(law: Law, approach: Approach) -> Germs:
 
 
 def _series(members: list[tuple[Germs, Any]]) -> Germs:
+    """Of so many copies of each member. Near 1, the failure probability is the sum of the members' to first order."""
     one = members[0][0][0].plain(1)
     works = math.prod((s**n for (s, _), n in members), start=one)
     spread = works.range().union(math.prod((1 / s.range() for (s, _), n in members if n < 1), start=arb(1)))
@@ -249,4 +261,5 @@ def _kernel(diagram: Diagram, inputs: list[Germs]) -> Germs:
 
 
 def values(form: Form, order: Sequence[int], units: Mapping[Unit, Germs], approach: Approach) -> dict[int, Germs]:
+    """The germs of S and F of each node in `order`."""
     return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _kernel)

@@ -1,4 +1,8 @@
-"""The sign of a polynomial on (0, 1), by Descartes' rule of signs and bisection, in exact integers."""
+"""The sign of a polynomial on (0, 1), in exact integers.
+
+By Descartes' rule, the sign changes in the coefficients of (1 + x)ⁿ p(1 / (1 + x)) bound the roots of p in (0, 1).
+The range is halved until each part has none or one (Collins and Akritas 1976).
+"""
 
 import itertools
 from collections.abc import Iterator

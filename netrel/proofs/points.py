@@ -15,13 +15,15 @@ from netrel.reduce.form import Form, Leaf
 
 @dataclass
 class Point:
+    """Both designs at one point: the sign of S_a − S_b, and enclosures of every node at so many bits."""
+
     sign: int  # 0 if no precision shows one
     bits: int
     values: dict[int, Chances]
 
 
 class Rivals:
-    """Two nodes of one form."""
+    """Two nodes of one form, a and b. Of the leaves below them, the `variables` are those that are not fixed."""
 
     def __init__(self, form: Form, a: int, b: int) -> None:
         self.form, self.a, self.b, self.order = form, a, b, form.below(a, b)

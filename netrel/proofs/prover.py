@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from netrel.designs.design import Design
 from netrel.errors import LimitError
 from netrel.evaluate import polynomials
-from netrel.evaluate.design import Design
 from netrel.laws.lifetimes import ANY
 from netrel.model.blocks import Unit
 from netrel.proofs import bernstein, bisection, isolation
@@ -44,6 +44,7 @@ class Match:
         return cls(form, (tied_a, tied_b), (a, b))
 
     def core(self) -> Rivals:
+        """The designs without the parts that they have in common."""
         return Rivals(self.form, *strip(self.form, *self.roots))
 
 
@@ -55,6 +56,7 @@ class Prover:
         self.known: dict[tuple[int, int], Signs | NoProof] = {}
 
     def by_structure(self, match: Match, core: Rivals) -> Dominance | None:
+        """A sign that the shapes alone show, if they do."""
         if core.a == core.b or match.tied[0] == match.tied[1]:
             return Dominance(0, IDENTICAL)
         for a, b in dict.fromkeys([(core.a, core.b), match.tied]):
@@ -81,6 +83,7 @@ class Prover:
         return found
 
     def _along_q(self, rivals: Rivals, q: int) -> Signs:
+        """Exact roots if the difference can be expanded; else one sign for any parts; else bisection."""
         if rivals.a == rivals.b:
             return Signs(0, IDENTICAL)
         with suppress(LimitError):

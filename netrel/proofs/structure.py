@@ -1,4 +1,8 @@
-"""What the shapes of two designs say, before any arithmetic: their common parts, and plain inclusions."""
+"""What the shapes of two designs say, before any arithmetic: their common parts, and plain inclusions.
+
+Every design is coherent: no unit's repair can stop it (Barlow and Proschan 1975, chapter 1). So if the units of
+two designs can be paired off so that one works whenever the other does, it is never the less reliable.
+"""
 
 import heapq
 import math
@@ -6,7 +10,7 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from netrel.reduce.diagram import FAILED, WORKING
+from netrel.reduce.decisions import FAILED, WORKING
 from netrel.reduce.form import Copies, Form, Gate, Kernel, Origin, Power
 from netrel.running import Recursion, check_time, unwind
 
@@ -67,11 +71,17 @@ def never_worse(form: Form, a: int, b: int) -> bool:
 
 
 class _Pairing:
+    """A search for a pairing of units under which a works whenever b does. Its effort is bounded.
+
+    Each rule is a sufficient condition, so True is a proof and False is nothing.
+    """
+
     def __init__(self, form: Form) -> None:
         self.form, self.effort = form, 50_000.0
         self.known: dict[tuple[int, int], bool] = {}
 
     def covers(self, a: int, b: int) -> Recursion[bool]:
+        """Whether a is shown to work whenever b does."""
         if a in (b, WORKING) or b == FAILED:
             return True
         self.effort -= 1
@@ -136,6 +146,7 @@ class _Pairing:
         return easier and (yield self.covers(x.inputs[0], y.inputs[0]))
 
     def kernels(self, a: int, b: int) -> Recursion[bool]:
+        """One function is better with better inputs."""
         x, y = self.form.nodes[a], self.form.nodes[b]
         if not isinstance(x, Kernel) or not isinstance(y, Kernel) or x.diagram != y.diagram:
             return False

@@ -10,8 +10,8 @@ from typing import Any
 from flint import fmpq, fmpq_mpoly_ctx
 
 from netrel.evaluate.polynomials import reliabilities
-from netrel.laws.counts import Count, Logarithmic, Truncated, rising
 from netrel.laws.numbers import rational
+from netrel.laws.sizes import Count, Logarithmic, Truncated, rising
 from netrel.proofs.findings import NoProof
 from netrel.proofs.points import Rivals
 from netrel.reduce.form import Copies
@@ -70,6 +70,7 @@ class _Symbolic:
         self.count, self.symbol = count, symbol
 
     def at_end(self, j: int, z: int) -> Any:
+        """D_j at z = 0 or 1, with the count's irrational constant as a symbol."""
         count = self.count
         if j == 0:
             return z

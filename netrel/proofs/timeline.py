@@ -1,4 +1,9 @@
-"""Which design leads when, for the laws that the units were given."""
+"""Which design leads when, for the laws that the units were given.
+
+Time is cut at every corner, where some law starts or ends. Within a piece each unit surely works, has surely
+failed, or ages smoothly. A result that holds for any law is inherited; a piece with one law left is a question
+about q; and the rest is bisection in time.
+"""
 
 import itertools
 import math
@@ -8,8 +13,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from netrel.designs.design import Design
 from netrel.errors import LimitError
-from netrel.evaluate.design import Design
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.model.blocks import Unit
 from netrel.numerics.inverse import log_wear

@@ -19,7 +19,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.reduce.diagram import FAILED, WORKING, Diagram, layer
+from netrel.reduce.decisions import FAILED, WORKING, Diagram, layer
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 BYTES_PER_NODE = 64  # in a manager, with its share of the tables

@@ -1,6 +1,8 @@
 """Series and parallel steps, and splitting at cut vertices, in linear time and without recursion.
 
-Each step is an identity of logic, not of probability, so it holds with shared units too.
+Two links side by side become their parallel; a node that only passes a path along becomes a series; and the
+biconnected pieces between the terminals are in series (Colbourn 1987, chapter 2). Each step is an identity of logic,
+not of probability, so it holds with shared units too.
 """
 
 from collections.abc import Hashable, Iterator, Sequence

@@ -7,9 +7,8 @@ whether each of those works, its copies are independent again, and the whole blo
 import math
 from typing import NamedTuple
 
-from netrel.reduce import diagram
 from netrel.reduce.binary import Circuit, Element, decide, too_entangled
-from netrel.reduce.diagram import FAILED, WORKING
+from netrel.reduce.decisions import FAILED, WORKING, vote_diagram
 from netrel.reduce.form import Copies, Form, Gate, Kernel, Node, Shared
 from netrel.running import Recursion, check_time, gigabytes, unwind
 
@@ -127,7 +126,7 @@ class _Writer:
                 parts.append((yield self.element(inner, echo or copy > 0)))
         if isinstance(node, Gate):
             return self.circuit.add(Element("all" if node.series else "any", tuple(parts)))
-        table = node.diagram if isinstance(node, Kernel) else diagram.vote(node.k, len(parts))  # type: ignore[union-attr]
+        table = node.diagram if isinstance(node, Kernel) else vote_diagram(node.k, len(parts))  # type: ignore[union-attr]
         self.spend(100 * table.states)
         return self.circuit.add(Element("table", tuple(parts), table))
 

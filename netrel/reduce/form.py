@@ -9,10 +9,9 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from netrel.laws.counts import Count
+from netrel.laws.sizes import Count
 from netrel.model.blocks import PERFECT, Unit
-from netrel.reduce import diagram
-from netrel.reduce.diagram import FAILED, WORKING, Diagram
+from netrel.reduce.decisions import FAILED, WORKING, Diagram, vote_diagram
 
 _FLATTEN = 64  # a wider gate is not copied into its parents, or a chain of blocks would cost n²
 _MOST_COPIES = 10**90  # keeps copies × (the smallest float) far below `logs.TINY`
@@ -20,12 +19,16 @@ _MOST_COPIES = 10**90  # keeps copies × (the smallest float) far below `logs.TI
 
 @dataclass(frozen=True, slots=True)
 class Constant:
+    """A part that always works, or never does."""
+
     works: bool
     inputs = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Leaf:
+    """One unit, which fails by its own law."""
+
     unit: Unit
     inputs = ()
 
@@ -58,6 +61,8 @@ class Copies:
 
 @dataclass(frozen=True, slots=True)
 class Power:
+    """A length of its input: the survival is the input's to the power `length`."""
+
     length: Fraction
     inputs: tuple[int]
 
@@ -83,7 +88,11 @@ class Origin:
 
 
 class Form:
-    """Builds nodes in a canonical shape, and refers to them by index. 0 is FAILED and 1 is WORKING."""
+    """Builds nodes in a canonical shape, and refers to them by index. 0 is FAILED and 1 is WORKING.
+
+    Nodes are only ever added, each after its inputs, and equal nodes get one index. So equal indices prove equal
+    laws, and the order of the indices is an order of evaluation.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[Node] = [Constant(False), Constant(True)]
@@ -145,7 +154,7 @@ class Form:
             return self.gate(k != 1, Counter(inputs).items())
         if inputs[0] == inputs[-1]:
             return self.copies(k, len(inputs), inputs[0])
-        return self.kernel(diagram.vote(k, len(inputs)), inputs)
+        return self.kernel(vote_diagram(k, len(inputs)), inputs)
 
     def power(self, length: Fraction, index: int) -> int:
         if length == 0 or index <= WORKING:

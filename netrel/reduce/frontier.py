@@ -14,7 +14,7 @@ import numpy as np
 from netrel.errors import LimitError
 from netrel.numerics.logs import Array
 from netrel.reduce.collapse import Part, Tangle
-from netrel.reduce.diagram import FAILED, WORKING, Diagram, layer
+from netrel.reduce.decisions import FAILED, WORKING, Diagram, layer
 from netrel.reduce.ordering import GROWTH, sweep_order
 from netrel.running import gigabytes, progress
 
@@ -31,7 +31,10 @@ class Step(NamedTuple):
 
 
 class _Layers:
-    """Merges equal states, collects the layers, and watches the memory."""
+    """The diagram being built. It merges equal states, and refuses as soon as the memory is predicted to run out.
+
+    The frontier after a step is the nodes that have both decided and undecided links. Its size is the width.
+    """
 
     def __init__(self, steps: list[Step], limit: float) -> None:
         self.layers: list[Array] = []

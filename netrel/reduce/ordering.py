@@ -7,62 +7,71 @@ that the best order so far would cost, and is deterministic.
 import heapq
 import math
 import random
-from typing import Any
+from typing import Any, NamedTuple
 
 GROWTH = 3.3  # roughly how the number of states multiplies with each node on the frontier
 _STATES_PER_STEP = 3000  # search one step, for one candidate order, for each so many states expected
 _MOST_STEPS = 25_000
 
 
+class _Sweep(NamedTuple):
+    """The start of an order."""
+
+    cost: float  # the states expected so far
+    swept: int  # a hash of the set of swept nodes
+    cut: int  # the links that leave that set
+    frontier: dict[int, list[int]]  # each swept node that has unswept neighbours, and those
+    trail: tuple[int, Any]  # the last node, and the trail before it
+
+
+def _extended(sweep: _Sweep, v: int, neighbours: list[int], cost: float, swept: int, cut: int) -> _Sweep:
+    frontier, waiting = dict(sweep.frontier), []
+    for w in neighbours:
+        if w not in frontier:
+            waiting.append(w)
+        elif len(frontier[w]) == 1:
+            del frontier[w]
+        else:
+            frontier[w] = [x for x in frontier[w] if x != v]
+    if waiting:
+        frontier[v] = waiting
+    return _Sweep(cost, swept, cut, frontier, (v, sweep.trail))
+
+
 def _beam(neighbours: list[list[int]], starts: list[int], keep: int) -> tuple[float, list[int]]:
-    """The expected number of states, and the order."""
+    """The expected number of states, and the order. At each step it keeps the `keep` most promising sweeps."""
     marks = random.Random(0)
     mark = [marks.getrandbits(60) for _ in neighbours]
     weight = [GROWTH ** min(width, 200) for width in range(len(neighbours) + 2)]
-    # An entry: cost, hash of the swept set, links leaving it, frontier node → its unswept neighbours, trail.
-    beam: list[Any] = [(0.0, mark[v], len(neighbours[v]), {v: neighbours[v]}, (v, None)) for v in starts]
+    beam = [_Sweep(0.0, mark[v], len(neighbours[v]), {v: neighbours[v]}, (v, None)) for v in starts]
     for _ in range(len(neighbours) - 1):
-        options: dict[int, Any] = {}
-        for entry in beam:
-            cost, swept, cut, frontier, _ = entry
-            joins: dict[int, int] = {}
-            closes: dict[int, int] = {}
-            for waiting in frontier.values():
+        # For each set of swept nodes, the best way found to it. These are many, so they are bare tuples.
+        options: dict[int, tuple[float, int, float, int, int, int, _Sweep]] = {}
+        for sweep in beam:
+            joins: dict[int, int] = {}  # each next node's links to the frontier
+            closes: dict[int, int] = {}  # and the nodes that it would take off it
+            for waiting in sweep.frontier.values():
                 for v in waiting:
                     joins[v] = joins.get(v, 0) + 1
                 if len(waiting) == 1:
                     closes[v] = closes.get(v, 0) + 1
-            for v, n in joins.items():
-                more = len(neighbours[v]) - n
-                states = weight[len(frontier) - closes.get(v, 0) + (more > 0)]
-                total = cost + n * max(states, weight[len(frontier)])
-                rank = total / 8 + states * (cut - n + more)
-                key = swept ^ mark[v]
-                if key not in options or rank < options[key][0]:
-                    options[key] = (rank, len(options), total, key, cut - n + more, v, entry)
-        beam = []
-        for _, _, total, key, cut, v, (_, _, _, old, trail) in heapq.nsmallest(
-            keep, options.values(), key=lambda o: o[:2]
-        ):
-            frontier, waiting = dict(old), []
-            for w in neighbours[v]:
-                if w not in old:
-                    waiting.append(w)
-                elif len(old[w]) == 1:
-                    del frontier[w]
-                else:
-                    frontier[w] = [x for x in old[w] if x != v]
-            if waiting:
-                frontier[v] = waiting
-            beam.append((total, key, cut, frontier, (v, trail)))
-        if len(beam[0][3]) > 60:
+            width = len(sweep.frontier)
+            for v, behind in joins.items():
+                ahead = len(neighbours[v]) - behind
+                states = weight[width - closes.get(v, 0) + (ahead > 0)]
+                cost, cut = sweep.cost + behind * max(states, weight[width]), sweep.cut - behind + ahead
+                rank, swept = cost / 8 + states * cut, sweep.swept ^ mark[v]
+                if swept not in options or rank < options[swept][0]:
+                    options[swept] = rank, len(options), cost, swept, cut, v, sweep
+        best = heapq.nsmallest(keep, options.values(), key=lambda option: option[:2])
+        beam = [_extended(sweep, v, neighbours[v], cost, swept, cut) for _, _, cost, swept, cut, v, sweep in best]
+        if len(beam[0].frontier) > 60:
             return math.inf, []
-    cost, *_, trail = beam[0]
-    order = []
+    order, trail = [], beam[0].trail
     while trail:
         v, trail = trail
         order.append(v)
-    return cost, order[::-1]
+    return beam[0].cost, order[::-1]
 
 
 def _breadth_first(neighbours: list[list[int]], start: int) -> list[int]:

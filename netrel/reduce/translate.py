@@ -1,4 +1,8 @@
-"""From blocks to the reduced form. Each distinct block is reduced once."""
+"""From blocks to the reduced form. Each distinct block is reduced once.
+
+Listed series and parallels are laid out as one multigraph, and reduced like any graph. So a design has one form,
+whether it was written as nested blocks or as links.
+"""
 
 from collections import Counter
 from collections.abc import Hashable
@@ -9,7 +13,7 @@ from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span
 from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
-from netrel.reduce.diagram import WORKING
+from netrel.reduce.decisions import WORKING
 from netrel.reduce.form import Form, Origin, Shared
 from netrel.running import Recursion, unwind
 

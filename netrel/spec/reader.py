@@ -40,6 +40,17 @@ class Document:
         self.source, self.folder = source, folder
         self.topologies: dict[Hashable, Topology] = {}
 
+    def as_plain(self) -> dict[str, Any]:
+        """The text, and the files that have been read for it, as data that names none of netrel's classes."""
+        files = {key: topology.as_plain() for key, topology in self.topologies.items()}
+        return {"name": self.source.name, "text": self.source.text, "folder": self.folder, "graphs": files}
+
+    @staticmethod
+    def from_plain(data: dict[str, Any]) -> "Document":
+        document = Document(Source(data["name"], data["text"]), data["folder"])
+        document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
+        return document
+
     def read(self, overrides: Mapping[str, Any]) -> Contents:
         with no_collection():
             faults = Faults(self.source)

@@ -55,7 +55,18 @@ def _laws(table: dict[str, tuple[Any, Keys]], special: dict[str, Schema]) -> dic
 
 
 def schema() -> Schema:
-    """The JSON Schema (draft 7) of format version 1."""
+    """Describe the format of a spec, for editors.
+
+    Returns
+    -------
+    dict
+        The JSON Schema (draft 7) of format version 1.
+
+    Examples
+    --------
+    >>> schema()["title"]
+    'netrel spec'
+    """
     block, number, whole, chance = _ref("block"), _ref("number"), _ref("whole"), _ref("probability")
     by_size = {"type": "object", "additionalProperties": _number(minimum=0), "minProperties": 1}
     units = _laws(grammar.LAWS, {"mu": number, "normal.mean": number, "low": number, "mttr": _number(minimum=0)})

@@ -11,8 +11,8 @@ from netrel import counts
 from netrel.errors import BadValue, suggest
 from netrel.formats.text import Source
 from netrel.laws import lifetimes, scipy_laws
-from netrel.laws.counts import Count
 from netrel.laws.numbers import exact, whole
+from netrel.laws.sizes import Count
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
 from netrel.spec.tree import Faults, Item

@@ -6,7 +6,7 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from measure import header, judged, measure, row
+from measure import header, measure, ratio_of, row
 
 SPECS = Path(__file__).parents[2] / "specs"
 EXAMPLES = {
@@ -42,10 +42,10 @@ def run():
     )
     heavy = [name for name in ("numpy", "scipy", "networkx", "matplotlib") if f" {name}\n" in usage.value]
     header("Whole processes", "Command", "netrel", "`import repyability`", "times faster")
-    row("`netrel compare specs/raid.yaml`", ours, theirs, judged(theirs.seconds / ours.seconds, 3))
+    row("`netrel compare specs/raid.yaml`", ours, theirs, ratio_of(theirs.seconds / ours.seconds))
     row(f"`netrel --help`, which imports {', '.join(heavy) or 'no numerical library'}", usage, "", "")
-    header("Proofs of the papers' examples", "Example", "netrel", "seconds")
+    header("Proofs of the papers' examples", "Example", "netrel")
     for name, arguments in EXAMPLES.items():
         found = measure(proof, *arguments)
         assert found.value is True, f"{name} was not proved"
-        row(name, found, judged(found.seconds, 10 if name == "2d" else 1, most=True))
+        row(name, found)

@@ -89,8 +89,6 @@ def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def judged(value, target, most=False):
-    """A ratio, its target, and whether that is met."""
-    met = value <= target if most else value >= target
-    places = 0 if value > 99 else 1 if value > 9.9 else 2
-    return f"{value:,.{places}f} ({'≤' if most else '≥'} {target:g}{'' if met else ', **missed**'})"
+def ratio_of(ratio):
+    """A ratio, to three digits."""
+    return f"{ratio:,.{0 if ratio > 99 else 1 if ratio > 9.9 else 2}f}"

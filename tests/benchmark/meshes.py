@@ -1,7 +1,7 @@
 """Two-terminal reliability with every link at 0.9. The clock covers ordering, building and evaluating."""
 
 import numpy as np
-from measure import Result, agree, best, header, judged, measure, row
+from measure import Result, agree, best, header, measure, ratio_of, row
 
 GRAPHS = {
     "sndlib/germany50": (38, 40),
@@ -82,10 +82,8 @@ def run():
         peers = [measure(repyability_work, name), own_order, measure(graphillion_work, name, "as-is")]
         agree(ours, *peers)
         fastest = best(*peers)
-        ratio = "over " * bool(fastest.failure) + judged(
-            min(fastest.seconds, 60) / ours.seconds, 5 if fastest.seconds > 0.5 else 1
-        )
+        ratio = "over " * bool(fastest.failure) + ratio_of(min(fastest.seconds, 60) / ours.seconds)
         row(name, ours, *peers, ratio)
     single, curve = measure(netrel_work, "grid 10", 0.1), measure(netrel_work, "grid 10", np.linspace(0.01, 2, 200))
     header("A mesh's whole curve", "Graph", "one time", "200 times", "ratio")
-    row("grid 10", single, curve, judged(curve.seconds / single.seconds, 5, most=True))
+    row("grid 10", single, curve, ratio_of(curve.seconds / single.seconds))

@@ -3,7 +3,7 @@
 import random
 
 import numpy as np
-from measure import agree, header, judged, measure, row
+from measure import agree, header, measure, ratio_of, row
 
 
 def units(n):
@@ -72,7 +72,7 @@ def run():
     found = {}
     for shuffled in (False, True):
         small, large = found[shuffled] = [measure(loading, n, shuffled) for n in (10_000, 100_000)]
-        ratio = judged(large.seconds / small.seconds, 12, most=True)
+        ratio = ratio_of(large.seconds / small.seconds)
         row(
             "shuffled links" if shuffled else "nested",
             small,

@@ -1,7 +1,7 @@
 """Many Weibull units, in a series of parallel groups of four."""
 
 import numpy as np
-from measure import agree, best, header, judged, measure, row
+from measure import agree, best, header, measure, ratio_of, row
 
 TIMES = np.linspace(1, 1000, 1000)
 RUNS = 200_000
@@ -90,19 +90,17 @@ def run():
             agree(ours, theirs, rtol=1e-8)
             if question == "sf":
                 agree(ours, floor := measure(numpy_work, n, question))
-                plain = [floor, judged(ours.seconds / floor.seconds, 1.5, most=True)]
+                plain = [floor, ratio_of(ours.seconds / floor.seconds)]
             row(
                 f"{words}, {n:,} units",
                 ours,
                 theirs,
-                judged(theirs.seconds / ours.seconds, 2 if question == "sf" else 3),
+                ratio_of(theirs.seconds / ours.seconds),
                 *plain,
             )
     ours, theirs = measure(netrel_work, 1000, "sf", True), peer(1000, "sf", True)
     agree(ours, theirs)
-    row("`sf`, 1,000 units of one law", ours, theirs, judged(theirs.seconds / ours.seconds, 20), "", "")
+    row("`sf`, 1,000 units of one law", ours, theirs, ratio_of(theirs.seconds / ours.seconds), "", "")
     ours, floor = measure(netrel_work, 100, "sample"), measure(numpy_work, 100, "sample")
     agree(ours, floor, rtol=0.01)
-    row(
-        f"{RUNS:,} simulated runs, 100 units", ours, "", "", floor, judged(ours.seconds / floor.seconds, 1.5, most=True)
-    )
+    row(f"{RUNS:,} simulated runs, 100 units", ours, "", "", floor, ratio_of(ours.seconds / floor.seconds))

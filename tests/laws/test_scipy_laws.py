@@ -9,8 +9,8 @@ import warnings
 
 import numpy as np
 import pytest
-from oracle import load, one, parallel, series
 from scipy import stats
+from support.oracle import load, one, parallel, series
 
 import netrel
 

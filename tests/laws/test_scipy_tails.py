@@ -4,6 +4,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import stats
+from support.accuracy import agree
+from support.oracle import one
+from support.references import LAWS
 
 import netrel
 
@@ -75,3 +78,8 @@ def test_both_tails_agree_with_mpmath(family, shapes):
         expected = np.array([[float(f), float(1 - f)] for f in failed])
     net = netrel.unit("x", law)
     assert np.c_[net.cdf(times), net.sf(times)] == pytest.approx(expected, rel=1e-10, abs=1e-295)
+
+
+@pytest.mark.parametrize("t", [1e6, 1e30, 1e90])
+def test_a_tail_that_scipy_loses_is_recovered_from_the_density(t):
+    agree(one("x", x=LAWS["fisk"][0]), LAWS["fisk"][1], t)

@@ -1,1 +1,0 @@
-"""The questions that can be asked of a design, one to a module."""

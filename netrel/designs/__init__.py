@@ -1,0 +1,1 @@
+"""A design, and the figures that it has of itself: curves, quantiles, moments, random lives and formulas."""

@@ -1,0 +1,45 @@
+"""The survival function and its kin, at any array of times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.designs.design import Design
+from netrel.numerics.logs import Array, Pair
+
+_LAST = np.finfo(float).max
+
+
+def _flat(t: Array) -> Array:
+    return np.clip(t.ravel(), 0, _LAST)
+
+
+def logs(design: Design, t: Array, deep: bool = True) -> Pair:
+    """log S and log F. Before time 0 nothing has failed."""
+    works, fails = design.survival.logs(_flat(t), deep=deep)
+    if (forever := t.ravel() == np.inf).any():
+        works[forever], fails[forever] = at_the_end(design)
+    return np.where(t < 0, 0.0, works.reshape(t.shape)), np.where(t < 0, -np.inf, fails.reshape(t.shape))
+
+
+def at_the_end(design: Design) -> Pair:
+    """log S and log F once every unit that has a lifetime has failed."""
+    dead = np.array([-np.inf]), np.array([0.0])
+    return design.survival.logs(np.zeros(1), given=dict.fromkeys(design.timed + design.unknown, dead))
+
+
+class Curves(NamedTuple):
+    """The hazard is NaN where nothing works any more."""
+
+    works: Array
+    fails: Array
+    density: Array
+    hazard: Array
+
+
+def all_curves(design: Design, t: Array) -> Curves:
+    works, fails, hazard = (values.reshape(t.shape) for values in design.survival.with_hazard(_flat(t)))
+    with np.errstate(all="ignore"):
+        density = np.where(works == -np.inf, 0.0, np.exp(hazard + works))
+        found = np.exp(works), np.exp(fails), density, np.exp(hazard)
+    return Curves(*(np.where(t < 0, before, values) for before, values in zip((1.0, 0.0, 0.0, 0.0), found)))

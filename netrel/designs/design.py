@@ -1,0 +1,158 @@
+"""A design, with the results that are worth keeping: its reduced form and its survival function."""
+
+from dataclasses import asdict, dataclass, fields
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netrel.designs import storage
+from netrel.errors import BadValue, NetrelError
+from netrel.evaluate.survival import Survival
+from netrel.laws.lifetimes import Availability, Fixed, Unknown
+from netrel.laws.numbers import exact, show
+from netrel.model.blocks import Block, Unit
+from netrel.model.inventory import Amount, inventory
+from netrel.numerics.logs import Array
+from netrel.reduce.form import Form
+from netrel.reduce.modules import untie
+from netrel.reduce.translate import translate
+from netrel.running import no_collection
+
+# What a design's reliability depends on: time, q (when laws are unknown), or nothing.
+Axis = Literal["time", "q", "fixed"]
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """The spec that a design came from, for its report."""
+
+    file: str
+    title: str
+    text: str
+    parameters: dict[str, Fraction]
+
+
+class Design:
+    """A block with its labels. What is costly to find is found once, when first asked for; the block never changes."""
+
+    def __init__(self, block: Block, name: str = "", time_unit: str = "", spec: Provenance | None = None) -> None:
+        self.block, self.name, self.time_unit, self.spec = block, name, time_unit, spec
+        self.results: dict[str, Any] = {}  # for analyses to keep what they have found
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_plain, (self.as_plain(),)
+
+    def as_plain(self) -> dict[str, Any]:
+        """Everything that defines the design, as data that names none of netrel's classes."""
+        labels = {"name": self.name, "time_unit": self.time_unit, "spec": self.spec and asdict(self.spec)}
+        return {"format": storage.FORMAT, "blocks": storage.to_plain(self.block), **labels}
+
+    @property
+    def title(self) -> str:
+        return repr(self.name) if self.name else "this design"
+
+    @cached_property
+    def units(self) -> dict[Unit, Amount]:
+        units = inventory(self.block)
+        repaired = [unit for unit in units if isinstance(unit.law, Availability)]
+        ageing = [unit for unit in units if not isinstance(unit.law, Fixed | Unknown)]
+        if repaired and ageing:
+            raise NetrelError(
+                f"{self.title} mixes an availability ({repaired[0].name!r}) with a lifetime ({ageing[0].name!r}). "
+                "Give both an availability, or both a lifetime."
+            )
+        return units
+
+    @property
+    def unit_counts(self) -> dict[str, float]:
+        """The expected number of each kind, by name, as plain numbers."""
+        return {
+            unit.name: float(n) if isinstance(n, float) or n.denominator > 1 else int(n)
+            for unit, n in self.units.items()
+        }
+
+    @property
+    def evaluable(self) -> bool:
+        """False if some units run along time and others along q."""
+        return not (self.unknown and self.timed)
+
+    @cached_property
+    def unknown(self) -> list[Unit]:
+        return [unit for unit in self.units if isinstance(unit.law, Unknown)]
+
+    @cached_property
+    def timed(self) -> list[Unit]:
+        return [unit for unit in self.units if not isinstance(unit.law, Fixed | Unknown)]
+
+    @property
+    def repaired(self) -> bool:
+        return any(isinstance(unit.law, Availability) for unit in self.units)
+
+    @property
+    def axis(self) -> Axis:
+        if self.unknown and self.timed:
+            raise NetrelError(
+                f"{self.title} cannot be evaluated: {self.timed[0].name!r} has a lifetime, but "
+                f"{self.unknown[0].name!r} is `any`. Give {self.unknown[0].name!r} a law too."
+            )
+        return "q" if self.unknown else "time" if self.timed else "fixed"
+
+    @cached_property
+    def reduced(self) -> tuple[Form, int, int]:
+        """The form, the design's node with its shared units still in it, and its node without."""
+        with no_collection():
+            form = Form()
+            tied = translate(form, self.block)
+            return form, tied, untie(form, tied)
+
+    @cached_property
+    def survival(self) -> Survival:
+        form, _, root = self.reduced
+        with no_collection():
+            return Survival(form, root)
+
+    def times(self, t: Any) -> Array:
+        """Check the argument of `sf` and its kin, and return it as an array."""
+        if t is None and self.axis != "fixed":
+            raise BadValue(f"{self.title} needs {'a time' if self.axis == 'time' else 'q'}, as in sf(0.1).")
+        values = floats(0.0 if t is None else t, "a time")
+        if self.axis == "q" and ((values < 0) | (values > 1)).any():
+            raise BadValue(
+                f"{self.title} has units of unknown law, so it is evaluated at q, the probability that a unit has "
+                f"failed. {show(values[(values < 0) | (values > 1)].flat[0])} is not between 0 and 1."
+            )
+        return values
+
+
+def floats(values: Any, what: str) -> Array:
+    try:
+        result = np.asarray(exact(values, what) if isinstance(values, str) else values)
+        if result.dtype.kind in "cmM":
+            raise TypeError
+        result = result.astype(float) + 0.0  # also turns −0 into 0
+    except (TypeError, ValueError, OverflowError):
+        raise BadValue(f"{what} must be a number or an array of numbers, not {values!r:.60}.") from None
+    if np.isnan(result).any():
+        raise BadValue(f"{what} is NaN. Give a number.")
+    return np.asarray(result)
+
+
+def from_plain(data: dict[str, Any]) -> Design:
+    block = storage.from_plain(data["format"], data["blocks"])
+    return Design(block, data["name"], data["time_unit"], data["spec"] and Provenance(**data["spec"]))
+
+
+def _from_blocks(blocks: list[Block], *labels: Any) -> Design:
+    """How release 1.0 pickled a design: its own block objects, which lack the fields that were added since."""
+    for block in blocks:
+        for field in fields(block):
+            if not hasattr(block, field.name):
+                object.__setattr__(block, field.name, field.default)
+    return Design(blocks[-1], *labels)
+
+
+def times_list(at: ArrayLike | None) -> list[float] | None:
+    return None if at is None else floats(at, "a time").ravel().tolist()

@@ -1,0 +1,161 @@
+"""Drawing lifetimes from the blocks themselves. It uses neither the reducer nor any formula, so it checks both."""
+
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.laws.sizes import mean_size
+from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up
+from netrel.model.wiring import is_one_way
+from netrel.numerics.logs import Array
+from netrel.running import Recursion, unwind
+
+MAX_DRAWS = 20_000_000  # for one run
+_MANY = 10_000  # past this many copies of one unit, the copy that decides is drawn directly
+
+
+def _single_unit(block: Repeat) -> Unit | None:
+    member = block.members[0]
+    while isinstance(member, Named):
+        member = member.members[0]
+    return member if isinstance(member, Unit) and not member.shared and mean_size(block.count) > _MANY else None
+
+
+class Sampler:
+    def __init__(self, root: Block) -> None:
+        self.root = root
+        self.routes: dict[int, Any] = {}
+        draws: dict[int, float] = {}
+        held: dict[int, int] = {}  # how many arrays are alive at once
+        shared = 0
+        for block in bottom_up(root):
+            draws[id(block)] = sum(draws[id(member)] for member in block.members) or 1.0
+            keeps_all = isinstance(block, Mesh) or (isinstance(block, Group) and block.k not in (None, 1))
+            own = 2 * len(block.members) if keeps_all else 1
+            held[id(block)] = own + max((held[id(member)] for member in block.members), default=0)
+            if isinstance(block, Repeat) and not _single_unit(block):
+                draws[id(block)] *= float(mean_size(block.count))
+            shared += isinstance(block, Unit) and block.shared
+        self.tied, self.draws = shared > 0, draws[id(root)]
+        self.batch = int(np.clip(2**23 // (held[id(root)] + shared), 16, 2**15))
+
+    def check(self) -> None:
+        if self.draws > MAX_DRAWS:
+            raise LimitError(f"one run would draw {self.draws:.3g} lifetimes, past the limit of {MAX_DRAWS:,}. "
+                             "Evaluate the design exactly, with `netrel eval`.")  # fmt: skip
+
+    def sample(self, random: np.random.Generator, size: int) -> Array:
+        """So many lifetimes. A design that never fails has an infinite one."""
+        result = np.empty(size)
+        with np.errstate(divide="ignore", over="ignore"):
+            for start in range(0, size, self.batch):
+                n = min(self.batch, size - start)
+                runs = np.arange(n) if self.tied else None
+                result[start : start + n] = unwind(_Batch(self, random, n).lives(self.root, n, runs))
+        return result
+
+
+class _Batch:
+    """Some runs. `runs` tells which run each wanted lifetime is for, so that shared units are the same within one."""
+
+    def __init__(self, sampler: Sampler, random: np.random.Generator, size: int) -> None:
+        self.sampler, self.random, self.size = sampler, random, size
+        self.shared: dict[Unit, Array] = {}
+
+    def lives(self, block: Block, n: int, runs: Array | None) -> Recursion[Array]:
+        if isinstance(block, Unit):
+            if not block.shared:
+                return block.law.draw(self.random, n)
+            if block not in self.shared:
+                self.shared[block] = block.law.draw(self.random, self.size)
+            return self.shared[block][runs]
+        if isinstance(block, Span):
+            wear = self.random.standard_exponential(n)
+            return block.members[0].law.time_at(-wear / float(block.length)) if block.length else np.full(n, np.inf)
+        if isinstance(block, Repeat):
+            return (yield self.repeated(block, n, runs))
+        if isinstance(block, Named) or (isinstance(block, Group) and block.k in (None, 1)):
+            result = yield self.lives(block.members[0], n, runs)
+            for member in block.members[1:]:
+                (np.maximum if block.k else np.minimum)(result, (yield self.lives(member, n, runs)), out=result)  # type: ignore[union-attr]
+            return result
+        members = np.empty((len(block.members), n))
+        for row, member in zip(members, block.members):
+            row[:] = yield self.lives(member, n, runs)
+        return self.connected(block, members) if isinstance(block, Mesh) else _kth_longest(members, block.k)
+
+    def repeated(self, block: Repeat, n: int, runs: Array | None) -> Recursion[Array]:
+        count, k, result = block.count, block.k, np.empty(n)
+        if isinstance(count, int) and not _single_unit(block):
+            for start in range(0, n, step := max(1, self.sampler.batch // count)):
+                wanted = min(step, n - start)
+                inner = None if runs is None else np.tile(runs[start : start + step], count)
+                lives = yield self.lives(block.members[0], wanted * count, inner)
+                result[start : start + step] = _kth_longest(lives.reshape(count, wanted), k)
+            return result
+        try:
+            sizes = np.full(n, count) if isinstance(count, int) else count.draw(self.random, n)
+        except ValueError:
+            raise LimitError(f"the sizes of {count} are too large to draw. Use `netrel eval`.") from None
+        if unit := _single_unit(block):
+            # S at the k-th longest of N lives is the k-th smallest of N uniforms, which is a beta variable.
+            need = sizes if k is None else np.minimum(k, sizes)
+            lives = unit.law.time_at(-np.log1p(self.random.gamma(sizes - need + 1) / self.random.gamma(need)))
+            return np.where(sizes < (k or 0), 0, lives)
+        if sizes.max() > MAX_DRAWS:
+            raise LimitError(f"{count} drew a size past the limit of {MAX_DRAWS:,}. Use `netrel eval`.")
+        ends, start = np.cumsum(sizes), 0
+        while start < n:
+            stop = max(start + 1, int(np.searchsorted(ends, ends[start] - sizes[start] + self.sampler.batch, "right")))
+            some = sizes[start:stop]
+            inner = None if runs is None else np.repeat(runs[start:stop], some)
+            lives = yield self.lives(block.members[0], int(some.sum()), inner)
+            firsts = np.cumsum(some) - some
+            if k in (None, 1):
+                result[start:stop] = (np.maximum if k else np.minimum).reduceat(lives, firsts)
+            else:
+                ranked = lives[np.lexsort((-lives, np.repeat(firsts, some)))]
+                result[start:stop] = np.where(some < k, 0, ranked[firsts + np.minimum(k, some) - 1])
+            start = stop
+        return result
+
+    def connected(self, mesh: Mesh, members: Array) -> Array:
+        """How long the first terminal reaches the others: the longest-lived path to each, by relaxing every link."""
+        if id(mesh) not in self.sampler.routes:
+            self.sampler.routes[id(mesh)] = _routes(mesh)
+        arcs, failing, ends, size = self.sampler.routes[id(mesh)]
+        reach, step = np.zeros((size, members.shape[1])), np.empty(members.shape[1])
+        reach[0] = members[failing[0]] if 0 in failing else np.inf
+        result, live = np.empty_like(step), np.arange(len(step))
+        while live.size:
+            before = reach.copy()
+            for u, v, link in arcs:
+                np.minimum(reach[u], members[link], out=step)
+                if v in failing:
+                    np.minimum(step, members[failing[v]], out=step)
+                np.maximum(reach[v], step, out=reach[v])
+            result[live] = reach[ends].min(axis=0)
+            moved = (reach != before).any(axis=0)
+            live, reach, members, step = live[moved], reach.compress(moved, 1), members.compress(moved, 1), step[moved]
+        return result
+
+
+def _routes(mesh: Mesh) -> tuple[list[tuple[int, int, int]], dict[int, int], list[int], int]:
+    """The arcs, outward from the source and then back; the rows of the failing nodes; the terminals; the size."""
+    graph = mesh.graph
+    near_first = [*nx.single_source_shortest_path_length(graph, mesh.terminals[0]), *graph]
+    number = {node: i for i, node in enumerate(dict.fromkeys(near_first))}
+    arcs = [(number[u], number[v], i) for i, (u, v) in enumerate(graph.edges())]
+    fallible = [number[node] for node, data in graph.nodes(data=True) if "block" in data]
+    failing = {node: row for row, node in enumerate(fallible, len(arcs))}
+    arcs += [(v, u, i) for (u, v, i), (*_, data) in zip(arcs, graph.edges(data=True)) if not is_one_way(graph, data)]
+    arcs.sort(key=lambda arc: (arc[0] > arc[1], arc[0] if arc[0] < arc[1] else -arc[0]))
+    return arcs, failing, [number[node] for node in mesh.terminals], len(number)
+
+
+def _kth_longest(lives: Array, k: int | None) -> Array:
+    if k in (None, 1):
+        return lives.max(axis=0) if k else lives.min(axis=0)
+    return np.partition(lives, len(lives) - k, axis=0)[len(lives) - k].copy()

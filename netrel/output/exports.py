@@ -1,0 +1,71 @@
+"""Answers for programs: strict JSON at full precision, and CSV."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from fractions import Fraction
+from typing import Any
+
+from netrel.output.pages import inert
+
+Record = dict[str, Any]
+
+
+def plain(value: Any) -> Any:
+    """Only what JSON has. Infinity becomes "inf", and NaN becomes None."""
+    if isinstance(value, float):
+        return None if math.isnan(value) else float(value) if math.isfinite(value) else str(float(value))
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if is_dataclass(value):
+        return plain(public_fields(value))
+    return str(value) if isinstance(value, Fraction) else value
+
+
+def public_fields(result: Any) -> Record:
+    """A dataclass's fields, but for those whose names start with an underscore."""
+    return {field.name: getattr(result, field.name) for field in fields(result) if not field.name.startswith("_")}
+
+
+def as_json(record: Any) -> str:
+    return json.dumps(plain(record), indent=2, allow_nan=False)
+
+
+def by_time(record: Any, **labels: Any) -> Iterator[Record]:
+    """A design's record as flat rows: its own numbers, repeated beside those of each time."""
+    record = plain(record)
+    for point in record["at"] or [{}]:
+        row = dict(labels)
+        for key, value in (record | point).items():
+            if key.endswith("_interval"):
+                name = key.removesuffix("_interval")
+                row[f"{name}_low"], row[f"{name}_high"] = value or (None, None)
+            elif not isinstance(value, list | dict) and key not in labels:
+                row[key] = value
+        yield row
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet would run a cell that starts like a formula. An apostrophe keeps it text.
+    return inert(f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]", value) else value)
+
+
+def as_csv(rows: list[Record]) -> str:
+    keys = list(dict.fromkeys(key for row in rows for key in row)) or ["design"]
+    text = io.StringIO()
+    # Text is quoted, so that a spreadsheet that splits on semicolons cannot start a cell in the middle of a name.
+    for cells in (keys, *([row.get(key) for key in keys] for row in plain(rows))):
+        risky = any(isinstance(cell, str) and re.search("[;\t]", cell) for cell in cells)
+        writer = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC if risky else csv.QUOTE_MINIMAL)
+        writer.writerow(map(_cell, cells))
+    return text.getvalue().removesuffix("\n")

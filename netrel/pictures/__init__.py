@@ -1,0 +1,1 @@
+"""Drawing with matplotlib, which is slow to import: the canvas, panels of plots, and block diagrams."""

@@ -1,0 +1,170 @@
+"""Reliability block diagrams: left to right, with right-angled wires, and folded until they can be read."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.transforms import Bbox
+
+from netrel.designs.design import Design
+from netrel.errors import NetrelError
+from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, label
+from netrel.model.inventory import inventory
+from netrel.output.digits import number
+from netrel.pictures import graph_shapes
+from netrel.pictures.canvas import INK, literal, style
+from netrel.pictures.shapes import Mark, Shape, box, framed, in_parallel, in_series, text_width, voted
+
+_MOST_BOXES, _MOST_MEMBERS, _WRITTEN_OUT = 60, 12, 4
+_PAGE = 1500, 1100
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def _name(block: Block) -> str:
+    name = label(block)
+    return name if len(name) <= 60 else f"{name[:59]}…"
+
+
+def _describe(block: Block) -> str:
+    """A few words for what a link or node of a graph carries."""
+    if isinstance(block, Unit):
+        return _name(block) + " (shared)" * block.shared
+    if isinstance(block, Span):
+        return f"{_name(block)}, by length"
+    words = _name(block)
+    if not isinstance(block, Named):
+        words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
+    shared = [part for part in bottom_up(block) if isinstance(part, Unit) and part.shared]
+    return f"{words} (has shared {_first_few(shared)})" if shared else words
+
+
+def _first_few(blocks: Sequence[Block]) -> str:
+    return ", ".join(map(_name, blocks[:3])) + ", …" * (len(blocks) > 3)
+
+
+class _Layout:
+    """Opens named blocks down to one depth, and other blocks down to another."""
+
+    def __init__(self, names: int, depth: int, write_out: bool) -> None:
+        self.names, self.depth, self.write_out, self.boxes = names, depth, write_out, 0
+
+    def spend(self, boxes: int) -> None:
+        self.boxes += boxes
+        if self.boxes > _MOST_BOXES:
+            raise _TooLarge
+
+    def folded(self, block: Block) -> Shape:
+        self.spend(1)
+        units = inventory(block)
+        note = f"{number(float(sum(units.values())), 4)} units" + ", some shared" * any(unit.shared for unit in units)
+        return box(_name(block), note, facecolor="#F0F0F0")
+
+    def shape(self, block: Block, names: int = 0, depth: int = 0) -> Shape:
+        if isinstance(block, Unit | Span):
+            self.spend(1)
+            if isinstance(block, Span):
+                return box(_name(block), f"length {number(float(block.length))}")
+            if block.shared:
+                return box(_name(block), "shared", facecolor="#FCE8C8", linewidth=2.0)
+            return (
+                Shape(24, 3, 3, [Mark("line", [(0, 0), (24, 0)], {"color": INK, "linewidth": 1.1})])
+                if block == PERFECT
+                else box(_name(block))
+            )
+        if depth >= self.depth or (isinstance(block, Named) and names >= self.names):
+            return self.folded(block)
+        if isinstance(block, Named):
+            return framed(self.shape(block.members[0], names + 1, depth), _name(block))
+        if isinstance(block, Mesh):
+            if len(block.graph) > graph_shapes.MAX_NODES or len(block.members) > 5 * graph_shapes.MAX_NODES:
+                return self.folded(block)
+            self.spend(10)
+            return graph_shapes.graph_shape(block, _describe)
+        parts = self.members(block, names, depth + 1)
+        joined = parts[0] if len(parts) == 1 else (in_series if block.k is None else in_parallel)(parts)
+        if block.k in (None, 1):
+            return joined
+        n = len(block.members) if isinstance(block, Group) else block.count
+        return voted(joined, f"{block.k}/{n if isinstance(n, int) else 'N'}")
+
+    def members(self, block: Group | Repeat, names: int, depth: int) -> list[Shape]:
+        if isinstance(block, Repeat):
+            runs = [(block.members[0], block.count)]
+        else:
+            alike = (list(run) for _, run in itertools.groupby(block.members, id))
+            runs = [(run[0], len(run)) for run in alike]
+        hidden = runs[_MOST_MEMBERS - 3 : -1] if len(runs) > _MOST_MEMBERS else []
+        parts = []
+        for member, count in runs[: len(runs) - len(hidden) - 1] + runs[-1:]:
+            before = self.boxes
+            part = self.shape(member, names, depth)
+            size = self.boxes - before
+            if count == 1 or (self.write_out and isinstance(count, int) and count <= _WRITTEN_OUT and size <= 4):
+                self.spend(size * (count - 1))
+                parts += [part] * count
+            else:
+                parts.append(framed(part, f"× {count} in {'series' if block.k is None else 'parallel'}", repeat=True))
+        if hidden:
+            more = sum(count for _, count in hidden)  # type: ignore[misc]
+            parts.insert(-1, box(f"{more:,} more", facecolor="white", linestyle=(0, (1, 2))))
+        return parts
+
+
+def _layout(block: Block) -> Shape:
+    """The fullest picture that fits a page."""
+    root = block.members[0] if isinstance(block, Named) else block
+    tries = [(8, 24, True), *((names, 24, False) for names in (8, 5, 4, 3, 2, 1, 0))]
+    for names, depth, write_out in [*tries, *((0, depth, False) for depth in (12, 8, 6, 4, 3, 2, 1))]:
+        with suppress(_TooLarge):
+            shape = _Layout(names, depth, write_out).shape(root)
+            if depth == 1 or (shape.width < _PAGE[0] and shape.above + shape.below < _PAGE[1]):
+                return shape
+    return _Layout(0, 0, False).shape(root)
+
+
+def _paint(ax: Axes, mark: Mark) -> None:
+    look, (x, y) = dict(mark.style), mark.points[0]
+    if mark.kind == "line":
+        ax.add_line(Line2D(*zip(*mark.points), solid_capstyle="projecting", zorder=1, **look))
+    elif mark.kind == "dot":
+        ax.add_line(Line2D([x], [y], markersize=7, markeredgecolor=INK, zorder=3, **look))
+    elif mark.kind == "arrow":
+        ax.add_patch(FancyArrowPatch(*mark.points, arrowstyle="-|>", mutation_scale=13, shrinkA=0, shrinkB=0, **look))
+    elif mark.kind == "box":
+        corners, round_ = Bbox(mark.points), f"round,pad=0,rounding_size={look.pop('rounding', 2)}"
+        ax.add_patch(FancyBboxPatch((x, y), corners.width, corners.height, round_, zorder=2, **look))
+    else:
+        halo = {"facecolor": "white", "linewidth": 0, "pad": 0.4, "alpha": 0.85} if look.pop("halo", False) else None
+        ax.text(x, y, literal(look.pop("s")), va="center", zorder=4, bbox=halo, **look)
+
+
+def figure(designs: Mapping[str, Design]) -> Figure:
+    """The designs, one under another, each with its name."""
+    if len(designs) > 30:
+        raise NetrelError(f"{len(designs)} designs are too many for one picture. Name the ones to draw.")
+    with style():
+        sheet, y = Shape(0), -8.0
+        for name, design in designs.items():
+            body = _layout(design.block)
+            if name:
+                sheet.text(10, y - 9, name, 11, ha="left", fontweight="bold")
+                y -= 24
+            y -= body.above
+            sheet.span(body, 14, body.width + 54, y)
+            for x in (14, body.width + 54):
+                sheet.add("dot", (x, y), marker="o", markerfacecolor="white")
+            sheet.width = max(sheet.width, body.width + 68, text_width(name, 11) * 1.2 + 20)
+            y -= body.below + 12
+        result = Figure(figsize=(sheet.width / 72, -y / 72))
+        ax = result.add_axes((0, 0, 1, 1), xlim=(0, sheet.width), ylim=(y, 0))
+        ax.set_axis_off()
+        for mark in sheet.flat():
+            _paint(ax, mark)
+    return result

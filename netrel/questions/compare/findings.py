@@ -1,0 +1,159 @@
+"""The two parts of a comparison: a proof for each if one can be found in time, and else a numerical answer."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeVar
+
+import numpy as np
+
+from netrel.designs.design import Design
+from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
+from netrel.laws.lifetimes import ANY, Law
+from netrel.laws.numbers import precision
+from netrel.model.blocks import Unit
+from netrel.model.inventory import same_amount
+from netrel.proofs import timeline, witnesses
+from netrel.proofs.bernstein import BothSigns
+from netrel.proofs.findings import Dominance, NoProof
+from netrel.proofs.points import Rivals
+from netrel.proofs.prover import Match, Prover
+from netrel.questions.compare.stretches import SIDES, Stretch, TwoCurves, q_marks, time_marks
+from netrel.running import OutOfTime, time_budget
+
+T = TypeVar("T")
+Kind = tuple[str, Law]
+BUDGET = 20  # seconds, for both parts of a comparison together
+
+
+@dataclass
+class Finding:
+    """One part of a comparison."""
+
+    verdict: str
+    proved: bool
+    method: str
+    ahead_at_start: str | None = None
+    crossings: list[float] = field(default_factory=list)
+    unreliability_at_crossings: list[float] = field(default_factory=list)
+    stretches: list[Stretch] = field(default_factory=list)
+    touches: list[float] = field(default_factory=list)
+    witnesses: list[dict[str, float]] | None = None  # where the first design wins, and where the second does
+    reason: str | None = None  # why it is not proved
+
+
+def _finding(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:
+    verdict = "crossing" if crossings else SIDES.get(sign, "undecided" if reason else "equal")
+    return Finding(verdict, reason is None, method, SIDES.get(sign), crossings, reason=reason)
+
+
+def _measure(finding: Finding, curves: TwoCurves) -> Finding:
+    if finding.ahead_at_start:
+        finding.stretches = curves.stretches(1 if finding.ahead_at_start == "first" else -1, finding.crossings)
+        finding.unreliability_at_crossings = curves.unreliability(finding.crossings)
+    return finding
+
+
+class Comparer:
+    """Two designs in one form, in which units of one name and law are one kind."""
+
+    def __init__(self, first: Design, second: Design, budget: float) -> None:
+        self.designs, self.budget, self.prover = (first, second), budget, Prover()
+        self.amounts = [{(unit.name, unit.law): n for unit, n in design.units.items()} for design in self.designs]
+        self.kinds: dict[Kind, Unit] = {}
+        ours = {name: law for name, law in self.amounts[0]}  # noqa: C416
+        self.clashes = [name for name, law in self.amounts[1] if ours.get(name, law) != law]
+        for side, amounts in zip(SIDES.values(), self.amounts):
+            for name, law in amounts:
+                self.kinds.setdefault((name, law), Unit(f"{name} ({side})" if name in self.clashes else name, ANY))
+        self.match = Match.of(first, second, lambda unit: self.kinds[unit.name, unit.law])
+        self.whole = Rivals(self.match.form, *self.match.roots)
+        self.dominance: Dominance | None = None
+        self.deadline = time.monotonic() + budget
+
+    @property
+    def same_units(self) -> bool:
+        ours, theirs = self.amounts
+        return ours.keys() == theirs.keys() and all(same_amount(n, theirs[kind]) for kind, n in ours.items())
+
+    def attempt(self, proof: Callable[[], T], share: float = 1.0) -> T | str:
+        """The result of a proof that may take this share of the time that is left, or the reason that there is none."""
+        try:
+            with precision(128), time_budget(share * (self.deadline - time.monotonic())):
+                return proof()
+        except OutOfTime:
+            return f"no proof was reached in {self.budget:g} s; a larger --budget may find one"
+        except (NoProof, LimitError) as error:
+            return str(error)
+
+    def any_lifetime(self) -> Finding:
+        found = self.attempt(self.prove_for_any, 1.0 if any(design.unknown for design in self.designs) else 0.6)
+        if len(self.whole.leaves) == 1:
+            first, second = (Survival(self.match.form, root) for root in self.match.roots)
+            curves = TwoCurves(first, second, q_marks(), 1.0, witnesses.affordable(self.whole, 3000))
+            return _measure(
+                _finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else found, curves
+            )
+        if not isinstance(found, str):
+            return found
+        seen = witnesses.candidates(self.whole) if self.whole.leaves else {}
+        if len(seen) == 2:
+            return Finding("crossing", False, "numerical", witnesses=self.named(seen), reason=found)
+        return _finding(next(iter(seen), 0), [], "numerical", found)
+
+    def prove_for_any(self) -> Finding:
+        core = self.match.core()
+        leaves = core.variables
+        found = self.prover.by_structure(self.match, core) or (None if leaves else self.prover.constant(core))
+        if found is None and len(leaves) == 1:
+            signs = self.prover.one_variable(core, {leaves[0]: 1})
+            if not signs.crossings:
+                self.dominance = Dominance(signs.start, signs.method, strict=not signs.touches)
+            if not signs.crossings or len(self.whole.leaves) == 1:
+                result = _finding(signs.start, [float(q) for q in signs.crossings], signs.method)
+                result.touches = [float(q) for q in signs.touches] if len(self.whole.leaves) == 1 else []
+                return result
+            ends = [Fraction(0), *signs.crossings, Fraction(1)]
+            return self.confirmed(
+                core, [{leaves[0]: ends[i] + (ends[i + 1] - ends[i]) * Fraction(37, 100)} for i in (0, 1)]
+            )
+        if found is None:
+            seen = witnesses.candidates(core)
+            if len(seen) == 2:
+                return self.confirmed(core, list(seen.values()))
+            try:
+                found = self.prover.dominance(core, subdivide=True)
+            except BothSigns as both:
+                return self.confirmed(core, [dict(zip(leaves, (1 - r for r in point))) for point in both.points])
+            if found.sign and not found.strict and not any(core.at_chances(point) for point in seen.values()):
+                raise NoProof("one design is never worse, but no point was found where it is better")
+        self.dominance = found
+        return _finding(found.sign, [], found.method)
+
+    def confirmed(self, core: Rivals, points: list[witnesses.Witness]) -> Finding:
+        # What is confirmed is what will be printed: each value as its shortest decimal.
+        points = [{leaf: Fraction(repr(float(q))) for leaf, q in point.items()} for point in points]
+        signed = {core.at_chances(point): point for point in points}
+        if set(signed) != {1, -1}:
+            raise NoProof("no two points were confirmed at which different designs win")
+        return Finding("crossing", True, "two witnesses, confirmed in ball arithmetic", witnesses=self.named(signed))
+
+    def named(self, points: dict[int, witnesses.Witness]) -> list[dict[str, float]]:
+        """A kind that cannot change the outcome gets an arbitrary small q."""
+        base = {unit.name: 0.001 for unit in self.kinds.values()}
+        return [base | {self.whole.leaves[leaf].name: float(q) for leaf, q in points[sign].items()} for sign in (1, -1)]
+
+    def given_lifetimes(self) -> Finding | None:
+        first, second = self.designs
+        if first.unknown or second.unknown:
+            return None
+        found = self.attempt(lambda: timeline.prove(self.prover, first, second, self.dominance))
+        timed = bool(first.timed or second.timed)
+        with np.errstate(all="ignore"):
+            marks = time_marks(first, second) if timed else np.ones(1)
+        curves = TwoCurves(first.survival, second.survival, marks, math.inf, witnesses.affordable(self.whole, 3000))
+        result = _finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else _finding(*found)
+        return _measure(result, curves)

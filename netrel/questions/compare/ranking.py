@@ -1,0 +1,107 @@
+"""Any number of designs: their figures, the comparison of every pair, and their ranking."""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netrel.api.network import Networks, designs_of
+from netrel.designs.design import Design, times_list
+from netrel.errors import LimitError, NetrelError
+from netrel.laws.numbers import Number
+from netrel.output.exports import Record
+from netrel.output.pages import Page, Table
+from netrel.questions.compare.comparison import Comparison, compare_designs
+from netrel.questions.compare.findings import BUDGET
+from netrel.questions.result import Result
+from netrel.questions.summary import Summary, side_by_side, summaries_of
+
+if TYPE_CHECKING:
+    from netrel.pictures.panels import Panel
+
+MAX_COMPARED = 100
+
+
+@dataclass(repr=False, eq=False)
+class Ranking(Result):
+    """`ranking` has the best first, and is empty if the designs have no one figure in common."""
+
+    designs: dict[str, Summary]
+    pairs: list[Comparison]
+    ranking: list[str]
+    _ranked_by: str
+    _designs: dict[str, Design]
+
+    def _conclusions(self) -> Page:
+        page: Page = []
+        if len(self.pairs) > 1 and self.ranking:
+            page.append(f"Ranked by {self._ranked_by}, best first: {', '.join(self.ranking)}.")
+        for pair in self.pairs:
+            page += pair._conclusion(*[" against ".join(pair._designs) + ":"] * (len(self.pairs) > 1))
+        return page
+
+    def _table(self) -> Table:
+        names = self.ranking if len(self.pairs) > 1 and self.ranking else self._designs
+        return side_by_side({name: self._designs[name] for name in names}, self.designs)
+
+    def _page(self) -> Page:
+        return [*self._conclusions(), self._table()]
+
+    def _record(self) -> Record:
+        return {"designs": self.designs, "pairs": [pair._record() for pair in self.pairs], "ranking": self.ranking}
+
+    def _rows(self) -> Iterator[Record]:
+        return (row for pair in self.pairs for row in pair._rows(self.designs))
+
+    def _panels(self) -> list["Panel"]:
+        from netrel.pictures import life_curves
+
+        return self.pairs[0]._panels() if len(self.pairs) == 1 else life_curves.panels(self._designs)
+
+
+def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[list[str], str]:
+    """The names, best first, and what they are ranked by."""
+    axes = {design.axis if design.evaluable else None for design in designs.values()}
+    if axes == {"time"} and all(summary.mean is not None for summary in summaries.values()):
+        return sorted(designs, key=lambda name: -(summaries[name].mean or 0)), "mean life"
+    if axes <= {"fixed", "q"}:
+        odds = {name: np.diff(d.survival.logs(np.array([0.1])), axis=0).item() for name, d in designs.items()}
+        return sorted(designs, key=odds.__getitem__), "reliability at q = 0.1" if "q" in axes else "reliability"
+    return [], ""
+
+
+def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Number = BUDGET) -> Ranking:
+    """Compare every pair of some designs and rank them, as `netrel compare` does.
+
+    Parameters
+    ----------
+    networks : Network, list of them, or mapping such as a Spec
+        The designs.
+    at : number, text or list of them, optional
+        The times, or values of q where a law is unknown. By default, round ones that span the life.
+    budget : number, default 20
+        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+
+    Returns
+    -------
+    Ranking
+        With `ranking`, the names by mean life; `pairs`, each a `Comparison`; and `designs`, as from `summarize`.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+    >>> netrel.compare_all({"one": x, "both": netrel.series(x, x), "either": netrel.parallel(x, x)}).ranking
+    ['either', 'one', 'both']
+    """
+    designs = designs_of(networks)
+    if len(designs) < 2:
+        raise NetrelError("a comparison needs two designs. Name two, or give a second file.")
+    if len(designs) > MAX_COMPARED:
+        raise LimitError(f"{len(designs)} designs is past the limit of {MAX_COMPARED} for one comparison. Name some.")
+    summaries = summaries_of(designs, times_list(at), lenient=True)
+    pairs = [compare_designs(dict(pair), budget) for pair in itertools.combinations(designs.items(), 2)]
+    return Ranking(summaries, pairs, *_ranked(designs, summaries), designs)

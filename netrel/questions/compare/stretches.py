@@ -1,0 +1,126 @@
+"""Two survival curves side by side, in floating point: where they cross, and how far apart they get."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from netrel.designs.design import Design
+from netrel.designs.quantiles import time_of
+from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
+from netrel.numerics.logs import Array, Pair, complement
+from netrel.numerics.roots import first_reached
+from netrel.proofs.witnesses import lead
+
+SIDES = {1: "first", -1: "second"}
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The times, or values of q, from one crossing to the next."""
+
+    start: float
+    end: float
+    leader: str
+    largest_gap: float  # in reliability
+    at: float
+
+
+def _rising(values: Iterable[float]) -> Array:
+    return np.array(sorted(set(values)))  # np.unique would import numpy.ma, a twentieth of a command's time
+
+
+def time_marks(first: Design, second: Design) -> Array:
+    """Times that pace both designs' lives, far into the tails."""
+    tail = np.log([1e-250, 1e-40, 1e-9, 1e-3, 0.1])
+    log_s = np.concatenate([complement(tail), [math.log(0.5)], tail])
+    log_f = np.concatenate([tail, [math.log(0.5)], complement(tail)])
+    marks = [time_of(design, log_s, log_f) for design in (first, second) if design.timed]
+    # Fixed units can hold a design's chances to a narrow band, so some units' own lives count too.
+    marks += [unit.law.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60])) for unit in (first.timed + second.timed)[:3]]
+    found = _rising(np.concatenate([[1.0], *marks]))
+    return found[(found > 1e-300) & (found < 1e300)]
+
+
+def q_marks() -> Array:
+    return 1 / (1 + np.exp([600, 200, 60, 20, 8, 4, 2, 1, 0, -1, -2, -4, -8, -16, -36]))
+
+
+class TwoCurves:
+    """Two designs along time or q, up to `end`. `marks` pace both their lives, and a grid has about `points` points."""
+
+    def __init__(self, first: Survival, second: Survival, marks: Array, end: float, points: int) -> None:
+        self.first, self.second, self.end, self.points = first, second, end, points
+        self.marks = marks
+
+    def at(self, t: Array) -> tuple[Pair, Pair]:
+        return self.first.logs(t, deep=False), self.second.logs(t, deep=False)
+
+    def grid(self, points: int) -> Array:
+        places = np.linspace(0, len(self.marks) - 1, max(points, len(self.marks)))
+        return np.exp(np.interp(places, np.arange(len(self.marks)), np.log(self.marks)))
+
+    def crossings(self) -> tuple[int, list[float]]:
+        """The first sign and the crossings that a grid shows. This proves nothing."""
+        t = self.grid(self.points)
+        first, second = self.at(t)
+        ahead = np.where(np.maximum(np.minimum(*first), np.minimum(*second)) > -640, lead(first, second), 0)
+        t, ahead = t[ahead != 0], ahead[ahead != 0]
+        turns = np.flatnonzero(np.diff(np.sign(ahead)))
+        rising = np.sign(ahead[turns + 1])
+
+        def change(log_t: Array, which: Array) -> Array:
+            (s_a, f_a), (s_b, f_b) = self.at(np.exp(log_t))
+            return np.nan_to_num((s_a - f_a) - (s_b - f_b)) * rising[which]
+
+        brackets = np.log(t[turns]), np.log(t[turns + 1]), -np.abs(ahead[turns]), np.abs(ahead[turns + 1])
+        return int(np.sign(ahead[0])) if ahead.size else 0, np.exp(first_reached(change, *brackets)).tolist()
+
+    def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
+        found, grid = [], self.grid(min(self.points, 200))
+        for start, end in itertools.pairwise([0.0, *crossings, self.end]):
+            ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
+            t = _rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]])
+            found.append(Stretch(start, end, SIDES[sign], *self._widest(t, sign)))
+            sign = -sign
+        return found
+
+    def _log_gaps(self, t: Array, sign: int) -> Array:
+        """The logarithm of the leader's lead, from whichever tail keeps its digits."""
+        leader, other = (self.first, self.second)[::sign]
+        (s, f), (other_s, other_f) = leader.logs(t), other.logs(t)
+        large, small = np.where(f < s, other_f, s), np.where(f < s, f, other_s)
+        with np.errstate(all="ignore"):
+            return np.where(large > small, large + complement(np.minimum(small - large, 0)), -np.inf)
+
+    def _widest(self, t: Array, sign: int) -> tuple[float, float]:
+        """The largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
+        for _ in range(3):
+            gaps = self._log_gaps(t, sign)
+            best = int(np.argmax(gaps))
+            log_gap, at, around = gaps[best], t[best], t[[max(best - 1, 0), min(best + 1, len(t) - 1)]]
+            t = _rising([at, *np.linspace(around[0], around[1], 14)])
+
+        def closing(x: Array, _: Any = None) -> Array:
+            """Positive where the leader's density is the higher, so that the gap is closing."""
+            both = [curve.with_hazard(x * around[1]) for curve in (self.first, self.second)]
+            with np.errstate(all="ignore"):
+                ours, theirs = (np.where(s > -np.inf, s + hazard, -np.inf) for s, _, hazard in both)
+                return np.nan_to_num(np.tanh(ours - theirs)) * sign
+
+        if log_gap > -np.inf and around[1] > 0:
+            with suppress(LimitError):
+                x = around / around[1]
+                if (slopes := closing(x))[0] < 0 <= slopes[1]:
+                    peak = first_reached(closing, x[:1], x[1:], slopes[:1], slopes[1:], 1e-13) * around[1]
+                    if (height := self._log_gaps(peak, sign)[0]) > log_gap - 1e-9 * max(1, abs(log_gap)):
+                        log_gap, at = height, peak[0]
+        return math.exp(log_gap), float(at)
+
+    def unreliability(self, crossings: list[float]) -> list[float]:
+        return np.exp(self.first.logs(np.minimum(crossings, 1e308))[1]).tolist()

@@ -1,0 +1,138 @@
+"""A comparison in words that can be pasted into a review."""
+
+from netrel.designs.design import Design
+from netrel.output.digits import apart, chance, listing, number
+from netrel.output.labels import amounts, in_units
+from netrel.output.pages import Table
+from netrel.questions.compare.findings import Finding
+from netrel.questions.compare.stretches import Stretch
+
+NEGLIGIBLE = 1e-15  # a lead in reliability that no decision should rest on
+
+
+def _status(finding: Finding) -> str:
+    return "(proved)" if finding.proved else f"(not proved: {finding.reason})"
+
+
+def _moment(x: float, digits: int, unit: str | None) -> str:
+    """`unit` is the unit of time, or None along q."""
+    if unit is None:
+        return f"q = {chance(x, digits)}".replace("= below", "<").replace("= above", ">")
+    if x > 1e308:
+        return "a time beyond 1e308"
+    return f"{number(x, digits)} {unit}" if unit else f"t = {number(x, digits)}"
+
+
+def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -> str:
+    digits = apart(finding.crossings, 5 if unit is None else 4)
+
+    def when(x: float) -> str:
+        return _moment(x, digits, unit)
+
+    def span(i: int, brief: bool) -> str:
+        stretch, last = finding.stretches[i], len(finding.stretches) - 1
+        if i in (0, last):
+            return f"until {when(stretch.end)}" if i == 0 else f"after {when(stretch.start)}"
+        return "in between" if last == 2 and brief else f"from {when(stretch.start)} to {when(stretch.end)}"
+
+    sides = [range(first, len(finding.stretches), 2) for first in (0, 1)]
+    leaders = [names[finding.stretches[side[0]].leader] for side in sides]
+    gaps = [max(finding.stretches[i].largest_gap for i in side) for side in sides]
+    spans = [listing([span(i, min(gaps) >= NEGLIGIBLE) for i in side]) for side in sides]
+    for slight in (0, 1):
+        if gaps[slight] < NEGLIGIBLE and gaps[1 - slight] > 1e6 * NEGLIGIBLE:
+            return (
+                f"{leaders[1 - slight]} is better wherever it matters. {leaders[slight]} leads only {spans[slight]}, "
+                f"by at most {max(gaps[slight], 1e-300):.2g} in reliability."
+            )
+    return f"{leaders[0]} is more reliable {spans[0]}. {leaders[1]} is more reliable {spans[1]}."
+
+
+def _margin(stretch: Stretch, unit: str | None) -> str:
+    where = _moment(stretch.at, 3, unit)
+    return f" Its largest lead is {stretch.largest_gap:.3g}, at {where}." if stretch.largest_gap else ""
+
+
+def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool) -> str:
+    both, always = listing(list(names.values())), " at all times" * timed
+    if finding.verdict == "crossing":
+        return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
+    if finding.verdict == "equal":
+        return f"{both} are equally reliable{always} (proved)."
+    if finding.verdict == "undecided":
+        return f"No difference was found between {both} {_status(finding)}."
+    winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
+    margin = _margin(finding.stretches[0], unit) if timed else f" It leads by {finding.stretches[0].largest_gap:.3g}."
+    return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
+
+
+def _witness(point: dict[str, float]) -> str:
+    return listing([f"{name} = {q!r}" for name, q in list(point.items())[:8]] + ["more"] * (len(point) > 8))
+
+
+def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
+    status, both = _status(finding), listing(list(names.values()))
+    if finding.witnesses:
+        first, second = map(_witness, finding.witnesses)
+        return [
+            f"Which topology is better depends on the lifetime laws {status}. With chances of failure {first}, "
+            f"{names['first']} wins; with {second}, {names['second']} wins."
+        ]
+    if finding.verdict == "crossing":
+        digits = apart(finding.crossings, 5)
+        where = listing([chance(q, digits) for q in finding.crossings])
+        lines = [f"For any lifetime law, they cross where a unit has failed with probability {where} {status}."]
+        return [_who_leads_when(finding, names, None), *lines] if alone else lines
+    if finding.verdict == "equal":
+        return [f"{both if alone else 'They'} are equally reliable for any lifetime laws (proved)."]
+    if finding.verdict == "undecided":
+        return [f"Between the topologies of {both}, no difference was found {status}."]
+    winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
+    line = f"{winner} is {f'more reliable than {loser}' if alone else 'the better'} for any lifetime laws {status}."
+    if finding.touches:
+        line += f" They touch without crossing at q = {listing([chance(q) for q in finding.touches])}."
+    return [line + (_margin(finding.stretches[0], None) if alone and finding.stretches else "")]
+
+
+def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dict[str, Design]) -> list[str]:
+    """The conclusion first, and then whether it holds for any law."""
+    names, (first, second) = dict(zip(("first", "second"), designs)), designs.values()
+    lines = _any(any_lifetime, names, alone=given_lifetimes is None)
+    if given_lifetimes:
+        timed = bool(first.timed or second.timed)
+        lines.insert(0, _given(given_lifetimes, names, first.time_unit or second.time_unit, timed))
+    return lines
+
+
+def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Design]) -> list[str]:
+    """What each design is made of."""
+    first, second = designs.values()
+    if same_units:
+        return [f"Both use {amounts(first.unit_counts)}."]
+    lines = []
+    if different_laws:
+        lines.append(f"They are not built from the same units: the laws of {listing(different_laws[:8])} differ.")
+    ours, theirs = first.unit_counts, second.unit_counts
+    kinds = [kind for kind in ours | theirs if ours.get(kind) != theirs.get(kind) or kind in different_laws]
+    uses = "; ".join(
+        f"{name} uses {amounts({kind: own.get(kind, 0) for kind in kinds})}"
+        for name, own in zip(designs, (ours, theirs))
+    )
+    return [*lines, f"{uses}." if different_laws else f"They do not use the same units: {uses}."]
+
+
+def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -> Table | str:
+    names = dict(zip(("first", "second"), designs))
+    if not finding.crossings:
+        return ""
+    digits = apart(finding.crossings, 6)
+    marks = [chance(x, digits) if along_q else number(x, digits) for x in finding.crossings]
+    failed = [chance(f, 4) for f in finding.unreliability_at_crossings]
+    rows = [
+        [names[stretch.leader], start, end, f"{stretch.largest_gap:.3g}", f]
+        for stretch, start, end, f in zip(
+            finding.stretches, ["0", *marks], [*marks, "1" if along_q else "end"], [*failed, "-"]
+        )
+    ]
+    axis = "q" if along_q else in_units("t", next(iter(designs.values())))
+    return Table(["leader", f"from {axis}", f"to {axis}", "largest gap", "failure probability at crossing"], rows)

@@ -1,0 +1,1 @@
+"""Which units matter most: Birnbaum importance, criticality, and risk achievement and reduction worth."""

@@ -1,0 +1,180 @@
+"""The places of a design, ranked."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netrel.api.network import Network, design_of
+from netrel.designs.design import Design, times_list
+from netrel.designs.quantiles import typical_time
+from netrel.errors import BadValue, LimitError
+from netrel.laws.numbers import Number, whole
+from netrel.numerics.logs import Array
+from netrel.output.digits import number
+from netrel.output.exports import Record
+from netrel.output.labels import at_words
+from netrel.output.pages import Page, Table
+from netrel.questions.importance.measures import Places
+from netrel.questions.result import OfOneDesign
+from netrel.running import no_collection
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from netrel.pictures.panels import Panel
+
+MEASURES = ("birnbaum", "criticality", "raw", "rrw")
+_TITLES = ["Birnbaum", "criticality", "RAW", "RRW"]
+MAX_VALUES = 20_000_000
+
+
+@dataclass(repr=False, eq=False)
+class Importance(OfOneDesign):
+    """Each measure has a row for each place and a column for each time. What is not defined is NaN."""
+
+    at: Sequence[float | None]
+    places: list[str]
+    units: list[str]  # the kind at each place
+    birnbaum: Array
+    criticality: Array
+    raw: Array
+    rrw: Array
+    _kinds: dict[str, int]
+    _totals: Array  # Birnbaum and criticality, for each kind
+    _design: Design
+    _name: str
+    _top: int
+    _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
+
+    def ranked(self, column: int = 0) -> list[dict[str, Any]]:
+        """A row for each place at one of the times, the highest Birnbaum importance first."""
+        values = np.array([getattr(self, measure)[:, column] for measure in MEASURES]).T.tolist()
+        rows = [{"unit": u, "place": p, **dict(zip(MEASURES, v))} for u, p, v in zip(self.units, self.places, values)]
+        return _by_birnbaum(rows)
+
+    def totals(self, column: int = 0) -> list[dict[str, Any]]:
+        """A row for each kind of unit: the effect of all its copies together."""
+        values = self._totals[:, :, column].T.tolist()
+        return _by_birnbaum([{"unit": kind, **dict(zip(MEASURES, v))} for kind, v in zip(self._kinds, values)])
+
+    def _page(self) -> Page:
+        name, design, top = self._name, self._design, self._top
+        page: Page = []
+        for column, t in enumerate(self.at):
+            ranked, totals = self.ranked(column), self.totals(column)
+            shown = f"; the top {top} of {len(ranked):,} places" if len(ranked) > top else ""
+            page += [
+                f"{name}{at_words(t, design)}, by Birnbaum importance{shown}:",
+                Table(
+                    ["place", "unit", *_TITLES],
+                    [[r["place"], r["unit"], *_measure_cells(r, MEASURES)] for r in ranked[:top]],
+                    2,
+                ),
+                Table(
+                    ["all copies of", *_TITLES[:2]],
+                    [[r["unit"], *_measure_cells(r, MEASURES[:2])] for r in totals[:top]],
+                ),
+            ]
+        return page
+
+    def _record(self) -> Record:
+        return {"at": [{"t": t, "importance": self.ranked(i), "totals": self.totals(i)} for i, t in enumerate(self.at)]}
+
+    def _rows(self) -> Iterator[Record]:
+        return ({"design": self._name, "t": t, **row} for i, t in enumerate(self.at) for row in self.ranked(i))
+
+    def _panels(self) -> list["Panel"]:
+        return [partial(self._bars, column=column) for column in range(len(self.at))]
+
+    def plot(self, ax: "Axes | None" = None, column: int = 0) -> "Axes":
+        """The highest importances, at one of the times."""
+        from netrel.pictures import panels
+
+        return panels.drawn(ax, lambda ax: self._bars(ax, column))
+
+    def _bars(self, ax: "Axes", column: int) -> None:
+        from netrel.pictures.canvas import COLOURS
+        from netrel.pictures.panels import dress, log_axis, short
+
+        rows = self.ranked(column)[:14]
+        bars = ax.barh(range(len(rows)), [row["birnbaum"] for row in rows], 0.65, color=COLOURS[0])
+        ax.bar_label(bars, [number(row["birnbaum"], 3) for row in rows], padding=3, fontsize=8.5)
+        ax.set_yticks(range(len(rows)), [short(row["place"]) for row in rows])
+        ax.set_ylim(max(len(rows), 4) - 0.4, -0.6)
+        values = [row["birnbaum"] for row in rows]
+        if values and max(values) > 100 * min(values) > 0:
+            log_axis(ax, "x")
+        ax.margins(x=0.25)
+        more = f" (top {len(rows)} of {len(self.places):,})" if len(self.places) > len(rows) else ""
+        dress(ax, f"{self._name}{at_words(self.at[column], self._design)}", f"Birnbaum importance{more}")
+
+
+def _measure_cells(row: dict[str, Any], measures: Sequence[str]) -> list[str]:
+    return [number(row[measure], 5) for measure in measures]
+
+
+def _by_birnbaum(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(rows, key=lambda row: -float(f"{row['birnbaum']:.11e}"))  # ties keep the order of the spec
+
+
+def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 30) -> Importance:
+    """Rank the places where units stand, by how much each matters.
+
+    Parameters
+    ----------
+    network : Network
+        The design.
+    at : number, text or list of them, optional
+        The times. By default, a round one near the B10 life.
+    top : whole number, default 30
+        How many rows to print. The result holds all of them.
+
+    Returns
+    -------
+    Importance
+        Each measure as an array of places by times, and `ranked()`.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> net = netrel.series(netrel.unit("x", 0.9), netrel.unit("y", 0.8))
+    >>> netrel.importance(net).ranked()[0]["place"]
+    'y'
+    """
+    design, shown = design_of(network), whole(top, "top")
+    times = [typical_time(design)] if at is None else times_list(at)
+    fixed = design.axis == "fixed"
+    t = np.zeros(1) if fixed else design.times(times)
+    if ((t < 0) | np.isinf(t)).any():
+        raise BadValue("importance needs times that are finite, and zero or more.")
+    if "places" not in design.results:
+        with no_collection():
+            design.results["places"] = Places(design)
+    run: Places = design.results["places"]
+    if len(run.paths) * len(t) > MAX_VALUES:
+        raise LimitError(
+            f"{len(run.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
+        )
+    measures, totals = np.zeros((4, len(run.paths), len(t))), np.zeros((2, len(run.kinds), len(t)))
+    measures[2:] = 1  # a unit that cannot matter changes no risk
+    for piece, tables in run.survival.tables(t):
+        with np.errstate(all="ignore"):
+            found = run.measures(tables)
+        for measure, values in zip(measures, found):
+            measure[run.live, piece] = values
+        width = len(tables.t)
+        targets = (run.kind_of[run.live, None] * width + np.arange(width)).ravel()
+        for total, values in zip(totals, (found.total_birnbaum, found.total_criticality)):
+            total[:, piece] = np.bincount(targets, values.ravel(), len(run.kinds) * width).reshape(-1, width)
+        sure = piece.start + np.flatnonzero(tables.fails[-1] == -np.inf)  # no risk, so no ratio of risks
+        measures[1:, :, sure], totals[1][:, sure] = np.nan, np.nan
+    birnbaum, criticality, raw, rrw = measures
+    when = [None] if fixed else t.tolist()
+    name = design.name or "network"
+    return Importance(
+        when, run.paths, run.units, birnbaum, criticality, raw, rrw, run.kinds, totals, design, name, shown
+    )

@@ -1,0 +1,160 @@
+"""One self-contained HTML file to hand to a colleague."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from numpy.typing import ArrayLike
+
+from netrel.api.network import Network, Networks, designs_of
+from netrel.designs.design import Design, Provenance, times_list
+from netrel.errors import LimitError
+from netrel.laws.numbers import Number, show
+from netrel.model.blocks import Repeat, Span, bottom_up
+from netrel.output import files
+from netrel.output.pages import Page, Table, as_html, escaped
+from netrel.questions.compare.findings import BUDGET
+from netrel.questions.compare.ranking import Ranking, compare_all
+from netrel.questions.importance.importances import importance
+from netrel.questions.summary import side_by_side, summaries_of
+from netrel.version import __version__
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 72rem; margin: 0 auto;
+       padding: 1rem; overflow-wrap: anywhere }
+h1 { font-size: 1.7rem } h2 { font-size: 1.2rem; margin-top: 2rem; border-bottom: 1px solid #ddd }
+#verdict p { border-left: 4px solid #0072B2; background: #f2f7fb; padding: .7rem 1rem }
+table { border-collapse: collapse; margin: .6rem 0 1rem; font-size: .92rem; font-variant-numeric: tabular-nums }
+th, td { padding: .2rem .7rem; border-bottom: 1px solid #e4e4e4; overflow-wrap: normal }
+td[style*=right] { white-space: nowrap }
+th { border-bottom-color: #222 }
+.row { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start }
+figure { margin: 0; max-width: 100% } svg { max-width: 100%; height: auto }
+.plots figure { flex: 1 1 19rem; max-width: min(100%, 34rem) } .plots svg { width: 100% }
+pre { background: #f6f6f6; padding: 1rem; white-space: pre-wrap; font-size: .82rem }
+footer { color: #555; font-size: .85rem; margin: 2rem 0 }
+@media (max-width: 34rem) { table { font-size: .78rem } th, td { padding: .2rem .3rem } }
+@media print { body { font-size: 10pt; max-width: none } figure, tr, #verdict p { break-inside: avoid }
+               h2 { break-after: avoid } .plots figure { max-width: 48% } }
+"""
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+def _figures(svgs: Sequence[tuple[str, str]], extra: str = "") -> str:
+    items = "".join(f'<figure role="img" aria-label="{escaped(name)}">{svg}</figure>' for name, svg in svgs)
+    return f'<div class="row {extra}">{items}</div>'
+
+
+def _weakest(name: str, design: Design) -> Page:
+    try:
+        return replace(importance(Network(design), top=8), _name=name)._page()[:2]
+    except LimitError as error:
+        return [f"{name}: {error}"]
+
+
+def _assumptions(designs: Sequence[Design]) -> Page:
+    units = list(dict.fromkeys(unit for design in designs for unit in design.units))
+    blocks = bottom_up(*(design.block for design in designs))
+    facts = {
+        "Units fail independently, and each either works or has failed.": True,
+        "Redundant units age from the start; nothing waits on standby, and nothing is repaired.": any(
+            d.timed for d in designs
+        ),
+        "A unit with an availability is repaired independently, and is in its long-run state.": any(
+            d.repaired for d in designs
+        ),
+        "Each mention of a unit is a new copy, unless it is marked as shared.": True,
+        "Each copy of a block of random size draws its own size, and unit counts are averages.": any(
+            isinstance(block, Repeat) and not isinstance(block.count, int) for block in blocks
+        ),
+        "A link that fails by length counts as that many units.": any(isinstance(block, Span) for block in blocks),
+        "Units of unknown law are all evaluated at one chance of failure, q.": any(d.unknown for d in designs),
+    }
+    rows = [[unit.name, str(unit.law), "shared" if unit.shared else ""] for unit in units[:200]]
+    more = f"{len(units) - 200:,} more kinds are in the spec." if len(units) > 200 else ""
+    return [[fact for fact, holds in facts.items() if holds], Table(["unit", "law", ""], rows, 3), more]
+
+
+def _methods(compared: Ranking) -> Table:
+    rows = [
+        [" against ".join(found._designs), scope, "proved" if part.proved else "not proved", part.method]
+        for found in compared.pairs
+        for scope, part in (("any lifetime law", found.any_lifetime), ("the given laws", found.given_lifetimes))
+        if part
+    ]
+    return Table(["pair", "for", "status", "method"], rows, 4)
+
+
+def _origin(spec: Provenance) -> str:
+    values = ", ".join(f"{name} = {show(value)}" for name, value in spec.parameters.items())
+    text = "\n".join(map(escaped, spec.text.split("\n")))
+    return as_html([spec.file + (f", with {values}:" if values else ":")]) + f"<pre>{text}</pre>"
+
+
+def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) -> str:
+    from netrel.pictures import block_diagrams, life_curves, panels
+    from netrel.pictures.canvas import inline_svg
+
+    networks = {name: Network(design) for name, design in designs.items()}
+    compared = compare_all(networks, at, budget=budget) if len(designs) > 1 else None
+    figures = compared._table() if compared else side_by_side(designs, summaries_of(designs, times_list(at)))
+    specs = dict.fromkeys(design.spec for design in designs.values() if design.spec)
+    title = " and ".join(dict.fromkeys(spec.title for spec in specs if spec.title)) or ", ".join(designs)
+    usable = {name: design for name, design in designs.items() if design.evaluable}
+    sections = {}
+    if compared:
+        sections["Verdict"] = f'<div id="verdict">{as_html(compared._conclusions())}</div>' + as_html(
+            [_methods(compared)]
+        )
+    sections["Designs"] = _figures(
+        [(f"Diagram of {n}", inline_svg(block_diagrams.figure({n: d}))) for n, d in designs.items()]
+    )
+    if usable and len({design.axis for design in usable.values()} - {"fixed"}) < 2:
+        plots = compared._panels() if compared and usable == designs else life_curves.panels(usable)
+        sections["Plots"] = _figures([("Plot", inline_svg(panels.figure([panel]))) for panel in plots], "plots")
+    sections["Figures"] = as_html([figures])
+    sections["Weakest units"] = "".join(as_html(_weakest(name, design)) for name, design in usable.items())
+    sections["Assumptions"] = as_html(_assumptions(list(designs.values())))
+    sections["Spec"] = "".join(map(_origin, specs))
+    body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in sections.items() if content)
+    return (
+        f'<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n<link rel="icon" href="data:,">\n'
+        f"<title>{escaped(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n<h1>{escaped(title)}</h1>\n"
+        f"{body}\n<footer>Made by netrel {__version__}.</footer>\n</body>\n</html>\n"
+    )
+
+
+def report(
+    networks: Networks, file: files.File | None = None, *, at: ArrayLike | None = None, budget: Number = BUDGET
+) -> str:
+    """Make one self-contained HTML page to hand to a reviewer.
+
+    Parameters
+    ----------
+    networks : Network, list of them, or mapping such as a Spec
+        The designs.
+    file : str or path, optional
+        An HTML file to write.
+    at : number, text or list of them, optional
+        The times, or values of q where a law is unknown. By default, round ones that span the life.
+    budget : number, default 20
+        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+
+    Returns
+    -------
+    str
+        The page.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+    >>> "Assumptions" in netrel.report(x)
+    True
+    """
+    target = None if file is None else files.checked(file, ("html", "htm"))
+    text = _document(designs_of(networks), at, budget)
+    if target:
+        files.write(target[0], text.encode())
+    return text

@@ -1,0 +1,85 @@
+"""What every answer can do: show itself at a prompt and in a notebook, and give its JSON, CSV and plot."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from netrel.errors import NetrelError
+from netrel.output import exports, files
+from netrel.output.exports import Record
+from netrel.output.pages import Page, as_html, as_text
+
+if TYPE_CHECKING:
+    from netrel.pictures.panels import Panel
+
+
+class Result(ABC):
+    """An answer. A question's own class supplies its page, its record, its rows, and any panels of a plot."""
+
+    _layout: ClassVar[dict[str, Any]] = {}  # of the panels, as `pictures.panels.figure` takes it
+
+    @abstractmethod
+    def _page(self) -> Page: ...
+
+    @abstractmethod
+    def _record(self) -> Any: ...
+
+    @abstractmethod
+    def _rows(self) -> Iterable[Record]: ...
+
+    def _panels(self) -> list["Panel"]:
+        raise NetrelError("this answer has no plot.")
+
+    def _figure_layout(self) -> dict[str, Any]:
+        return self._layout
+
+    def to_dict(self) -> dict[str, Any]:
+        """This result as the command gives it with `--json`."""
+        return exports.plain(self._record())
+
+    def to_csv(self) -> str:
+        """This result as the command gives it with `--csv`."""
+        return exports.as_csv(list(self._rows()))
+
+    def save_plot(self, file: files.File) -> None:
+        """Write the picture that the command's `--plot` does, to a PNG, SVG or PDF file."""
+        from netrel.pictures import canvas, panels
+
+        path, kind = files.checked(file, files.PICTURES)
+        files.write(path, canvas.render(panels.figure(self._panels(), **self._figure_layout()), kind))
+
+    def __repr__(self) -> str:
+        return as_text(self._page())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._page())
+
+
+class OfOneDesign(Result):
+    """An answer about one design, which it calls `_name`."""
+
+    _name: str
+
+
+class ByDesign(Result):
+    """The answers to one question, for several designs."""
+
+    def __init__(self, results: Mapping[str, OfOneDesign]) -> None:
+        self.results = results
+        for name, result in results.items():
+            result._name = name
+
+    def _page(self) -> Page:
+        return [part for result in self.results.values() for part in result._page()]
+
+    def _record(self) -> Record:
+        return {"designs": {name: result._record() for name, result in self.results.items()}}
+
+    def _rows(self) -> Iterator[Record]:
+        return (row for result in self.results.values() for row in result._rows())
+
+    def _panels(self) -> list["Panel"]:
+        return [panel for result in self.results.values() for panel in result._panels()]
+
+    def _figure_layout(self) -> dict[str, Any]:
+        return next(iter(self.results.values()))._layout

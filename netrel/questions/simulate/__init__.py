@@ -1,0 +1,1 @@
+"""Monte Carlo estimates with confidence intervals, beside the exact values."""

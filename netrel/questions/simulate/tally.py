@@ -1,0 +1,61 @@
+"""One job of runs, and the sums that it sends back.
+
+Each job has its own stream of random numbers, and the jobs are added up in order, so one seed gives one answer
+on any number of workers.
+"""
+
+import math
+import pickle
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from netrel.designs.sampling import Sampler
+from netrel.numerics.logs import Array
+
+KEPT = 50_000  # lives, for plots
+
+
+@dataclass
+class Tally:
+    """What is kept of some runs. Two tallies add up to the tally of all their runs."""
+
+    n: int
+    mean: float
+    sums: Array  # of the 2nd, 3rd and 4th powers of the distance from the mean
+    failures: Array
+    endless: bool
+    sample: Array
+
+    def add(self, other: "Tally") -> None:
+        """Move both sets of sums to the joint mean."""
+        n = self.n + other.n
+        mean = self.mean + (other.mean - self.mean) * other.n / n
+        self.sums = self._about(mean) + other._about(mean)
+        self.n, self.mean, self.failures = n, mean, self.failures + other.failures
+        self.endless |= other.endless
+        self.sample = np.concatenate([self.sample, other.sample[: KEPT - len(self.sample)]])
+
+    def _about(self, centre: float) -> Array:
+        d, (m2, m3, m4) = np.float64(self.mean - centre), self.sums
+        return np.array(
+            [m2 + self.n * d**2, m3 + 3 * d * m2 + self.n * d**3, m4 + 4 * d * m3 + 6 * d**2 * m2 + self.n * d**4]
+        )
+
+
+@lru_cache(maxsize=2)
+def _unpacked(design: bytes) -> Sampler:
+    return Sampler(pickle.loads(design).block)
+
+
+def run_job(sampler: Sampler | bytes, seed: int, number: int, runs: int, times: Array, keep: int) -> Tally:
+    sampler = _unpacked(sampler) if isinstance(sampler, bytes) else sampler
+    lives = sampler.sample(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), runs)
+    failures, sample = np.array([np.count_nonzero(lives <= t) for t in times], int), lives[:keep].copy()
+    with np.errstate(all="ignore"):
+        mean = float(lives.mean())
+        lives -= mean
+        squares = lives * lives
+        sums = np.array([squares.sum(), np.einsum("i,i", squares, lives), np.einsum("i,i", squares, squares)])
+    return Tally(runs, mean, sums, failures, mean == math.inf, sample)

@@ -1,0 +1,208 @@
+"""The figures that `netrel eval` gives for a design."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netrel.api.network import Networks, designs_of
+from netrel.designs import moments
+from netrel.designs.curves import all_curves
+from netrel.designs.design import Design, times_list
+from netrel.designs.formula import polynomial_of, signature_if_small
+from netrel.designs.quantiles import quantiles, round_times
+from netrel.errors import BadValue
+from netrel.output.digits import number, reliability
+from netrel.output.exports import Record, by_time, plain
+from netrel.output.labels import LIFE, amounts, at_words, axis_label, in_units, works_word
+from netrel.output.pages import Page, Table
+from netrel.questions.result import Result
+
+if TYPE_CHECKING:
+    from netrel.pictures.panels import Panel
+
+
+@dataclass(frozen=True)
+class Row:
+    """The figures at one time."""
+
+    t: float | None
+    reliability: float | None
+    unreliability: float | None
+    pdf: float | None = None
+    hazard: float | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The figures of one design. What is not defined is None."""
+
+    units: dict[str, float]
+    mean: float | None = None
+    std: float | None = None
+    median: float | None = None
+    b10: float | None = None
+    at: tuple[Row, ...] = ()
+
+
+def figures_of(design: Design, times: Sequence[float]) -> Summary:
+    """Where no unit has a lifetime there is one row, whose `t` is None."""
+    if design.axis == "fixed":
+        s, f = (math.exp(values[0]) for values in design.survival.logs(np.zeros(1)))
+        return Summary(design.unit_counts, at=(Row(None, s, f),))
+    columns = (values.tolist() for values in all_curves(design, design.times(times)))
+    rows = tuple(Row(t, s, f, pdf, None if math.isnan(h) else h) for t, s, f, pdf, h in zip(times, *columns))
+    if design.axis == "q":
+        return Summary(design.unit_counts, at=rows)
+    median, b10 = quantiles(design, [0.5, 0.1]).tolist()
+    mean, std = moments.if_possible(moments.mean, design), moments.if_possible(moments.std, design)
+    return Summary(design.unit_counts, mean, std, median, b10, rows)
+
+
+def summaries_of(
+    designs: Mapping[str, Design], at: Sequence[float] | None, lenient: bool = False
+) -> dict[str, Summary]:
+    """If `lenient`, a design that mixes lifetimes with unknown laws gets only its count of units."""
+    usable = {name: design for name, design in designs.items() if not lenient or design.evaluable}
+    axes: dict[str, list[Design]] = {}
+    for design in usable.values():
+        axes.setdefault(design.axis, []).append(design)
+    if at is not None and {"time", "q"} <= axes.keys():
+        raise BadValue(
+            "some designs are evaluated at times and others at q, so one list cannot serve. Name fewer designs."
+        )
+    times = {axis: round_times(alike) if at is None else at for axis, alike in axes.items()}
+    return {
+        name: figures_of(design, times[design.axis]) if name in usable else Summary(design.unit_counts)
+        for name, design in designs.items()
+    }
+
+
+def _figures_page(name: str, design: Design, summary: Summary) -> Page:
+    head = [f"{name} uses {amounts(summary.units)}."]
+    if design.axis == "fixed":
+        s, f = summary.at[0].reliability, summary.at[0].unreliability
+        other = "unavailability" if design.repaired else "failure probability"
+        return [[*head, f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}."]]
+    if design.axis == "q":
+        head.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
+    else:
+        values = ((label, getattr(summary, key)) for key, label in LIFE.items())
+        head.append(
+            ", ".join(f"{label} {number(x)} {design.time_unit}".strip() for label, x in values).replace(
+                "mean", "Mean", 1
+            )
+            + "."
+        )
+    rows = [
+        [number(r.t, 12), reliability(r.reliability, r.unreliability), *map(number, (r.unreliability, r.pdf, r.hazard))]
+        for r in summary.at
+    ]
+    return [head, Table([axis_label(design), "reliability", "failure probability", "density", "hazard"], rows, 0)]
+
+
+def _formula_page(design: Design) -> Page:
+    polynomial, signature = polynomial_of(design), signature_if_small(design)
+    page: Page = [["With each name standing for the reliability of that unit,", f"  R = {polynomial}"]]
+    if signature is None:
+        return [*page, "The survival signature is too large to list."]
+    rows = [[*map(str, working), str(share)] for working, share in signature.items() if share]
+    header = [*(f"working {kind}" for kind in polynomial.kinds), "chance that it works"]
+    return [*page, "Survival signature (rows that are 0 are left out):", Table(header, rows, 0)]
+
+
+def _formula_record(design: Design) -> Record:
+    polynomial, signature = polynomial_of(design), signature_if_small(design)
+    return {
+        "kinds": polynomial.kinds,
+        "polynomial": str(polynomial),
+        "terms": [{"powers": powers, "coefficient": c} for powers, c in polynomial.terms.items()],
+        "signature": signature and [{"working": working, "probability": p} for working, p in signature.items()],
+    }
+
+
+def side_by_side(designs: Mapping[str, Design], by_name: Mapping[str, Summary]) -> Table:
+    """The figures of some designs, with a column for each."""
+    names = list(designs)
+    summaries = [by_name[name] for name in names]
+    kinds = list(dict.fromkeys(kind for summary in summaries for kind in summary.units))
+    rows = [[f"units: {kind}", *(number(summary.units.get(kind, 0)) for summary in summaries)] for kind in kinds[:12]]
+    if len(kinds) > 12:
+        rows.append(
+            [
+                f"units: {len(kinds) - 12:,} more kinds",
+                *(number(sum(s.units.get(k, 0) for k in kinds[12:])) for s in summaries),
+            ]
+        )
+    if timed := [design for design in designs.values() if design.timed and design.evaluable]:
+        rows += [
+            [in_units(label, timed[0]), *(number(getattr(s, key)) for s in summaries)] for key, label in LIFE.items()
+        ]
+    cells: dict[str, dict[str, str]] = {}
+    for name, summary in zip(names, summaries):
+        for row in summary.at:
+            label = works_word(designs[name]) + at_words(row.t, designs[name])
+            cells.setdefault(label, {})[name] = reliability(row.reliability, row.unreliability)
+    rows += [[label, *(values.get(name, "-") for name in names)] for label, values in cells.items()]
+    return Table(["", *names], rows)
+
+
+@dataclass(repr=False, eq=False)
+class Evaluation(Result):
+    """The figures of some designs, by name."""
+
+    designs: dict[str, Summary]
+    _designs: dict[str, Design]
+    _formula: bool
+
+    def _page(self) -> Page:
+        page: Page = []
+        for name, design in self._designs.items():
+            page += _figures_page(name, design, self.designs[name])
+            page += _formula_page(design) if self._formula else []
+        return page
+
+    def _record(self) -> Record:
+        record = plain(self.designs)
+        for name, design in self._designs.items() if self._formula else ():
+            record[name]["formula"] = _formula_record(design)
+        return {"designs": record}
+
+    def _rows(self) -> Iterator[Record]:
+        return (row for name, summary in self.designs.items() for row in by_time(summary, design=name))
+
+    def _panels(self) -> list["Panel"]:
+        from netrel.pictures import life_curves
+
+        return life_curves.panels(self._designs)
+
+
+def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool = False) -> Evaluation:
+    """Give the figures of `netrel eval`: the life, and the reliability and hazard at some times.
+
+    Parameters
+    ----------
+    networks : Network, list of them, or mapping such as a Spec
+        The designs.
+    at : number, text or list of them, optional
+        The times, or values of q where a law is unknown. By default, round ones that span the life.
+    formula : bool, default False
+        Also show the exact polynomial and the survival signature.
+
+    Returns
+    -------
+    Evaluation
+        Its `designs` has, for each name, the keys of the JSON as attributes.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+    >>> round(netrel.summarize(x, at=100).designs["x"].at[0].reliability, 6)
+    0.904837
+    """
+    designs = designs_of(networks)
+    return Evaluation(summaries_of(designs, times_list(at)), designs, formula)

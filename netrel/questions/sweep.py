@@ -1,0 +1,251 @@
+"""The same designs over every combination of some parameters."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from netrel.api.network import design_of
+from netrel.api.specs import Spec
+from netrel.designs.design import Design, times_list
+from netrel.designs.quantiles import round_times
+from netrel.errors import BadValue, LimitError, NetrelError, NetrelWarning, SpecError, ignoring_warnings
+from netrel.jobs import in_order
+from netrel.laws.numbers import Number, exact, positive, show
+from netrel.limits import memory_limit
+from netrel.output.digits import listing, number, reliability
+from netrel.output.exports import Record, by_time
+from netrel.output.labels import LIFE, at_words, in_units, works_word
+from netrel.output.pages import Page, Table
+from netrel.questions.compare.comparison import compare_designs
+from netrel.questions.compare.findings import BUDGET
+from netrel.questions.result import Result
+from netrel.questions.summary import Summary, summaries_of
+from netrel.running import gigabytes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from netrel.pictures.panels import Panel
+
+MAX_COMBINATIONS = 100_000
+_MOST_LINES = 28
+Designs = Mapping[str, Design]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepRow(Summary):
+    """One design at one combination. The verdict is that of the first design against the second, if there are two."""
+
+    parameters: Mapping[str, float]
+    design: str
+    verdict: str | None = None
+    proved: bool | None = None
+    crossings: Sequence[float] | None = None
+
+
+@dataclass(repr=False, eq=False)
+class Sweep(Result):
+    """A row for each combination and design."""
+
+    rows: list[SweepRow]
+    _designs: dict[str, Design]
+    _layout: ClassVar = {"size": (5.6, 4.6)}
+
+    def _page(self) -> Page:
+        designs = self._designs
+        rows, design = self.rows, next(iter(designs.values()))
+        life = [key for key in LIFE if any(getattr(row, key) is not None for row in rows)]
+        times = {point.t: designs[row.design] for row in rows for point in row.at}
+        header = ["design", *rows[0].parameters, *(in_units(LIFE[key], design) for key in life)]
+        header += [f"R{at_words(t, owner)}" if t is not None else works_word(owner) for t, owner in times.items()]
+        better = dict(zip(("first", "second"), designs))
+        body = []
+        for row in rows:
+            points = {point.t: reliability(point.reliability, point.unreliability) for point in row.at}
+            body.append(
+                [
+                    row.design,
+                    *(number(x, 12) for x in row.parameters.values()),
+                    *(number(getattr(row, key)) for key in life),
+                ]
+            )
+            body[-1] += [points.get(t, "-") for t in times]
+            if row.verdict:
+                crossings = f" at {listing([number(x, 4) for x in row.crossings])}" if row.crossings else ""
+                body[-1].append(
+                    better.get(row.verdict, row.verdict) + crossings + ("" if row.proved else " (not proved)")
+                )
+        return [Table(header + ["better"] * bool(rows[0].verdict), body)]
+
+    def _record(self) -> Record:
+        return {"rows": self.rows}
+
+    def _rows(self) -> Iterator[Record]:
+        for row in self.rows:
+            for figures in by_time(replace(row, crossings=" ".join(map(repr, row.crossings or ()))), design=row.design):  # type: ignore[arg-type]
+                # A parameter called `mean` must not hide the mean.
+                yield {
+                    f"parameter {name}" if name in figures else name: x for name, x in row.parameters.items()
+                } | figures
+
+    def _measures(self) -> list[str]:
+        means = any(row.mean is not None for row in self.rows)
+        return ["mean"] * means + ["reliability"] * bool(self.rows[0].at) or ["mean"]
+
+    def _panels(self) -> list["Panel"]:
+        return [partial(self._lines, measure=measure) for measure in self._measures()]
+
+    def plot(self, ax: "Axes | None" = None, kind: str | None = None) -> "Axes":
+        """The "mean" life, or the "reliability" at the first time, against the first parameter."""
+        from netrel.pictures import panels
+
+        if kind not in (None, "mean", "reliability"):
+            raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: mean, reliability.")
+        return panels.drawn(ax, lambda ax: self._lines(ax, kind or self._measures()[0]))
+
+    def _lines(self, ax: "Axes", measure: str) -> None:
+        from matplotlib import ticker
+
+        from netrel.pictures.canvas import pen
+        from netrel.pictures.panels import dress
+
+        designs = self._designs
+        rows, design = self.rows, next(iter(designs.values()))
+        across, *others = rows[0].parameters
+        lines: dict[str, list[tuple[float, float]]] = {}
+        for row in rows:
+            words = [row.design] * (len(designs) > 1 or not others) + [
+                f"{key} = {number(row.parameters[key])}" for key in others
+            ]
+            y = row.mean if measure == "mean" else row.at[0].reliability if row.at else None
+            lines.setdefault(", ".join(words), []).append((row.parameters[across], np.nan if y is None else y))
+        if len(lines) > _MOST_LINES:
+            raise NetrelError(f"this sweep has {len(lines)} lines, and a plot holds {_MOST_LINES}. Sweep fewer values.")
+        legend = [
+            (ax.plot(*zip(*sorted(points)), marker="o" if len(points) < 30 else "", markersize=3.5, **pen(i))[0], label)
+            for i, (label, points) in enumerate(lines.items())
+        ]
+        when = at_words(rows[0].at[0].t, design) if rows[0].at else ""
+        title, y_label = (
+            ("Mean life", in_units("mean life", design)) if measure == "mean" else (f"Reliability{when}", "reliability")
+        )
+        dress(ax, title, across, y_label, legend)
+        if all(isinstance(row.parameters[across], int) for row in rows):
+            ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
+
+
+def _too_many() -> LimitError:
+    return LimitError(f"the sweep is past the limit of {MAX_COMBINATIONS:,} combinations. Use fewer values.")
+
+
+def _spelt_out(text: str, name: str) -> Iterator[Number]:
+    """The values of a list such as `1..3,5,10..30:10`.
+
+    >>> [int(x) for x in _spelt_out("1..3,5,10..30:10", "n")]
+    [1, 2, 3, 5, 10, 20, 30]
+    """
+    for part in text.split(","):
+        if ".." not in part:
+            yield part
+            continue
+        span, colon, stride = part.partition(":")
+        low, high = (exact(end, name) for end in span.split("..", 1))
+        step = positive(stride, "the step") if colon else Fraction(1)
+        if high < low or "..." in part or (not colon and (high - low).denominator > 1):
+            raise BadValue(f"{name}={part} is not a range. Write it like 1..20, or with a step, like 0.1..0.9:0.2.")
+        if (high - low) / step > MAX_COMBINATIONS:
+            raise _too_many()
+        yield from (low + i * step for i in range((high - low) // step + 1))
+
+
+def _values(given: Any, name: str) -> list[Fraction]:
+    values = _spelt_out(given, name) if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    if not (found := [exact(value, name) for value in itertools.islice(values, MAX_COMBINATIONS + 1)]):
+        raise BadValue(f"there is no value of {name} to sweep over. Give at least one.")
+    return found
+
+
+def _job(setting: dict[str, Fraction], designs: Designs, at: Any, budget: Number, memory: float) -> list[SweepRow]:
+    parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in setting.items()}
+    with memory_limit(memory):
+        summaries = summaries_of(designs, at, lenient=len(designs) == 2)
+        verdict: dict[str, Any] = {}
+        if len(designs) == 2:
+            part = compare_designs(dict(designs), budget)._deciding
+            verdict = {"verdict": part.verdict, "proved": part.proved, "crossings": part.crossings}
+    return [SweepRow(**vars(s), parameters=parameters, design=name, **verdict) for name, s in summaries.items()]
+
+
+def sweep(
+    spec: Spec,
+    over: Mapping[str, Any],
+    designs: Iterable[str] | None = None,
+    *,
+    at: ArrayLike | None = None,
+    budget: Number = BUDGET,
+    executor: Executor | None = None,
+) -> Sweep:
+    """Evaluate designs of a spec for every combination of some parameters. Two designs are compared too.
+
+    Parameters
+    ----------
+    spec : Spec
+        From `load` or `loads`.
+    over : mapping
+        Each parameter's values: a list, or text such as "1..20" or "0.1..0.9:0.2".
+    designs : list of str, optional
+        By default, all of them.
+    at : number, text or list of them, optional
+        The times, or values of q where a law is unknown. By default, round ones that span the life.
+    budget : number, default 20
+        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+    executor : concurrent.futures.Executor, optional
+        Where to run the jobs. The answer does not depend on it.
+
+    Returns
+    -------
+    Sweep
+        Its `rows` have the keys of the JSON as attributes.
+
+    Examples
+    --------
+    >>> import netrel
+    >>> spec = netrel.load("specs/pumping-station.yaml")
+    >>> [round(row.mean) for row in netrel.sweep(spec, {"n": "1..2"}, ["banks"]).rows]
+    [5671, 9044]
+    """
+    if not isinstance(spec, Spec):
+        raise BadValue(f"a sweep takes a spec from netrel.load, not {spec!r:.60}.")
+    names = [designs] if isinstance(designs, str) else list(designs or spec)
+    chosen = {name: design_of(spec[name]) for name in names}
+
+    def build(setting: dict[str, Fraction]) -> dict[str, Design]:
+        """The designs at one combination. This runs here, so workers need no files."""
+        with ignoring_warnings(NetrelWarning):  # they were given when the spec was loaded
+            try:
+                variant = spec._with(setting)
+            except SpecError as error:
+                values = ", ".join(f"{name} = {show(value)}" for name, value in setting.items())
+                raise SpecError(f"{error}\nThe sweep was at {values}.", error.file, error.line) from None
+        return {name: design_of(variant[name]) for name in names}
+
+    if not isinstance(over, Mapping) or not over:
+        raise BadValue("a sweep needs parameters and their values, like {'n': range(1, 21)}.")
+    values = {name: _values(given, name) for name, given in over.items()}
+    if (total := math.prod(map(len, values.values()))) > MAX_COMBINATIONS:
+        raise _too_many()
+    if (times := times_list(at)) is None:
+        first = build({name: options[0] for name, options in values.items()})
+        marks = round_times([design for design in first.values() if design.evaluable])
+        times = marks[-5::2] or None
+    settings = (dict(zip(values, combination)) for combination in itertools.product(*values.values()))
+    jobs = ((setting, build(setting), times, budget, gigabytes.get()) for setting in settings)
+    return Sweep([row for rows in in_order(_job, jobs, executor, "Sweeping", total) for row in rows], chosen)

@@ -1,0 +1,38 @@
+"""Pickles of release 1.0 open whole, and today's name nothing that could move."""
+
+import json
+import pickle
+import pickletools
+from pathlib import Path
+
+import pytest
+
+import netrel
+
+FOLDER = Path(__file__).parents[1] / "format-1" / "pickles"
+EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+
+
+def stored(name):
+    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_a_network_of_release_1_opens_and_can_be_stored_again(name):
+    want, old = EXPECTED[name], stored(name)
+    for net in (old, pickle.loads(pickle.dumps(old))):
+        assert (net.name, net.time_unit, net.units) == (want["name"], want["time_unit"], want["units"])
+        assert net.cdf(want["t"]) == pytest.approx(want["cdf"], rel=1e-10)
+        assert str(netrel.importance(net)) and str(netrel.cuts(net, 1))
+    assert name != "cooling" or "Two cooling trains" in netrel.report(net)
+
+
+def test_a_spec_opens_without_its_graph_file():
+    for spec in (stored("spec"), pickle.loads(pickle.dumps(stored("spec")))):
+        assert spec["extended"].cdf() == pytest.approx(EXPECTED["backbone"]["cdf"], rel=1e-10)
+
+
+@pytest.mark.parametrize("name", [*EXPECTED, "spec"])
+def test_a_pickle_names_only_the_package_itself(name):
+    names = [text for code, text, _ in pickletools.genops(pickle.dumps(stored(name), 3)) if code.name == "GLOBAL"]
+    assert [text for text in names if text.startswith(("netrel", "networkx"))] == ["netrel _unpickle"]
