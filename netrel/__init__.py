@@ -11,7 +11,7 @@ from netrel.moved import forward_old_names
 from netrel.version import __version__
 
 _HOMES = {
-    "api.builders": "from_networkx k_of_n parallel perfect series unit",
+    "api.builders": "absent from_networkx k_of_n parallel perfect series shared unit",
     "api.network": "Network",
     "api.specs": "Spec load loads",
     "limits": "memory_limit",
@@ -33,6 +33,7 @@ __all__ = [
     "Network",
     "Spec",
     "__version__",
+    "absent",
     "check",
     "compare",
     "compare_all",
@@ -50,6 +51,7 @@ __all__ = [
     "report",
     "schema",
     "series",
+    "shared",
     "simulate",
     "summarize",
     "sweep",
@@ -58,7 +60,7 @@ __all__ = [
 
 if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel import counts
-    from netrel.api.builders import from_networkx, k_of_n, parallel, perfect, series, unit
+    from netrel.api.builders import absent, from_networkx, k_of_n, parallel, perfect, series, shared, unit
     from netrel.api.network import Network
     from netrel.api.specs import Spec, load, loads
     from netrel.limits import memory_limit

@@ -1,4 +1,4 @@
-"""Random sizes, for the `count` of a block. Each is zero-truncated: a block has at least one copy.
+"""Random sizes, for the `count` of a block. A block has at least one copy, unless `zero` is set or a table lists 0.
 
 Numbers may be given as in a spec ("3/4", "2e-5"). Where a law has a `theta`, its power
 series parameter, that may be given in place of `mu` or `p`.
@@ -28,7 +28,7 @@ def _success(p: Number | None, theta: Number | None, sure: bool) -> Fraction:
     return 1 - probability(theta, "theta", zero=sure, one=False)
 
 
-def poisson(mu: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+def poisson(mu: Number | None = None, *, theta: Number | None = None, zero: bool = False) -> sizes.Count:
     """A Poisson number of copies.
 
     Parameters
@@ -37,6 +37,8 @@ def poisson(mu: Number | None = None, *, theta: Number | None = None) -> sizes.C
         The mean, before the zero is cut off.
     theta : number, optional
         The power series parameter, in place of the last.
+    zero : bool, default False
+        Keep size 0. No copies in parallel have failed; none in series work.
 
     Returns
     -------
@@ -46,13 +48,14 @@ def poisson(mu: Number | None = None, *, theta: Number | None = None) -> sizes.C
     Examples
     --------
     >>> print(poisson(2.5))
-    Poisson(2.5)
+    zero-truncated Poisson(2.5)
     """
     _one_of("mu", mu, theta)
-    return sizes.Poisson(positive(mu, "mu") if theta is None else positive(theta, "theta"))
+    law = sizes.Poisson(positive(mu, "mu") if theta is None else positive(theta, "theta"))
+    return sizes.OrNone(law) if zero else law
 
 
-def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None, zero: bool = False) -> sizes.Count:
     """A binomial number of copies; theta is p / (1 − p).
 
     Parameters
@@ -63,6 +66,8 @@ def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None)
         The chance that each is there.
     theta : number, optional
         The power series parameter, in place of the last.
+    zero : bool, default False
+        Keep size 0. No copies in parallel have failed; none in series work.
 
     Returns
     -------
@@ -71,13 +76,14 @@ def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None)
 
     Examples
     --------
-    >>> print(binomial(5, "3/4"))
+    >>> print(binomial(5, "3/4", zero=True))
     Binomial(5, 0.75)
     """
     _one_of("p", p, theta)
     most = whole(n, "n")
     chance = probability(p, "p", zero=False) if theta is None else 1 - 1 / (1 + positive(theta, "theta"))
-    return sizes.certain(most) if chance == 1 or most == 1 else sizes.Binomial(most, chance)
+    law = sizes.certain(most) if chance == 1 or most == 1 else sizes.Binomial(most, chance)
+    return sizes.OrNone(law, 1 - chance if most == 1 else None) if zero and chance < 1 else law
 
 
 def logarithmic(p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
@@ -156,7 +162,9 @@ def pascal(k: Number, p: Number | None = None, *, theta: Number | None = None) -
     return sizes.NegativeBinomial(Fraction(1), chance) if least == 1 else sizes.Pascal(least, chance)
 
 
-def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | None = None) -> sizes.Count:
+def negative_binomial(
+    n: Number, p: Number | None = None, *, theta: Number | None = None, zero: bool = False
+) -> sizes.Count:
     """The number of failures before the n-th success; theta is 1 − p.
 
     Parameters
@@ -167,6 +175,8 @@ def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | Non
         The chance of success.
     theta : number, optional
         The power series parameter, in place of the last.
+    zero : bool, default False
+        Keep size 0. No copies in parallel have failed; none in series work.
 
     Returns
     -------
@@ -175,19 +185,29 @@ def negative_binomial(n: Number, p: Number | None = None, *, theta: Number | Non
 
     Examples
     --------
-    >>> print(negative_binomial(2.5, 0.4))
+    >>> print(negative_binomial(2.5, 0.4, zero=True))
     NegativeBinomial(2.5, 0.4)
     """
-    return sizes.NegativeBinomial(positive(n, "n"), _success(p, theta, sure=False))
+    law = sizes.NegativeBinomial(positive(n, "n"), _success(p, theta, sure=False))
+    return sizes.OrNone(law) if zero else law
 
 
 def _by_size(values: Mapping[int, Number], what: str) -> dict[int, Fraction]:
     if not isinstance(values, Mapping):
         raise BadValue(f"{what} must map sizes to numbers, like {{2: 0.25, 3: 0.75}}.", what)
-    result = {whole(size, "a size"): non_negative(value, f"the entry for {size}") for size, value in values.items()}
+    result = {
+        whole(size, "a size", least=0): non_negative(value, f"the entry for {size}") for size, value in values.items()
+    }
     if len(result) < len(values):
         raise BadValue(f"a size stands twice in the {what}. Keep one entry for each.", what)
     return {size: value for size, value in sorted(result.items()) if value}
+
+
+def _finite(chances: dict[int, Fraction]) -> sizes.Count:
+    if (empty := chances.pop(0, Fraction(0))) == 1:
+        raise BadValue("the only size is 0. Add another, or use `absent` or `perfect` for the block.")
+    law = sizes.Table(tuple((size, chance / (1 - empty)) for size, chance in chances.items()))
+    return sizes.OrNone(law, empty) if empty else law
 
 
 def power_series(coefficients: Mapping[int, Number], theta: Number) -> sizes.Count:
@@ -218,7 +238,7 @@ def power_series(coefficients: Mapping[int, Number], theta: Number) -> sizes.Cou
     least = min(given)
     weights = {size: value * base ** (size - least) for size, value in given.items()}
     total = sum(weights.values())
-    return sizes.Table(tuple((size, weight / total) for size, weight in weights.items()))
+    return _finite({size: weight / total for size, weight in weights.items()})
 
 
 def table(chances: Mapping[int, Number]) -> sizes.Count:
@@ -246,4 +266,4 @@ def table(chances: Mapping[int, Number]) -> sizes.Count:
             "Correct it; fractions such as '1/3' are exact.",
             "table",
         )
-    return sizes.Table(tuple(given.items()))
+    return _finite(given)

@@ -1,9 +1,10 @@
 # Is one more fibre route worth having? The network is invented; its lengths are rough road distances.
 netrel: 1
 name: Fibre backbone
+time_unit: h
 
 units:
-  km: {availability: {mtbf: 3000000, mttr: 12}}   # hours, for one kilometre of fibre
+  km: {availability: {mtbf: 3000000, mttr: 12}}   # for one kilometre of fibre
   router: {availability: {mtbf: 400000, mttr: 2}}
 
 designs:

@@ -5,11 +5,11 @@ time_unit: months
 parameters: {mu: 2.5, zones: 4}
 
 units:
-  sensor: {lognormal: {mu: 3.4, sigma: 0.6}}   # battery life; the median is e^3.4 = 30 months
+  sensor: {lognormal: {median: 30, sigma: 0.6}}   # battery life
   gateway: {exponential: {mean: 200}}
 
 blocks:
-  zone: {parallel: {count: {poisson: {mu: mu}}, of: sensor}}
+  zone: {parallel: {count: {poisson: {mu: mu, zero: true}}, of: sensor}}   # a zone may get none
 
 designs:
   local:                                       # a gateway in each zone

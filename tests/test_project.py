@@ -49,7 +49,10 @@ def test_the_examples_in_the_docs_run_and_their_links_lead_somewhere(page, run, 
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
     (tmp_path / "docs").mkdir()
     for text in blocks(page, "yaml"):
-        assert all(0 < net.sf(1) <= 1 for net in netrel.loads(text).values())
+        if shown := re.match(r"# (specs/\S+)\n", text):  # a file that is shown in full, and run by the next block
+            assert text[shown.end() :] == (ROOT / shown[1]).read_text("utf-8") and text.count("\n") <= 20
+        else:
+            assert all(0 < net.sf(1) <= 1 for net in netrel.loads(text).values())
     for command, expected in re.findall(
         r"^\$ netrel (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
     ):

@@ -1,6 +1,7 @@
 """Building networks in Python. Each builder is the twin of a spec's key, and checks by the same rules."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -10,15 +11,17 @@ from netrel.designs.design import Design
 from netrel.errors import BadValue, NetrelError, suggest, warn
 from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
+from netrel.laws.quantities import PLAIN, TIME, Clock, quantity, same_unit
 from netrel.laws.sizes import Count
 from netrel.model import blocks, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
-from netrel.spec.values import law_from_mapping
+from netrel.spec.units import UnitReader, as_item, python_values
 
 perfect = Network(Design(PERFECT, PERFECT.name))
+absent = Network(Design(blocks.ABSENT, blocks.ABSENT.name))
 
 
-def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
+def unit(name: str, law: Any = None, *, shared: bool = False, time_unit: str = "") -> Network:
     """A kind of unit. Each mention of it is a new copy, unless it is shared.
 
     Parameters
@@ -26,10 +29,13 @@ def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
     name : str
         Units of one name must have one law.
     law : scipy.stats distribution, number, mapping or None
-        A continuous distribution of its life; or its probability of working; or a mapping as in a spec; or None if
+        A continuous distribution of its life; or its probability of working; a rate such as "120 FIT";
+        a mapping as in a spec; or None if
         unknown.
     shared : bool, default False
         Whether it is one physical unit, however often it is mentioned.
+    time_unit : str, optional
+        The unit of its bare times, to which quantities are converted; "h" if any is given.
 
     Returns
     -------
@@ -43,27 +49,71 @@ def unit(name: str, law: Any = None, *, shared: bool = False) -> Network:
     """
     if not isinstance(name, str) or name.strip().lower() in ("", PERFECT.name):
         raise BadValue(f"a unit cannot be named {name!r:.60}. Give it a name in text, other than 'perfect'.")
-    if law is None or (isinstance(law, str) and law.lower() == "any"):
-        found: lifetimes.Law = lifetimes.ANY
-    elif isinstance(law, Mapping):
-        found = law_from_mapping(law)
+    clock = Clock(time_unit)
+    if isinstance(law, str) and law.lower() != "any":
+        law = {{PLAIN: "reliability", TIME: "mtbf"}.get(quantity(law, "a unit's law", clock).power, "rate"): law}
+    if law is None or isinstance(law, str | Mapping):
+        found = UnitReader(python_values(clock)).read(name, as_item("any" if law is None else law), bool(shared))
+        assert found is not None
     else:
-        found = scipy_laws.from_object(law) if hasattr(law, "cdf") else lifetimes.reliability(law)
-    return Network(Design(Unit(name, found, bool(shared)), name))
+        found = Unit(
+            name, scipy_laws.from_object(law) if hasattr(law, "cdf") else lifetimes.reliability(law), bool(shared)
+        )
+    return Network(Design(found, name, clock.unit))
+
+
+def shared(name: str, block: Network) -> Network:
+    """One physical subsystem, however often it is mentioned.
+
+    Parameters
+    ----------
+    name : str
+        What it is known by.
+    block : Network
+        What it is made of.
+
+    Returns
+    -------
+    Network
+        The subsystem.
+
+    Examples
+    --------
+    >>> plant = shared("plant", parallel(0.9, 0.9))
+    >>> round(parallel(plant, plant).sf(), 12)
+    0.99
+    """
+    inner = design_of(block)
+    if not isinstance(name, str) or not name:
+        raise BadValue(f"a shared block cannot be named {name!r:.60}. Give it a name in text.")
+    return Network(Design(blocks.Subsystem(name, (inner.block,)), name, inner.time_unit, mission=inner.mission))
+
+
+def _as_network(part: Any, name: str = "") -> Network:
+    """A member may be given by its law alone. Unless it has a role to be named for, it is named for that law."""
+    if isinstance(part, Network) or part is None or (isinstance(part, str) and not part.strip()[:1].isdigit()):
+        design_of(part)
+        return part  # type: ignore[return-value]
+    if not name and not isinstance(part, str | Mapping | Real):
+        raise BadValue(f"expected a Network, not {part!r:.60}. Make one with netrel.unit.")
+    return unit(name or str(part), part)
 
 
 def _network(block: Block, parts: Iterable[Network]) -> Network:
-    if len(units := {part.time_unit for part in parts} - {""}) > 1:
-        raise NetrelError(f"the members are timed in different units: {sorted(units)}. netrel does not convert.")
-    return Network(Design(block, "", units.pop() if units else ""))
+    parts = list(parts)
+    units = list(dict.fromkeys(part.time_unit for part in parts if part.time_unit))
+    if not all(same_unit(units[0], other) for other in units):
+        raise NetrelError(f"the members are timed in different units: {sorted(units)}. Give all one time_unit.")
+    return Network(Design(block, "", units[0] if units else ""))
+
+
+def _members(members: tuple[Any, ...]) -> list[Network]:
+    listed = len(members) == 1 and isinstance(members[0], Iterable) and not isinstance(members[0], str | Mapping)
+    return list(map(_as_network, members[0] if listed else members))
 
 
 def _combine(k: Number | None, members: tuple[Any, ...], count: Number | Count | None) -> Network:
-    parts = (
-        list(members[0])
-        if len(members) == 1 and isinstance(members[0], Iterable) and not isinstance(members[0], str)
-        else list(members)
-    )
+    parts = _members(members)
     inner = [design_of(part).block for part in parts]
     if count is None:
         return _network(blocks.group(k, inner), parts)
@@ -72,13 +122,13 @@ def _combine(k: Number | None, members: tuple[Any, ...], count: Number | Count |
     return _network(blocks.repeat(k, count, inner[0]), parts)
 
 
-def series(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+def series(*members: Any, count: Number | Count | None = None) -> Network:
     """A block that works while all its members work.
 
     Parameters
     ----------
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared.
+        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
 
@@ -95,13 +145,13 @@ def series(*members: Network | Iterable[Network], count: Number | Count | None =
     return _combine(None, members, count)
 
 
-def parallel(*members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+def parallel(*members: Any, count: Number | Count | None = None) -> Network:
     """A block that works while one of its members works.
 
     Parameters
     ----------
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared.
+        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
 
@@ -118,7 +168,7 @@ def parallel(*members: Network | Iterable[Network], count: Number | Count | None
     return _combine(1, members, count)
 
 
-def k_of_n(k: Number, *members: Network | Iterable[Network], count: Number | Count | None = None) -> Network:
+def k_of_n(k: Number, *members: Any, count: Number | Count | None = None) -> Network:
     """A block that works while at least k of its members work.
 
     Parameters
@@ -126,7 +176,7 @@ def k_of_n(k: Number, *members: Network | Iterable[Network], count: Number | Cou
     k : whole number
         How many must work.
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared.
+        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
 
@@ -147,12 +197,12 @@ def from_networkx(
     graph: nx.Graph,
     source: Hashable | None = None,
     target: Hashable | None = None,
-    link: Network | None = None,
+    link: Any = None,
     *,
     terminals: Iterable[Hashable] | None = None,
     per: str | None = None,
-    node: Network | None = None,
-    nodes: Mapping[Hashable, Network] | None = None,
+    node: Any = None,
+    nodes: Mapping[Hashable, Any] | None = None,
 ) -> Network:
     """A block that works while working links and nodes join its terminals.
 
@@ -163,13 +213,13 @@ def from_networkx(
         one.
     source, target : node, optional
         The two nodes to join. By default, the graph's own attributes of these names.
-    link : Network, optional
+    link : Network or law, optional
         What each link without a `block` carries.
     terminals : list of nodes or "all", optional
         In place of `target`: all of these must be joined.
     per : str, optional
         The attribute that holds each link's length. Links then fail by length.
-    node : Network, optional
+    node : Network or law, optional
         What every node carries.
     nodes : mapping, optional
         What single nodes carry.
@@ -203,8 +253,10 @@ def from_networkx(
     parts: list[Network] = []
 
     def carried(part: Any) -> Block:
-        parts.append(part)
-        return design_of(part).block
+        parts.append(_as_network(part))
+        return design_of(parts[-1]).block
+
+    link, node = (None if part is None else _as_network(part, role) for part, role in ((link, "link"), (node, "node")))
 
     if not isinstance(nodes, Mapping | None):
         raise BadValue("nodes must map each node that can fail to a Network.")

@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 import netrel
 from netrel.designs import curves, formula, moments, quantiles
 from netrel.designs.design import Design, floats, from_plain
+from netrel.designs.moments import standardised
 from netrel.designs.sampling import Sampler
 from netrel.errors import BadValue, NetrelError
 from netrel.laws.numbers import show, whole
+from netrel.laws.quantities import same_unit
 from netrel.model.blocks import Named, Unit, bottom_up, carriers, label, mentioned_often
 from netrel.model.wiring import wire
 from netrel.output.labels import amounts
@@ -96,7 +98,13 @@ class Network:
             raise BadValue("a name and a time unit must be text, and the name cannot be empty.")
         block = self._design.block
         inner = block.members[0] if isinstance(block, Named) else block
-        return Network(Design(Named(name, (inner,)), name, self.time_unit if time_unit is None else time_unit))
+        for unit in self._design.units if time_unit else ():
+            if unit.timed_in and not same_unit(unit.timed_in, time_unit or ""):
+                raise BadValue(
+                    f"{unit.name!r} is timed in {unit.timed_in}. Give netrel.unit the time_unit {time_unit!r}."
+                )
+        label = self.time_unit if time_unit is None else time_unit
+        return Network(Design(Named(name, (inner,)), name, label, mission=self._design.mission))
 
     def sf(self, t: ArrayLike | None = None) -> Any:
         """The reliability: the probability of no failure up to a time.
@@ -104,7 +112,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -126,7 +134,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -148,7 +156,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -170,7 +178,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -192,7 +200,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -208,13 +216,35 @@ class Network:
         """
         return _result(curves.all_curves(self._design, self._design.times(t)).density)
 
+    def logpdf(self, t: ArrayLike) -> Any:
+        """The logarithm of `pdf`, also where that underflows.
+
+        Parameters
+        ----------
+        t : number or array
+            The time.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.logpdf(1e9))
+        -1000007
+        """
+        return _result(curves.log_density(self._design, self._design.times(t)))
+
     def hazard(self, t: ArrayLike) -> Any:
         """The failure rate of those that still work; NaN once none can.
 
         Parameters
         ----------
         t : number or array
-            The time, or q where a law is unknown. It may be left out if no unit has a lifetime.
+            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
 
         Returns
         -------
@@ -354,6 +384,97 @@ class Network:
         """
         return (std := self.std()) * std
 
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """The range that holds a share of the lives, with equal tails.
+
+        Parameters
+        ----------
+        confidence : number or array
+            The share.
+
+        Returns
+        -------
+        tuple
+            Its two ends.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> [round(t) for t in x.interval(0.9)]
+        [51, 2996]
+        """
+        shares = floats(confidence, "the confidence")
+        if ((shares < 0) | (shares > 1)).any():
+            raise BadValue("the confidence must be from 0 to 1, such as 0.95.")
+        return self.ppf((1 - shares) / 2), self.isf((1 - shares) / 2)
+
+    def support(self) -> tuple[float, float]:
+        """The first and last times at which the design can fail.
+
+        Returns
+        -------
+        tuple
+            The two times.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> x.support()
+        (0.0, inf)
+        """
+        return self.ppf(0), self.ppf(1)
+
+    def moment(self, order: int) -> float:
+        """A raw moment of the life.
+
+        Parameters
+        ----------
+        order : whole number
+            The power.
+
+        Returns
+        -------
+        float
+            Infinite if it diverges.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> round(x.moment(3) / 1e9, 6)
+        6.0
+        """
+        return moments.raw(self._design, whole(order, "the order", least=0))
+
+    def stats(self, moments: str = "mv") -> Any:
+        """The mean, variance, skewness or excess kurtosis of the life.
+
+        Parameters
+        ----------
+        moments : str, default "mv"
+            Letters from "mvsk".
+
+        Returns
+        -------
+        float or tuple
+            Those asked for, in that order.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
+        >>> [round(value, 6) for value in x.stats("sk")]
+        [2.0, 6.0]
+        """
+        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
+            raise BadValue(f"moments must be letters from 'mvsk', not {moments!r:.60}.")
+        figures = {"m": self.mean, "v": self.var, "s": lambda: standardised(self._design, 3)}
+        figures["k"] = lambda: standardised(self._design, 4) - 3
+        found = tuple(figure() for letter, figure in figures.items() if letter in moments)
+        return found[0] if len(found) == 1 else found
+
     def rvs(self, size: int | tuple[int, ...] | None = None, random_state: Any = None) -> Any:
         """Draw random lives.
 
@@ -482,7 +603,12 @@ class Network:
         """
         from netrel.pictures import life_curves, panels
 
-        return panels.drawn(ax, lambda ax: life_curves.plot(ax, {self.name or "network": self._design}, kind))
+        return panels.drawn(
+            ax,
+            lambda ax: life_curves.plot(
+                ax, {self.name or "network": self._design}, kind, at=self._design.asked_times(None) or ()
+            ),
+        )
 
     def __repr__(self) -> str:
         return f"<Network {self.name or label(self._design.block)!r}: {amounts(self.units)}>"

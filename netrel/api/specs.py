@@ -13,6 +13,7 @@ from netrel.errors import BadValue, NetrelError, SpecError, suggest
 from netrel.formats import text
 from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import Number
+from netrel.model.blocks import Block
 from netrel.spec.reader import Document
 
 Parameters = Mapping[str, Number] | None
@@ -30,12 +31,21 @@ class Spec(Mapping[str, Network]):
             raise BadValue(f"parameters must map names to numbers, like {{'n': 4}}, not {parameters!r:.60}.")
         self._document, self._set = document, dict(parameters or {})
         self._contents = contents = document.read(self._set)
-        origin = Provenance(document.source.name, contents.name, document.source.text, contents.parameters)
-        self._networks = {
-            name: Network(Design(block, name, contents.time_unit, origin)) for name, block in contents.designs.items()
-        }
+        self._origin = Provenance(document.source.name, contents.name, document.source.text, contents.parameters)
+        self._networks = {name: self._network(name, block) for name, block in contents.designs.items()}
         if any(isinstance(unit.law, Availability) for unit in contents.units):
             self._refuse_mixtures()
+
+    def _network(self, name: str, block: Block) -> Network:
+        return Network(Design(block, name, self._contents.time_unit, self._origin, self._contents.mission))
+
+    def block(self, name: str) -> Network:
+        """A design, block or unit of the spec, by its name."""
+        return self._network(name, self._contents.parts[name]) if name in self._contents.parts else self[name]
+
+    @property
+    def mission(self) -> float | None:
+        return self._contents.mission
 
     def _refuse_mixtures(self) -> None:
         faults = []
@@ -54,7 +64,7 @@ class Spec(Mapping[str, Network]):
     def _from_plain(data: dict[str, Any]) -> "Spec":
         return Spec(Document.from_plain(data["document"]), data["set"])
 
-    def _with(self, parameters: Mapping[str, Number]) -> "Spec":
+    def _with(self, parameters: Mapping[str, Any]) -> "Spec":
         """The same spec with some more parameters overridden. Its files are not read again."""
         return Spec(self._document, self._set | dict(parameters))
 

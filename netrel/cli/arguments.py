@@ -6,7 +6,12 @@ from typing import Any, Literal, NamedTuple
 from netrel.version import __version__
 
 _FLAGS: dict[str, dict[str, Any]] = {
-    "--at": {"nargs": "+", "action": "extend", "metavar": "T", "help": "times, or q where laws are unknown"},
+    "--at": {
+        "nargs": "+",
+        "action": "extend",
+        "metavar": "T",
+        "help": "times such as 720, 5y or 0..10:2; or q where laws are unknown",
+    },
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
     "--budget": {"metavar": "SECONDS", "help": "time to prove each comparison (default 20)"},
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
@@ -17,10 +22,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "action": "append",
         "required": True,
         "metavar": "NAME=VALUES",
-        "help": "n=1..20, p=0.1..0.9:0.2 or mu=0.5,1,2",
+        "help": "n=1..20, p=0.1..0.9:0.2 or T=6months,1y",
     },
     "--order": {"metavar": "K", "help": "the most units in a cut set (default 3)"},
     "--top": {"metavar": "N", "help": "rows of each table; --json and --csv have all (default 30)"},
+    "--by": {"metavar": "MEASURE", "help": "birnbaum (the default), criticality, raw or rrw"},
     "--output": {"required": True, "metavar": "FILE", "help": "the file to write"},
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
@@ -64,7 +70,7 @@ COMMANDS = {
         "designs over ranges of their parameters",
         f"--over --at --budget --plot --workers --scheduler {_TABLES}",
     ),
-    "importance": Command("importance", "each design", "which units matter most", f"--at --top --plot {_TABLES}"),
+    "importance": Command("importance", "each design", "which units matter most", f"--at --by --top --plot {_TABLES}"),
     "cuts": Command("cuts", "each design", "minimal cut sets, single points of failure first", f"--order {_TABLES}"),
     "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
     "report": Command(

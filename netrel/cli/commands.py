@@ -57,7 +57,7 @@ def _keywords(options: Namespace) -> dict[str, Any]:
     if "output" in keywords:
         keywords["file"] = keywords.pop("output")
     if "at" in keywords:
-        keywords["at"] = times(options)
+        keywords["at"] = times(options.at)
     if hasattr(options, "seed"):  # one for all the designs, so that it repeats the whole command
         keywords.setdefault("seed", secrets.randbits(32))
     if "over" in keywords:

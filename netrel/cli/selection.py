@@ -6,7 +6,7 @@ from argparse import Namespace
 from netrel.api.network import Network
 from netrel.api.specs import Spec, load
 from netrel.errors import BadValue, NetrelError
-from netrel.laws.numbers import exact
+from netrel.laws.quantities import hours_in
 
 
 def assignments(words: list[str], flag: str) -> dict[str, str]:
@@ -21,10 +21,17 @@ def assignments(words: list[str], flag: str) -> dict[str, str]:
     return found
 
 
-def times(options: Namespace) -> list[float] | None:
-    if words := [word for word in options.at or () if word[:1].isalpha()]:
-        raise BadValue(f"--at takes finite numbers, not {words[0]!r}. If that is a design, name it before --at.")
-    return None if options.at is None else [float(exact(word, "each value of --at")) for word in options.at]
+def times(words: list[str]) -> list[str]:
+    """The words after `--at`, with a unit that the shell split off put back: `--at 15 years`."""
+    found: list[str] = []
+    for word in words:
+        if not word[:1].isalpha():
+            found.append(word)
+        elif found and found[-1][-1:].isdigit() and hours_in(word):
+            found[-1] += f" {word}"
+        else:
+            raise BadValue(f"--at takes finite numbers, not {word!r}. If that is a design, name it before --at.")
+    return found
 
 
 def load_all(files: list[str], settings: dict[str, str]) -> dict[str, Spec]:
@@ -72,5 +79,5 @@ def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
     networks: dict[str, Network] = {}
     for file, name in picked:
         label = f"{file}::{name}" if clash else name
-        networks[label + " (again)" * (label in networks)] = specs[file][name]
+        networks[label + " (again)" * (label in networks)] = specs[file].block(name)
     return specs, networks

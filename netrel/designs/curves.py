@@ -43,3 +43,8 @@ def all_curves(design: Design, t: Array) -> Curves:
         density = np.where(works == -np.inf, 0.0, np.exp(hazard + works))
         found = np.exp(works), np.exp(fails), density, np.exp(hazard)
     return Curves(*(np.where(t < 0, before, values) for before, values in zip((1.0, 0.0, 0.0, 0.0), found)))
+
+
+def log_density(design: Design, t: Array) -> Array:
+    works, _, hazard = (values.reshape(t.shape) for values in design.survival.with_hazard(_flat(t)))
+    return np.where((t < 0) | (works == -np.inf), -np.inf, hazard + works)

@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from netrel.designs import storage
 from netrel.errors import BadValue, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability, Fixed, Unknown
 from netrel.laws.numbers import exact, show
+from netrel.laws.quantities import Clock, Time, as_time, read_times
 from netrel.model.blocks import Block, Unit
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
@@ -38,8 +38,15 @@ class Provenance:
 class Design:
     """A block with its labels. What is costly to find is found once, when first asked for; the block never changes."""
 
-    def __init__(self, block: Block, name: str = "", time_unit: str = "", spec: Provenance | None = None) -> None:
-        self.block, self.name, self.time_unit, self.spec = block, name, time_unit, spec
+    def __init__(
+        self,
+        block: Block,
+        name: str = "",
+        time_unit: str = "",
+        spec: Provenance | None = None,
+        mission: Time | None = None,
+    ) -> None:
+        self.block, self.name, self.time_unit, self.spec, self.mission = block, name, time_unit, spec, mission
         self.results: dict[str, Any] = {}  # for analyses to keep what they have found
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -47,7 +54,12 @@ class Design:
 
     def as_plain(self) -> dict[str, Any]:
         """Everything that defines the design, as data that names none of netrel's classes."""
-        labels = {"name": self.name, "time_unit": self.time_unit, "spec": self.spec and asdict(self.spec)}
+        labels: dict[str, Any] = {
+            "name": self.name,
+            "time_unit": self.time_unit,
+            "spec": self.spec and asdict(self.spec),
+        }
+        labels["mission"] = self.mission and (float(self.mission), self.mission.typed)
         return {"format": storage.FORMAT, "blocks": storage.to_plain(self.block), **labels}
 
     @property
@@ -114,10 +126,27 @@ class Design:
         with no_collection():
             return Survival(form, root)
 
+    def asked_times(self, at: Any) -> list[float] | None:
+        """The times of a question: those given, which may be text with units; else the mission; else None."""
+        if at is None:
+            return [self.mission] if self.mission and not self.unknown else None
+        found: list[float] = []
+        for entry in at if isinstance(at, list | tuple) else [at]:
+            if isinstance(entry, str):
+                found += read_times(entry, Clock("q" if self.unknown else self.time_unit))
+            else:
+                found += [entry] if isinstance(entry, Time) else floats(entry, "a time").ravel().tolist()
+        return found
+
     def times(self, t: Any) -> Array:
         """Check the argument of `sf` and its kin, and return it as an array."""
+        if t is None and self.axis == "time":
+            t = self.mission
         if t is None and self.axis != "fixed":
             raise BadValue(f"{self.title} needs {'a time' if self.axis == 'time' else 'q'}, as in sf(0.1).")
+        if isinstance(t, str) or (isinstance(t, list | tuple) and any(isinstance(x, str) for x in t)):
+            found = self.asked_times(t) or []
+            t = found[0] if isinstance(t, str) and len(found) == 1 else found
         values = floats(0.0 if t is None else t, "a time")
         if self.axis == "q" and ((values < 0) | (values > 1)).any():
             raise BadValue(
@@ -142,7 +171,13 @@ def floats(values: Any, what: str) -> Array:
 
 def from_plain(data: dict[str, Any]) -> Design:
     block = storage.from_plain(data["format"], data["blocks"])
-    return Design(block, data["name"], data["time_unit"], data["spec"] and Provenance(**data["spec"]))
+    return Design(
+        block,
+        data["name"],
+        data["time_unit"],
+        data["spec"] and Provenance(**data["spec"]),
+        data["mission"] and as_time(*data["mission"]),
+    )
 
 
 def _from_blocks(blocks: list[Block], *labels: Any) -> Design:
@@ -152,7 +187,3 @@ def _from_blocks(blocks: list[Block], *labels: Any) -> Design:
             if not hasattr(block, field.name):
                 object.__setattr__(block, field.name, field.default)
     return Design(blocks[-1], *labels)
-
-
-def times_list(at: ArrayLike | None) -> list[float] | None:
-    return None if at is None else floats(at, "a time").ravel().tolist()

@@ -13,7 +13,6 @@ from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate import polynomials
 from netrel.laws.numbers import Number, probability
 from netrel.model.blocks import Repeat, Span, bottom_up
-from netrel.proofs.bernstein import coefficients
 from netrel.reduce.form import Form, Leaf
 
 
@@ -70,7 +69,7 @@ def signature(design: Design) -> dict[tuple[int, ...], Fraction]:
     expanded, sizes = _expanded(design), [int(min(n, 10**9)) for n in design.units.values()]
     if math.prod(n + 1 for n in sizes) > 100_000 or max(sizes, default=0) > polynomials.MAX_DEGREE:
         raise LimitError(f"the survival signature of {design.title} is too large to list (the limit is 100,000 rows).")
-    ways = coefficients(expanded, sizes or [0])
+    ways = polynomials.bernstein_coefficients(expanded, sizes or [0])
     return {
         working[: len(sizes)]: Fraction(n, math.prod(map(math.comb, sizes, working)))
         for working, n in np.ndenumerate(ways)

@@ -1,13 +1,14 @@
 """Drawing lifetimes from the blocks themselves. It uses neither the reducer nor any formula, so it checks both."""
 
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.laws.sizes import mean_size
-from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up
+from netrel.laws.sizes import OrNone, mean_size
+from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Subsystem, Unit, bottom_up, is_shared
 from netrel.model.wiring import is_one_way
 from netrel.numerics.logs import Array
 from netrel.running import Recursion, unwind
@@ -37,7 +38,7 @@ class Sampler:
             held[id(block)] = own + max((held[id(member)] for member in block.members), default=0)
             if isinstance(block, Repeat) and not _single_unit(block):
                 draws[id(block)] *= float(mean_size(block.count))
-            shared += isinstance(block, Unit) and block.shared
+            shared += is_shared(block)
         self.tied, self.draws = shared > 0, draws[id(root)]
         self.batch = int(np.clip(2**23 // (held[id(root)] + shared), 16, 2**15))
 
@@ -62,15 +63,19 @@ class _Batch:
 
     def __init__(self, sampler: Sampler, random: np.random.Generator, size: int) -> None:
         self.sampler, self.random, self.size = sampler, random, size
-        self.shared: dict[Unit, Array] = {}
+        self.shared: dict[str, Array] = {}
 
     def lives(self, block: Block, n: int, runs: Array | None) -> Recursion[Array]:
         if isinstance(block, Unit):
             if not block.shared:
                 return block.law.draw(self.random, n)
-            if block not in self.shared:
-                self.shared[block] = block.law.draw(self.random, self.size)
-            return self.shared[block][runs]
+            if block.name not in self.shared:
+                self.shared[block.name] = block.law.draw(self.random, self.size)
+            return self.shared[block.name][runs]
+        if isinstance(block, Subsystem):
+            if block.name not in self.shared:
+                self.shared[block.name] = yield self.lives(block.members[0], self.size, np.arange(self.size))
+            return self.shared[block.name][runs]
         if isinstance(block, Span):
             wear = self.random.standard_exponential(n)
             return block.members[0].law.time_at(-wear / float(block.length)) if block.length else np.full(n, np.inf)
@@ -88,6 +93,9 @@ class _Batch:
 
     def repeated(self, block: Repeat, n: int, runs: Array | None) -> Recursion[Array]:
         count, k, result = block.count, block.k, np.empty(n)
+        if isinstance(count, OrNone):
+            lives = yield self.repeated(replace(block, count=count.base), n, runs)
+            return np.where(count.draw(self.random, n) > 0, lives, np.inf if k is None else 0.0)
         if isinstance(count, int) and not _single_unit(block):
             for start in range(0, n, step := max(1, self.sampler.batch // count)):
                 wanted = min(step, n - start)

@@ -23,8 +23,11 @@ _KINDS: dict[str, Any] = {
     "repeat": blocks.Repeat,
     "span": blocks.Span,
     "named": blocks.Named,
+    "subsystem": blocks.Subsystem,
     "mesh": blocks.Mesh,
     "weibull": lifetimes.Weibull,
+    "delayed": lifetimes.Delayed,
+    "absent": lifetimes.Absent,
     "gamma": lifetimes.Gamma,
     "normal": lifetimes.Normal,
     "lognormal": lifetimes.Lognormal,
@@ -38,6 +41,7 @@ _KINDS: dict[str, Any] = {
     "negative binomial": sizes.NegativeBinomial,
     "logarithmic": sizes.Logarithmic,
     "pascal": sizes.Pascal,
+    "or none": sizes.OrNone,
     "table": sizes.Table,
 }
 _TAGS = {kind: tag for tag, kind in _KINDS.items()}

@@ -6,6 +6,7 @@ it, of their slope times their own derivative in it. The slope in a unit is its 
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from netrel.evaluate import balls, passes
 from netrel.evaluate.batches import Gates, Kernels, Powers, Repeats, Tables
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import ball, raised
-from netrel.laws.sizes import certain
+from netrel.laws.sizes import OrNone, certain
 from netrel.numerics.logs import Array, times
 from netrel.reduce.form import Copies, Form, Gate, Kernel, Power
 
@@ -66,6 +67,8 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
 def _first_copy(node: Copies, s: arb, f: arb) -> arb:
     """The chance that the other copies leave the first to decide. Their generating function is G(z) / z."""
     count, k, dual = balls.as_vote(node)
+    if isinstance(count, OrNone):  # the first copy may not be there
+        return _first_copy(replace(node, count=count.base), s, f) * (1 - count.chance_of_none(ball))
     if dual:
         s, f = f, s
     if count.smallest == count.largest:

@@ -93,7 +93,7 @@ def _binomial_tail(n: int, k: int, s: arb, f: arb) -> arb:
 
 def none_work(count: Count, s: arb, f: arb) -> arb:
     value = count.term(0, f, s, ball)
-    if count.smallest > 1:  # only the laws that start at one copy find G by subtracting
+    if count.smallest != 1:  # only the laws that start at one copy find G by subtracting
         return value
     return tighten(value, lambda: f * term_between(count, 1, (arb(0), arb(1)), (f, s)))
 

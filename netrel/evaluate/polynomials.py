@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
@@ -12,11 +13,13 @@ from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import raised, rational
 from netrel.laws.sizes import Count
+from netrel.numerics.logs import Array
 from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
 from netrel.running import check_time
 
 MAX_DEGREE = 1500
 MAX_TERMS = 300_000
+MAX_COEFFICIENTS = 1_000_000
 
 
 class Ratio:
@@ -146,3 +149,25 @@ def difference(form: Form, a: int, b: int, variables: Sequence[int]) -> fmpq_mpo
     (top_a, bottom_a), (top_b, bottom_b) = expand(form, (a, b), variables)
     bottom = bottom_a * bottom_b
     return (top_a * bottom_b - top_b * bottom_a) * (1 if bottom(*[fmpq(1, 2)] * bottom.context().nvars()) > 0 else -1)
+
+
+def shift_by_one(tensor: Array, axis: int) -> Array:
+    """Put u + 1 for u along one axis."""
+    rows = np.moveaxis(tensor, axis, 0).copy()
+    for done in range(len(rows) - 1):
+        check_time()
+        rows[done:] = np.cumsum(rows[done:][::-1], axis=0)[::-1]
+    return np.moveaxis(rows, 0, axis)
+
+
+def bernstein_coefficients(polynomial: fmpq_mpoly, degrees: Sequence[int]) -> Array:
+    """The coefficients of Π rᵢ^jᵢ (1 − rᵢ)^(nᵢ − jᵢ), scaled by the one number that makes them whole."""
+    if math.prod(n + 1 for n in degrees) > MAX_COEFFICIENTS or len(degrees) > 60:
+        raise LimitError("the survival signature is too large")
+    tensor = np.zeros([n + 1 for n in degrees], object)
+    scale = math.lcm(*(int(c.q) for c in polynomial.coeffs()))
+    for powers, c in polynomial.terms():
+        tensor[tuple(map(int, powers))] = int((c * scale).p)
+    for axis in range(tensor.ndim):
+        tensor = np.flip(shift_by_one(np.flip(tensor, axis), axis), axis)
+    return tensor

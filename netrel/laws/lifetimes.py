@@ -10,7 +10,18 @@ from typing import Any
 import numpy as np
 
 from netrel.errors import BadValue
-from netrel.laws.numbers import Number, exact, non_negative, positive, probability, show
+from netrel.laws.numbers import (
+    Number,
+    ball,
+    exact,
+    logarithm,
+    non_negative,
+    positive,
+    precision,
+    probability,
+    rounded,
+    show,
+)
 from netrel.numerics.inverse import Inverse, log_wear
 from netrel.numerics.logs import Array, Pair, complement, log_of, tidy, times
 
@@ -21,7 +32,7 @@ class Law(ABC):
     """How a unit fails. Methods that take `columns` serve every law of one `family` at once."""
 
     in_balls = True  # whether `proofs.law_balls` can enclose it
-    moments_in_reach = 2  # how many of its moments floating point can see enough of its tail for
+    moments_in_reach = 10  # how many of its moments floating point can see enough of its tail for
 
     @property
     def family(self) -> Hashable:
@@ -133,6 +144,36 @@ class Weibull(Law):
             lives **= float(1 / self.shape)
         lives *= float(self.scale)
         return lives
+
+
+@dataclass(frozen=True)
+class Delayed(Law):
+    """A Weibull law that starts only at `location`."""
+
+    law: Weibull
+    location: Fraction
+
+    def __str__(self) -> str:
+        return f"{self.law}, from {show(self.location)}"
+
+    @property
+    def support(self) -> tuple[Fraction, float]:
+        return self.location, math.inf
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return *self.law.floats, float(self.location)
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        *parameters, location = columns
+        return self.law.logs(np.maximum(t - location, 0), *parameters)
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        *parameters, location = columns
+        return np.where(t < location, -np.inf, self.law.log_hazard(np.maximum(t - location, 0), *parameters))
+
+    def time_at(self, log_s: Array) -> Array:
+        return float(self.location) + self.law.time_at(log_s)
 
 
 @dataclass(frozen=True)
@@ -294,6 +335,10 @@ class Availability(Fixed):
         return f"availability {show(self.p)}"
 
 
+class Absent(Fixed):
+    """The law of a place where nothing is installed."""
+
+
 ANY = Unknown(Fraction(0), Fraction(1))
 
 
@@ -309,8 +354,23 @@ def exponential(rate: Number | None = None, mean: Number | None = None) -> Law:
     return Weibull(Fraction(1), _scale("mean", mean, rate))
 
 
-def weibull(shape: Number, scale: Number) -> Law:
-    return Weibull(positive(shape, "shape"), positive(scale, "scale"))
+def weibull(shape: Number, scale: Number | None = None, b10: Number | None = None, location: Number = 0) -> Law:
+    """Nothing fails before `location`. A tenth have failed by `b10`, counted from time 0."""
+    power, start = positive(shape, "shape"), non_negative(location, "location")
+    if (scale is None) == (b10 is None):
+        raise BadValue("a Weibull law needs scale, or b10 in its place. Give exactly one of them.", "b10")
+    if b10 is None:
+        size = positive(scale, "scale")
+    elif (life := positive(b10, "b10") - start) <= 0:
+        raise BadValue(f"b10 is {show(life + start)}, and must be later than the location, {show(start)}.", "b10")
+    else:
+        wear = -logarithm(Fraction(9, 10))
+        with precision(300):
+            size = positive(
+                life / (wear if power == 1 else rounded(ball(wear) ** ball(1 / max(power, Fraction(1, 10**4))))),
+                "scale",
+            )
+    return Delayed(Weibull(power, size), start) if start else Weibull(power, size)
 
 
 def gamma(shape: Number, scale: Number | None = None, rate: Number | None = None) -> Law:
@@ -318,10 +378,12 @@ def gamma(shape: Number, scale: Number | None = None, rate: Number | None = None
     return (Weibull if a == 1 else Gamma)(a, _scale("scale", scale, rate))
 
 
-def lognormal(mu: Number, sigma: Number) -> Law:
-    centre = exact(mu, "mu")
-    if abs(centre) > 600:
-        raise BadValue(f"mu is {show(centre)}, but it is the mean of ln T, not of T. Give ln(median life).", "mu")
+def lognormal(sigma: Number, mu: Number | None = None, median: Number | None = None) -> Law:
+    if (mu is None) == (median is None):
+        raise BadValue("a lognormal law needs mu, or median in its place. Give exactly one of them.", "median")
+    centre = exact(mu, "mu") if median is None else logarithm(positive(median, "median"))
+    if abs(centre) > 600 and median is None:
+        raise BadValue(f"mu is {show(centre)}, but it is the mean of ln T, not of T. Give `median` instead.", "mu")
     return Lognormal(centre, positive(sigma, "sigma"))
 
 
@@ -338,6 +400,28 @@ def uniform(low: Number, high: Number) -> Law:
 
 def reliability(p: Number) -> Law:
     return Fixed(probability(p, "reliability"))
+
+
+def unreliability(q: Number) -> Law:
+    return Fixed(1 - probability(q, "unreliability"))
+
+
+def annual_failure_rate(afr: Number, year: Fraction) -> Law:
+    """The constant rate at which a unit fails within a year with probability `afr`."""
+    survives = 1 - probability(afr, "afr", one=False)
+    return Weibull(Fraction(1), year / -logarithm(survives)) if survives < 1 else Fixed(survives)
+
+
+def failures_in_time(fit: Number, billion_hours: Fraction) -> Law:
+    return Weibull(Fraction(1), billion_hours / positive(fit, "fit"))
+
+
+def share_up(p: Number) -> Law:
+    return Availability(probability(p, "availability"))
+
+
+def share_down(q: Number) -> Law:
+    return Availability(1 - probability(q, "unavailability"))
 
 
 def availability(mtbf: Number, mttr: Number) -> Law:

@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_series, ctx, fmpq
+from flint import arb, arb_series, ctx, fmpq, fmpz
 
 from netrel.errors import BadValue
 
@@ -26,11 +26,15 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text.strip().replace("−", "-")) is not None
 
 
+def is_grouped(text: str) -> bool:
+    """Whether a number's commas can only part its thousands."""
+    return re.fullmatch(r"[1-9]\d{0,2},\d{3}((,\d{3})+(\.\d*)?|\.\d+)", text) is not None
+
+
 def comma_cure(text: str) -> str:
     """Say how to write a number that has a comma in it."""
-    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text):
-        plain = text.replace(",", "")
-        return f"Write {plain}" + (f", or {text.replace(',', '.')} if it is a decimal." if len(plain) < 7 else ".")
+    if re.match(r"[1-9]\d{0,2},\d{3}(?![\d,])", text):
+        return f"Write {text.replace(',', '')}, or {text.replace(',', '.')} if it is a decimal."
     return f"Write {text.replace(',', '.')}, with a decimal point."
 
 
@@ -60,6 +64,8 @@ def _out_of_range(what: str) -> BadValue:
 def _parse(text: str, what: str) -> Fraction:
     if len(text) > 400:
         raise _out_of_range(what)
+    if "," in text and is_grouped(text):
+        text = text.replace(",", "")
     whole_part, _, decimals = text.partition(".")
     if (digits := whole_part + decimals).isascii() and digits.isdigit():  # most numbers, three times as fast
         return Fraction(int(digits), 10 ** len(decimals))
@@ -152,3 +158,21 @@ def raised(base: Any, exponent: Fraction | int) -> Any:
         if n:
             base = base * base
     return result
+
+
+def rounded(value: arb) -> Fraction:
+    """An irrational parameter, to 40 digits."""
+    return Fraction(value.mid().str(40, radius=False))
+
+
+def logarithm(number: Fraction) -> Fraction:
+    """ln, rounded one prime at a time where that is cheap, so that ln(ab) is exactly ln a + ln b and ties stay ties."""
+    with precision(1200):
+        if max(number.numerator, number.denominator) > 2**64:
+            return rounded(ball(number).log())
+        factors = [
+            (prime, n * sign)
+            for sign, part in ((1, number.numerator), (-1, number.denominator))
+            for prime, n in fmpz(part).factor()
+        ]
+        return sum((n * rounded(arb(prime).log()) for prime, n in factors), Fraction(0))

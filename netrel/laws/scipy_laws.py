@@ -152,14 +152,14 @@ class ScipyLaw(lifetimes.Law):
     def moments_in_reach(self) -> int:  # type: ignore[override]
         """With no density, the tail ends where scipy's value rounds to nothing, and the rest may count."""
         if self.source.has_density or math.isfinite(self._range.high):
-            return 2
+            return lifetimes.Law.moments_in_reach
         median, spread = self._middle
         distance = np.arange(0, 690 - max(0.0, math.log(spread)), 0.1)
         with quietly():
             log_s = self._logs(median + spread * np.exp(distance))[0]
         if log_s[-1] > -np.inf or not (seen := np.flatnonzero(log_s > -np.inf)).size:
-            return 2
-        weights = (log_s[seen] + power * distance[seen] for power in (1, 2))
+            return lifetimes.Law.moments_in_reach
+        weights = (log_s[seen] + power * distance[seen] for power in range(1, 11))
         return sum(bool(weight[-1] < max(0, weight.max()) + math.log(1e-9)) for weight in weights)
 
     def time_at(self, log_s: Array) -> Array:
@@ -256,5 +256,5 @@ def _classic(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
         if name in ("gamma", "erlang"):
             return lifetimes.gamma(shapes[0], scale)
         if name == "lognorm":
-            return lifetimes.lognormal(math.log(scale), shapes[0])
+            return lifetimes.lognormal(shapes[0], math.log(scale))
     return ScipyLaw(source, loc, scale)

@@ -1,4 +1,4 @@
-"""Random sizes: zero-truncated power series distributions.
+"""Random sizes: power series distributions, with their zero cut off unless `OrNone` puts it back.
 
 A law is known by its generating function G and by the terms D_j(z) = G⁽ʲ⁾(z) / j!.
 Of N copies that each work with probability s, exactly j work with probability
@@ -221,7 +221,7 @@ class Poisson(Truncated):
     mu: Fraction
 
     def __str__(self) -> str:
-        return f"Poisson({show(self.mu)})"
+        return f"zero-truncated Poisson({show(self.mu)})"
 
     def _log_rise(self, lz: Array, lw: Array) -> Array:
         return log_of(self.mu) + lz
@@ -255,7 +255,7 @@ class Binomial(Truncated):
     p: Fraction
 
     def __str__(self) -> str:
-        return f"Binomial({self.n}, {show(self.p)})"
+        return f"zero-truncated Binomial({self.n}, {show(self.p)})"
 
     @property
     def largest(self) -> float:
@@ -299,7 +299,9 @@ class NegativeBinomial(Truncated):
     p: Fraction
 
     def __str__(self) -> str:
-        return f"Geometric({show(self.p)})" if self.n == 1 else f"NegativeBinomial({show(self.n)}, {show(self.p)})"
+        if self.n == 1:
+            return f"Geometric({show(self.p)})"
+        return f"zero-truncated NegativeBinomial({show(self.n)}, {show(self.p)})"
 
     @property
     def degree(self) -> float:
@@ -500,6 +502,68 @@ class Table(Count):
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return random.choice([n for n, _ in self.chances], size, p=[float(p) for _, p in self.chances])
+
+
+@dataclass(frozen=True)
+class OrNone(Count):
+    """No copies with probability `empty`, and otherwise a `base` count. If `empty` is None, it is what was cut off."""
+
+    base: Count
+    empty: Fraction | None = None
+
+    def __str__(self) -> str:
+        if self.empty is not None:
+            others = self.base.smallest if self.base.smallest == self.base.largest else str(self.base).strip("()")
+            return f"(0 or {others})"
+        name = str(self.base).removeprefix("zero-truncated ")
+        return name.replace("Geometric(", "NegativeBinomial(1, ")
+
+    @property
+    def smallest(self) -> int:
+        return 0
+
+    @property
+    def largest(self) -> float:
+        return self.base.largest
+
+    @property
+    def degree(self) -> float:
+        return self.base.degree
+
+    def smallest_from(self, least: int) -> int:
+        return self.base.smallest_from(least)
+
+    def chance_of_none(self, number: Any) -> Any:
+        if self.empty is not None:
+            return number(self.empty)
+        assert isinstance(self.base, Truncated)
+        return self.base.decay(0, number(1), number)
+
+    @cached_property
+    def _logs(self) -> tuple[float, float]:
+        """Of the chances of no copies, and of some."""
+        with precision(2200):
+            empty = self.chance_of_none(ball)
+            return float(empty.log()), float((1 - empty).log())
+
+    def log_pgf(self, lz: Array, lw: Array) -> Pair:
+        (none, some), (value, rest) = self._logs, self.base.log_pgf(lz, lw)
+        return tidy(np.logaddexp(none, some + value), some + rest)
+
+    def log_elasticity(self, lz: Array, lw: Array) -> Array:
+        none, some = self._logs
+        return self.base.log_elasticity(lz, lw) - np.logaddexp(0, none - some - self.base.log_pgf(lz, lw)[0])
+
+    def at_least(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
+        (none, some), (works, fails, elasticity) = self._logs, self.base.at_least(k, log_s, log_f)
+        return *tidy(some + works, np.logaddexp(none, some + fails)), elasticity
+
+    def term(self, j: int, z: Any, w: Any, number: Any) -> Any:
+        empty = self.chance_of_none(number)
+        return self.base.term(j, z, w, number) * (1 - empty) + (empty if j == 0 else 0)
+
+    def draw(self, random: np.random.Generator, size: int) -> Array:
+        return self.base.draw(random, size) * (random.random(size) >= math.exp(self._logs[0]))
 
 
 def mean_size(count: int | Count) -> int | Fraction | float:

@@ -9,7 +9,7 @@ from typing import Any
 import networkx as nx
 
 from netrel.errors import BadValue
-from netrel.laws.lifetimes import Fixed, Law
+from netrel.laws.lifetimes import Absent, Fixed, Law
 from netrel.laws.numbers import non_negative, whole
 from netrel.laws.sizes import Count
 
@@ -23,7 +23,14 @@ class Unit:
     name: str
     law: Law
     shared: bool = False
+    typed: str = field(default="", compare=False)  # its law as it was written
+    timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
     members = ()
+
+    @property
+    def is_hardware(self) -> bool:
+        """False for the two that are built in, `perfect` and `absent`."""
+        return self.name != PERFECT.name and not isinstance(self.law, Absent)
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -61,6 +68,14 @@ class Named:
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Subsystem:
+    """A shared block: one physical thing, however often it is mentioned. It is known by its name."""
+
+    name: str
+    members: tuple["Block"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Mesh:
     """A multigraph whose links, and some of whose nodes, carry a `block`.
 
@@ -75,8 +90,13 @@ class Mesh:
         object.__setattr__(self, "members", tuple(data["block"] for data in carriers(self.graph)))
 
 
-Block = Unit | Group | Repeat | Span | Named | Mesh
+Block = Unit | Group | Repeat | Span | Named | Subsystem | Mesh
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
+ABSENT = Unit("absent", Absent(Fraction(0)))
+
+
+def is_shared(block: Block) -> bool:
+    return isinstance(block, Subsystem) or (isinstance(block, Unit) and block.shared)
 
 
 def carriers(graph: nx.MultiGraph) -> Iterator[dict[str, Any]]:
@@ -157,7 +177,7 @@ def mentioned_often(order: list[Block]) -> set[int]:
 
 def label(block: Block) -> str:
     """A word for a block."""
-    if isinstance(block, Unit | Named):
+    if isinstance(block, Unit | Named | Subsystem):
         return block.name
     if isinstance(block, Span):
         return block.members[0].name

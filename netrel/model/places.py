@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from netrel.errors import LimitError
-from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, carriers, label
+from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Subsystem, Unit, carriers, label
 from netrel.model.wiring import is_one_way, node_name
 from netrel.running import Recursion, unwind
 
@@ -50,10 +50,11 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
     """
     places: list[Place] = []
     shared: dict[Unit, Unit] = {}
+    subsystems: dict[str, Block] = {}
     visits = text = 0
 
     def stand(unit: Unit, path: str) -> Unit:
-        if (unit.shared and unit in shared) or unit.name == PERFECT.name:
+        if (unit.shared and unit in shared) or not unit.is_hardware:
             return shared.get(unit, unit)
         places.append(Place(unit.name if unit.shared else path or unit.name, unit))
         marked = Unit(str(len(places) - 1), unit.law, unit.shared)
@@ -73,6 +74,11 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
             return Span(block.length, (stand(block.members[0], path),))
         if isinstance(block, Named):
             return (yield visit(block.members[0], path))
+        if isinstance(block, Subsystem):
+            if block.name not in subsystems:
+                inside = yield visit(block.members[0], block.name)
+                subsystems[block.name] = Subsystem(f"subsystem {block.name}", (inside,))
+            return subsystems[block.name]
         members, unrolled = block.members, None
         if not isinstance(block, Repeat):
             steps = _steps(block)

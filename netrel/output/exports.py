@@ -15,10 +15,14 @@ from netrel.output.pages import inert
 Record = dict[str, Any]
 
 
+class Infinity(str):
+    """The text that stands for an infinite number, as distinct from a name that happens to be "inf"."""
+
+
 def plain(value: Any) -> Any:
     """Only what JSON has. Infinity becomes "inf", and NaN becomes None."""
     if isinstance(value, float):
-        return None if math.isnan(value) else float(value) if math.isfinite(value) else str(float(value))
+        return None if math.isnan(value) else float(value) if math.isfinite(value) else Infinity(float(value))
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

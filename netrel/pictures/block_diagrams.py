@@ -12,7 +12,21 @@ from matplotlib.transforms import Bbox
 
 from netrel.designs.design import Design
 from netrel.errors import NetrelError
-from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, label
+from netrel.model.blocks import (
+    ABSENT,
+    PERFECT,
+    Block,
+    Group,
+    Mesh,
+    Named,
+    Repeat,
+    Span,
+    Subsystem,
+    Unit,
+    bottom_up,
+    is_shared,
+    label,
+)
 from netrel.model.inventory import inventory
 from netrel.output.digits import number
 from netrel.pictures import graph_shapes
@@ -39,9 +53,9 @@ def _describe(block: Block) -> str:
     if isinstance(block, Span):
         return f"{_name(block)}, by length"
     words = _name(block)
-    if not isinstance(block, Named):
+    if not isinstance(block, Named | Subsystem):
         words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
-    shared = [part for part in bottom_up(block) if isinstance(part, Unit) and part.shared]
+    shared = [part for part in bottom_up(block) if is_shared(part)]
     return f"{words} (has shared {_first_few(shared)})" if shared else words
 
 
@@ -50,9 +64,12 @@ def _first_few(blocks: Sequence[Block]) -> str:
 
 
 class _Layout:
-    """Opens named blocks down to one depth, and other blocks down to another."""
+    """Opens named blocks down to one depth, and other blocks down to another.
 
-    def __init__(self, names: int, depth: int, write_out: bool) -> None:
+    `write_out` is 2 to draw every copy in a small block, 1 for those in a redundant one only, and 0 for none.
+    """
+
+    def __init__(self, names: int, depth: int, write_out: int) -> None:
         self.names, self.depth, self.write_out, self.boxes = names, depth, write_out, 0
 
     def spend(self, boxes: int) -> None:
@@ -71,6 +88,8 @@ class _Layout:
             self.spend(1)
             if isinstance(block, Span):
                 return box(_name(block), f"length {number(float(block.length))}")
+            if block == ABSENT:
+                return box(_name(block), facecolor="white", linestyle=(0, (1, 2)))
             if block.shared:
                 return box(_name(block), "shared", facecolor="#FCE8C8", linewidth=2.0)
             return (
@@ -78,8 +97,10 @@ class _Layout:
                 if block == PERFECT
                 else box(_name(block))
             )
-        if depth >= self.depth or (isinstance(block, Named) and names >= self.names):
+        if depth >= self.depth or (isinstance(block, Named | Subsystem) and names >= self.names):
             return self.folded(block)
+        if isinstance(block, Subsystem):
+            return framed(self.shape(block.members[0], names + 1, depth), f"{_name(block)} (shared)")
         if isinstance(block, Named):
             return framed(self.shape(block.members[0], names + 1, depth), _name(block))
         if isinstance(block, Mesh):
@@ -106,7 +127,11 @@ class _Layout:
             before = self.boxes
             part = self.shape(member, names, depth)
             size = self.boxes - before
-            if count == 1 or (self.write_out and isinstance(count, int) and count <= _WRITTEN_OUT and size <= 4):
+            redundant = block.k is not None
+            small = (
+                isinstance(count, int) and count <= _WRITTEN_OUT and (size <= 4 or (redundant and size * count <= 24))
+            )
+            if isinstance(count, int) and (count == 1 or (small and self.write_out + redundant >= 2)):
                 self.spend(size * (count - 1))
                 parts += [part] * count
             else:
@@ -120,13 +145,13 @@ class _Layout:
 def _layout(block: Block) -> Shape:
     """The fullest picture that fits a page."""
     root = block.members[0] if isinstance(block, Named) else block
-    tries = [(8, 24, True), *((names, 24, False) for names in (8, 5, 4, 3, 2, 1, 0))]
-    for names, depth, write_out in [*tries, *((0, depth, False) for depth in (12, 8, 6, 4, 3, 2, 1))]:
+    tries = [(8, 24, 2), *((names, 24, level) for names in (8, 5, 4, 3, 2, 1, 0) for level in (1, 0))]
+    for names, depth, write_out in [*tries, *((0, depth, 0) for depth in (12, 8, 6, 4, 3, 2, 1))]:
         with suppress(_TooLarge):
             shape = _Layout(names, depth, write_out).shape(root)
             if depth == 1 or (shape.width < _PAGE[0] and shape.above + shape.below < _PAGE[1]):
                 return shape
-    return _Layout(0, 0, False).shape(root)
+    return _Layout(0, 0, 0).shape(root)
 
 
 def _paint(ax: Axes, mark: Mark) -> None:

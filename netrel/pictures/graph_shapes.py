@@ -124,7 +124,13 @@ def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
         key.append(("line", f"{len(kinds) - _KINDS:,} other kinds of link", pen(kinds[-1])))
     ends = [node_name(graph, node)[:40] for node in mesh.terminals[:2]]
     joins = f"{ends[0]} to {ends[1]}" if len(terminals) == 2 else f"{len(terminals)} terminals"
-    key.append(("dot", f"must join {joins}", {"marker": "o", "markerfacecolor": INK}))
+    key.append(
+        (
+            "dot",
+            f"must join {joins}",
+            {"marker": "s" if "block" in graph.nodes[mesh.terminals[0]] else "o", "markerfacecolor": INK},
+        )
+    )
     if failing := list(dict.fromkeys(describe(data["block"]) for _, data in graph.nodes(data=True) if "block" in data)):
         words = ", ".join(failing[:3]) + ", …" * (len(failing) > 3)
         key.append(("dot", f"can fail: {words}", {"marker": "s", "markerfacecolor": "white"}))

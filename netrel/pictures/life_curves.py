@@ -13,7 +13,8 @@ from netrel.designs.quantiles import life_span
 from netrel.errors import BadValue, NetrelError, suggest
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
-from netrel.pictures.canvas import literal, pen
+from netrel.output.labels import time_words
+from netrel.pictures.canvas import ink, literal, pen
 from netrel.pictures.panels import Legend, Panel, dress, log_axis, short, x_label
 
 KINDS = {"survival": "Reliability", "failure": "Failure probability", "hazard": "Hazard"}
@@ -28,7 +29,7 @@ class Overlay(NamedTuple):
     draw: Callable[[Axes, Design, str], Legend]
 
 
-def _times(designs: Designs, overlay: Overlay | None, kind: str) -> tuple[Array, bool]:
+def _times(designs: Designs, overlay: Overlay | None, kind: str, at: Sequence[float] = ()) -> tuple[Array, bool]:
     """The times to plot, and whether they want a log axis."""
     crossings = [x for x in overlay.times if x > 1e-300] if overlay else []
     if any(design.unknown for design in designs.values()):
@@ -45,6 +46,10 @@ def _times(designs: Designs, overlay: Overlay | None, kind: str) -> tuple[Array,
             min([max(first, middle * 1e-4), *(x / 3 for x in crossings if x > middle * 1e-6)]),
             high > 60 * middle,
         )
+    if chosen := [t for t in at if 0 < t < 1e300]:  # the times that matter to the user set the range
+        last = max([*chosen, *(x for x in crossings if x < 2 * max(chosen))])
+        high = min(1.25 * last, 1.0 if any(design.unknown for design in designs.values()) else np.inf)
+        low, wide = min([high / 300, *(x / 3 for x in chosen + crossings if x > high * 1e-9)]), False
     if kind == "failure" or wide:
         return np.geomspace(min(low, high / 10), high, 200), True
     return np.linspace(0, high, 200), False
@@ -65,7 +70,13 @@ def _bars(ax: Axes, designs: Designs) -> None:
     dress(ax, f"{what}: lower is better", what.lower())
 
 
-def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None) -> None:
+def _far_apart(values: list[float]) -> bool:
+    """Whether the lowest curve would lie flat along the axis."""
+    shown = [value for value in values if value > 0]
+    return bool(shown) and max(shown) > 30 * min(shown)
+
+
+def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, at: Sequence[float] = ()) -> None:
     """One of `KINDS` for each design."""
     if kind not in KINDS:
         raise BadValue(f"there is no kind of plot called {kind!r}. {suggest(str(kind), KINDS)}")
@@ -74,7 +85,7 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None) 
         raise NetrelError("some designs run along time and others along q, so they cannot share a plot. Name fewer.")
     if not axes:
         return _bars(ax, designs)
-    t, log_x = _times(designs, overlay, kind)
+    t, log_x = _times(designs, overlay, kind, at)
     legend: Legend = []
     heights = []
     for i, (name, design) in enumerate(designs.items()):
@@ -91,16 +102,31 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None) 
         log_axis(ax, "y")
         marked = [f / 1e6 for f in overlay.chances if f > 0] if overlay else []
         ax.set_ylim(max(np.nanmin(heights), min([1e-12, np.nanmax(heights) * 1e-6, *marked])) / 2, 1.5)
+        ax.set_ylim(top=min(1.5, 5 * np.nanmax(heights)))
+    elif kind == "survival":
+        drop = max(1 - np.nanmin(heights), 1e-9)
+        ax.set_ylim(max(0, 1 - 1.1 * drop), 1 + 0.03 * drop)
+        ax.ticklabel_format(axis="y", useOffset=False)
+    elif _far_apart([y[len(y) // 2] for y in heights]):
+        log_axis(ax, "y")
+        ax.set_ylim(bottom=min(y[len(y) // 40] for y in heights if y[len(y) // 2] > 0) or None)
     else:
-        ax.set_ylim(0, 1.03 if kind == "survival" else None)
+        ax.set_ylim(0, None)
     ax.set_xlim(t[0], t[-1])
     first = next(design for design in designs.values() if design.axis != "fixed")
     if overlay:
         legend += overlay.draw(ax, first, kind)
+    for mark in at[:1] if len(at) == 1 and t[0] < at[0] < t[-1] else ():
+        legend.append((ax.axvline(mark, color=ink(), linewidth=0.9, linestyle=(0, (1, 2))), time_words(mark, first)))
     per = f"hazard (1/{first.time_unit})" if first.timed and first.time_unit else "hazard"
     dress(ax, KINDS[kind], x_label(first), per if kind == "hazard" else KINDS[kind].lower(), legend)
 
 
-def panels(designs: Designs, overlay: Overlay | None = None) -> list[Panel]:
-    kinds = list(KINDS) if any(design.axis != "fixed" for design in designs.values()) else ["failure"]
-    return [partial(plot, designs=designs, kind=kind, overlay=overlay) for kind in kinds]
+def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float] = ()) -> list[Panel]:
+    """A panel for each kind that has something to show. A reliability that stays above 0.999 has not."""
+    kinds = ["failure"]
+    if len(axes := {design.axis for design in designs.values()} - {"fixed"}) == 1:
+        t = _times(designs, overlay, "survival", at)[0][-1:]
+        risk = max(np.exp(curves.logs(design, t, False)[1][0]) for design in designs.values())
+        kinds = list(KINDS)[int(risk < 1e-3) :]
+    return [partial(plot, designs=designs, kind=kind, overlay=overlay, at=at if axes else ()) for kind in kinds]

@@ -56,7 +56,7 @@ def dress(ax: Axes, title: str, x: str, y: str = "", legend: Sequence[tuple[Any,
         ax.locator_params(axis="x", nbins=5)
     if legend:  # under the axes, where it covers nothing
         handles, labels = zip(*legend)
-        columns = max(1, min(4, 52 // (7 + min(40, max(map(len, labels))))))
+        columns = max(1, min(4, 52 // (9 + min(40, max(map(len, labels))))))
         below = ax.xaxis.label.get_fontproperties().get_size_in_points() * 3.6 / 72
         place = ax.transAxes + ScaledTranslation(0, -below, ax.figure.dpi_scale_trans)
         ax.legend(
@@ -67,6 +67,7 @@ def dress(ax: Axes, title: str, x: str, y: str = "", legend: Sequence[tuple[Any,
             bbox_transform=place,
             ncols=columns,
             frameon=False,
+            handlelength=3.2,  # long enough to show a whole pattern of dashes
         )
 
 

@@ -7,18 +7,15 @@ all have one sign, so has the polynomial. If not, the cube is halved until they 
 import itertools
 import math
 from collections import deque
-from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 from flint import fmpq_mpoly
 
-from netrel.errors import LimitError
+from netrel.evaluate.polynomials import MAX_COEFFICIENTS, bernstein_coefficients, shift_by_one
 from netrel.numerics.logs import Array
 from netrel.proofs.findings import Dominance, NoProof
-from netrel.running import check_time
 
-MAX_COEFFICIENTS = 1_000_000
 _MAX_BOXES = 20_000
 
 
@@ -29,30 +26,8 @@ class BothSigns(Exception):
         self.points = points
 
 
-def _shift(tensor: Array, axis: int) -> Array:
-    """Put u + 1 for u along one axis."""
-    rows = np.moveaxis(tensor, axis, 0).copy()
-    for done in range(len(rows) - 1):
-        check_time()
-        rows[done:] = np.cumsum(rows[done:][::-1], axis=0)[::-1]
-    return np.moveaxis(rows, 0, axis)
-
-
-def coefficients(polynomial: fmpq_mpoly, degrees: Sequence[int]) -> Array:
-    """The coefficients of Π rᵢ^jᵢ (1 − rᵢ)^(nᵢ − jᵢ), scaled by the one number that makes them whole."""
-    if math.prod(n + 1 for n in degrees) > MAX_COEFFICIENTS or len(degrees) > 60:
-        raise LimitError("the survival signature is too large")
-    tensor = np.zeros([n + 1 for n in degrees], object)
-    scale = math.lcm(*(int(c.q) for c in polynomial.coeffs()))
-    for powers, c in polynomial.terms():
-        tensor[tuple(map(int, powers))] = int((c * scale).p)
-    for axis in range(tensor.ndim):
-        tensor = np.flip(_shift(np.flip(tensor, axis), axis), axis)
-    return tensor
-
-
 def _tensor(polynomial: fmpq_mpoly) -> Array:
-    return coefficients(polynomial, [int(n) for n in polynomial.degrees()])
+    return bernstein_coefficients(polynomial, [int(n) for n in polynomial.degrees()])
 
 
 def _sign(tensor: Array) -> int:
@@ -63,7 +38,7 @@ def _sign(tensor: Array) -> int:
 def _upper_half(tensor: Array, axis: int) -> Array:
     """The coefficients on the upper half of one side."""
     shape = [-1 if i == axis else 1 for i in range(tensor.ndim)]
-    return _shift(tensor, axis) * np.array([1 << j for j in range(tensor.shape[axis])], object).reshape(shape)
+    return shift_by_one(tensor, axis) * np.array([1 << j for j in range(tensor.shape[axis])], object).reshape(shape)
 
 
 def _by_ordering(factor: fmpq_mpoly) -> int:

@@ -15,11 +15,12 @@ from flint import arb
 
 from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.passes import exact_expectation
-from netrel.laws.lifetimes import Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.lifetimes import Delayed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.proofs import law_balls
+from netrel.proofs.findings import NoProof
 from netrel.reduce.decisions import Diagram
 from netrel.reduce.form import Form
 from netrel.running import check_time
@@ -197,6 +198,16 @@ def _late(law: Law, approach: Approach) -> Germ:
     return Germ(approach, factor, _combine(exponent, {((3, 1), 1): law.mu / spread}, 1))
 
 
+def _late_delayed(law: Delayed, approach: Approach) -> Germ:
+    """With a whole shape, ((t − location) / scale)^shape is a polynomial in t."""
+    shape, scale = law.law.shape, law.law.scale
+    if shape.denominator > 1 or shape > 100:
+        raise NoProof("the late tail of a Weibull law with a location is enclosed only for a whole shape")
+    n = int(shape)
+    constant, *terms = (-math.comb(n, j) * (-law.location) ** (n - j) / scale**n for j in range(n + 1))
+    return Germ(approach, ball(constant).exp(), {((3, j), 1): c for j, c in enumerate(terms, 1)})
+
+
 def _early(law: Law, approach: Approach) -> Germ:
     """F, as t falls to zero."""
     if isinstance(law, Lognormal):
@@ -216,6 +227,10 @@ def of_law(law: Law, approach: Approach) -> Germs:
     if isinstance(law, Uniform) and end in (law.low, law.high):
         small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
         return (small, small.rest()) if end == law.high else (small.rest(), small)
+    if isinstance(law, Delayed) and end in (law.location, math.inf):
+        if end == math.inf:
+            return (small := _late_delayed(law, approach)), small.rest()
+        return (small := _early(law.law, approach)).rest(), small
     if end == math.inf and isinstance(law, Weibull | Gamma | Normal):
         return (small := _late(law, approach)), small.rest()
     if end == 0 and isinstance(law, Weibull | Gamma | Lognormal):

@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb, arb_series
 
 from netrel.evaluate.balls import Chances, from_logs
-from netrel.laws.lifetimes import Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
 
 
@@ -19,6 +19,8 @@ def chances(law: Law, t: Fraction) -> Chances:
     """S and F at a time t ≥ 0."""
     if isinstance(law, Fixed):
         return exactly(1 - law.p)
+    if isinstance(law, Delayed):
+        return chances(law.law, max(t - law.location, Fraction(0)))
     if isinstance(law, Uniform):
         return exactly(min(max((t - law.low) / (law.high - law.low), Fraction(0)), Fraction(1)))
     if t == 0 and isinstance(law, Weibull | Gamma | Lognormal):
@@ -61,6 +63,8 @@ def taylor(law: Law, t: arb, length: int) -> list[arb]:
         return [arb(0)] * length
     if isinstance(law, Uniform):
         return [ball(1 / (law.high - law.low)), *[arb(0)] * (length - 1)]
+    if isinstance(law, Delayed):
+        return taylor(law.law, t - ball(law.location), length)
     x = arb_series([t, 1], prec=length + 1)
     if isinstance(law, Weibull):
         result = -(-raised(x / ball(law.scale), law.shape)).exp()

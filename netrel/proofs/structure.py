@@ -130,9 +130,9 @@ class _Pairing:
     def votes(self, a: int, b: int) -> Recursion[bool]:
         """A vote is better when it needs fewer copies and can spare more."""
         x, y = self.form.nodes[a], self.form.nodes[b]
-        if isinstance(x, Copies) and x.k == 1 and (yield self.covers(x.inputs[0], b)):
+        if isinstance(x, Copies) and x.k == 1 and _never_empty(x) and (yield self.covers(x.inputs[0], b)):
             return True
-        if isinstance(y, Copies) and y.k is None and (yield self.covers(a, y.inputs[0])):
+        if isinstance(y, Copies) and y.k is None and _never_empty(y) and (yield self.covers(a, y.inputs[0])):
             return True
         x, y = _as_copies(x), _as_copies(y)
         if not isinstance(x, Copies) or not isinstance(y, Copies):
@@ -165,6 +165,10 @@ class _Pairing:
             return False
         banks = [(self.form.gate(False, [(part, y.copies[0])]), n) for part, n in zip(chain.inputs, chain.copies)]
         return (yield self.covers(a, self.form.gate(True, banks)))
+
+
+def _never_empty(node: Copies) -> bool:
+    return isinstance(node.count, int) or node.count.smallest > 0
 
 
 def _as_copies(node: Any) -> Any:

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 
 from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.numbers import rational
-from netrel.laws.sizes import Count, Logarithmic, Truncated, rising
+from netrel.laws.sizes import Count, Logarithmic, OrNone, Truncated, rising
 from netrel.proofs.findings import NoProof
 from netrel.proofs.points import Rivals
 from netrel.reduce.form import Copies
@@ -72,6 +72,12 @@ class _Symbolic:
     def at_end(self, j: int, z: int) -> Any:
         """D_j at z = 0 or 1, with the count's irrational constant as a symbol."""
         count = self.count
+        if isinstance(count, OrNone):  # here the symbol is the chance of no copies, 1 / (A(1) + 1)
+            if count.degree <= 10_000 or not isinstance(count.base, Truncated):
+                return count.term(j, fmpq(z), fmpq(1 - z), rational)
+            if j == 0:
+                return 1 if z else self.symbol
+            return count.base.weight(j, rational) if z else self.symbol * count.base.coefficient(j)
         if j == 0:
             return z
         if count.degree <= 10_000 or not isinstance(count, Truncated):

@@ -192,7 +192,9 @@ def cuts(network: Network, order: Number = ORDER) -> Cuts:
                 f"Random size: {path or design.name or 'the design'} has {law} copies of {label(block.members[0])}. "
                 f"Wherever that block stands, cut sets are listed for size {n}, the smallest that can work; {more}."
             )
-            notes.setdefault(block, note + " It can be smaller, and has then failed." * (n > law.smallest))
+            notes.setdefault(
+                block, note + " It can be smaller, and has then failed." * (n > law.smallest and block.k is not None)
+            )
         assert isinstance(n, int)
         # If it can spare more copies than a cut set has members, only shared units can stop it.
         return (1, most + 1) if block.k is not None and n - block.k >= most else (block.k, n)

@@ -6,16 +6,18 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, Networks, designs_of
-from netrel.designs.design import Design, Provenance, times_list
+from netrel.designs.design import Design, Provenance
 from netrel.errors import LimitError
 from netrel.laws.numbers import Number, show
 from netrel.model.blocks import Repeat, Span, bottom_up
 from netrel.output import files
+from netrel.output.digits import number
+from netrel.output.labels import in_units, time_words
 from netrel.output.pages import Page, Table, as_html, escaped
 from netrel.questions.compare.findings import BUDGET
 from netrel.questions.compare.ranking import Ranking, compare_all
 from netrel.questions.importance.importances import importance
-from netrel.questions.summary import side_by_side, summaries_of
+from netrel.questions.summary import headline, marked_times, side_by_side, size_notes, summaries_of
 from netrel.version import __version__
 
 _STYLE = """
@@ -36,6 +38,7 @@ footer { color: #555; font-size: .85rem; margin: 2rem 0 }
 @media print { body { font-size: 10pt; max-width: none } figure, tr, #verdict p { break-inside: avoid }
                h2 { break-after: avoid } .plots figure { max-width: 48% } }
 """
+_MOST_INPUTS = 1000
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 
 
@@ -44,15 +47,16 @@ def _figures(svgs: Sequence[tuple[str, str]], extra: str = "") -> str:
     return f'<div class="row {extra}">{items}</div>'
 
 
-def _weakest(name: str, design: Design) -> Page:
+def _weakest(name: str, design: Design, at: Sequence[float]) -> Page:
     try:
-        return replace(importance(Network(design), top=8), _name=name)._page()[:2]
+        return replace(importance(Network(design), list(at[:1]) or None, by="criticality", top=8), _name=name)._page()[
+            :2
+        ]
     except LimitError as error:
         return [f"{name}: {error}"]
 
 
 def _assumptions(designs: Sequence[Design]) -> Page:
-    units = list(dict.fromkeys(unit for design in designs for unit in design.units))
     blocks = bottom_up(*(design.block for design in designs))
     facts = {
         "Units fail independently, and each either works or has failed.": True,
@@ -69,9 +73,27 @@ def _assumptions(designs: Sequence[Design]) -> Page:
         "A link that fails by length counts as that many units.": any(isinstance(block, Span) for block in blocks),
         "Units of unknown law are all evaluated at one chance of failure, q.": any(d.unknown for d in designs),
     }
-    rows = [[unit.name, str(unit.law), "shared" if unit.shared else ""] for unit in units[:200]]
-    more = f"{len(units) - 200:,} more kinds are in the spec." if len(units) > 200 else ""
-    return [[fact for fact, holds in facts.items() if holds], Table(["unit", "law", ""], rows, 3), more]
+    notes = dict.fromkeys(f"{d.name}: {note}" if d.name else note for d in designs for note in size_notes(d))
+    return [[*(fact for fact, holds in facts.items() if holds), *notes]]
+
+
+def _inputs(designs: dict[str, Design]) -> Page:
+    """Every kind of unit: as it was typed, as it was understood, and how many each design has."""
+    units = list(dict.fromkeys(unit for design in designs.values() for unit in design.units))
+    counts = [design.units for design in designs.values()]
+    rows = [
+        [
+            unit.name + " (shared)" * unit.shared,
+            unit.typed,
+            str(unit.law),
+            *(number(float(own.get(unit, 0))) for own in counts),
+        ]
+        for unit in units[:_MOST_INPUTS]
+    ]
+    first = next(iter(designs.values()))
+    more = f"{len(units) - _MOST_INPUTS:,} more kinds are not listed." if len(units) > _MOST_INPUTS else ""
+    mission = f"The mission is {time_words(first.mission, first)}." if first.mission else ""
+    return [mission, Table(["unit", "as given", in_units("as understood", first), *designs], rows, 3), more]
 
 
 def _methods(compared: Ranking) -> Table:
@@ -96,7 +118,9 @@ def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) 
 
     networks = {name: Network(design) for name, design in designs.items()}
     compared = compare_all(networks, at, budget=budget) if len(designs) > 1 else None
-    figures = compared._table() if compared else side_by_side(designs, summaries_of(designs, times_list(at)))
+    summaries = compared.designs if compared else summaries_of(designs, at)
+    figures = compared._table() if compared else side_by_side(designs, summaries)
+    times = marked_times(designs, summaries, at is not None)
     specs = dict.fromkeys(design.spec for design in designs.values() if design.spec)
     title = " and ".join(dict.fromkeys(spec.title for spec in specs if spec.title)) or ", ".join(designs)
     usable = {name: design for name, design in designs.items() if design.evaluable}
@@ -105,14 +129,20 @@ def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) 
         sections["Verdict"] = f'<div id="verdict">{as_html(compared._conclusions())}</div>' + as_html(
             [_methods(compared)]
         )
+    else:
+        ((name, design),) = designs.items()
+        sections["Verdict"] = (
+            f'<div id="verdict">{as_html([headline(name, design, summaries[name], bool(times))])}</div>'
+        )
     sections["Designs"] = _figures(
         [(f"Diagram of {n}", inline_svg(block_diagrams.figure({n: d}))) for n, d in designs.items()]
     )
     if usable and len({design.axis for design in usable.values()} - {"fixed"}) < 2:
-        plots = compared._panels() if compared and usable == designs else life_curves.panels(usable)
+        plots = compared._panels() if compared and usable == designs else life_curves.panels(usable, at=times)
         sections["Plots"] = _figures([("Plot", inline_svg(panels.figure([panel]))) for panel in plots], "plots")
     sections["Figures"] = as_html([figures])
-    sections["Weakest units"] = "".join(as_html(_weakest(name, design)) for name, design in usable.items())
+    sections["Weakest units"] = "".join(as_html(_weakest(name, design, times)) for name, design in usable.items())
+    sections["Inputs"] = as_html(_inputs(designs))
     sections["Assumptions"] = as_html(_assumptions(list(designs.values())))
     sections["Spec"] = "".join(map(_origin, specs))
     body = "\n".join(f"<h2>{heading}</h2>\n{content}" for heading, content in sections.items() if content)

@@ -1,5 +1,6 @@
 """What every answer can do: show itself at a prompt and in a notebook, and give its JSON, CSV and plot."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -40,6 +41,17 @@ class Result(ABC):
     def to_csv(self) -> str:
         """This result as the command gives it with `--csv`."""
         return exports.as_csv(list(self._rows()))
+
+    def to_frame(self) -> Any:
+        """The rows of `to_csv` as a pandas DataFrame, with their numbers as numbers."""
+        try:
+            import pandas
+        except ImportError:
+            raise NetrelError("to_frame needs pandas. Run: pip install pandas") from None
+        rows = (
+            {key: math.inf if isinstance(x, exports.Infinity) else x for key, x in row.items()} for row in self._rows()
+        )
+        return pandas.DataFrame(rows)
 
     def save_plot(self, file: files.File) -> None:
         """Write the picture that the command's `--plot` does, to a PNG, SVG or PDF file."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 from netrel.api.network import Networks, designs_of
 from netrel.designs import moments
 from netrel.designs.curves import all_curves
-from netrel.designs.design import Design, times_list
+from netrel.designs.design import Design
 from netrel.designs.formula import polynomial_of, signature_if_small
 from netrel.designs.quantiles import quantiles, round_times
 from netrel.errors import BadValue
-from netrel.output.digits import number, reliability
+from netrel.model.blocks import Repeat, bottom_up
+from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time, plain
-from netrel.output.labels import LIFE, amounts, at_words, axis_label, in_units, works_word
+from netrel.output.labels import LIFE, amounts, at_words, axis_label, duration, in_units, time_cell, works_word
 from netrel.output.pages import Page, Table
 from netrel.questions.result import Result
 
@@ -62,9 +63,7 @@ def figures_of(design: Design, times: Sequence[float]) -> Summary:
     return Summary(design.unit_counts, mean, std, median, b10, rows)
 
 
-def summaries_of(
-    designs: Mapping[str, Design], at: Sequence[float] | None, lenient: bool = False
-) -> dict[str, Summary]:
+def summaries_of(designs: Mapping[str, Design], at: Any, lenient: bool = False) -> dict[str, Summary]:
     """If `lenient`, a design that mixes lifetimes with unknown laws gets only its count of units."""
     usable = {name: design for name, design in designs.items() if not lenient or design.evaluable}
     axes: dict[str, list[Design]] = {}
@@ -74,15 +73,49 @@ def summaries_of(
         raise BadValue(
             "some designs are evaluated at times and others at q, so one list cannot serve. Name fewer designs."
         )
-    times = {axis: round_times(alike) if at is None else at for axis, alike in axes.items()}
+    missions = list(dict.fromkeys(design.mission for design in axes.get("time", ()) if design.mission))
+    usual: dict[str, Any] = {
+        axis: missions if axis == "time" and missions else round_times(alike)
+        for axis, alike in axes.items()
+        if at is None
+    }
     return {
-        name: figures_of(design, times[design.axis]) if name in usable else Summary(design.unit_counts)
+        name: figures_of(design, (usual[design.axis] if at is None else design.asked_times(at)) or [])
+        if name in usable
+        else Summary(design.unit_counts)
         for name, design in designs.items()
     }
 
 
+def marked_times(designs: Mapping[str, Design], summaries: Mapping[str, Summary], asked: bool) -> list[float]:
+    """The times that the user chose, by `at` or by a mission."""
+    chosen = (summaries[name].at for name, design in designs.items() if asked or design.asked_times(None))
+    return [row.t for row in next((rows for rows in chosen if rows and rows[0].t is not None), ()) if row.t is not None]
+
+
+def size_notes(design: Design) -> list[str]:
+    counts = (str(block.count) for block in bottom_up(design.block) if isinstance(block, Repeat))
+    truncated = list(dict.fromkeys(count for count in counts if count.startswith("zero-truncated")))
+    return [f"Its random size is never 0: {listing(truncated[:3])}. `zero: true` allows 0."] * bool(truncated)
+
+
+def headline(name: str, design: Design, summary: Summary, at_chosen_times: bool) -> list[str]:
+    """One design's answer, in a sentence for each figure that matters."""
+    lines = []
+    for row in summary.at[:3] if at_chosen_times or design.axis == "fixed" else ():
+        other = "an unavailability" if design.repaired else "a failure probability"
+        lines.append(
+            f"{name} has {other} of {number(row.unreliability, 4)}{at_words(row.t, design)}: "
+            f"its {works_word(design)} is {reliability(row.reliability, row.unreliability)}."
+        )
+    if summary.mean is not None:
+        lines.append(f"The mean life of {name} is {duration(summary.mean, design, 4)}.")
+    return lines or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
+
+
 def _figures_page(name: str, design: Design, summary: Summary) -> Page:
     head = [f"{name} uses {amounts(summary.units)}."]
+    head += size_notes(design)
     if design.axis == "fixed":
         s, f = summary.at[0].reliability, summary.at[0].unreliability
         other = "unavailability" if design.repaired else "failure probability"
@@ -90,15 +123,12 @@ def _figures_page(name: str, design: Design, summary: Summary) -> Page:
     if design.axis == "q":
         head.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
     else:
-        values = ((label, getattr(summary, key)) for key, label in LIFE.items())
-        head.append(
-            ", ".join(f"{label} {number(x)} {design.time_unit}".strip() for label, x in values).replace(
-                "mean", "Mean", 1
-            )
-            + "."
-        )
+        cells = {key: f"{number(getattr(summary, key))} {design.time_unit}".strip() for key in LIFE}
+        cells["mean"] = duration(summary.mean, design)
+        figures = ", ".join(f"{LIFE[key]} {cell}" for key, cell in cells.items())
+        head.append(f"{figures[0].upper()}{figures[1:]}.")
     rows = [
-        [number(r.t, 12), reliability(r.reliability, r.unreliability), *map(number, (r.unreliability, r.pdf, r.hazard))]
+        [time_cell(r.t), reliability(r.reliability, r.unreliability), *map(number, (r.unreliability, r.pdf, r.hazard))]
         for r in summary.at
     ]
     return [head, Table([axis_label(design), "reliability", "failure probability", "density", "hazard"], rows, 0)]
@@ -157,6 +187,7 @@ class Evaluation(Result):
     designs: dict[str, Summary]
     _designs: dict[str, Design]
     _formula: bool
+    _asked: bool  # whether the times were given
 
     def _page(self) -> Page:
         page: Page = []
@@ -177,7 +208,7 @@ class Evaluation(Result):
     def _panels(self) -> list["Panel"]:
         from netrel.pictures import life_curves
 
-        return life_curves.panels(self._designs)
+        return life_curves.panels(self._designs, at=marked_times(self._designs, self.designs, self._asked))
 
 
 def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool = False) -> Evaluation:
@@ -205,4 +236,4 @@ def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool 
     0.904837
     """
     designs = designs_of(networks)
-    return Evaluation(summaries_of(designs, times_list(at)), designs, formula)
+    return Evaluation(summaries_of(designs, at), designs, formula, at is not None)

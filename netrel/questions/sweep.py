@@ -5,20 +5,20 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import design_of
 from netrel.api.specs import Spec
-from netrel.designs.design import Design, times_list
+from netrel.designs.design import Design
 from netrel.designs.quantiles import round_times
-from netrel.errors import BadValue, LimitError, NetrelError, NetrelWarning, SpecError, ignoring_warnings
+from netrel.errors import BadValue, LimitError, NetrelError, NetrelWarning, SpecError, ignoring_warnings, warn
 from netrel.jobs import in_order
-from netrel.laws.numbers import Number, exact, positive, show
+from netrel.laws.numbers import Number
+from netrel.laws.quantities import Clock, Quantity, quantity, spelt_out
 from netrel.limits import memory_limit
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time
@@ -45,6 +45,7 @@ class SweepRow(Summary):
     """One design at one combination. The verdict is that of the first design against the second, if there are two."""
 
     parameters: Mapping[str, float]
+    _typed: tuple[str, ...]  # the parameters
     design: str
     verdict: str | None = None
     proved: bool | None = None
@@ -73,7 +74,7 @@ class Sweep(Result):
             body.append(
                 [
                     row.design,
-                    *(number(x, 12) for x in row.parameters.values()),
+                    *row._typed,
                     *(number(getattr(row, key)) for key in life),
                 ]
             )
@@ -115,17 +116,20 @@ class Sweep(Result):
         from matplotlib import ticker
 
         from netrel.pictures.canvas import pen
-        from netrel.pictures.panels import dress
+        from netrel.pictures.panels import dress, log_axis
 
         designs = self._designs
         rows, design = self.rows, next(iter(designs.values()))
         across, *others = rows[0].parameters
+        # Reliabilities that crowd at 1 show only as failure probabilities, on a log scale.
+        crowded = measure != "mean" and min((row.at[0].unreliability or 1 for row in rows if row.at), default=1) < 0.005
+        plotted = "unreliability" if crowded else "reliability"
         lines: dict[str, list[tuple[float, float]]] = {}
         for row in rows:
             words = [row.design] * (len(designs) > 1 or not others) + [
                 f"{key} = {number(row.parameters[key])}" for key in others
             ]
-            y = row.mean if measure == "mean" else row.at[0].reliability if row.at else None
+            y = row.mean if measure == "mean" else getattr(row.at[0], plotted) if row.at else None
             lines.setdefault(", ".join(words), []).append((row.parameters[across], np.nan if y is None else y))
         if len(lines) > _MOST_LINES:
             raise NetrelError(f"this sweep has {len(lines)} lines, and a plot holds {_MOST_LINES}. Sweep fewer values.")
@@ -137,6 +141,11 @@ class Sweep(Result):
         title, y_label = (
             ("Mean life", in_units("mean life", design)) if measure == "mean" else (f"Reliability{when}", "reliability")
         )
+        if crowded:
+            title, y_label = f"Failure probability{when}", "failure probability"
+        heights = [y for points in lines.values() for _, y in points if 0 < y < np.inf]
+        if crowded or (heights and max(heights) > 300 * min(heights)):
+            log_axis(ax, "y")
         dress(ax, title, across, y_label, legend)
         if all(isinstance(row.parameters[across], int) for row in rows):
             ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
@@ -146,42 +155,37 @@ def _too_many() -> LimitError:
     return LimitError(f"the sweep is past the limit of {MAX_COMBINATIONS:,} combinations. Use fewer values.")
 
 
-def _spelt_out(text: str, name: str) -> Iterator[Number]:
-    """The values of a list such as `1..3,5,10..30:10`.
-
-    >>> [int(x) for x in _spelt_out("1..3,5,10..30:10", "n")]
-    [1, 2, 3, 5, 10, 20, 30]
-    """
-    for part in text.split(","):
-        if ".." not in part:
-            yield part
-            continue
-        span, colon, stride = part.partition(":")
-        low, high = (exact(end, name) for end in span.split("..", 1))
-        step = positive(stride, "the step") if colon else Fraction(1)
-        if high < low or "..." in part or (not colon and (high - low).denominator > 1):
-            raise BadValue(f"{name}={part} is not a range. Write it like 1..20, or with a step, like 0.1..0.9:0.2.")
-        if (high - low) / step > MAX_COMBINATIONS:
-            raise _too_many()
-        yield from (low + i * step for i in range((high - low) // step + 1))
+class _Value(NamedTuple):
+    quantity: Quantity
+    typed: str
 
 
-def _values(given: Any, name: str) -> list[Fraction]:
-    values = _spelt_out(given, name) if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
-    if not (found := [exact(value, name) for value in itertools.islice(values, MAX_COMBINATIONS + 1)]):
+def _values(given: Any, name: str, clock: Clock) -> list[_Value]:
+    if isinstance(given, str):
+        values: Iterable[tuple[Quantity, str]] = spelt_out(given, name, clock)
+    else:
+        values = ((quantity(x, name, clock), str(x)) for x in (given if isinstance(given, Iterable) else [given]))
+    if not (found := [_Value(*value) for value in itertools.islice(values, MAX_COMBINATIONS + 1)]):
         raise BadValue(f"there is no value of {name} to sweep over. Give at least one.")
     return found
 
 
-def _job(setting: dict[str, Fraction], designs: Designs, at: Any, budget: Number, memory: float) -> list[SweepRow]:
-    parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in setting.items()}
+def _job(setting: dict[str, _Value], designs: Designs, at: Any, budget: Number, memory: float) -> list[SweepRow]:
+    exact = {name: value.quantity.value for name, value in setting.items()}
+    parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in exact.items()}
+    typed = tuple(
+        value.typed if value.quantity.power else number(parameters[name], 12) for name, value in setting.items()
+    )
     with memory_limit(memory):
         summaries = summaries_of(designs, at, lenient=len(designs) == 2)
         verdict: dict[str, Any] = {}
         if len(designs) == 2:
             part = compare_designs(dict(designs), budget)._deciding
             verdict = {"verdict": part.verdict, "proved": part.proved, "crossings": part.crossings}
-    return [SweepRow(**vars(s), parameters=parameters, design=name, **verdict) for name, s in summaries.items()]
+    return [
+        SweepRow(**vars(s), parameters=parameters, _typed=typed, design=name, **verdict)
+        for name, s in summaries.items()
+    ]
 
 
 def sweep(
@@ -225,24 +229,30 @@ def sweep(
     if not isinstance(spec, Spec):
         raise BadValue(f"a sweep takes a spec from netrel.load, not {spec!r:.60}.")
     names = [designs] if isinstance(designs, str) else list(designs or spec)
-    chosen = {name: design_of(spec[name]) for name in names}
+    chosen = {name: design_of(spec.block(name)) for name in names}
 
-    def build(setting: dict[str, Fraction]) -> dict[str, Design]:
+    def build(setting: dict[str, _Value]) -> dict[str, Design]:
         """The designs at one combination. This runs here, so workers need no files."""
         with ignoring_warnings(NetrelWarning):  # they were given when the spec was loaded
             try:
-                variant = spec._with(setting)
+                variant = spec._with({name: value.quantity for name, value in setting.items()})
             except SpecError as error:
-                values = ", ".join(f"{name} = {show(value)}" for name, value in setting.items())
+                values = ", ".join(f"{name} = {value.typed}" for name, value in setting.items())
                 raise SpecError(f"{error}\nThe sweep was at {values}.", error.file, error.line) from None
-        return {name: design_of(variant[name]) for name in names}
+        return {name: design_of(variant.block(name)) for name in names}
 
     if not isinstance(over, Mapping) or not over:
         raise BadValue("a sweep needs parameters and their values, like {'n': range(1, 21)}.")
-    values = {name: _values(given, name) for name, given in over.items()}
+    values = {name: _values(given, name, Clock(spec.time_unit)) for name, given in over.items()}
     if (total := math.prod(map(len, values.values()))) > MAX_COMBINATIONS:
         raise _too_many()
-    if (times := times_list(at)) is None:
+    for name, options in values.items():
+        if name in spec._contents.with_units and not all(value.quantity.power for value in options):
+            warn(
+                f"{name} has a unit, and is swept over bare numbers; they are taken in the time_unit, {spec.time_unit}."
+            )
+    times: Any = at
+    if at is None and spec.mission is None:
         first = build({name: options[0] for name, options in values.items()})
         marks = round_times([design for design in first.values() if design.evaluable])
         times = marks[-5::2] or None

@@ -106,8 +106,8 @@ class Form:
         return index
 
     def unit(self, unit: Unit) -> int:
-        if unit.name == PERFECT.name:
-            return WORKING
+        if not unit.is_hardware:
+            return WORKING if unit.name == PERFECT.name else FAILED
         leaf = self.add(Leaf(unit))
         return self.shared(unit.name, leaf) if unit.shared else leaf
 
@@ -141,7 +141,8 @@ class Form:
     def copies(self, k: int | None, count: int | Count, index: int) -> int:
         if isinstance(count, int) and k in (None, 1, count):
             return self.gate(k != 1, [(index, count)])
-        if index == FAILED or (index == WORKING and (k is None or isinstance(count, int) or k <= count.smallest)):
+        least = count if isinstance(count, int) else count.smallest
+        if (index == FAILED and (k or least)) or (index == WORKING and (k or 0) <= least):
             return index
         return self.add(Copies(k, count, (index,)))
 

@@ -9,11 +9,23 @@ from collections.abc import Hashable
 
 import networkx as nx
 
-from netrel.model.blocks import PERFECT, Block, Group, Mesh, Named, Repeat, Span, Unit, bottom_up, mentioned_often
+from netrel.model.blocks import (
+    PERFECT,
+    Block,
+    Group,
+    Mesh,
+    Named,
+    Repeat,
+    Span,
+    Subsystem,
+    Unit,
+    bottom_up,
+    mentioned_often,
+)
 from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
-from netrel.reduce.decisions import WORKING
+from netrel.reduce.decisions import FAILED, WORKING
 from netrel.reduce.form import Form, Origin, Shared
 from netrel.running import Recursion, unwind
 
@@ -46,15 +58,27 @@ def translate(form: Form, root: Block, logic: bool = False) -> int:
             done[key] = int(block.law.certain) if logic and block.law.certain is not None else form.unit(block)
         elif isinstance(block, Named):
             done[key] = done[id(block.members[0])]
+        elif isinstance(block, Subsystem):
+            done[key] = form.shared(block.name, done[id(block.members[0])])
         elif isinstance(block, Span):
             done[key] = form.power(block.length, done[id(block.members[0])])
         elif isinstance(block, Repeat):
             done[key] = form.copies(block.k, block.count, done[id(block.members[0])])
         elif isinstance(block, Group) and block.k is not None and block.k > 1:
             done[key] = form.vote(block.k, [done[id(member)] for member in block.members])
-        elif key in whole or key not in laid_out:
+        elif key not in whole and key in laid_out:
+            continue
+        elif isinstance(block, Group) and not any(map(is_plain, block.members)):  # one step reduces it
+            done[key] = form.gate(block.k is None, Counter(done[id(member)] for member in block.members).items())
+            whole.add(key)
+        else:
             whole.discard(key)  # it is laid out here, and is one link everywhere else
             graph, terminals = wire(block, whole)
+            if isinstance(block, Mesh) and any(done[id(member)] == FAILED for member in block.members):
+                graph = graph.copy()
+                graph.remove_edges_from(
+                    [link for *link, part in graph.edges(keys=True, data="block") if done[id(part)] == FAILED]
+                )
             if graph.is_directed():
                 graph = with_junctions(graph) if logic else _two_way(form, as_arcs(graph), done)
             done[key] = unwind(node(collapse(graph, terminals)))
@@ -86,4 +110,6 @@ def _origin(mesh: Mesh, carried: list[int]) -> Origin:
         (u, v) if is_one_way(mesh.graph, data) else frozenset((u, v)) for u, v, data in mesh.graph.edges(data=True)
     ]
     where += [(v,) for v, data in mesh.graph.nodes(data=True) if "block" in data]
-    return Origin((frozenset(mesh.terminals), mesh.terminals[:1] if directed else ()), list(zip(where, carried)))
+    links = mesh.graph.number_of_edges()
+    present = [place for i, place in enumerate(zip(where, carried)) if carried[i] != FAILED or i >= links]
+    return Origin((frozenset(mesh.terminals), mesh.terminals[:1] if directed else ()), present)

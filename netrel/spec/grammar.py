@@ -8,6 +8,7 @@ from typing import Any
 
 from netrel import counts
 from netrel.laws import lifetimes
+from netrel.laws.quantities import RATE, TIME
 
 VERSION = 1
 
@@ -42,13 +43,26 @@ def _law(build: Callable[..., Any], /, **synonyms: str) -> tuple[Callable[..., A
 # gamma's `beta`, and the `mean` of a lognormal or of a truncated count have two, so they are refused.
 LAWS = {
     "exponential": _law(lifetimes.exponential, rate="lambda λ failure_rate", mean="mttf mtbf scale"),
-    "weibull": _law(lifetimes.weibull, shape="beta β k", scale="eta η"),
+    "weibull": _law(lifetimes.weibull, shape="beta β k", scale="eta η", b10="l10", location="loc threshold"),
     "gamma": _law(lifetimes.gamma, shape="k alpha α"),
     "lognormal": _law(lifetimes.lognormal, mu="μ meanlog", sigma="σ sdlog"),
     "normal": _law(lifetimes.normal, mean="mu μ", std="sigma σ sd"),
     "uniform": _law(lifetimes.uniform, low="min", high="max"),
     "availability": _law(lifetimes.availability, mtbf="mttf"),
 }
+ONE_NUMBER: dict[str, Callable[..., lifetimes.Law]] = {
+    "reliability": lifetimes.reliability,
+    "unreliability": lifetimes.unreliability,
+    "availability": lifetimes.share_up,
+    "unavailability": lifetimes.share_down,
+    "afr": lifetimes.annual_failure_rate,
+    "fit": lifetimes.failures_in_time,
+    "rate": lifetimes.exponential,
+    "mtbf": lambda mean: lifetimes.exponential(mean=mean),
+}
+# What kind of quantity a law's parameter is, if it is not a plain number.
+KINDS = dict.fromkeys(("mean", "std", "scale", "b10", "location", "median", "low", "high", "mtbf", "mttr"), TIME)
+KINDS["rate"] = RATE
 COUNTS = {
     "poisson": _law(counts.poisson, mu="lambda λ μ", theta="θ"),
     "binomial": _law(counts.binomial, theta="θ"),
@@ -60,11 +74,13 @@ COUNTS = {
 }
 
 DECLARATIONS = ("units", "shared", "blocks", "designs")
-TOP = Keys("a spec", ("netrel", "name", "time_unit", "parameters", *DECLARATIONS, "$schema"), ("designs",))
-UNIT = Keys("a unit", (*LAWS, "reliability", "scipy"), (), {"log_normal": "lognormal", "exp": "exponential"})
+TOP = Keys("a spec", ("netrel", "name", "time_unit", "mission", "parameters", *DECLARATIONS, "$schema"), ("designs",))
+UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
+UNIT = Keys("a unit", UNIT_LAWS, (), {"mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"})
 COUNT = Keys("a random count", (*COUNTS, "table"))
 BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "graph"), (), {"k_out_of_n": "k_of_n"})
 REPEAT = Keys("a repeated block", ("count", "of"), ("count", "of"))
+PARTS = Keys("a parts list", ("file", "sheet"), ("file",))
 VOTE = Keys("k_of_n", ("k", "count", "of"), ("k", "of"), {"n": "count"})
 FILE_KEYS = ("columns", "sheet", "merge_opposites")
 COLUMNS = Keys("columns", ("source", "target"), ("source", "target"))

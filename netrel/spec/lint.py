@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import networkx as nx
 
 from netrel.formats.text import Source
-from netrel.model.blocks import PERFECT, Mesh
+from netrel.model.blocks import ABSENT, PERFECT, Mesh
 from netrel.model.wiring import as_arcs, node_name, unreachable
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
 from netrel.spec.reader import Contents
@@ -43,7 +43,7 @@ def lint(contents: Contents, source: Source) -> Iterator[str]:
             continue
         useful, from_file = _useful(mesh), []
         for u, v, key, block in mesh.graph.edges(keys=True, data="block"):
-            if key not in useful and block != PERFECT:
+            if key not in useful and block not in (PERFECT, ABSENT):
                 name = f"{node_name(mesh.graph, u)}-{node_name(mesh.graph, v)}"
                 if key in typed:
                     message = f"the link {name} can never matter: no path between the terminals needs it."

@@ -3,19 +3,24 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from netrel.errors import BadValue, SpecError, suggest
+from netrel.errors import BadValue, SpecError, suggest, warn
+from netrel.formats.parts_lists import PartsList, read_parts
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
-from netrel.laws.numbers import exact, is_number
+from netrel.laws.numbers import is_number, positive, show
+from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
 from netrel.model import blocks
-from netrel.model.blocks import PERFECT, Block, Mesh, Named, Unit
+from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
 from netrel.spec.graphs import GraphReader
+from netrel.spec.parts import series_of
 from netrel.spec.tree import Faults, Item, Spot, parse
+from netrel.spec.units import UnitReader
 from netrel.spec.values import Values
 
 
@@ -25,8 +30,11 @@ class Contents:
 
     name: str = ""
     time_unit: str = ""
+    mission: Time | None = None
     parameters: dict[str, Fraction] = field(default_factory=dict)
+    with_units: set[str] = field(default_factory=set)  # the parameters that have one
     designs: dict[str, Block] = field(default_factory=dict)
+    parts: dict[str, Block] = field(default_factory=dict)  # all else that has a name
     units: list[Unit] = field(default_factory=list)
     declared: dict[str, Spot] = field(default_factory=dict)
     unused: list[tuple[Spot, str]] = field(default_factory=list)
@@ -40,15 +48,29 @@ class Document:
         self.source, self.folder = source, folder
         self.topologies: dict[Hashable, Topology] = {}
 
+    @cached_property
+    def lists(self) -> dict[tuple[Path, str | None], PartsList]:
+        return {}
+
     def as_plain(self) -> dict[str, Any]:
         """The text, and the files that have been read for it, as data that names none of netrel's classes."""
         files = {key: topology.as_plain() for key, topology in self.topologies.items()}
-        return {"name": self.source.name, "text": self.source.text, "folder": self.folder, "graphs": files}
+        lists = {key: (parts.source.name, parts.source.text, parts.rows) for key, parts in self.lists.items()}
+        return {
+            "name": self.source.name,
+            "text": self.source.text,
+            "folder": self.folder,
+            "graphs": files,
+            "lists": lists,
+        }
 
     @staticmethod
     def from_plain(data: dict[str, Any]) -> "Document":
         document = Document(Source(data["name"], data["text"]), data["folder"])
         document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
+        document.lists.update(
+            {key: PartsList(Source(name, text), rows) for key, (name, text, rows) in data["lists"].items()}
+        )
         return document
 
     def read(self, overrides: Mapping[str, Any]) -> Contents:
@@ -63,7 +85,9 @@ class Document:
 
 class _Reader:
     def __init__(self, document: Document, faults: Faults) -> None:
-        self.faults, self.values, self.contents = faults, Values(faults), Contents()
+        self.faults, self.values, self.contents = faults, Values(faults, Clock()), Contents()
+        self.document, self.units = document, UnitReader(self.values)
+        self.listed: dict[str, Unit] = {}  # the units of parts lists
         self.graphs = GraphReader(self.values, self.block, document.folder, document.topologies, self.contents.meshes)
         self.declared: dict[str, tuple[str, Item, Item]] = {}
         self.built: dict[str, Block | None] = {}
@@ -76,8 +100,12 @@ class _Reader:
         for word in ("name", "time_unit"):
             if word in top and top[word].value != "":
                 setattr(self.contents, word, self.values.expect(top[word], str, f"text for {word}") or "")
+        self.values.clock.label = self.contents.time_unit
         parameters = self.section(top, "parameters")
         self.read_parameters(parameters, overrides)
+        if "mission" in top and (mission := self.values.number(top["mission"], "mission", TIME)) is not None:
+            self.values.checked(top["mission"], {}, positive, mission, "mission")
+            self.contents.mission = as_time(mission, top["mission"].value)
         for section in grammar.DECLARATIONS:
             for key, body in self.section(top, section).values():
                 self.declare(section, key, body)
@@ -90,9 +118,11 @@ class _Reader:
             self.contents.unused.append((key.spot, f"the {'block' if section == 'blocks' else 'unit'} {name!r}"))
             unwind(self.named(name, key))
         for name, (key, _) in parameters.items():
-            if name not in self.values.used:
+            if name not in self.values.parameters.used:
                 self.contents.unused.append((key.spot, f"the parameter {name!r}"))
         self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
+        self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
+        self.contents.time_unit = self.values.clock.unit
         return self.contents
 
     def check_version(self, root: Item) -> None:
@@ -119,15 +149,28 @@ class _Reader:
             if is_number(name) or not name:
                 self.faults.add(key, f"a parameter cannot be named {name!r}. Start its name with a letter.")
                 continue
-            value = self.values.number(body, name)
+            value = self.values.quantity(body, name)
             if name in overrides:
-                try:
-                    value = exact(overrides[name], name)
-                except BadValue as error:
-                    raise SpecError(f"{file}: cannot set the parameter: {error}", file, key.line) from None
-            self.values.parameters[name] = value
-            if value is not None:
-                self.contents.parameters[name] = value
+                value = self.overridden(key, value, overrides[name])
+            if value is None:
+                self.values.parameters.faulty.add(name)
+            else:
+                self.contents.parameters[name] = value.value
+                self.contents.with_units.update([name] * bool(value.power))
+            self.values.parameters[name] = value or Quantity(Fraction(0))
+
+    def overridden(self, key: Item, own: Quantity | None, given: Any) -> Quantity:
+        file, name, clock = self.faults.source.name, key.value, self.values.clock
+        try:
+            value = quantity(given, name, clock, self.values.parameters)
+            if own and own.power in (TIME, RATE):
+                if not value.power:
+                    unit = f"{'per ' * (own.power == RATE)}{clock.unit}"
+                    warn(f"{file}: {name} is set to a bare number, so it is {show(value.value)} {unit}. Add its unit.")
+                value = Quantity(of_kind(given, name, own.power, clock, self.values.parameters), own.power)
+        except BadValue as error:
+            raise SpecError(f"{file}: cannot set the parameter: {error}", file, key.line) from None
+        return value
 
     def declare(self, section: str, key: Item, body: Item) -> None:
         name = key.value
@@ -147,6 +190,8 @@ class _Reader:
             return self.built[name]
         if name.lower() == PERFECT.name:
             return PERFECT
+        if name not in self.declared and name.lower() == ABSENT.name:
+            return ABSENT
         if name not in self.declared:
             self.faults.add(mention, f"no unit or block is named {name!r}. {suggest(name, self.declared)}")
             return None
@@ -156,15 +201,34 @@ class _Reader:
             self.faults.add(mention, f"{name!r} contains itself: {route}. Remove one of these mentions.")
             return None
         section, _, body = self.declared[name]
-        if section in ("units", "shared"):
-            law = self.values.law(body)
-            self.built[name] = None if law is None else Unit(name, law, section == "shared")
+        if section == "units" or (section == "shared" and not self.is_block(body)):
+            self.built[name] = self.units.read(name, body, section == "shared")
         else:
             self.building[name] = None
             inner = yield self.block(body)
             del self.building[name]
-            self.built[name] = None if inner is None else Named(name, (inner,))
+            self.built[name] = None if inner is None else (Subsystem if section == "shared" else Named)(name, (inner,))
         return self.built[name]
+
+    def is_block(self, item: Item) -> bool:
+        if isinstance(item.value, dict):
+            return any(grammar.keyword(key) in grammar.BLOCK.spellings for key in item.value)
+        return isinstance(item.value, str) and item.value in self.declared and item.value.lower() != "any"
+
+    def parts_list(self, item: Item) -> Block | None:
+        if (fields := self.values.fields(item, grammar.PARTS)) is None:
+            return None
+        names = {key: self.values.expect(value, str, f"the name of a {key}") for key, value in fields.items()}
+        if None in names.values():
+            return None
+        key = self.document.folder / names["file"].replace("\\", "/"), names.get("sheet")
+        try:
+            if key not in self.document.lists:
+                self.document.lists[key] = read_parts(*key)
+            return series_of(self.document.lists[key], self.values.clock, self.declared, self.listed)
+        except SpecError as error:
+            self.faults.add(fields["file"], f"in the parts list, {error}")
+            return None
 
     def block(self, item: Item) -> Recursion[Block | None]:
         if isinstance(item.value, str) and item.value:
@@ -179,6 +243,8 @@ class _Reader:
         return self.aliased[item]
 
     def structure(self, kind: str, body: Item) -> Recursion[Block | None]:
+        if isinstance(body.value, dict) and "file" in map(grammar.keyword, body.value) and kind == "series":
+            return self.parts_list(body)
         fields: dict[str, Item] | None = {"of": body}
         if kind == "k_of_n" or isinstance(body.value, dict):
             fields = self.values.fields(body, grammar.VOTE if kind == "k_of_n" else grammar.REPEAT)

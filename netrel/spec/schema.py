@@ -14,7 +14,7 @@ def _ref(name: str) -> Schema:
 
 
 def _number(**bounds: float) -> Schema:
-    text = {"type": "string", "description": "A parameter's name, or a number such as 2e-5, 1/4 or 99.9%."}
+    text = {"type": "string", "description": "A number or quantity, such as 1/4, 99.9% or 120 FIT, or arithmetic."}
     return {"anyOf": [{"type": "integer" if bounds.get("minimum") == 1 else "number", **bounds}, text]}
 
 
@@ -69,14 +69,28 @@ def schema() -> Schema:
     """
     block, number, whole, chance = _ref("block"), _ref("number"), _ref("whole"), _ref("probability")
     by_size = {"type": "object", "additionalProperties": _number(minimum=0), "minProperties": 1}
-    units = _laws(grammar.LAWS, {"mu": number, "normal.mean": number, "low": number, "mttr": _number(minimum=0)})
+    units = _laws(
+        grammar.LAWS,
+        {
+            "mu": number,
+            "normal.mean": number,
+            "low": number,
+            "mttr": _number(minimum=0),
+            "location": _number(minimum=0),
+        },
+    )
+    simple = {name: _ref("positive") if name in ("fit", "rate", "mtbf") else chance for name in grammar.ONE_NUMBER}
+    units = simple | units | {"availability": {"anyOf": [chance, units["availability"]]}}
+    truth = {"enum": [True, False, *grammar.TRUTH]}
     scipy = {
         "type": "object",
         "properties": {"name": {"type": "string"}},
         "required": ["name"],
         "additionalProperties": number,
     }
-    counts = _laws(grammar.COUNTS, {"p": chance, "k": whole, "binomial.n": whole, "coefficients": by_size})
+    counts = _laws(
+        grammar.COUNTS, {"p": chance, "k": whole, "binomial.n": whole, "coefficients": by_size, "zero": truth}
+    )
     members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, {"count": _ref("count"), "of": block})]}
     vote = _mapping(grammar.VOTE, {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}})
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
@@ -89,21 +103,29 @@ def schema() -> Schema:
         "file": {"type": "string", "description": "A graph file or a table of links, relative to the spec."},
         "columns": _mapping(grammar.COLUMNS, {"source": _TEXT, "target": _TEXT}),
         "sheet": _TEXT,
-        "merge_opposites": {"enum": [True, False, *grammar.TRUTH]},
+        "merge_opposites": truth,
         "link": {"anyOf": [block, _mapping(grammar.PER, {"per": {"type": "string"}, "of": block})]},
         "nodes": _named(block, "The nodes that can fail."),
         "node": block,
-        "directed": {"enum": [True, False, *grammar.TRUTH]},
+        "directed": truth,
     }
-    structures = {"series": members, "parallel": members, "k_of_n": vote, "graph": _mapping(grammar.GRAPH, graph)}
+    structures = {
+        "series": {"anyOf": [members, _mapping(grammar.PARTS, {"file": _TEXT, "sheet": _TEXT})]},
+        "parallel": members,
+        "k_of_n": vote,
+        "graph": _mapping(grammar.GRAPH, graph),
+    }
     top: dict[str, Schema] = {
         "$schema": {"type": "string"},
         "netrel": {"const": grammar.VERSION, "description": "The format version."},
         "name": _TEXT,
-        "time_unit": _TEXT | {"description": "A label for times, such as h. Nothing is converted."},
+        "time_unit": _TEXT | {"description": "The unit of bare times, such as h or years; or a label, such as cycles."},
+        "mission": _ref("positive") | {"description": "The time at which designs are evaluated and ranked."},
         "parameters": _named(number, "Names that may stand wherever a number may."),
         "units": _named(_ref("unit"), "Kinds of unit. Each mention is a new, independent copy."),
-        "shared": _named(_ref("unit"), "Single physical units, however often they are mentioned."),
+        "shared": _named(
+            {"anyOf": [_ref("unit"), block]}, "Single physical units or subsystems, however often they are mentioned."
+        ),
         "blocks": _named(block, "Named subnetworks. Each mention is a new copy."),
         "designs": _named(block, "The networks to evaluate and compare.") | {"type": "object", "minProperties": 1},
     }
@@ -115,7 +137,7 @@ def schema() -> Schema:
         "unit": {
             "anyOf": [
                 {"enum": ["any", "perfect"]},
-                _choice(grammar.UNIT, units | {"reliability": chance, "scipy": scipy}),
+                _choice(grammar.UNIT, units | {"scipy": scipy}),
             ]
         },
         "count": {"anyOf": [whole, _choice(grammar.COUNT, counts | {"table": by_size})]},

@@ -13,7 +13,7 @@ import yaml
 
 from netrel.errors import SpecError
 from netrel.formats.text import Source
-from netrel.laws.numbers import comma_cure
+from netrel.laws.numbers import comma_cure, is_grouped
 
 Spot = tuple[int, int]  # line and column
 MAX_DEPTH = 900
@@ -64,6 +64,7 @@ class Faults:
 def _mapping(items: list[Item], faults: Faults) -> dict[str, tuple[Item, Item]]:
     entries: dict[str, tuple[Item, Item]] = {}
     merged: list[Item] = []
+    _rejoin_thousands(items)
     for i in range(0, len(items), 2):
         key, value = items[i], items[i + 1]
         if not isinstance(key.value, str):
@@ -84,9 +85,20 @@ def _mapping(items: list[Item], faults: Faults) -> dict[str, tuple[Item, Item]]:
     return entries
 
 
+def _rejoin_thousands(items: list[Item]) -> None:
+    """Between braces, YAML takes 1,200,000 for the value 1 and two keys with no value. Undo that."""
+    for i in range(len(items) - 3, 0, -2):
+        text, end = items[i].value, i + 1
+        while end < len(items) and items[end + 1].value == "" and re.match(r"\d{3}", str(items[end].value)[:3]):
+            text, end = f"{text},{items[end].value}", end + 2
+        if end > i + 1 and any(map(is_grouped, re.findall(r"[\d,.]+", text))):
+            items[i].value = text
+            del items[i + 1 : end]
+
+
 def _split_number(before: Item, key: Item) -> str | None:
     if isinstance(before.value, str) and re.fullmatch(
-        r"[-+]?[\d.]+,\d[\d.eE+%-]*", text := f"{before.value},{key.value}"
+        r"[-+]?[\d.]+,\d[\d.eE+%-]*[ /]?\w*", text := f"{before.value},{key.value}"
     ):
         return text
     return None

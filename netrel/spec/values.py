@@ -9,9 +9,8 @@ from typing import Any, TypeVar
 
 from netrel import counts
 from netrel.errors import BadValue, suggest
-from netrel.formats.text import Source
-from netrel.laws import lifetimes, scipy_laws
-from netrel.laws.numbers import exact, whole
+from netrel.laws.numbers import whole
+from netrel.laws.quantities import PLAIN, Clock, Quantity, of_kind, quantity
 from netrel.laws.sizes import Count
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
@@ -26,11 +25,29 @@ def describe(item: Item) -> str:
     return "a list" if isinstance(item.value, list) else "a mapping"
 
 
-class Values:
-    def __init__(self, faults: Faults) -> None:
-        self.faults = faults
-        self.parameters: dict[str, Fraction | None] = {}
+class Parameters(dict[str, Quantity]):
+    """A spec's parameters. It notes which are `used`; one that is `faulty` has had its fault reported."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
         self.used: set[str] = set()
+        self.faulty: set[str] = set()
+
+    def __getitem__(self, name: str) -> Quantity:
+        self.used.add(name)
+        if name in self.faulty:
+            raise _Reported
+        self.clock.conversions += bool((found := super().__getitem__(name)).power)
+        return found
+
+
+class _Reported(Exception):
+    pass
+
+
+class Values:
+    def __init__(self, faults: Faults, clock: Clock) -> None:
+        self.faults, self.clock, self.parameters = faults, clock, Parameters(clock)
 
     def expect(self, item: Item, kind: type, wanted: str) -> Any:
         if isinstance(item.value, kind) and item.value != "":
@@ -79,17 +96,19 @@ class Values:
             self.faults.add(fields.get(error.key, item), str(error))
             return None
 
-    def number(self, item: Item, what: str) -> Fraction | None:
+    def quantity(self, item: Item, what: str) -> Quantity | None:
+        return self._read(item, what, lambda text: quantity(text, what, self.clock, self.parameters))
+
+    def number(self, item: Item, what: str, kind: int = PLAIN) -> Fraction | None:
+        return self._read(item, what, lambda text: of_kind(text, what, kind, self.clock, self.parameters))
+
+    def _read(self, item: Item, what: str, read: Callable[[str], T]) -> T | None:
         if (text := self.expect(item, str, f"a number for {what}")) is None:
             return None
-        if text in self.parameters:
-            self.used.add(text)
-            return self.parameters[text]
-        if text.isidentifier() and text.lower() not in ("nan", "inf", "infinity"):
-            cure = suggest(text, self.parameters)
-            self.faults.add(item, f"{what} is {text!r}, which is neither a number nor a parameter. {cure}")
+        try:
+            return self.checked(item, {}, read, text)
+        except _Reported:
             return None
-        return self.checked(item, {}, exact, text, what)
 
     def truth(self, item: Item, what: str) -> bool | None:
         if not isinstance(item.value, str) or item.value.lower() not in grammar.TRUTH:
@@ -102,27 +121,29 @@ class Values:
             return None
         found: dict[Any, Any] = {}
         for key, value in entries.values():
-            size = self.size(key, "a size")
+            size = self.size(key, "a size", least=0)
             if size is not None and size in found:
                 self.faults.add(key, f"the size {size} is given twice. Keep one.")
                 size = None
             found[size] = self.number(value, what)
         return None if None in found or None in found.values() else found
 
-    def _call(self, item: Item, build: Callable[..., T], keys: Keys) -> T | None:
+    def call(self, item: Item, build: Callable[..., T], keys: Keys, kinds: Mapping[str, int]) -> T | None:
+        """Build a law from its parameters. `kinds` says which are times or rates."""
         if (fields := self.fields(item, keys)) is None:
             return None
+        readers: dict[str, Any] = {"coefficients": self._by_size, "zero": self.truth}
         given = {
-            name: self._by_size(value, name) if name == "coefficients" else self.number(value, name)
+            name: readers[name](value, name) if name in readers else self.number(value, name, kinds.get(name, PLAIN))
             for name, value in fields.items()
         }
         if any(value is None for value in given.values()):
             return None
         return self.checked(item, fields, lambda: build(**given))
 
-    def size(self, item: Item, what: str) -> int | None:
+    def size(self, item: Item, what: str, least: int = 1) -> int | None:
         number = self.number(item, what)
-        return None if number is None else self.checked(item, {}, whole, number, what)
+        return None if number is None else self.checked(item, {}, whole, number, what, least)
 
     def count(self, item: Item) -> int | Count | None:
         if not isinstance(item.value, dict):
@@ -131,53 +152,6 @@ class Values:
         if name is None or body is None:
             return None
         if name != "table":
-            return self._call(body, *grammar.COUNTS[name])
+            return self.call(body, *grammar.COUNTS[name], {})
         chances = self._by_size(body, "a table")
         return None if chances is None else self.checked(body, {}, counts.table, chances)
-
-    def law(self, item: Item) -> lifetimes.Law | None:
-        if not isinstance(item.value, dict):
-            word = item.value.lower() if isinstance(item.value, str) else ""
-            if word in ("any", "perfect"):
-                return lifetimes.ANY if word == "any" else lifetimes.reliability(1)
-            return self.expect(item, dict, "a law, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any")
-        name, body = self.choice(item, grammar.UNIT)
-        if name is None or body is None:
-            return None
-        if name == "reliability":
-            p = self.number(body, name)
-            return None if p is None else self.checked(body, {}, lifetimes.reliability, p)
-        return self._scipy(body) if name == "scipy" else self._call(body, *grammar.LAWS[name])
-
-    def _scipy(self, item: Item) -> lifetimes.Law | None:
-        if (entries := self.expect(item, dict, "a law's name and parameters, like {name: fisk, c: 3}")) is None:
-            return None
-        lowered = (text.lower() if text.lower() in ("name", "loc", "scale") else text for text in entries)
-        names = tuple(dict.fromkeys(["name", *lowered]))
-        if (fields := self.fields(item, Keys("scipy", names, ("name",)))) is None:
-            return None
-        name = self.expect(fields["name"], str, "the name of a scipy.stats law")
-        given = {key: scipy_laws.endless(x.value) or self.number(x, key) for key, x in fields.items() if key != "name"}
-        if name is None or any(value is None for value in given.values()):
-            return None
-        return self.checked(item, fields, scipy_laws.named, name, given)
-
-
-class _Raising(Faults):
-    """For what comes from Python, which has no lines to point at."""
-
-    def add(self, item: Item, message: str) -> None:
-        raise BadValue(message)
-
-
-def law_from_mapping(law: Mapping[str, Any]) -> lifetimes.Law:
-    """Read a law given in Python as a spec would give it, by the same rules."""
-
-    def item(value: Any, depth: int) -> Item:
-        if isinstance(value, Mapping) and depth:
-            return Item({str(key): (Item(str(key), 0, 0), item(x, depth - 1)) for key, x in value.items()}, 0, 0)
-        return Item(str(value), 0, 0)
-
-    found = Values(_Raising(Source("", ""))).law(item(law, 2))
-    assert found is not None
-    return found

@@ -1,6 +1,7 @@
 import math
 
 import mpmath as mp
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,8 @@ from scipy import stats
 from support.accuracy import X, agree, close, nests
 from support.oracle import one, vote
 from support.references import LAWS, reference
+
+import netrel
 
 
 @given(
@@ -48,3 +51,26 @@ def test_votes_among_many_sizes_agree_with_summing_over_the_sizes(t):
             sum(p for j, p in terms if test(j)) for test in (lambda j: j >= 7, lambda j: j < 7, lambda j: j == 7)
         ]
         assert [net.sf(t), net.cdf(t), net.pdf(t) / 7] == close(expected)
+
+
+@pytest.mark.parametrize(
+    ("count", "masses"),
+    [
+        ({"poisson": {"mu": 2.5, "zero": True}}, stats.poisson(2.5).pmf),
+        ({"binomial": {"n": 4, "p": 0.3, "zero": True}}, stats.binom(4, 0.3).pmf),
+        ({"negative_binomial": {"n": 1.5, "p": 0.6, "zero": True}}, stats.nbinom(1.5, 0.6).pmf),
+        ({"table": {0: 0.25, 2: 0.75}}, lambda n: 0.25 * (n == 0) + 0.75 * (n == 2)),
+    ],
+)
+@pytest.mark.parametrize("k", [None, 1, 2])
+def test_a_size_that_may_be_zero(count, masses, k):
+    block, n = vote(k, count, "x") if k else series(count, "x"), np.arange(80)
+    net, s = one(block, x=X), math.exp(-0.7)
+    works = masses(n) @ stats.binom.sf((k or n) - 1, n, s)
+    density = masses(n) @ ((k or n) * stats.binom.pmf(k or n, n, s))
+    assert [net.sf(0.7), net.pdf(0.7), net.units["x"]] == close([works, density, masses(n) @ n])
+    assert (net.rvs(20_000, 1) > 0.7).mean() == pytest.approx(works, abs=0.015)
+    assert netrel.importance(net, 0.7).totals()[0]["birnbaum"] == close(density / s)
+    found = netrel.compare(net, one("x", x=X), budget=5).given_lifetimes
+    assert found.proved and net.sf(found.crossings) == close(np.exp(-np.array(found.crossings)))
+    assert found.ahead_at_start == ("first" if net.cdf(1e-6) < 1e-6 else "second")

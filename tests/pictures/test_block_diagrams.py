@@ -14,7 +14,14 @@ def test_a_diagram_folds_repeats_and_large_blocks_and_marks_voters_and_shared_un
         rack,
     ]
     labels = {text.get_text() for text in netrel.draw(netrel.series(parts)).axes[0].texts}
-    assert {"× 1000 in series", "× Poisson(2.5) in parallel", "2/3", "shared", "rack", "81 units"} <= labels
+    assert {
+        "× 1000 in series",
+        "× zero-truncated Poisson(2.5) in parallel",
+        "2/3",
+        "shared",
+        "rack",
+        "81 units",
+    } <= labels
     assert "u0.0" not in labels
 
 

@@ -38,3 +38,15 @@ def test_the_memory_limit_holds_for_many_shared_units():
     tangle = netrel.series(netrel.parallel(events[u], events[v]) for u, v in nx.random_regular_graph(3, 700, 1).edges)
     with netrel.memory_limit(0.02), pytest.raises(netrel.NetrelError, match="too entangled"):
         tangle.sf()
+
+
+def test_a_shared_block_is_one_thing_even_where_it_holds_a_shared_unit():
+    spec = netrel.loads("""
+        units: {x: {reliability: 0.9}}
+        shared: {bus: {reliability: 0.8}, plant: {parallel: [bus, x, absent]}}
+        designs: {net: {parallel: [bus, {parallel: {count: {geometric: {p: 0.5}}, of: {series: [plant, x]}}}]}}
+    """)
+    net, some_hall = spec["net"], 1 - 0.05 / 0.95
+    assert (net.units, net.sf()) == ({"bus": 1, "x": 3}, pytest.approx(0.8 + 0.2 * 0.9 * some_hall))
+    assert (net.rvs(40_000, 1) > 0).mean() == pytest.approx(net.sf(), abs=0.004)
+    assert ["bus", "plant/x"] in netrel.cuts(net).cuts

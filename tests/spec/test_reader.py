@@ -7,7 +7,6 @@ import pytest
 import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support.oracle import SPECS
 from support.texts import ALL_SPECS, spec
 
 import netrel
@@ -169,9 +168,8 @@ WORDS += [*grammar.BLOCK.names, *grammar.COUNTS]
 @settings(max_examples=settings().max_examples * 4)
 @given(st.sampled_from(ALL_SPECS), st.randoms(use_true_random=True))
 def test_a_mutated_spec_gives_an_answer_or_a_netrel_error(path, random):
-    content = re.sub("#.*", "", path.read_text("utf-8")).replace(
-        "backbone.json", json.dumps(str(SPECS / "backbone.json"))
-    )
+    content = re.sub("#.*", "", path.read_text("utf-8"))
+    content = re.sub(r"file: ([\w.-]+)", lambda name: f"file: {json.dumps(str(path.parent / name[1]))}", content)
     tokens = re.findall(r'"[^"]*"|[\w.]+|\s+|.', content)
     numbers = [i for i, token in enumerate(tokens) if token[0].isdigit()]
     for _ in range(random.randint(1, 3)):

@@ -21,7 +21,7 @@ def test_the_schema_accepts_every_shipped_spec():
 @pytest.mark.parametrize("law", [*grammar.LAWS, *grammar.COUNTS])
 def test_the_schema_and_the_reader_agree_on_every_parameter_and_spelling(law):
     keys = (grammar.LAWS | grammar.COUNTS)[law][1]
-    values = {"p": 0.5, "theta": 0.5, "low": 0, "coefficients": {1: 1}}
+    values = {"p": 0.5, "theta": 0.5, "low": 0, "zero": True, "coefficients": {1: 1}}
     either = [name for name in keys.names if name not in keys.required][:1]
     base = {name: values.get(name, 2) for name in [*keys.required, *either]}
     variants = [base | {"stray": 1}, *(base | {name: -1} for name in base)]

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netrel.api.network import Network, designs_of
 from netrel.designs.design import Design
 from netrel.errors import NetrelError
 from netrel.laws.numbers import Number, non_negative
+from netrel.laws.quantities import same_unit
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
-from netrel.questions.compare import wording
+from netrel.questions.compare import margins, wording
 from netrel.questions.compare.findings import BUDGET, Comparer, Finding
+from netrel.questions.compare.margins import Margin
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, side_by_side, summaries_of
 from netrel.running import progress
@@ -30,6 +32,7 @@ class Comparison(Result):
     different_laws: list[str]  # the names of units to which the two designs give different laws
     any_lifetime: Finding
     given_lifetimes: Finding | None
+    at: list[Margin]  # at the mission, or the times asked for
     _designs: dict[str, Design]
 
     @property
@@ -41,13 +44,18 @@ class Comparison(Result):
         """That of `given_lifetimes`, or of `any_lifetime` if a law is unknown."""
         return self._deciding.verdict
 
+    @property
+    def _times(self) -> list[float]:
+        return [margin.t for margin in self.at if margin.t is not None]
+
     def _conclusion(self, *heading: str) -> Page:
         lines = wording.verdict(self.any_lifetime, self.given_lifetimes, self._designs)
+        lines[1:1] = [margins.sentence(margin, self._designs) for margin in self.at[:3] if self.verdict != "equal"]
         lines += wording.hardware(self.same_units, self.different_laws, self._designs)
         return [[*heading, *lines], wording.stretch_table(self._deciding, self.given_lifetimes is None, self._designs)]
 
     def _summaries(self) -> dict[str, Summary]:
-        return summaries_of(self._designs, None, lenient=True)
+        return summaries_of(self._designs, self._times or None, lenient=True)
 
     def _page(self) -> Page:
         return [*self._conclusion(), side_by_side(self._designs, self._summaries())]
@@ -67,7 +75,7 @@ class Comparison(Result):
         from netrel.pictures import life_curves
         from netrel.questions.compare import marks
 
-        return life_curves.panels(self._designs, marks.overlay(self._deciding, list(self._designs)))
+        return life_curves.panels(self._designs, marks.overlay(self._deciding, list(self._designs)), self._times)
 
     def plot(self, ax: "Axes | None" = None, kind: str = "survival") -> "Axes":
         """Both curves, with the crossings marked and the leader shaded. `kind` is as in `Network.plot`."""
@@ -75,37 +83,50 @@ class Comparison(Result):
         from netrel.questions.compare import marks
 
         overlay = marks.overlay(self._deciding, list(self._designs))
-        return panels.drawn(ax, lambda ax: life_curves.plot(ax, self._designs, kind, overlay))
+        return panels.drawn(ax, lambda ax: life_curves.plot(ax, self._designs, kind, overlay, self._times))
 
 
-def compare_designs(designs: dict[str, Design], budget: Number) -> Comparison:
+def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
+    """The times at which designs are held against each other: those asked for, or their missions. None is any time."""
+    if not all(design.evaluable for design in designs) or {"time", "q"} <= {design.axis for design in designs}:
+        return []
+    varying = [design for design in designs if design.axis != "fixed"]
+    return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
+
+
+def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) -> Comparison:
     first, second = designs.values()
-    if first.time_unit and second.time_unit and first.time_unit != second.time_unit and first.timed and second.timed:
+    timed = first.time_unit and second.time_unit and first.timed and second.timed
+    if timed and not same_unit(first.time_unit, second.time_unit):
         raise NetrelError(
             f"{first.title} is timed in {first.time_unit!r} and {second.title} in {second.time_unit!r}. "
-            "netrel does not convert: give both the same time_unit."
+            "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
     comparer = Comparer(first, second, float(non_negative(budget, "the budget")))
     progress("Proving", 0, 2)
     any_lifetime = comparer.any_lifetime()
     progress("Proving", 1, 2)
-    return Comparison(comparer.same_units, comparer.clashes, any_lifetime, comparer.given_lifetimes(), designs)
+    given_lifetimes = comparer.given_lifetimes()
+    found = margins.margins(first, second, times) if (times := chosen_times([first, second], at)) else []
+    return Comparison(comparer.same_units, comparer.clashes, any_lifetime, given_lifetimes, found, designs)
 
 
-def compare(first: Network, second: Network, *, budget: Number = BUDGET) -> Comparison:
+def compare(first: Network, second: Network, *, at: Any = None, budget: Number = BUDGET) -> Comparison:
     """Say which of two designs is the more reliable, and when; and prove it.
 
     Parameters
     ----------
     first, second : Network
         The designs.
+    at : number, text or list of them, optional
+        The times at which to say by how much. By default, any mission time.
     budget : number, default 20
         Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
 
     Returns
     -------
     Comparison
-        With `verdict`, `same_units`, `any_lifetime` and `given_lifetimes`.
+        With `verdict`, `same_units`, `any_lifetime`, `given_lifetimes` and `at`.
 
     Examples
     --------
@@ -115,4 +136,4 @@ def compare(first: Network, second: Network, *, budget: Number = BUDGET) -> Comp
     >>> found.verdict, found.ahead_at_start, found.crossings, found.proved
     ('crossing', 'first', [0.5], True)
     """
-    return compare_designs(designs_of([first, second]), budget)
+    return compare_designs(designs_of([first, second]), budget, at)

@@ -34,5 +34,9 @@ def _mark(finding: Finding, names: list[str], ax: Axes, design: Design, kind: st
             if kind != "hazard":
                 ax.plot(x, failed if kind == "failure" else 1 - failed, "o", color=ink(), markersize=4.5, scaley=False)
             where = f"q = {chance(x, 4)}" if design.unknown else f"{number(x, 4)} {design.time_unit}".strip()
-            legend[f"cross at {where}"] = Line2D([], [], color=ink(), marker="o", markersize=4.5, linestyle="")
+            legend[f"cross at {where}"] = (
+                Line2D([], [], color=GREY, linewidth=0.7)
+                if kind == "hazard"
+                else Line2D([], [], color=ink(), marker="o", markersize=4.5, linestyle="")
+            )
     return [(handle, label) for label, handle in legend.items()]

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Networks, designs_of
-from netrel.designs.design import Design, times_list
+from netrel.designs.design import Design
 from netrel.errors import LimitError, NetrelError
 from netrel.laws.numbers import Number
 from netrel.output.exports import Record
+from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
-from netrel.questions.compare.comparison import Comparison, compare_designs
+from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
 from netrel.questions.compare.findings import BUDGET
+from netrel.questions.compare.margins import log_odds
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, side_by_side, summaries_of
 
@@ -27,31 +28,44 @@ MAX_COMPARED = 100
 
 @dataclass(repr=False, eq=False)
 class Ranking(Result):
-    """`ranking` has the best first, and is empty if the designs have no one figure in common."""
+    """`ranking` has the best first, and is empty if the designs have no one figure in common.
+
+    It goes by mean life. `ranking_at` goes by reliability at the first time chosen, and is empty if none was.
+    """
 
     designs: dict[str, Summary]
     pairs: list[Comparison]
     ranking: list[str]
+    ranking_at: list[str]
     _ranked_by: str
+    _times: list[float | None]
     _designs: dict[str, Design]
 
     def _conclusions(self) -> Page:
         page: Page = []
-        if len(self.pairs) > 1 and self.ranking:
+        if len(self.pairs) > 1 and self.ranking_at and self._times != [None]:
+            when = at_words(self._times[0], next(d for d in self._designs.values() if d.axis != "fixed"))
+            page.append(f"Ranked by reliability{when}, best first: {', '.join(self.ranking_at)}.")
+        elif len(self.pairs) > 1 and self.ranking:
             page.append(f"Ranked by {self._ranked_by}, best first: {', '.join(self.ranking)}.")
         for pair in self.pairs:
             page += pair._conclusion(*[" against ".join(pair._designs) + ":"] * (len(self.pairs) > 1))
         return page
 
     def _table(self) -> Table:
-        names = self.ranking if len(self.pairs) > 1 and self.ranking else self._designs
+        names = (self.ranking_at or self.ranking or self._designs) if len(self.pairs) > 1 else self._designs
         return side_by_side({name: self._designs[name] for name in names}, self.designs)
 
     def _page(self) -> Page:
         return [*self._conclusions(), self._table()]
 
     def _record(self) -> Record:
-        return {"designs": self.designs, "pairs": [pair._record() for pair in self.pairs], "ranking": self.ranking}
+        return {
+            "designs": self.designs,
+            "pairs": [pair._record() for pair in self.pairs],
+            "ranking": self.ranking,
+            "ranking_at": self.ranking_at,
+        }
 
     def _rows(self) -> Iterator[Record]:
         return (row for pair in self.pairs for row in pair._rows(self.designs))
@@ -59,7 +73,11 @@ class Ranking(Result):
     def _panels(self) -> list["Panel"]:
         from netrel.pictures import life_curves
 
-        return self.pairs[0]._panels() if len(self.pairs) == 1 else life_curves.panels(self._designs)
+        return (
+            self.pairs[0]._panels()
+            if len(self.pairs) == 1
+            else life_curves.panels(self._designs, at=self.pairs[0]._times)
+        )
 
 
 def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[list[str], str]:
@@ -68,7 +86,7 @@ def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[
     if axes == {"time"} and all(summary.mean is not None for summary in summaries.values()):
         return sorted(designs, key=lambda name: -(summaries[name].mean or 0)), "mean life"
     if axes <= {"fixed", "q"}:
-        odds = {name: np.diff(d.survival.logs(np.array([0.1])), axis=0).item() for name, d in designs.items()}
+        odds = {name: log_odds(d, 0.1) for name, d in designs.items()}
         return sorted(designs, key=odds.__getitem__), "reliability at q = 0.1" if "q" in axes else "reliability"
     return [], ""
 
@@ -88,7 +106,8 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
     Returns
     -------
     Ranking
-        With `ranking`, the names by mean life; `pairs`, each a `Comparison`; and `designs`, as from `summarize`.
+        With `ranking`, the names by mean life; `ranking_at`, by reliability at the first time;
+        `pairs`, each a `Comparison`; and `designs`, as from `summarize`.
 
     Examples
     --------
@@ -102,6 +121,8 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
         raise NetrelError("a comparison needs two designs. Name two, or give a second file.")
     if len(designs) > MAX_COMPARED:
         raise LimitError(f"{len(designs)} designs is past the limit of {MAX_COMPARED} for one comparison. Name some.")
-    summaries = summaries_of(designs, times_list(at), lenient=True)
-    pairs = [compare_designs(dict(pair), budget) for pair in itertools.combinations(designs.items(), 2)]
-    return Ranking(summaries, pairs, *_ranked(designs, summaries), designs)
+    summaries = summaries_of(designs, at, lenient=True)
+    pairs = [compare_designs(dict(pair), budget, at) for pair in itertools.combinations(designs.items(), 2)]
+    (ranking, ranked_by), times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
+    ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
+    return Ranking(summaries, pairs, ranking, ranking_at, ranked_by, times, designs)

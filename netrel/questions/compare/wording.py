@@ -62,7 +62,7 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool) -> s
     if finding.verdict == "undecided":
         return f"No difference was found between {both} {_status(finding)}."
     winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
-    margin = _margin(finding.stretches[0], unit) if timed else f" It leads by {finding.stretches[0].largest_gap:.3g}."
+    margin = _margin(finding.stretches[0], unit) if timed else ""
     return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
 
 
@@ -72,6 +72,8 @@ def _witness(point: dict[str, float]) -> str:
 
 def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
     status, both = _status(finding), listing(list(names.values()))
+    if finding.witnesses and not alone:
+        return [f"With other laws for the units, either could be the better {status}."]
     if finding.witnesses:
         first, second = map(_witness, finding.witnesses)
         return [
@@ -114,11 +116,14 @@ def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Des
         lines.append(f"They are not built from the same units: the laws of {listing(different_laws[:8])} differ.")
     ours, theirs = first.unit_counts, second.unit_counts
     kinds = [kind for kind in ours | theirs if ours.get(kind) != theirs.get(kind) or kind in different_laws]
+    if different_laws and ours == theirs:
+        return lines
     uses = "; ".join(
-        f"{name} uses {amounts({kind: own.get(kind, 0) for kind in kinds})}"
+        f"{name} uses {amounts({kind: own[kind] for kind in kinds if kind in own})}"
         for name, own in zip(designs, (ours, theirs))
+        if own.keys() & kinds
     )
-    return [*lines, f"{uses}." if different_laws else f"They do not use the same units: {uses}."]
+    return [*lines, f"{uses}." if different_laws else f"They differ in their units: {uses}."]
 
 
 def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -> Table | str:

@@ -1,5 +1,6 @@
 """The places of a design, ranked."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
-from netrel.designs.design import Design, times_list
+from netrel.designs.design import Design
 from netrel.designs.quantiles import typical_time
-from netrel.errors import BadValue, LimitError
+from netrel.errors import BadValue, LimitError, suggest
 from netrel.laws.numbers import Number, whole
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
@@ -29,6 +30,12 @@ if TYPE_CHECKING:
 
 MEASURES = ("birnbaum", "criticality", "raw", "rrw")
 _TITLES = ["Birnbaum", "criticality", "RAW", "RRW"]
+_NAMES = dict(
+    zip(
+        MEASURES,
+        ("Birnbaum importance", "share of the risk (criticality)", "risk achievement worth", "risk reduction worth"),
+    )
+)
 MAX_VALUES = 20_000_000
 
 
@@ -48,18 +55,20 @@ class Importance(OfOneDesign):
     _design: Design
     _name: str
     _top: int
+    _by: str
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
 
     def ranked(self, column: int = 0) -> list[dict[str, Any]]:
-        """A row for each place at one of the times, the highest Birnbaum importance first."""
+        """A row for each place at one of the times, the most important first."""
         values = np.array([getattr(self, measure)[:, column] for measure in MEASURES]).T.tolist()
         rows = [{"unit": u, "place": p, **dict(zip(MEASURES, v))} for u, p, v in zip(self.units, self.places, values)]
-        return _by_birnbaum(rows)
+        return _sorted(rows, self._by)
 
     def totals(self, column: int = 0) -> list[dict[str, Any]]:
         """A row for each kind of unit: the effect of all its copies together."""
         values = self._totals[:, :, column].T.tolist()
-        return _by_birnbaum([{"unit": kind, **dict(zip(MEASURES, v))} for kind, v in zip(self._kinds, values)])
+        rows = [{"unit": kind, **dict(zip(MEASURES, v))} for kind, v in zip(self._kinds, values)]
+        return _sorted(rows, self._by if self._by in MEASURES[:2] else "criticality")
 
     def _page(self) -> Page:
         name, design, top = self._name, self._design, self._top
@@ -68,7 +77,7 @@ class Importance(OfOneDesign):
             ranked, totals = self.ranked(column), self.totals(column)
             shown = f"; the top {top} of {len(ranked):,} places" if len(ranked) > top else ""
             page += [
-                f"{name}{at_words(t, design)}, by Birnbaum importance{shown}:",
+                f"{name}{at_words(t, design)}, by {_NAMES[self._by]}{shown}:",
                 Table(
                     ["place", "unit", *_TITLES],
                     [[r["place"], r["unit"], *_measure_cells(r, MEASURES)] for r in ranked[:top]],
@@ -101,27 +110,28 @@ class Importance(OfOneDesign):
         from netrel.pictures.panels import dress, log_axis, short
 
         rows = self.ranked(column)[:14]
-        bars = ax.barh(range(len(rows)), [row["birnbaum"] for row in rows], 0.65, color=COLOURS[0])
-        ax.bar_label(bars, [number(row["birnbaum"], 3) for row in rows], padding=3, fontsize=8.5)
+        values = [row[self._by] for row in rows]
+        endless = 2 * max(filter(math.isfinite, values), default=1)  # the length of an infinite worth's bar
+        bars = ax.barh(range(len(rows)), np.nan_to_num(values, posinf=endless), 0.65, color=COLOURS[0])
+        ax.bar_label(bars, [number(value, 3) for value in values], padding=3, fontsize=8.5)
         ax.set_yticks(range(len(rows)), [short(row["place"]) for row in rows])
         ax.set_ylim(max(len(rows), 4) - 0.4, -0.6)
-        values = [row["birnbaum"] for row in rows]
         if values and max(values) > 100 * min(values) > 0:
             log_axis(ax, "x")
         ax.margins(x=0.25)
         more = f" (top {len(rows)} of {len(self.places):,})" if len(self.places) > len(rows) else ""
-        dress(ax, f"{self._name}{at_words(self.at[column], self._design)}", f"Birnbaum importance{more}")
+        dress(ax, f"{self._name}{at_words(self.at[column], self._design)}", f"{_NAMES[self._by]}{more}")
 
 
 def _measure_cells(row: dict[str, Any], measures: Sequence[str]) -> list[str]:
     return [number(row[measure], 5) for measure in measures]
 
 
-def _by_birnbaum(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    return sorted(rows, key=lambda row: -float(f"{row['birnbaum']:.11e}"))  # ties keep the order of the spec
+def _sorted(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
+    return sorted(rows, key=lambda row: -float(f"{row[measure]:.11e}"))  # ties keep the order of the spec
 
 
-def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 30) -> Importance:
+def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
     """Rank the places where units stand, by how much each matters.
 
     Parameters
@@ -129,7 +139,9 @@ def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 3
     network : Network
         The design.
     at : number, text or list of them, optional
-        The times. By default, a round one near the B10 life.
+        The times. By default, the mission; or a round one near the B10 life.
+    by : str, default "birnbaum"
+        The measure to rank by: "birnbaum", "criticality", "raw" or "rrw".
     top : whole number, default 30
         How many rows to print. The result holds all of them.
 
@@ -146,7 +158,10 @@ def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 3
     'y'
     """
     design, shown = design_of(network), whole(top, "top")
-    times = [typical_time(design)] if at is None else times_list(at)
+    if (measure := str(by).lower().replace("-", "_")) not in MEASURES:
+        raise BadValue(f"there is no measure called {by!r}. {suggest(str(by), MEASURES)}")
+    if (times := design.asked_times(at)) is None:
+        times = [typical_time(design)]
     fixed = design.axis == "fixed"
     t = np.zeros(1) if fixed else design.times(times)
     if ((t < 0) | np.isinf(t)).any():
@@ -164,8 +179,8 @@ def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 3
     for piece, tables in run.survival.tables(t):
         with np.errstate(all="ignore"):
             found = run.measures(tables)
-        for measure, values in zip(measures, found):
-            measure[run.live, piece] = values
+        for table, values in zip(measures, found):
+            table[run.live, piece] = values
         width = len(tables.t)
         targets = (run.kind_of[run.live, None] * width + np.arange(width)).ravel()
         for total, values in zip(totals, (found.total_birnbaum, found.total_criticality)):
@@ -173,8 +188,8 @@ def importance(network: Network, at: ArrayLike | None = None, *, top: Number = 3
         sure = piece.start + np.flatnonzero(tables.fails[-1] == -np.inf)  # no risk, so no ratio of risks
         measures[1:, :, sure], totals[1][:, sure] = np.nan, np.nan
     birnbaum, criticality, raw, rrw = measures
-    when = [None] if fixed else t.tolist()
+    when: list[Any] = [None] if fixed else list(times)
     name = design.name or "network"
     return Importance(
-        when, run.paths, run.units, birnbaum, criticality, raw, rrw, run.kinds, totals, design, name, shown
+        when, run.paths, run.units, birnbaum, criticality, raw, rrw, run.kinds, totals, design, name, shown, measure
     )

@@ -12,7 +12,7 @@ from netrel.errors import BadValue
 from netrel.numerics.logs import Array
 from netrel.output.digits import apart, number, reliability
 from netrel.output.exports import Record, by_time, public_fields
-from netrel.output.labels import LIFE, axis_label, in_units, works_word
+from netrel.output.labels import LIFE, axis_label, in_units, time_cell, works_word
 from netrel.output.pages import Page, Table
 from netrel.questions.result import OfOneDesign
 
@@ -87,7 +87,7 @@ class Simulation(OfOneDesign):
             )
             rows.append(
                 [
-                    number(row.t, 12),
+                    time_cell(row.t),
                     f"{row.failures:,}",
                     seen,
                     bounds,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
 from netrel.designs import curves, moments
-from netrel.designs.design import Design, times_list
+from netrel.designs.design import Design
 from netrel.designs.moments import if_possible
 from netrel.designs.quantiles import round_times, spread
 from netrel.designs.sampling import Sampler
@@ -51,7 +51,8 @@ class _Plan:
             result.notes.append("The design is too large to solve exactly, so there are no exact values.")
         if self.exact and self.timed:
             result.exact_mean, result.exact_std = if_possible(moments.mean, design), if_possible(moments.std, design)
-        self.times = np.zeros(1) if design.axis == "fixed" else design.times(self.round_times() if at is None else at)
+        self.asked = [0.0] if design.axis == "fixed" else self.round_times() if at is None else at
+        self.times = design.times(self.asked)
 
     @cached_property
     def pilot(self) -> Array:
@@ -144,7 +145,7 @@ def simulate(
         design,
         design.name or "network",
     )
-    plan = _Plan(design, result, times_list(at))
+    plan = _Plan(design, result, design.asked_times(at))
     if error is not None:
         result.runs = plan.runs_for(float(positive(error, "the error")), z)
     if result.runs > MAX_RUNS:
@@ -166,7 +167,7 @@ def simulate(
         _moments(result, total, tail, z, plan.unbounded)
     n = total.n
     exact = np.exp(curves.logs(design, plan.times)).T.tolist() if plan.exact else [(None, None)] * len(plan.times)
-    for t, failed, (s, f) in zip(plan.times.tolist(), total.failures.tolist(), exact):
+    for t, failed, (s, f) in zip(plan.asked, total.failures.tolist(), exact):
         working = (n - failed) / n, _proportion(n - failed, n, tail)
         when = None if design.axis == "fixed" else t
         result.at.append(Estimate(when, failed, *working, failed / n, _proportion(failed, n, tail), s, f))

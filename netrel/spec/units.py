@@ -1,0 +1,103 @@
+"""Reading a unit: its law, and whatever else is said of it."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from netrel.errors import BadValue
+from netrel.formats.text import Source
+from netrel.laws import lifetimes, scipy_laws
+from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
+from netrel.model.blocks import Unit
+from netrel.spec import grammar
+from netrel.spec.grammar import Keys
+from netrel.spec.tree import Faults, Item
+from netrel.spec.values import Values
+
+
+def _as_typed(item: Item, outermost: bool = True) -> str:
+    if isinstance(item.value, dict):
+        text = ", ".join(f"{key}: {_as_typed(value, False)}" for key, (_, value) in item.value.items())
+        return text if outermost else f"{{{text}}}"
+    return (
+        f"[{', '.join(_as_typed(x, False) for x in item.value)}]" if isinstance(item.value, list) else str(item.value)
+    )
+
+
+class UnitReader:
+    def __init__(self, values: Values) -> None:
+        self.values, self.faults = values, values.faults
+
+    def read(self, name: str, item: Item, shared: bool) -> Unit | None:
+        values = self.values
+        if not isinstance(item.value, dict):
+            word = item.value.lower() if isinstance(item.value, str) else ""
+            if word in ("any", "perfect"):
+                return Unit(name, lifetimes.ANY if word == "any" else lifetimes.reliability(1), shared)
+            return values.expect(item, dict, "a law, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any")
+        before = values.clock.conversions
+        if (fields := values.fields(item, grammar.UNIT)) is None:
+            return None
+        kinds = [key for key in fields if key in grammar.UNIT_LAWS]
+        if len(kinds) != 1:
+            given = " and ".join(kinds) or "none"
+            self.faults.add(item, f"a unit takes exactly one of {', '.join(grammar.UNIT_LAWS)}; this has {given}.")
+            return None
+        if (law := self.law(kinds[0], fields[kinds[0]])) is None:
+            return None
+        timed_in = values.clock.unit if values.clock.conversions > before else ""
+        return Unit(name, law, shared, typed=_as_typed(item), timed_in=timed_in)
+
+    def law(self, kind: str, body: Item) -> lifetimes.Law | None:
+        values = self.values
+        if kind == "scipy":
+            return self.scipy(body)
+        if kind not in grammar.ONE_NUMBER or (kind in grammar.LAWS and isinstance(body.value, dict)):
+            return values.call(body, *grammar.LAWS[kind], grammar.KINDS)
+        if (number := values.number(body, kind, {"rate": RATE, "mtbf": TIME}.get(kind, PLAIN))) is None:
+            return None
+        if kind in ("afr", "fit"):
+            hours = YEAR if kind == "afr" else Fraction(10**9)
+            return values.checked(
+                body, {}, lambda: grammar.ONE_NUMBER[kind](number, values.clock.from_hours(hours, kind))
+            )
+        return values.checked(body, {}, grammar.ONE_NUMBER[kind], number)
+
+    def scipy(self, item: Item) -> lifetimes.Law | None:
+        values = self.values
+        if (entries := values.expect(item, dict, "a law's name and parameters, like {name: fisk, c: 3}")) is None:
+            return None
+        lowered = (text.lower() if text.lower() in ("name", "loc", "scale") else text for text in entries)
+        names = tuple(dict.fromkeys(["name", *lowered]))
+        if (fields := values.fields(item, Keys("scipy", names, ("name",)))) is None:
+            return None
+        name = values.expect(fields["name"], str, "the name of a scipy.stats law")
+        given = {
+            key: scipy_laws.endless(x.value) or values.number(x, key, TIME if key in ("loc", "scale") else PLAIN)
+            for key, x in fields.items()
+            if key != "name"
+        }
+        if name is None or any(value is None for value in given.values()):
+            return None
+        return values.checked(item, fields, scipy_laws.named, name, given)
+
+
+class _Raising(Faults):
+    """For what comes from Python, which has no lines to point at."""
+
+    def add(self, item: Item, message: str) -> None:
+        raise BadValue(message)
+
+
+def as_item(value: Any, depth: int = 4) -> Item:
+    """What Python gives, as a spec would give it."""
+    if isinstance(value, Mapping) and depth:
+        return Item({str(key): (Item(str(key), 0, 0), as_item(x, depth - 1)) for key, x in value.items()}, 0, 0)
+    if isinstance(value, list | tuple) and depth:
+        return Item([as_item(x, depth - 1) for x in value], 0, 0)
+    return Item(str(value), 0, 0)
+
+
+def python_values(clock: Clock) -> Values:
+    """A reader of values that raises at the first fault."""
+    return Values(_Raising(Source("", "")), clock)
