@@ -11,7 +11,7 @@ from netrel.moved import forward_old_names
 from netrel.version import __version__
 
 _HOMES = {
-    "api.builders": "absent from_networkx k_of_n parallel perfect series shared unit",
+    "api.builders": "absent from_networkx k_of_n parallel perfect series shared standby unit",
     "api.network": "Network",
     "api.specs": "Spec load loads",
     "limits": "memory_limit",
@@ -53,6 +53,7 @@ __all__ = [
     "series",
     "shared",
     "simulate",
+    "standby",
     "summarize",
     "sweep",
     "unit",
@@ -60,7 +61,7 @@ __all__ = [
 
 if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel import counts
-    from netrel.api.builders import absent, from_networkx, k_of_n, parallel, perfect, series, shared, unit
+    from netrel.api.builders import absent, from_networkx, k_of_n, parallel, perfect, series, shared, standby, unit
     from netrel.api.network import Network
     from netrel.api.specs import Spec, load, loads
     from netrel.limits import memory_limit

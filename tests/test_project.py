@@ -30,6 +30,7 @@ LAYERS = [
     "formats",
     "spec",
     "evaluate",
+    "dynamics",
     "designs",
     "proofs",
     "output",

@@ -13,7 +13,7 @@ from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
 from netrel.laws.quantities import PLAIN, TIME, Clock, quantity, same_unit
 from netrel.laws.sizes import Count
-from netrel.model import blocks, wiring
+from netrel.model import blocks, pooling, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
 from netrel.spec.units import UnitReader, as_item, python_values
 
@@ -112,17 +112,22 @@ def _members(members: tuple[Any, ...]) -> list[Network]:
     return list(map(_as_network, members[0] if listed else members))
 
 
-def _combine(k: Number | None, members: tuple[Any, ...], count: Number | Count | None) -> Network:
+def _combine(
+    k: Number | None, members: tuple[Any, ...], count: Any, cause: Any, standby: bool = False, **rule: Any
+) -> Network:
     parts = _members(members)
     inner = [design_of(part).block for part in parts]
-    if count is None:
-        return _network(blocks.group(k, inner), parts)
-    if len(inner) != 1:
+    if count is not None and len(inner) != 1:
         raise BadValue("with a count, give exactly one member: the block to repeat.")
-    return _network(blocks.repeat(k, count, inner[0]), parts)
+    model = None if cause is None else python_values(Clock()).cause_model(as_item(cause))
+    rule = {key: value for key, value in rule.items() if value is not None}
+    plain = blocks.group(k, inner) if count is None else blocks.repeat(k, count, inner[0])
+    return _network(pooling.dependent(plain, standby, model, **rule), parts)
 
 
-def series(*members: Any, count: Number | Count | None = None) -> Network:
+def series(
+    *members: Any, count: Number | Count | None = None, crews: Number | None = None, common_cause: Any = None
+) -> Network:
     """A block that works while all its members work.
 
     Parameters
@@ -131,6 +136,10 @@ def series(*members: Any, count: Number | Count | None = None) -> Network:
         The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
+    crews : whole number, optional
+        The most copies that are repaired at once.
+    common_cause : number or mapping, optional
+        A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
 
     Returns
     -------
@@ -142,10 +151,16 @@ def series(*members: Any, count: Number | Count | None = None) -> Network:
     >>> round(series(unit("x", 0.9), count=3).sf(), 12)
     0.729
     """
-    return _combine(None, members, count)
+    return _combine(None, members, count, common_cause, crews=crews)
 
 
-def parallel(*members: Any, count: Number | Count | None = None) -> Network:
+def parallel(
+    *members: Any,
+    count: Number | Count | None = None,
+    crews: Number | None = None,
+    load: Number | None = None,
+    common_cause: Any = None,
+) -> Network:
     """A block that works while one of its members works.
 
     Parameters
@@ -154,6 +169,12 @@ def parallel(*members: Any, count: Number | Count | None = None) -> Network:
         The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
+    crews : whole number, optional
+        The most copies that are repaired at once.
+    load : number, optional
+        With j of n copies left, each ages (n / j)^load times as fast.
+    common_cause : number or mapping, optional
+        A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
 
     Returns
     -------
@@ -165,10 +186,17 @@ def parallel(*members: Any, count: Number | Count | None = None) -> Network:
     >>> round(parallel(unit("x", 0.9), unit("y", 0.8)).sf(), 12)
     0.98
     """
-    return _combine(1, members, count)
+    return _combine(1, members, count, common_cause, crews=crews, load=load)
 
 
-def k_of_n(k: Number, *members: Any, count: Number | Count | None = None) -> Network:
+def k_of_n(
+    k: Number,
+    *members: Any,
+    count: Number | Count | None = None,
+    crews: Number | None = None,
+    load: Number | None = None,
+    common_cause: Any = None,
+) -> Network:
     """A block that works while at least k of its members work.
 
     Parameters
@@ -179,6 +207,12 @@ def k_of_n(k: Number, *members: Any, count: Number | Count | None = None) -> Net
         The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
+    crews : whole number, optional
+        The most copies that are repaired at once.
+    load : number, optional
+        With j of n copies left, each ages (n / j)^load times as fast.
+    common_cause : number or mapping, optional
+        A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
 
     Returns
     -------
@@ -190,7 +224,48 @@ def k_of_n(k: Number, *members: Any, count: Number | Count | None = None) -> Net
     >>> round(k_of_n(2, unit("x", 0.9), count=3).sf(), 12)
     0.972
     """
-    return _combine(whole(k, "k"), members, count)
+    return _combine(whole(k, "k"), members, count, common_cause, crews=crews, load=load)
+
+
+def standby(
+    *members: Any,
+    count: Number | Count | None = None,
+    k: Number = 1,
+    switch: Number = 1,
+    dormant: Number = 0,
+    crews: Number | None = None,
+    common_cause: Any = None,
+) -> Network:
+    """A block in which k members run, and the next one listed takes over when one fails.
+
+    Parameters
+    ----------
+    *members : Network, or one iterable of them
+        The parts, in the order of their use. None may be shared.
+    count : whole number or random size, optional
+        Repeat the one member so many times.
+    k : whole number, default 1
+        How many must run.
+    switch : number, default 1
+        The chance that a change-over works. One that does not ends the block.
+    dormant : number, default 0
+        The speed at which a waiting spare ages, from 0 (cold) to 1 (hot).
+    crews : whole number, optional
+        The most copies that are repaired at once.
+    common_cause : number, optional
+        A beta factor among the copies.
+
+    Returns
+    -------
+    Network
+        The block.
+
+    Examples
+    --------
+    >>> round(standby(unit("pump", {"mtbf": 1000}), count=3).mean())
+    3000
+    """
+    return _combine(whole(k, "k"), members, count, common_cause, True, switch=switch, dormant=dormant, crews=crews)
 
 
 def from_networkx(

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import netrel
-from netrel.designs import curves, formula, moments, quantiles
+from netrel.designs import availability, curves, formula, moments, quantiles
+from netrel.designs.availability import LongRun
 from netrel.designs.design import Design, floats, from_plain
 from netrel.designs.moments import standardised
 from netrel.designs.sampling import Sampler
@@ -260,6 +261,89 @@ class Network:
         """
         return _result(curves.all_curves(self._design, self._design.times(t)).hazard)
 
+    def availability(self, t: ArrayLike | None = None) -> Any:
+        """The probability of being up at a time. Without repair it is `sf`.
+
+        Parameters
+        ----------
+        t : number or array
+            The time. By default, any mission time.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"mtbf": "990 h", "repair": "10 h"})
+        >>> round(x.availability("1 year"), 9)
+        0.99
+        """
+        return _result(np.exp(availability.logs(self._design, self._design.times(t))[0]))
+
+    def unavailability(self, t: ArrayLike | None = None) -> Any:
+        """The probability of being down at a time; at the instant of a test, just before it.
+
+        Parameters
+        ----------
+        t : number or array
+            The time. By default, any mission time.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"mtbf": "990 h", "repair": "10 h"})
+        >>> round(x.unavailability("1 year"), 9)
+        0.01
+        """
+        return _result(np.exp(availability.logs(self._design, self._design.times(t))[1]))
+
+    def mean_unavailability(self, t: ArrayLike | None = None) -> Any:
+        """The share of the time from 0 to t that is spent down.
+
+        Parameters
+        ----------
+        t : number or array
+            The time. By default, any mission time.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"mtbf": "990 h", "repair": "10 h"})
+        >>> round(x.mean_unavailability(99), 4)
+        0.009
+        """
+        return _result(availability.mean_unavailability(self._design, self._design.times(t)))
+
+    def long_run(self) -> "LongRun":
+        """The figures of the long run; with tests, averaged over their common period.
+
+        Returns
+        -------
+        LongRun
+            With `unavailability` (PFDavg), `downtime_per_year`, `frequency`, `mean_up` and `mean_down`.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"mtbf": "990 h", "repair": "10 h"})
+        >>> round(x.long_run().downtime_per_year, 6)
+        87.6
+        """
+        return availability.long_run(self._design)
+
     def _quantile(self, p: ArrayLike, failed: bool) -> Any:
         shares = floats(p, "a probability")
         if (outside := (shares < 0) | (shares > 1)).any():
@@ -505,8 +589,8 @@ class Network:
             random = np.random.default_rng(random_state)
         except (TypeError, ValueError):
             raise BadValue(f"random_state must be a seed or a NumPy generator, not {random_state!r:.60}.") from None
-        sampler = Sampler(self._design.block)
-        if self._design.axis != "fixed" and sampler.draws > 1e5:  # inverting is then the faster
+        sampler = Sampler(self._design.expanded)
+        if self._design.renewed or (self._design.axis != "fixed" and sampler.draws > 1e5):  # inverting is the faster
             return self.isf(1 - random.random(shape))
         sampler.check()
         return _result(sampler.sample(random, int(np.prod(shape))).reshape(shape))

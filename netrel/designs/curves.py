@@ -24,8 +24,7 @@ def logs(design: Design, t: Array, deep: bool = True) -> Pair:
 
 def at_the_end(design: Design) -> Pair:
     """log S and log F once every unit that has a lifetime has failed."""
-    dead = np.array([-np.inf]), np.array([0.0])
-    return design.survival.logs(np.zeros(1), given=dict.fromkeys(design.timed + design.unknown, dead))
+    return design.survival.logs(np.zeros(1), settled=True)
 
 
 class Curves(NamedTuple):

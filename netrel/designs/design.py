@@ -8,12 +8,16 @@ from typing import Any, Literal
 import numpy as np
 
 from netrel.designs import storage
-from netrel.errors import BadValue, NetrelError
+from netrel.dynamics.first_failure import first_failure
+from netrel.dynamics.pools import with_pool_laws
+from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability, Fixed, Unknown
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
-from netrel.model.blocks import Block, Unit
+from netrel.laws.repair import Renewed
+from netrel.model.blocks import Block, Caused, Causes, Pool, Unit, bottom_up
+from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form
@@ -71,7 +75,7 @@ class Design:
         units = inventory(self.block)
         repaired = [unit for unit in units if isinstance(unit.law, Availability)]
         ageing = [unit for unit in units if not isinstance(unit.law, Fixed | Unknown)]
-        if repaired and ageing:
+        if repaired and ageing and not any(isinstance(unit.law, Renewed) for unit in ageing):
             raise NetrelError(
                 f"{self.title} mixes an availability ({repaired[0].name!r}) with a lifetime ({ageing[0].name!r}). "
                 "Give both an availability, or both a lifetime."
@@ -88,8 +92,8 @@ class Design:
 
     @property
     def evaluable(self) -> bool:
-        """False if some units run along time and others along q."""
-        return not (self.unknown and self.timed)
+        """False if some units run along q, and others along time or in a pool."""
+        return not (self.unknown and (self.timed or self.has_pools))
 
     @cached_property
     def unknown(self) -> list[Unit]:
@@ -101,7 +105,48 @@ class Design:
 
     @property
     def repaired(self) -> bool:
-        return any(isinstance(unit.law, Availability) for unit in self.units)
+        """Whether its one figure is an availability, which its units give directly."""
+        return not self.renewed and any(isinstance(unit.law, Availability) for unit in self.units)
+
+    @cached_property
+    def renewed(self) -> bool:
+        """Whether some unit is repaired or tested over time. Its life is then the time to its first failure."""
+        return any(isinstance(unit.law, Renewed) for unit in self.units)
+
+    @cached_property
+    def parts(self) -> list[Block]:
+        return bottom_up(self.block)
+
+    @cached_property
+    def has_pools(self) -> bool:
+        return any(isinstance(part, Pool) for part in self.parts)
+
+    @cached_property
+    def causes(self) -> list[Causes]:
+        return list(
+            dict.fromkeys(part.causes for part in self.parts if isinstance(part, Unit | Caused) and part.causes)
+        )
+
+    @cached_property
+    def expanded(self) -> Block:
+        """The block, with its common causes as shared units."""
+        return expanded(self.block) if self.causes else self.block
+
+    @cached_property
+    def uptime(self) -> "Design":
+        """The design whose survival is this one's availability."""
+        return Uptime(self.block, self.name, self.time_unit, self.spec, self.mission) if self.renewed else self
+
+    @cached_property
+    def logic(self) -> tuple[Form, int]:
+        """A form and a node that is the design's own function of its units, shared parts and pools."""
+        with no_collection():
+            return (form := Form()), translate(form, self.expanded, logic=True)
+
+    @property
+    def leaves(self) -> list[Unit]:
+        """The units that its life is a function of. A pool, or a repaired part, is one."""
+        return [unit for unit, _ in self.survival.leaves()]
 
     @property
     def axis(self) -> Axis:
@@ -116,9 +161,33 @@ class Design:
     def reduced(self) -> tuple[Form, int, int]:
         """The form, the design's node with its shared units still in it, and its node without."""
         with no_collection():
+            if self.renewed:
+                return self._first_failure()
             form = Form()
-            tied = translate(form, self.block)
-            return form, tied, untie(form, tied)
+            tied = translate(form, self.expanded)
+            root = with_pool_laws(form, untie(form, tied))
+            return form, root if form.has_pools else tied, root
+
+    @property
+    def has_life(self) -> bool:
+        """False for a repaired design whose first failure has no exact law."""
+        try:
+            return not self.renewed or bool(self.reduced)
+        except LimitError:
+            return False
+
+    def _first_failure(self) -> tuple[Form, int, int]:
+        if "no life" not in self.results:
+            try:
+                root = first_failure(*self.logic)
+                Survival(self.logic[0], root).logs(np.zeros(1))  # which explores the chains
+                return self.logic[0], root, root
+            except LimitError as error:
+                reason = str(error).removesuffix(". Use `netrel simulate`.")
+                self.results["no life"] = (
+                    f"the first failure of {self.title} has no exact law: {reason}. Use `netrel simulate`."
+                )
+        raise LimitError(self.results["no life"])
 
     @cached_property
     def survival(self) -> Survival:
@@ -154,6 +223,16 @@ class Design:
                 f"failed. {show(values[(values < 0) | (values > 1)].flat[0])} is not between 0 and 1."
             )
         return values
+
+
+class Uptime(Design):
+    """A repaired design, seen at one instant: each unit's "survival" is its chance of being up."""
+
+    renewed = False
+
+    @property
+    def repaired(self) -> bool:
+        return True
 
 
 def floats(values: Any, what: str) -> Array:

@@ -40,6 +40,11 @@ class Polynomial:
 
 
 def _expanded(design: Design) -> Any:
+    if design.has_pools or design.causes:
+        raise NetrelError(
+            f"{design.title} has dependent units, so it has no reliability polynomial. Evaluate it instead."
+        )
+    design = design.uptime
     for block in bottom_up(design.block):
         if isinstance(block, Span) or (isinstance(block, Repeat) and not isinstance(block.count, int)):
             what = "links that fail by length" if isinstance(block, Span) else "a block of random size"

@@ -9,13 +9,16 @@ The rule includes the ends of each panel and S is monotone, so no sudden drop ca
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from netrel.designs.curves import at_the_end
 from netrel.designs.design import Design
-from netrel.designs.quantiles import life_span, quantiles
+from netrel.designs.quantiles import life_span, quantiles, time_of
 from netrel.errors import LimitError, NetrelError, warn
+from netrel.laws.repair import schedule_of
+from netrel.numerics import periodic
 from netrel.numerics.logs import Array, times
 from netrel.numerics.quadrature import AREAS, NODES, TO_CHEBYSHEV
 
@@ -113,6 +116,8 @@ def _about_the_middle(design: Design, highest: int) -> tuple[float, float, Array
     start = design.survival.logs(np.zeros(1))[0][0]
     if start == -np.inf:
         return 0.0, 1.0, np.zeros(highest)
+    if design.renewed and (schedule := schedule_of(unit.law for unit in design.units)):
+        return _by_periods(design, schedule, highest)
     if start > math.log(0.55):
         centre, later = quantiles(design, [0.5, 0.8])
     else:
@@ -124,16 +129,29 @@ def _about_the_middle(design: Design, highest: int) -> tuple[float, float, Array
         return centre, width, _Integrals(design, centre, width, range(1, highest + 1)).solve()
 
 
+def _by_periods(design: Design, schedule: periodic.Schedule, highest: int) -> tuple[float, float, Array]:
+    """The same about 0, for a life whose hazard drops at each test."""
+    width, end = life_span(design, [0.5])[0], time_of(design, np.array([-90.0]), np.zeros(1))[0]
+    if not end < 1e200:
+        return 0.0, 1.0, np.full(highest, np.nan)
+
+    def log_height(power: int, t: Array) -> Array:
+        return design.survival.logs(t)[0] + math.log(power / width) + times(power - 1, np.log(t / width))
+
+    return (
+        0.0,
+        width,
+        np.array([periodic.integral(partial(log_height, p), schedule, end) for p in range(1, highest + 1)]),
+    )
+
+
 def _moments(design: Design, order: int) -> tuple[float, float, list[float]]:
     """`_about_the_middle`, up to this order. It refuses if that one cannot be found."""
     what = f"the {('mean', 'variance')[order - 1] if order < 3 else f'moment of order {order}'} of {design.title}"
     if design.axis != "time":
         raise NetrelError(f"{design.title} has no lifetime, so it has no moments. Give its units lifetime laws.")
-    if short := [unit.name for unit in design.timed if unit.law.moments_in_reach < order]:
-        raise LimitError(
-            f"{what} turns on a part of the tail of {short[0]!r} that 1 − cdf cannot show. "
-            "Give its law a `_pdf` or an `_sf`."
-        )
+    if short := [unit for unit in design.leaves if unit.law.moments_in_reach < order]:
+        raise LimitError(f"{what} turns, for {short[0].name!r}, on {short[0].law.beyond_reach}.")
     if (key := f"moments to {max(order, 2)}") not in design.results:
         design.results[key] = _about_the_middle(design, max(order, 2))
     centre, width, found = design.results[key]

@@ -10,6 +10,7 @@ import numpy as np
 from netrel.designs import curves
 from netrel.designs.design import Design
 from netrel.laws.lifetimes import Fixed, Law
+from netrel.laws.repair import Renewed
 from netrel.numerics.inverse import Inverse, log_wear
 from netrel.numerics.logs import Array, complement
 
@@ -27,10 +28,10 @@ def time_of(design: Design, log_s: Array, log_f: Array, doubt: Array | float = 0
         design.results[key] = Inverse(partial(design.survival.logs, deep=deep))
     with np.errstate(all="ignore"):
         slack = np.nan_to_num(doubt + _ROUNDING * np.maximum(1, np.abs(target)), posinf=0)
-    laws = {unit.law for unit in design.units}
+    laws = [unit.law for unit in design.leaves]
     # A law of scipy's may be flat where no corner shows it, so aim just short of the level.
     result = design.results[key].times(target - slack / 10 * any(not law.in_balls for law in laws))
-    if any(isinstance(law, Fixed) or law.corners != {0, math.inf} for law in laws):
+    if any(isinstance(law, Fixed) or law.support != (0, math.inf) or not law.in_balls for law in laws):
         for level, start in _flat_stretches(design, laws, target, slack):
             result[np.abs(target - level) <= slack] = start
     if np.isinf(target).any():
@@ -42,7 +43,7 @@ def _corners(laws: Iterable[Law]) -> list[Fraction | float]:
     return sorted({0, math.inf}.union(*(law.corners for law in laws)))
 
 
-def _flat_stretches(design: Design, laws: set[Law], target: Array, slack: Array) -> Iterator[tuple[float, float]]:
+def _flat_stretches(design: Design, laws: list[Law], target: Array, slack: Array) -> Iterator[tuple[float, float]]:
     """The wear at which each flat stretch near a target lies, and when it starts; the latest first.
 
     Rounding alone would decide whether such a level is ever reached. A level that is only approached starts never.
@@ -58,7 +59,7 @@ def _flat_stretches(design: Design, laws: set[Law], target: Array, slack: Array)
 
 def _is_flat(design: Design, start: Fraction | float, end: Fraction | float) -> bool:
     """Whether no unit that ages between two corners matters there."""
-    ageing = [unit for unit in design.units if unit.law.ages_between(start, end)]
+    ageing = [unit for unit in design.leaves if unit.law.ages_between(start, end)]
     chances = np.log([0.75, 0.25]), np.log([0.25, 0.75])
     wear = log_wear(*design.survival.logs(np.full(2, float(start)), given=dict.fromkeys(ageing, chances)))
     return bool(abs(wear[1] - wear[0]) <= _ROUNDING * max(1, abs(wear[0])))
@@ -66,7 +67,7 @@ def _is_flat(design: Design, start: Fraction | float, end: Fraction | float) -> 
 
 def support(design: Design) -> tuple[float, float]:
     """The first and last times at which the design can fail. Each is an end of some unit's own range."""
-    ends = np.array(_corners(unit.law for unit in design.units)[:-1], float)
+    ends = np.array(_corners(unit.law for unit in design.leaves)[:-1], float)
     works, fails = design.survival.logs(ends)
     return float(ends[fails == -np.inf].max(initial=0)), float(ends[works == -np.inf].min(initial=np.inf))
 
@@ -88,6 +89,10 @@ def round_times(designs: Sequence[Design]) -> list[float]:
     """A few round times that span the designs' lives."""
     if all(design.axis != "time" for design in designs):
         return [0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9] if any(design.unknown for design in designs) else []
+    if renewed := [unit.law for design in designs for unit in design.units if isinstance(unit.law, Renewed)]:
+        # The first failure may be ages away. What matters is the span from one repair or test to a long mission.
+        pace = max(float(law.mttr + getattr(law, "every", 0)) for law in renewed)
+        return spread(pace, max(10 * pace, min(law.life.midlife() for law in renewed) / 4))
     marks = np.concatenate([life_span(design, [0.002, 0.95]) for design in designs if design.axis == "time"])
     marks = marks[(marks > 1e-300) & (marks < 1e300)]
     return spread(marks.min(), marks.max()) if marks.size else [1.0]

@@ -1,14 +1,30 @@
 """Drawing lifetimes from the blocks themselves. It uses neither the reducer nor any formula, so it checks both."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from netrel.designs.pool_runs import PoolRun, one_at_a_time
 from netrel.errors import LimitError
 from netrel.laws.sizes import OrNone, mean_size
-from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Subsystem, Unit, bottom_up, is_shared
+from netrel.model.blocks import (
+    Block,
+    Caused,
+    Group,
+    Mesh,
+    Named,
+    Pool,
+    Repeat,
+    Scope,
+    Span,
+    Subsystem,
+    Unit,
+    bottom_up,
+    is_shared,
+)
 from netrel.model.wiring import is_one_way
 from netrel.numerics.logs import Array
 from netrel.running import Recursion, unwind
@@ -38,9 +54,17 @@ class Sampler:
             held[id(block)] = own + max((held[id(member)] for member in block.members), default=0)
             if isinstance(block, Repeat) and not _single_unit(block):
                 draws[id(block)] *= float(mean_size(block.count))
+            elif isinstance(block, Pool):
+                draws[id(block)] *= float(mean_size(block.rule.count or 1))
+                held[id(block)] += 8 * int(mean_size(block.rule.count or len(block.members)))
             shared += is_shared(block)
         self.tied, self.draws = shared > 0, draws[id(root)]
         self.batch = int(np.clip(2**23 // (held[id(root)] + shared), 16, 2**15))
+
+    def route(self, mesh: Mesh) -> Any:
+        if id(mesh) not in self.routes:
+            self.routes[id(mesh)] = _routes(mesh)
+        return self.routes[id(mesh)]
 
     def check(self) -> None:
         if self.draws > MAX_DRAWS:
@@ -79,8 +103,13 @@ class _Batch:
         if isinstance(block, Span):
             wear = self.random.standard_exponential(n)
             return block.members[0].law.time_at(-wear / float(block.length)) if block.length else np.full(n, np.inf)
+        if isinstance(block, Scope):
+            return (yield _Batch(self.sampler, self.random, n).lives(block.members[0], n, np.arange(n)))
+        if isinstance(block, Pool):
+            return (yield self.pooled(block, n))
         if isinstance(block, Repeat):
             return (yield self.repeated(block, n, runs))
+        assert not isinstance(block, Caused)
         if isinstance(block, Named) or (isinstance(block, Group) and block.k in (None, 1)):
             result = yield self.lives(block.members[0], n, runs)
             for member in block.members[1:]:
@@ -89,7 +118,9 @@ class _Batch:
         members = np.empty((len(block.members), n))
         for row, member in zip(members, block.members):
             row[:] = yield self.lives(member, n, runs)
-        return self.connected(block, members) if isinstance(block, Mesh) else _kth_longest(members, block.k)
+        return (
+            connected(self.sampler.route(block), members) if isinstance(block, Mesh) else _kth_longest(members, block.k)
+        )
 
     def repeated(self, block: Repeat, n: int, runs: Array | None) -> Recursion[Array]:
         count, k, result = block.count, block.k, np.empty(n)
@@ -129,25 +160,37 @@ class _Batch:
             start = stop
         return result
 
-    def connected(self, mesh: Mesh, members: Array) -> Array:
-        """How long the first terminal reaches the others: the longest-lived path to each, by relaxing every link."""
-        if id(mesh) not in self.sampler.routes:
-            self.sampler.routes[id(mesh)] = _routes(mesh)
-        arcs, failing, ends, size = self.sampler.routes[id(mesh)]
-        reach, step = np.zeros((size, members.shape[1])), np.empty(members.shape[1])
-        reach[0] = members[failing[0]] if 0 in failing else np.inf
-        result, live = np.empty_like(step), np.arange(len(step))
-        while live.size:
-            before = reach.copy()
-            for u, v, link in arcs:
-                np.minimum(reach[u], members[link], out=step)
-                if v in failing:
-                    np.minimum(step, members[failing[v]], out=step)
-                np.maximum(reach[v], step, out=reach[v])
-            result[live] = reach[ends].min(axis=0)
-            moved = (reach != before).any(axis=0)
-            live, reach, members, step = live[moved], reach.compress(moved, 1), members.compress(moved, 1), step[moved]
-        return result
+    def pooled(self, block: Pool, n: int) -> Recursion[Array]:
+        rule, count = block.rule, block.rule.count or len(block.members)
+        sizes = np.full(n, count) if isinstance(count, int) else count.draw(self.random, n)
+        if sizes.max(initial=0) * n > MAX_DRAWS * 5:
+            raise LimitError(f"a pool of {sizes.max():,} is too large to play out. Use `netrel eval`.")
+        lives = np.empty((max(1, sizes.max(initial=0)), n))
+        for row, member in zip(lives, itertools.cycle(block.members)):
+            row[:] = yield self.lives(member, n, None)
+        if rule.k == 1 and rule.standby:
+            return one_at_a_time(rule, np.where(np.arange(len(lives))[:, None] < sizes, lives, 0), self.random)
+        with np.errstate(invalid="ignore"):
+            return PoolRun(rule, lives.T, sizes, self.random).lives()
+
+
+def connected(route: Any, members: Array) -> Array:
+    """How long the first terminal reaches the others: the longest-lived path to each, by relaxing every link."""
+    arcs, failing, ends, size = route
+    reach, step = np.zeros((size, members.shape[1])), np.empty(members.shape[1])
+    reach[0] = members[failing[0]] if 0 in failing else np.inf
+    result, live = np.empty_like(step), np.arange(len(step))
+    while live.size:
+        before = reach.copy()
+        for u, v, link in arcs:
+            np.minimum(reach[u], members[link], out=step)
+            if v in failing:
+                np.minimum(step, members[failing[v]], out=step)
+            np.maximum(reach[v], step, out=reach[v])
+        result[live] = reach[ends].min(axis=0)
+        moved = (reach != before).any(axis=0)
+        live, reach, members, step = live[moved], reach.compress(moved, 1), members.compress(moved, 1), step[moved]
+    return result
 
 
 def _routes(mesh: Mesh) -> tuple[list[tuple[int, int, int]], dict[int, int], list[int], int]:

@@ -10,8 +10,9 @@ from typing import Any
 import networkx as nx
 
 from netrel.errors import NetrelError
-from netrel.laws import lifetimes, sizes
+from netrel.laws import lifetimes, repair, sizes
 from netrel.laws.mixtures import Mixture
+from netrel.laws.pools import PoolRule
 from netrel.laws.scipy_laws import ScipyLaw
 from netrel.model import blocks
 from netrel.model.blocks import Block, bottom_up
@@ -24,6 +25,10 @@ _KINDS: dict[str, Any] = {
     "span": blocks.Span,
     "named": blocks.Named,
     "subsystem": blocks.Subsystem,
+    "pool": blocks.Pool,
+    "pool rule": PoolRule,
+    "caused": blocks.Caused,
+    "causes": blocks.Causes,
     "mesh": blocks.Mesh,
     "weibull": lifetimes.Weibull,
     "delayed": lifetimes.Delayed,
@@ -35,6 +40,8 @@ _KINDS: dict[str, Any] = {
     "any": lifetimes.Unknown,
     "fixed": lifetimes.Fixed,
     "availability": lifetimes.Availability,
+    "repaired": repair.Repaired,
+    "tested": repair.Tested,
     "mixture": Mixture,
     "poisson": sizes.Poisson,
     "binomial": sizes.Binomial,

@@ -27,6 +27,7 @@ class Tables:
     hazard: Array | None
     doubtful: Array  # the times at which floating point could not find the hazard
     deep: bool  # whether values below 1e-300 are needed
+    settled: bool = False  # whether the units are in their long-run state
 
 
 class Batch(ABC):
@@ -68,6 +69,8 @@ class Leaves(Batch):
 
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         columns = self.columns[:, piece]
+        if tables.settled:
+            return self.law.settled(tables.t, *columns)
         hazard = None if tables.hazard is None else self.law.log_hazard(tables.t, *columns)
         return *self.law.logs(tables.t, *columns), hazard
 

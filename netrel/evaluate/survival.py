@@ -53,7 +53,13 @@ class Survival:
             self.rows.update(zip(members, range(start, start + len(members))))
 
     def tables(
-        self, t: Array, *, deep: bool = True, hazard: bool = False, given: Mapping[Unit, Pair] | None = None
+        self,
+        t: Array,
+        *,
+        deep: bool = True,
+        hazard: bool = False,
+        settled: bool = False,
+        given: Mapping[Unit, Pair] | None = None,
     ) -> Iterator[tuple[slice, Tables]]:
         """Every node's values, for a few times at once. `given` replaces the laws of some units."""
         # Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once.
@@ -65,7 +71,7 @@ class Survival:
             piece = slice(start, start + width)
             size = len(t[piece])
             works, fails, *rest = (row[: len(self.rows) * size].reshape(-1, size) for row in store)
-            tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep)
+            tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, settled)
             with np.errstate(all="ignore"):
                 for batch in self.batches:
                     check_time()
@@ -76,10 +82,12 @@ class Survival:
                                 works[row], fails[row] = (values[piece] for values in given[leaf.unit])
             yield piece, tables
 
-    def logs(self, t: Array, *, deep: bool = True, given: Mapping[Unit, Pair] | None = None) -> Pair:
+    def logs(
+        self, t: Array, *, deep: bool = True, settled: bool = False, given: Mapping[Unit, Pair] | None = None
+    ) -> Pair:
         """log S and log F. Without `deep`, values below 1e-300 may be rounded to zero."""
         result = np.empty((2, len(t)))
-        for piece, tables in self.tables(t, deep=deep, given=given):
+        for piece, tables in self.tables(t, deep=deep, settled=settled, given=given):
             result[:, piece] = tables.works[-1], tables.fails[-1]
         if np.isnan(result).any():
             when = t[np.isnan(result).any(axis=0)][0]
@@ -88,10 +96,10 @@ class Survival:
             )
         return result[0], result[1]
 
-    def with_hazard(self, t: Array) -> tuple[Array, Array, Array]:
+    def with_hazard(self, t: Array, settled: bool = False) -> tuple[Array, Array, Array]:
         """log S, log F and the log hazard, which is NaN once S is 0."""
         result = np.empty((3, len(t)))
-        for piece, tables in self.tables(t, hazard=True):
+        for piece, tables in self.tables(t, hazard=True, settled=settled):
             assert tables.hazard is not None
             for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)).tolist():
                 tables.hazard[-1, at] = self._careful_hazard(tables, at)

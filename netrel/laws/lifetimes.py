@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -33,6 +33,13 @@ class Law(ABC):
 
     in_balls = True  # whether `proofs.law_balls` can enclose it
     moments_in_reach = 10  # how many of its moments floating point can see enough of its tail for
+
+    beyond_reach = "a part of its tail that 1 − cdf cannot show. Give its law a `_pdf` or an `_sf`"
+
+    @property
+    def share_up(self) -> Fraction | None:
+        """The share of the time that it is up in the long run, where that is known exactly."""
+        return Fraction(0) if self.in_balls else None
 
     @property
     def family(self) -> Hashable:
@@ -95,6 +102,10 @@ class Law(ABC):
         """The first time at which the unit is down to these chances, also where one of them underflows."""
         return Inverse(self.logs_at).times(log_wear(log_s, log_f))
 
+    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        """log S, log F and the log hazard in the long run; for a tested unit, at these times of its period."""
+        return -np.inf, 0.0, -np.inf
+
     def midlife(self) -> float:
         """A time by which about half have failed."""
         return float(self.time_at(np.array([-0.7]))[0])
@@ -114,6 +125,13 @@ class Weibull(Law):
         if self.shape == 1:
             return f"exponential, mean {show(self.scale)}"
         return f"Weibull, shape {show(self.shape)}, scale {show(self.scale)}"
+
+    def raised(self, power: Fraction) -> "Weibull":
+        """The law whose survival is this one's to a power."""
+        with precision(300):
+            return Weibull(
+                self.shape, self.scale / (power if self.shape == 1 else rounded(ball(power) ** ball(1 / self.shape)))
+            )
 
     def _log_age(self, t: Array, shape: Array, scale: Array) -> Array:
         age = np.log(t) - np.log(scale)
@@ -313,6 +331,13 @@ class Fixed(Law):
         return False
 
     @property
+    def share_up(self) -> Fraction | None:
+        return self.p
+
+    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        return columns[0], columns[1], columns[2] if len(columns) > 2 else -np.inf
+
+    @property
     def certain(self) -> bool | None:
         return bool(self.p) if self.p in (0, 1) else None
 
@@ -330,7 +355,16 @@ class Fixed(Law):
         return np.where(log_s < log_of(self.p), np.inf, 0.0)
 
 
+@dataclass(frozen=True)
 class Availability(Fixed):
+    """A repaired unit in its long-run state. It fails at `rate` while up, if that is known."""
+
+    rate: Fraction | None = field(default=None, compare=False)
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return *super().floats, log_of(self.rate or Fraction(0))
+
     def __str__(self) -> str:
         return f"availability {show(self.p)}"
 
@@ -340,6 +374,10 @@ class Absent(Fixed):
 
 
 ANY = Unknown(Fraction(0), Fraction(1))
+
+
+def constant_rate(law: Law) -> Fraction | None:
+    return 1 / law.scale if isinstance(law, Weibull) and law.shape == 1 else None
 
 
 def _scale(name: str, value: Number | None, rate: Number | None) -> Fraction:
@@ -426,4 +464,4 @@ def share_down(q: Number) -> Law:
 
 def availability(mtbf: Number, mttr: Number) -> Law:
     up = positive(mtbf, "mtbf")
-    return Availability(up / (up + non_negative(mttr, "mttr")))
+    return Availability(up / (up + non_negative(mttr, "mttr")), 1 / up)

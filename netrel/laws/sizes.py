@@ -6,6 +6,7 @@ s^j D_j(1 − s). Throughout, w = 1 − z, and both are given so that neither is
 found by subtraction. See Leahu et al. (2022), doi 10.2478/auom-2022-0039.
 """
 
+import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -36,6 +37,9 @@ class Count(ABC):
     @property
     def largest(self) -> float:
         return math.inf
+
+    def mass(self, size: int) -> arb:
+        return self.term(size, arb(0), arb(1), ball)
 
     def smallest_from(self, least: int) -> int:
         """The smallest size that can occur, of those from `least` up."""
@@ -393,6 +397,9 @@ class Pascal(Count):
     def log_elasticity(self, lz: Array, lw: Array) -> Array:
         return math.log(self.k) - _log_one_minus(1 - self.p, lz, lw)
 
+    def mass(self, size: int) -> arb:
+        return rising(arb(self.k), size - self.k) * ball(self.p) ** self.k * ball(1 - self.p) ** (size - self.k)
+
     def _vote(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
         """log S, log F, and the log of the chance that exactly k copies work.
 
@@ -573,3 +580,20 @@ def mean_size(count: int | Count) -> int | Fraction | float:
 def certain(n: int) -> Table:
     """A fixed size, as a law."""
     return Table(((n, Fraction(1)),))
+
+
+def masses(count: Count, most: int, negligible: float = 1e-305) -> list[tuple[int, float]]:
+    """Each size with its probability, until what is left is negligible. More than `most` of them are refused."""
+    base = count.base if isinstance(count, OrNone) else count
+    found: list[tuple[int, float]] = []
+    with precision(1300):
+        empty = count.chance_of_none(ball) if isinstance(count, OrNone) else arb(0)
+        left, table = 1 - empty, dict(base.chances) if isinstance(base, Table) else None
+        for size in table or itertools.count(base.smallest):
+            if len(found) > most:
+                raise LimitError(f"the sizes of {count} are too many to follow (the limit is {most:,})")
+            chance = (1 - empty) * (ball(table[size]) if table else base.mass(size))
+            found.append((size, float(chance)))
+            if (left := left - chance) < negligible:
+                break
+        return [(size, chance) for size, chance in [(0, float(empty)), *found] if chance > 0]

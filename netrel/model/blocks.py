@@ -1,8 +1,9 @@
 """The blocks that designs are made of. They are immutable, and may be mentioned many times."""
 
+import operator
 from collections import Counter
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -11,9 +12,24 @@ import networkx as nx
 from netrel.errors import BadValue
 from netrel.laws.lifetimes import Absent, Fixed, Law
 from netrel.laws.numbers import non_negative, whole
+from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 
 MAX_RANDOM_K = 10_000
+
+
+@dataclass(frozen=True)
+class Causes:
+    """How the failures of like units are shared out: to each on its `own`, to each set of 2, 3, … and to `all`."""
+
+    name: str
+    own: Fraction
+    some: tuple[Fraction, ...]
+    all: Fraction
+    members: tuple[str, ...] = ()  # of a named group
+
+    def __str__(self) -> str:
+        return f"{self.name} ({100 * float(1 - self.own):.3g}%)"
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +41,8 @@ class Unit:
     shared: bool = False
     typed: str = field(default="", compare=False)  # its law as it was written
     timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
+    causes: Causes | None = None  # among all its copies, or in its named group
+    costs: tuple[tuple[str, Fraction], ...] = field(default=(), compare=False)
     members = ()
 
     @property
@@ -42,6 +60,36 @@ class Group:
 
     k: int | None
     members: tuple["Block", ...]
+
+
+class Exposed(Group):
+    """A series of a block and the causes that stop it. It stands in that block's place."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Pool:
+    """Members that affect each other. To what is around it, it is one unit; `place` is that unit's name."""
+
+    rule: PoolRule
+    members: tuple["Block", ...]
+    place: str = ""
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Caused:
+    """A repeated block with common causes among its copies. `model.causes` rewrites it before it is reduced."""
+
+    causes: Causes
+    members: tuple["Repeat | Pool"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Scope:
+    """A block whose shared parts are its own: each instance of it has them afresh."""
+
+    members: tuple["Block"]
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -90,7 +138,7 @@ class Mesh:
         object.__setattr__(self, "members", tuple(data["block"] for data in carriers(self.graph)))
 
 
-Block = Unit | Group | Repeat | Span | Named | Subsystem | Mesh
+Block = Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | Caused | Scope
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
 ABSENT = Unit("absent", Absent(Fraction(0)))
 
@@ -133,6 +181,10 @@ def span(block: Block, length: Any) -> Block:
     stack = [block]
     while stack:
         part = stack.pop()
+        if isinstance(part, Unit) and part.causes:
+            raise BadValue(
+                f"{part.name!r} has a common cause, so it cannot fail by length. Put a shared unit in series.", "of"
+            )
         if isinstance(part, Unit) and not part.shared and len(pieces) < 1000:
             pieces.append(Span(length, (part,)))
         elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None):
@@ -169,6 +221,31 @@ def bottom_up(*roots: Block) -> list[Block]:
     return order
 
 
+def with_members(block: Block, members: Sequence[Block]) -> Block:
+    if isinstance(block, Mesh):
+        graph = block.graph.copy()
+        for data, member in zip(carriers(graph), members):
+            data["block"] = member
+        return Mesh(graph, block.terminals)
+    return replace(block, members=tuple(members))  # type: ignore[arg-type]
+
+
+def rewritten(root: Block, rewrite: Callable[[Block], Block]) -> Block:
+    """Rewrite each distinct block, after its members. What does not change stays the same object."""
+    new: dict[int, Block] = {}
+    for block in bottom_up(root):
+        members = [new[id(member)] for member in block.members]
+        new[id(block)] = rewrite(
+            block if all(map(operator.is_, members, block.members)) else with_members(block, members)
+        )
+    return new[id(root)]
+
+
+def count_of(block: Block) -> "int | Count | None":
+    """How many copies a block has of its one member; None if it lists its members."""
+    return block.count if isinstance(block, Repeat) else block.rule.count if isinstance(block, Pool) else None
+
+
 def mentioned_often(order: list[Block]) -> set[int]:
     """The ids of the blocks that stand in more than one place."""
     mentions = Counter(id(member) for block in order for member in block.members if member.members)
@@ -181,6 +258,10 @@ def label(block: Block) -> str:
         return block.name
     if isinstance(block, Span):
         return block.members[0].name
+    if isinstance(block, Exposed | Caused | Scope):
+        return label(block.members[0])
+    if isinstance(block, Pool):
+        return "standby" if block.rule.standby else "parallel" if block.rule.k == 1 else "k_of_n"
     if isinstance(block, Mesh):
         return "graph"
     return "series" if block.k is None else "parallel" if block.k == 1 else "k_of_n"

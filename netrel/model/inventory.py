@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from netrel.errors import NetrelError
 from netrel.laws.sizes import mean_size
-from netrel.model.blocks import Block, Repeat, Span, Subsystem, Unit, bottom_up, label
+from netrel.model.blocks import Block, Span, Subsystem, Unit, bottom_up, count_of, label
 
 Amount = int | Fraction | float
 
@@ -22,8 +22,8 @@ def inventory(root: Block) -> dict[Unit, Amount]:
             if first is not block and _outline(first) != _outline(block):
                 raise NetrelError(f"two different shared blocks are both named {block.name!r}. Rename one of them.")
             amount = int(first is block)
-        if isinstance(block, Repeat):
-            amount *= mean_size(block.count)
+        if (count := count_of(block)) is not None:
+            amount *= mean_size(count)
         elif isinstance(block, Span):
             amount *= block.length
         if amount > 1e280:

@@ -5,7 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from netrel.errors import LimitError
-from netrel.model.blocks import Block, Group, Mesh, Named, Repeat, Span, Subsystem, Unit, carriers, label
+from netrel.laws.lifetimes import ANY
+from netrel.model.blocks import (
+    Block,
+    Exposed,
+    Group,
+    Mesh,
+    Named,
+    Pool,
+    Repeat,
+    Scope,
+    Span,
+    Subsystem,
+    Unit,
+    label,
+    with_members,
+)
 from netrel.model.wiring import is_one_way, node_name
 from netrel.running import Recursion, unwind
 
@@ -23,6 +38,8 @@ class Place:
 
 def _steps(block: Group | Mesh) -> list[str]:
     """A distinct word for each member."""
+    if isinstance(block, Exposed):
+        return ["", *map(label, block.members[1:])]
     if isinstance(block, Group):
         words = [label(member) for member in block.members]
     else:
@@ -45,12 +62,14 @@ def _steps(block: Group | Mesh) -> list[str]:
 def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Place]]:
     """The same design, with each unit named by its index in the list of places.
 
-    A shared unit has one place. So has a repeated one, unless `unroll` is given: it says, for a
+    A pool is one place; or with `unroll`, a plain vote. A shared unit has one place.
+    So has a repeated one, unless `unroll` is given: it says, for a
     repeated block and its path, how many copies must work and how many to write out.
     """
     places: list[Place] = []
     shared: dict[Unit, Unit] = {}
     subsystems: dict[str, Block] = {}
+    scopes = [""]
     visits = text = 0
 
     def stand(unit: Unit, path: str) -> Unit:
@@ -75,12 +94,27 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
         if isinstance(block, Named):
             return (yield visit(block.members[0], path))
         if isinstance(block, Subsystem):
-            if block.name not in subsystems:
-                inside = yield visit(block.members[0], block.name)
-                subsystems[block.name] = Subsystem(f"subsystem {block.name}", (inside,))
-            return subsystems[block.name]
+            if (name := scopes[-1] + block.name) not in subsystems:
+                inside = yield visit(block.members[0], name.lstrip("/"))
+                subsystems[name] = Subsystem(f"subsystem {name}", (inside,))
+            return subsystems[name]
+        if isinstance(block, Scope):
+            scopes.append(f"{path}/")
+            inside = yield visit(block.members[0], path)
+            scopes.pop()
+            return inside if unroll else Scope((inside,))
+        if isinstance(block, Pool) and unroll is None:
+            places.append(Place(path or label(block), Unit(f"{label(block)} of {label(block.members[0])}", ANY)))
+            return replace(block, place=str(len(places) - 1))
+        if isinstance(block, Pool):
+            rule = block.rule
+            plain = (
+                Group(rule.k, block.members) if rule.count is None else Repeat(rule.k, rule.count, (block.members[0],))
+            )
+            return (yield visit(plain, path))
         members, unrolled = block.members, None
         if not isinstance(block, Repeat):
+            assert isinstance(block, Group | Mesh)
             steps = _steps(block)
         elif unroll is None:
             steps = [label(members[0])]
@@ -92,13 +126,8 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
         spend(0 if unrolled else len(members), path)
         inner: list[Block] = []
         for member, step in zip(members, steps):
-            place = f"{path}/{step}" if path else step
+            place = f"{path}/{step}" if path and step else path or step
             inner.append(stand(member, place) if isinstance(member, Unit) else (yield visit(member, place)))
-        if isinstance(block, Mesh):
-            graph = block.graph.copy()
-            for data, member in zip(carriers(graph), inner):
-                data["block"] = member
-            return Mesh(graph, block.terminals)
-        return Group(unrolled[0], tuple(inner)) if unrolled else replace(block, members=tuple(inner))  # type: ignore[arg-type]
+        return Group(unrolled[0], tuple(inner)) if unrolled else with_members(block, inner)
 
     return unwind(visit(root, "")), places

@@ -49,29 +49,32 @@ def log_integrals(
     owner: Array,
     tolerance: float = 1e-13,
     most_panels: int = 250,
+    group: Array | None = None,
 ) -> Integrals:
     """Integrate exp(log_f) over the panels from `low` to `high`, and add up those of each `owner` 0, 1, ….
 
     `log_f(x, owner)` gets a row of points for each panel, and the owner of each row. An integral that is not
     within the relative `tolerance` after `most_panels` is left as it is, and its error says so.
+    With `group`, the owners are added up further, each into its group.
 
     >>> found = log_integrals(lambda x, _: -x, np.array([0.0, 1e4]), np.array([50.0, 2e4]), np.arange(2))
     >>> found.value.round(9).tolist() == [0, -10000]
     True
     """
-    size = int(owner.max(initial=-1)) + 1
+    group = np.arange(owner.max(initial=-1) + 1) if group is None else group
+    size = int(group.max(initial=-1)) + 1
     total = Integrals(np.full(size, -np.inf), np.full(size, -np.inf))
-    used = np.zeros(size, int)
+    used = np.zeros(len(group), int)
     with np.errstate(all="ignore"):
         while len(owner):
             value, error = _panels(log_f, low, high, owner)
-            estimate = total.value.copy()
-            np.logaddexp.at(estimate, owner, value)
-            used += np.bincount(owner, minlength=size)
+            estimate, part = total.value.copy(), group[owner]
+            np.logaddexp.at(estimate, part, value)
+            used += np.bincount(owner, minlength=len(group))
             rounding = value + np.log(4e-16 * np.abs(value))  # a large logarithm has few digits to spare
-            split = (error > estimate[owner] + np.log(tolerance)) & (error > rounding) & (used[owner] < most_panels)
-            np.logaddexp.at(total.value, owner[~split], value[~split])
-            np.logaddexp.at(total.error, owner[~split], error[~split])
+            split = (error > estimate[part] + np.log(tolerance)) & (error > rounding) & (used[owner] < most_panels)
+            np.logaddexp.at(total.value, part[~split], value[~split])
+            np.logaddexp.at(total.error, part[~split], error[~split])
             middle = (low[split] + high[split]) / 2
             low, high, owner = np.r_[low[split], middle], np.r_[middle, high[split]], np.tile(owner[split], 2)
     return total

@@ -33,8 +33,9 @@ def plain(value: Any) -> Any:
 
 
 def public_fields(result: Any) -> Record:
-    """A dataclass's fields, but for those whose names start with an underscore."""
-    return {field.name: getattr(result, field.name) for field in fields(result) if not field.name.startswith("_")}
+    """A dataclass's fields, but for those whose names start with an underscore, or are in its `_absent`."""
+    names = (field.name for field in fields(result) if field.name not in getattr(result, "_absent", ()))
+    return {name: getattr(result, name) for name in names if not name.startswith("_")}
 
 
 def as_json(record: Any) -> str:
@@ -50,6 +51,8 @@ def by_time(record: Any, **labels: Any) -> Iterator[Record]:
             if key.endswith("_interval"):
                 name = key.removesuffix("_interval")
                 row[f"{name}_low"], row[f"{name}_high"] = value or (None, None)
+            elif key == "long_run":
+                row |= {f"long_run_{name}": figure for name, figure in (value or {}).items()}
             elif not isinstance(value, list | dict) and key not in labels:
                 row[key] = value
         yield row

@@ -1,6 +1,7 @@
 """The words for a design's axes, times and units, which every answer uses alike."""
 
 import math
+from collections.abc import Iterable
 
 from netrel.designs.design import Design
 from netrel.laws.quantities import hours_in
@@ -53,3 +54,10 @@ def works_word(design: Design) -> str:
 def amounts(units: dict[str, float], most: int = 8) -> str:
     words = [f"{number(n)} × {name}" for name, n in list(units.items())[:most]]
     return listing(words + [f"{len(units) - most:,} more kinds"] * (len(units) > most)) or "no units"
+
+
+def life_label(key: str, designs: Iterable[Design]) -> str:
+    """With repair, a design's life is the time to its first failure."""
+    return (
+        LIFE[key].replace("life", "time to first failure") if any(design.renewed for design in designs) else LIFE[key]
+    )

@@ -12,13 +12,17 @@ from matplotlib.transforms import Bbox
 
 from netrel.designs.design import Design
 from netrel.errors import NetrelError
+from netrel.laws.repair import Renewed, Tested
 from netrel.model.blocks import (
     ABSENT,
     PERFECT,
     Block,
+    Caused,
+    Causes,
     Group,
     Mesh,
     Named,
+    Pool,
     Repeat,
     Span,
     Subsystem,
@@ -31,7 +35,7 @@ from netrel.model.inventory import inventory
 from netrel.output.digits import number
 from netrel.pictures import graph_shapes
 from netrel.pictures.canvas import INK, literal, style
-from netrel.pictures.shapes import Mark, Shape, box, framed, in_parallel, in_series, text_width, voted
+from netrel.pictures.shapes import Mark, Shape, box, framed, in_parallel, in_series, switched, text_width, voted
 
 _MOST_BOXES, _MOST_MEMBERS, _WRITTEN_OUT = 60, 12, 4
 _PAGE = 1500, 1100
@@ -49,7 +53,7 @@ def _name(block: Block) -> str:
 def _describe(block: Block) -> str:
     """A few words for what a link or node of a graph carries."""
     if isinstance(block, Unit):
-        return _name(block) + " (shared)" * block.shared
+        return _name(block) + (f" ({_history(block)})" if _history(block) else "")
     if isinstance(block, Span):
         return f"{_name(block)}, by length"
     words = _name(block)
@@ -57,6 +61,21 @@ def _describe(block: Block) -> str:
         words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
     shared = [part for part in bottom_up(block) if is_shared(part)]
     return f"{words} (has shared {_first_few(shared)})" if shared else words
+
+
+def _history(unit: Unit) -> str:
+    words = ["shared"] * unit.shared + ["tested" if isinstance(unit.law, Tested) else "repaired"] * isinstance(
+        unit.law, Renewed
+    )
+    if unit.causes:
+        words.append(str(unit.causes).replace(f" of {unit.name}", "")[:60])
+    return ", ".join(words)
+
+
+def _cause(causes: Causes) -> Shape:
+    return box(
+        "common cause", f"{100 * float(1 - causes.own):.3g}% of failures", facecolor="#FBE3E0", linestyle=(0, (4, 2))
+    )
 
 
 def _first_few(blocks: Sequence[Block]) -> str:
@@ -90,6 +109,10 @@ class _Layout:
                 return box(_name(block), f"length {number(float(block.length))}")
             if block == ABSENT:
                 return box(_name(block), facecolor="white", linestyle=(0, (1, 2)))
+            if block.causes or isinstance(block.law, Renewed):
+                return box(
+                    _name(block), _history(block), **{"facecolor": "#FCE8C8", "linewidth": 2.0} if block.shared else {}
+                )
             if block.shared:
                 return box(_name(block), "shared", facecolor="#FCE8C8", linewidth=2.0)
             return (
@@ -97,6 +120,11 @@ class _Layout:
                 if block == PERFECT
                 else box(_name(block))
             )
+        if isinstance(block, Caused):
+            self.spend(1)
+            return in_series([self.shape(block.members[0], names, depth), _cause(block.causes)])
+        if isinstance(block, Pool) and depth < self.depth:
+            return self.pool(block, names, depth)
         if depth >= self.depth or (isinstance(block, Named | Subsystem) and names >= self.names):
             return self.folded(block)
         if isinstance(block, Subsystem):
@@ -108,12 +136,19 @@ class _Layout:
                 return self.folded(block)
             self.spend(10)
             return graph_shapes.graph_shape(block, _describe)
+        assert isinstance(block, Group | Repeat)
         parts = self.members(block, names, depth + 1)
         joined = parts[0] if len(parts) == 1 else (in_series if block.k is None else in_parallel)(parts)
         if block.k in (None, 1):
             return joined
         n = len(block.members) if isinstance(block, Group) else block.count
         return voted(joined, f"{block.k}/{n if isinstance(n, int) else 'N'}")
+
+    def pool(self, block: Pool, names: int, depth: int) -> Shape:
+        rule = block.rule
+        plain = Group(rule.k, block.members) if rule.count is None else Repeat(rule.k, rule.count, (block.members[0],))
+        inside = self.shape(plain, names, depth)
+        return framed(switched(inside) if rule.standby else inside, "standby: " * rule.standby + str(rule))
 
     def members(self, block: Group | Repeat, names: int, depth: int) -> list[Shape]:
         if isinstance(block, Repeat):

@@ -7,17 +7,23 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from netrel.designs import curves
+from netrel.designs import availability, curves
 from netrel.designs.design import Design
-from netrel.designs.quantiles import life_span
+from netrel.designs.quantiles import life_span, round_times
 from netrel.errors import BadValue, NetrelError, suggest
+from netrel.laws.repair import Renewed, Tested
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
 from netrel.output.labels import time_words
 from netrel.pictures.canvas import ink, literal, pen
 from netrel.pictures.panels import Legend, Panel, dress, log_axis, short, x_label
 
-KINDS = {"survival": "Reliability", "failure": "Failure probability", "hazard": "Hazard"}
+KINDS = {
+    "survival": "Reliability",
+    "failure": "Failure probability",
+    "hazard": "Hazard",
+    "unavailability": "Unavailability",
+}
 Designs = Mapping[str, Design]
 
 
@@ -46,6 +52,8 @@ def _times(designs: Designs, overlay: Overlay | None, kind: str, at: Sequence[fl
             min([max(first, middle * 1e-4), *(x / 3 for x in crossings if x > middle * 1e-6)]),
             high > 60 * middle,
         )
+    if not at and any(design.renewed for design in designs.values()):
+        at = round_times(list(designs.values()))[-1:]
     if chosen := [t for t in at if 0 < t < 1e300]:  # the times that matter to the user set the range
         last = max([*chosen, *(x for x in crossings if x < 2 * max(chosen))])
         high = min(1.25 * last, 1.0 if any(design.unknown for design in designs.values()) else np.inf)
@@ -70,6 +78,25 @@ def _bars(ax: Axes, designs: Designs) -> None:
     dress(ax, f"{what}: lower is better", what.lower())
 
 
+def _downtime(ax: Axes, designs: Designs, at: Sequence[float]) -> None:
+    """The chance of being down: over a few repairs or tests, or over the times chosen if those are tests."""
+    laws = [unit.law for design in designs.values() for unit in design.units if isinstance(unit.law, Renewed)]
+    every = max((float(law.every) for law in laws if isinstance(law, Tested)), default=0)
+    end = min(max([3 * every, *at]), 12 * every) or 8 * max((float(law.mttr) for law in laws), default=0)
+    t = np.linspace(0, end or max(at, default=0) or round_times(list(designs.values()))[-1], 721)
+    heights = [np.exp(availability.logs(design, t)[1]) for design in designs.values()]
+    legend: Legend = [
+        (ax.plot(t, y, linewidth=1.6, **pen(i))[0], name) for i, (name, y) in enumerate(zip(designs, heights))
+    ]
+    if _far_apart([y.max() for y in heights]):
+        log_axis(ax, "y")
+        ax.set_ylim(min(y.max() for y in heights if y.any()) / 100, 3 * np.max(heights))
+    else:
+        ax.set_ylim(0, None)
+    ax.set_xlim(0, t[-1])
+    dress(ax, "Unavailability", x_label(next(iter(designs.values()))), "probability of being down", legend)
+
+
 def _far_apart(values: list[float]) -> bool:
     """Whether the lowest curve would lie flat along the axis."""
     shown = [value for value in values if value > 0]
@@ -85,6 +112,8 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
         raise NetrelError("some designs run along time and others along q, so they cannot share a plot. Name fewer.")
     if not axes:
         return _bars(ax, designs)
+    if kind == "unavailability":
+        return _downtime(ax, designs, at)
     t, log_x = _times(designs, overlay, kind, at)
     legend: Legend = []
     heights = []
@@ -125,8 +154,13 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
 def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float] = ()) -> list[Panel]:
     """A panel for each kind that has something to show. A reliability that stays above 0.999 has not."""
     kinds = ["failure"]
-    if len(axes := {design.axis for design in designs.values()} - {"fixed"}) == 1:
+    axes = {design.axis for design in designs.values()} - {"fixed"}
+    if not all(design.has_life for design in designs.values()):
+        kinds = []
+    elif len(axes) == 1:
         t = _times(designs, overlay, "survival", at)[0][-1:]
         risk = max(np.exp(curves.logs(design, t, False)[1][0]) for design in designs.values())
-        kinds = list(KINDS)[int(risk < 1e-3) :]
+        kinds = ["survival", "failure", "hazard"][int(risk < 1e-3) :]
+    if any(design.renewed for design in designs.values()) and not any(map(availability.obstacle, designs.values())):
+        kinds = [*kinds[:2], "unavailability"]
     return [partial(plot, designs=designs, kind=kind, overlay=overlay, at=at if axes else ()) for kind in kinds]

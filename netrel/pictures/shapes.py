@@ -104,6 +104,15 @@ def voted(part: Shape, words: str) -> Shape:
     return in_series([part, voter])
 
 
+def switched(part: Shape) -> Shape:
+    """A part, after the switch that changes over between its members."""
+    switch = Shape(24, 12, 4)
+    switch.wire((0, 0), (21, 10))
+    for x in (0, 24):
+        switch.add("box", (x - 2, -2), (x + 2, 2), facecolor=INK, edgecolor=INK, rounding=2)
+    return in_series([switch, part])
+
+
 def framed(part: Shape, caption: str, repeat: bool = False) -> Shape:
     """A part in a frame: thin for a named block, and dashed for a repeated one."""
     size = 9 if repeat else SMALL

@@ -10,8 +10,9 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
+from netrel.laws.sizes import Count
 from netrel.reduce.decisions import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Origin, Power
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Origin, Pool, Power
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -88,7 +89,7 @@ class _Pairing:
         if (a, b) not in self.known:
             check_time()
             self.known[a, b] = False
-            for rule in (self.graphs, self.gates, self.votes, self.kernels, self.redundancy):
+            for rule in (self.graphs, self.gates, self.votes, self.kernels, self.redundancy, self.pools):
                 if self.effort > 0 and (yield rule(a, b)):
                     self.known[a, b] = True
                     break
@@ -155,6 +156,28 @@ class _Pairing:
                 return False
         return True
 
+    def pools(self, a: int, b: int) -> Recursion[bool]:
+        """A pool is better with more spares, a better switch, less ageing and load, and more crews."""
+        x, y = self.form.nodes[a], self.form.nodes[b]
+        if isinstance(x, Pool) and not x.rule.load and not x.rule.crews:
+            floors = [_as_vote(self.form, x)] * (x.rule.switch == 1) + [x.inputs[0]] * (x.rule.k == 1 and _has_one(x))
+            for floor in floors:
+                if (yield self.covers(floor, b)):
+                    return True
+        if isinstance(y, Pool) and y.rule.dormant == 1 and (yield self.covers(a, _as_vote(self.form, y))):
+            return True
+        if not isinstance(x, Pool) or not isinstance(y, Pool) or x.inputs[: len(y.inputs)] != y.inputs:
+            return False
+        ours, theirs = x.rule, y.rule
+        if ours.count != theirs.count:
+            fixed = isinstance(ours.count, int) and isinstance(theirs.count, int)
+            if not (fixed and ours.standby and not ours.crews and not ours.dormant and ours.count > theirs.count):  # type: ignore[operator]
+                return False
+        # A spare that is still alive risks a change-over, so ageing is compared only where that is safe.
+        ageing = ours.dormant == theirs.dormant or (ours.dormant < theirs.dormant and ours.switch == 1)
+        crews = (ours.crews or math.inf) >= (theirs.crews or math.inf)
+        return ours.k == theirs.k and ours.switch >= theirs.switch and ours.load <= theirs.load and ageing and crews
+
     def redundancy(self, a: int, b: int) -> Recursion[bool]:
         """Repeating each part of a chain is no worse than repeating the chain."""
         y = self.form.nodes[b]
@@ -165,6 +188,16 @@ class _Pairing:
             return False
         banks = [(self.form.gate(False, [(part, y.copies[0])]), n) for part, n in zip(chain.inputs, chain.copies)]
         return (yield self.covers(a, self.form.gate(True, banks)))
+
+
+def _has_one(pool: Pool) -> bool:
+    return not isinstance(pool.rule.count, Count) or pool.rule.count.smallest > 0
+
+
+def _as_vote(form: Form, pool: Pool) -> int:
+    """The same members, were they independent."""
+    rule = pool.rule
+    return form.vote(rule.k, pool.inputs) if rule.count is None else form.copies(rule.k, rule.count, pool.inputs[0])
 
 
 def _never_empty(node: Copies) -> bool:

@@ -14,6 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from netrel.designs.design import Design
+from netrel.dynamics.composite import Composite
 from netrel.errors import LimitError
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.model.blocks import Unit
@@ -48,7 +49,9 @@ def _certain(law: Law, start: Time, end: Time) -> bool | None:
 
 def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
     """The first sign that is not 0, the times at which it turns over, and the method."""
-    laws = {unit.law for design in (first, second) for unit in design.units}
+    laws = {unit.law for design in (first, second) for unit in design.leaves}
+    if any(isinstance(law, Composite) for law in laws):
+        raise NoProof("ball arithmetic does not cover repair, spares or shared loads")
     corners: list[Time] = sorted({0, math.inf}.union(*(law.corners for law in laws)))
     pieces = list(itertools.pairwise(corners))
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):

@@ -10,7 +10,7 @@ import numpy as np
 from netrel.api.network import Network, design_of
 from netrel.errors import LimitError, warn
 from netrel.laws.numbers import Number, whole
-from netrel.model.blocks import Repeat, label
+from netrel.model.blocks import Pool, Repeat, label
 from netrel.model.places import write_out
 from netrel.output.exports import Record
 from netrel.output.pages import Page, Table
@@ -200,7 +200,7 @@ def cuts(network: Network, order: Number = ORDER) -> Cuts:
         return (1, most + 1) if block.k is not None and n - block.k >= most else (block.k, n)
 
     with no_collection():
-        block, places = write_out(design.block, unroll)
+        block, places = write_out(design.expanded, unroll)
         form = Form()
         found = sorted(
             map(sorted, _families(form, translate(form, block, logic=True), most)), key=lambda cut: (len(cut), cut)
@@ -208,6 +208,8 @@ def cuts(network: Network, order: Number = ORDER) -> Cuts:
     for certain, words in ((True, "never fail"), (False, "never work")):
         if names := list(dict.fromkeys(place.unit.name for place in places if place.unit.law.certain is certain)):
             notes[words] = f"Units that {words} are in no cut set: {', '.join(names[:8])}{', ...' * (len(names) > 8)}."
+    if any(isinstance(part, Pool) and part.rule.switch < 1 for part in design.parts):
+        notes["switch"] = "A change-over that does not work also ends its standby; that is not listed."
     if found == [[]]:
         notes[None] = "The design never works, so its one minimal cut set is empty."
     return Cuts(most, [[places[i].path for i in cut] for cut in found], list(notes.values()), design.name or "network")

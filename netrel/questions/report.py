@@ -9,9 +9,9 @@ from netrel.api.network import Network, Networks, designs_of
 from netrel.designs.design import Design, Provenance
 from netrel.errors import LimitError
 from netrel.laws.numbers import Number, show
-from netrel.model.blocks import Repeat, Span, bottom_up
+from netrel.model.blocks import Block, Group, Mesh, Pool, Repeat, Span, bottom_up
 from netrel.output import files
-from netrel.output.digits import number
+from netrel.output.digits import listing, number
 from netrel.output.labels import in_units, time_words
 from netrel.output.pages import Page, Table, as_html, escaped
 from netrel.questions.compare.findings import BUDGET
@@ -56,13 +56,25 @@ def _weakest(name: str, design: Design, at: Sequence[float]) -> Page:
         return [f"{name}: {error}"]
 
 
+def _is_redundant(block: Block) -> bool:
+    return isinstance(block, Mesh | Pool) or (isinstance(block, Group | Repeat) and block.k is not None)
+
+
 def _assumptions(designs: Sequence[Design]) -> Page:
     blocks = bottom_up(*(design.block for design in designs))
+    dependent, renewed = any(d.has_pools or d.causes for d in designs), any(d.renewed for d in designs)
+    timed = any(d.timed for d in designs)
+    bare = [d.name or "the design" for d in designs if not d.causes and any(map(_is_redundant, d.parts))]
     facts = {
-        "Units fail independently, and each either works or has failed.": True,
-        "Redundant units age from the start; nothing waits on standby, and nothing is repaired.": any(
-            d.timed for d in designs
-        ),
+        "Each unit either works or has failed.": True,
+        "Units fail independently, but for the common causes, spares and shared loads that are shown.": dependent,
+        "Units fail independently.": not dependent,
+        f"No common cause is assumed in {listing(bare)}. That flatters any redundancy.": bare,
+        "Redundant units age from the start; nothing waits on standby.": timed
+        and not any(d.has_pools for d in designs),
+        "Nothing is repaired.": timed and not renewed,
+        "Units start new, and are as new after each repair or test. Times to repair are exponential.": renewed,
+        "Repair and wear go on while the design is down. Its life is the time to its first failure.": renewed,
         "A unit with an availability is repaired independently, and is in its long-run state.": any(
             d.repaired for d in designs
         ),
@@ -85,7 +97,7 @@ def _inputs(designs: dict[str, Design]) -> Page:
         [
             unit.name + " (shared)" * unit.shared,
             unit.typed,
-            str(unit.law),
+            str(unit.law) + (f"; {unit.causes}" if unit.causes else ""),
             *(number(float(own.get(unit, 0))) for own in counts),
         ]
         for unit in units[:_MOST_INPUTS]
@@ -100,7 +112,13 @@ def _methods(compared: Ranking) -> Table:
     rows = [
         [" against ".join(found._designs), scope, "proved" if part.proved else "not proved", part.method]
         for found in compared.pairs
-        for scope, part in (("any lifetime law", found.any_lifetime), ("the given laws", found.given_lifetimes))
+        for scope, part in (
+            (
+                "any lifetime law" + ", were nothing repaired" * any(d.renewed for d in found._designs.values()),
+                found.any_lifetime,
+            ),
+            ("the given laws", found.given_lifetimes),
+        )
         if part
     ]
     return Table(["pair", "for", "status", "method"], rows, 4)

@@ -1,24 +1,37 @@
 """The figures that `netrel eval` gives for a design."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Networks, designs_of
-from netrel.designs import moments
+from netrel.designs import availability, moments
+from netrel.designs.availability import LongRun
 from netrel.designs.curves import all_curves
 from netrel.designs.design import Design
 from netrel.designs.formula import polynomial_of, signature_if_small
 from netrel.designs.quantiles import quantiles, round_times
-from netrel.errors import BadValue
-from netrel.model.blocks import Repeat, bottom_up
+from netrel.errors import BadValue, LimitError
+from netrel.model.blocks import count_of
+from netrel.output import uptime
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time, plain
-from netrel.output.labels import LIFE, amounts, at_words, axis_label, duration, in_units, time_cell, works_word
+from netrel.output.labels import (
+    LIFE,
+    amounts,
+    at_words,
+    axis_label,
+    duration,
+    in_units,
+    life_label,
+    time_cell,
+    works_word,
+)
 from netrel.output.pages import Page, Table
 from netrel.questions.result import Result
 
@@ -35,6 +48,9 @@ class Row:
     unreliability: float | None
     pdf: float | None = None
     hazard: float | None = None
+    unavailability: float | None = None
+    mean_unavailability: float | None = None
+    _absent: tuple[str, ...] = ("unavailability", "mean_unavailability")  # the keys that do not apply
 
 
 @dataclass(frozen=True)
@@ -47,9 +63,40 @@ class Summary:
     median: float | None = None
     b10: float | None = None
     at: tuple[Row, ...] = ()
+    long_run: LongRun | None = None
+    notes: tuple[str, ...] = ()  # why a figure is missing
+    _absent: tuple[str, ...] = ("long_run", "notes")  # the keys that do not apply
 
 
 def figures_of(design: Design, times: Sequence[float]) -> Summary:
+    """Every figure that can be had. Where a design is repaired, one that cannot is None, with a note."""
+    if not (design.renewed or design.repaired):
+        return _life_figures(design, times)
+    notes: list[str] = []
+
+    def attempt(figure: Callable[[], Any]) -> Any:
+        try:
+            return figure()
+        except LimitError as error:
+            notes.append(f"{str(error)[0].upper()}{str(error)[1:]}")
+            return None
+
+    if design.repaired:
+        summary = _life_figures(design, times)
+    else:
+        t = design.times(times)
+        summary = attempt(lambda: _life_figures(design, times, attempt))
+        summary = summary or Summary(design.unit_counts, at=tuple(Row(time, None, None) for time in times))
+        down = attempt(lambda: np.exp(availability.logs(design, t)[1]).tolist())
+        means = down and attempt(lambda: availability.mean_unavailability(design, t).tolist())
+        columns = zip(summary.at, down or [None] * len(t), means or [None] * len(t))
+        rows = tuple(replace(row, unavailability=u, mean_unavailability=m, _absent=()) for row, u, m in columns)
+        summary = replace(summary, at=rows)
+    long_run = attempt(lambda: availability.long_run(design)) if design.axis != "q" else None
+    return replace(summary, long_run=long_run, notes=tuple(notes), _absent=())
+
+
+def _life_figures(design: Design, times: Sequence[float], attempt: Callable[..., Any] | None = None) -> Summary:
     """Where no unit has a lifetime there is one row, whose `t` is None."""
     if design.axis == "fixed":
         s, f = (math.exp(values[0]) for values in design.survival.logs(np.zeros(1)))
@@ -59,7 +106,10 @@ def figures_of(design: Design, times: Sequence[float]) -> Summary:
     if design.axis == "q":
         return Summary(design.unit_counts, at=rows)
     median, b10 = quantiles(design, [0.5, 0.1]).tolist()
-    mean, std = moments.if_possible(moments.mean, design), moments.if_possible(moments.std, design)
+    mean, std = (
+        attempt(partial(moment, design)) if attempt else moments.if_possible(moment, design)
+        for moment in (moments.mean, moments.std)
+    )
     return Summary(design.unit_counts, mean, std, median, b10, rows)
 
 
@@ -94,32 +144,53 @@ def marked_times(designs: Mapping[str, Design], summaries: Mapping[str, Summary]
 
 
 def size_notes(design: Design) -> list[str]:
-    counts = (str(block.count) for block in bottom_up(design.block) if isinstance(block, Repeat))
+    counts = (str(count_of(block)) for block in design.parts)
     truncated = list(dict.fromkeys(count for count in counts if count.startswith("zero-truncated")))
     return [f"Its random size is never 0: {listing(truncated[:3])}. `zero: true` allows 0."] * bool(truncated)
 
 
 def headline(name: str, design: Design, summary: Summary, at_chosen_times: bool) -> list[str]:
     """One design's answer, in a sentence for each figure that matters."""
-    lines = []
-    for row in summary.at[:3] if at_chosen_times or design.axis == "fixed" else ():
+    lines = uptime.long_run_lines(summary.long_run, design) if summary.long_run else []
+    for row in (
+        summary.at[:3] if (at_chosen_times or design.axis == "fixed") and summary.at[0].reliability is not None else ()
+    ):
         other = "an unavailability" if design.repaired else "a failure probability"
         lines.append(
             f"{name} has {other} of {number(row.unreliability, 4)}{at_words(row.t, design)}: "
             f"its {works_word(design)} is {reliability(row.reliability, row.unreliability)}."
         )
     if summary.mean is not None:
-        lines.append(f"The mean life of {name} is {duration(summary.mean, design, 4)}.")
-    return lines or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
+        lines.append(f"The {life_label('mean', [design])} of {name} is {duration(summary.mean, design, 4)}.")
+    return [*lines, *summary.notes] or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
+
+
+def _repair_page(head: list[str], design: Design, summary: Summary) -> Page:
+    head += uptime.long_run_lines(summary.long_run, design) if summary.long_run else []
+    if summary.mean is not None:
+        head.append(f"The mean time to its first failure is {duration(summary.mean, design)}.")
+    header = [axis_label(design), "no failure yet", "failure probability", "unavailability", "mean unavailability"]
+    rows = [
+        [
+            time_cell(r.t),
+            reliability(r.reliability, r.unreliability),
+            *map(number, (r.unreliability, r.unavailability, r.mean_unavailability)),
+        ]
+        for r in summary.at
+    ]
+    return [[*head, *summary.notes], Table(header, rows, 0)]
 
 
 def _figures_page(name: str, design: Design, summary: Summary) -> Page:
     head = [f"{name} uses {amounts(summary.units)}."]
     head += size_notes(design)
+    if design.renewed:
+        return _repair_page(head, design, summary)
     if design.axis == "fixed":
         s, f = summary.at[0].reliability, summary.at[0].unreliability
         other = "unavailability" if design.repaired else "failure probability"
-        return [[*head, f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}."]]
+        head.append(f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}.")
+        return [head + (uptime.long_run_lines(summary.long_run, design) if summary.long_run else [])]
     if design.axis == "q":
         head.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
     else:
@@ -169,13 +240,18 @@ def side_by_side(designs: Mapping[str, Design], by_name: Mapping[str, Summary]) 
         )
     if timed := [design for design in designs.values() if design.timed and design.evaluable]:
         rows += [
-            [in_units(label, timed[0]), *(number(getattr(s, key)) for s in summaries)] for key, label in LIFE.items()
+            [in_units(life_label(key, timed), timed[0]), *(number(getattr(s, key)) for s in summaries)] for key in LIFE
         ]
     cells: dict[str, dict[str, str]] = {}
     for name, summary in zip(names, summaries):
         for row in summary.at:
             label = works_word(designs[name]) + at_words(row.t, designs[name])
             cells.setdefault(label, {})[name] = reliability(row.reliability, row.unreliability)
+        if found := summary.long_run:
+            label = "PFDavg" if uptime.is_tested(designs[name]) else "long-run unavailability"
+            cells.setdefault(label, {})[name] = number(found.unavailability)
+            if found.downtime_per_year is not None:
+                cells.setdefault("downtime", {})[name] = uptime.downtime(found)
     rows += [[label, *(values.get(name, "-") for name in names)] for label, values in cells.items()]
     return Table(["", *names], rows)
 

@@ -22,8 +22,9 @@ from netrel.laws.quantities import Clock, Quantity, quantity, spelt_out
 from netrel.limits import memory_limit
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time
-from netrel.output.labels import LIFE, at_words, in_units, works_word
+from netrel.output.labels import LIFE, at_words, in_units, life_label, works_word
 from netrel.output.pages import Page, Table
+from netrel.output.uptime import is_tested
 from netrel.questions.compare.comparison import compare_designs
 from netrel.questions.compare.findings import BUDGET
 from netrel.questions.result import Result
@@ -65,7 +66,9 @@ class Sweep(Result):
         rows, design = self.rows, next(iter(designs.values()))
         life = [key for key in LIFE if any(getattr(row, key) is not None for row in rows)]
         times = {point.t: designs[row.design] for row in rows for point in row.at}
-        header = ["design", *rows[0].parameters, *(in_units(LIFE[key], design) for key in life)]
+        header = ["design", *rows[0].parameters, *(in_units(life_label(key, designs.values()), design) for key in life)]
+        steady = any(row.long_run for row in rows) and design.renewed
+        header += [_long_run_label(design)] * steady
         header += [f"R{at_words(t, owner)}" if t is not None else works_word(owner) for t, owner in times.items()]
         better = dict(zip(("first", "second"), designs))
         body = []
@@ -78,6 +81,7 @@ class Sweep(Result):
                     *(number(getattr(row, key)) for key in life),
                 ]
             )
+            body[-1] += [number(row.long_run.unavailability if row.long_run else None)] * steady
             body[-1] += [points.get(t, "-") for t in times]
             if row.verdict:
                 crossings = f" at {listing([number(x, 4) for x in row.crossings])}" if row.crossings else ""
@@ -99,7 +103,9 @@ class Sweep(Result):
 
     def _measures(self) -> list[str]:
         means = any(row.mean is not None for row in self.rows)
-        return ["mean"] * means + ["reliability"] * bool(self.rows[0].at) or ["mean"]
+        steady = any(row.long_run for row in self.rows) and any(design.renewed for design in self._designs.values())
+        lasts = any(point.reliability is not None for point in self.rows[0].at)
+        return ["unavailability"] * steady + ["mean"] * means + ["reliability"] * lasts or ["mean"]
 
     def _panels(self) -> list["Panel"]:
         return [partial(self._lines, measure=measure) for measure in self._measures()]
@@ -108,8 +114,8 @@ class Sweep(Result):
         """The "mean" life, or the "reliability" at the first time, against the first parameter."""
         from netrel.pictures import panels
 
-        if kind not in (None, "mean", "reliability"):
-            raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: mean, reliability.")
+        if kind not in (None, "mean", "reliability", "unavailability"):
+            raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: mean, reliability, unavailability.")
         return panels.drawn(ax, lambda ax: self._lines(ax, kind or self._measures()[0]))
 
     def _lines(self, ax: "Axes", measure: str) -> None:
@@ -122,7 +128,10 @@ class Sweep(Result):
         rows, design = self.rows, next(iter(designs.values()))
         across, *others = rows[0].parameters
         # Reliabilities that crowd at 1 show only as failure probabilities, on a log scale.
-        crowded = measure != "mean" and min((row.at[0].unreliability or 1 for row in rows if row.at), default=1) < 0.005
+        crowded = (
+            measure == "reliability"
+            and min((row.at[0].unreliability or 1 for row in rows if row.at), default=1) < 0.005
+        )
         plotted = "unreliability" if crowded else "reliability"
         lines: dict[str, list[tuple[float, float]]] = {}
         for row in rows:
@@ -130,6 +139,8 @@ class Sweep(Result):
                 f"{key} = {number(row.parameters[key])}" for key in others
             ]
             y = row.mean if measure == "mean" else getattr(row.at[0], plotted) if row.at else None
+            if measure == "unavailability":
+                y = row.long_run.unavailability if row.long_run else None
             lines.setdefault(", ".join(words), []).append((row.parameters[across], np.nan if y is None else y))
         if len(lines) > _MOST_LINES:
             raise NetrelError(f"this sweep has {len(lines)} lines, and a plot holds {_MOST_LINES}. Sweep fewer values.")
@@ -143,12 +154,20 @@ class Sweep(Result):
         )
         if crowded:
             title, y_label = f"Failure probability{when}", "failure probability"
+        if measure == "unavailability":
+            title = y_label = _long_run_label(design)
+        elif measure == "mean" and design.renewed:
+            title, y_label = "Mean time to first failure", in_units("time", design)
         heights = [y for points in lines.values() for _, y in points if 0 < y < np.inf]
         if crowded or (heights and max(heights) > 300 * min(heights)):
             log_axis(ax, "y")
         dress(ax, title, across, y_label, legend)
         if all(isinstance(row.parameters[across], int) for row in rows):
             ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
+
+
+def _long_run_label(design: Design) -> str:
+    return "PFDavg" if is_tested(design) else "long-run unavailability"
 
 
 def _too_many() -> LimitError:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.model.blocks import PERFECT, Unit
 from netrel.reduce.decisions import FAILED, WORKING, Diagram, vote_diagram
@@ -76,7 +77,16 @@ class Kernel:
     echoes: frozenset[int] = frozenset()
 
 
-Node = Constant | Leaf | Shared | Gate | Copies | Power | Kernel
+@dataclass(frozen=True, slots=True)
+class Pool:
+    """Inputs that affect each other. `dynamics.pools` turns it into a leaf before anything is evaluated."""
+
+    rule: PoolRule
+    inputs: tuple[int, ...]
+    place: str = ""
+
+
+Node = Pool | Constant | Leaf | Shared | Gate | Copies | Power | Kernel
 
 
 @dataclass(frozen=True)
@@ -97,6 +107,7 @@ class Form:
     def __init__(self) -> None:
         self.nodes: list[Node] = [Constant(False), Constant(True)]
         self.origins: dict[int, Origin] = {}
+        self.has_pools = False
         self._index: dict[Node, int] = {}
 
     def add(self, node: Node) -> int:
@@ -157,6 +168,10 @@ class Form:
             return self.copies(k, len(inputs), inputs[0])
         return self.kernel(vote_diagram(k, len(inputs)), inputs)
 
+    def pool(self, rule: PoolRule, inputs: Sequence[int], place: str = "") -> int:
+        self.has_pools = True
+        return self.add(Pool(rule, tuple(inputs), place))
+
     def power(self, length: Fraction, index: int) -> int:
         if length == 0 or index <= WORKING:
             return index if length else WORKING
@@ -177,6 +192,8 @@ class Form:
             return self.copies(node.k, node.count, inputs[0])
         if isinstance(node, Power):
             return self.power(node.length, inputs[0])
+        if isinstance(node, Pool):
+            return self.pool(node.rule, inputs, node.place)
         if isinstance(node, Shared):
             return self.shared(node.name, inputs[0])
         if isinstance(node, Kernel):

@@ -15,7 +15,9 @@ from netrel.model.blocks import (
     Group,
     Mesh,
     Named,
+    Pool,
     Repeat,
+    Scope,
     Span,
     Subsystem,
     Unit,
@@ -27,6 +29,7 @@ from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
 from netrel.reduce.decisions import FAILED, WORKING
 from netrel.reduce.form import Form, Origin, Shared
+from netrel.reduce.modules import untie
 from netrel.running import Recursion, unwind
 
 
@@ -60,6 +63,10 @@ def translate(form: Form, root: Block, logic: bool = False) -> int:
             done[key] = done[id(block.members[0])]
         elif isinstance(block, Subsystem):
             done[key] = form.shared(block.name, done[id(block.members[0])])
+        elif isinstance(block, Scope):
+            done[key] = untie(form, done[id(block.members[0])], keep_logic=logic)
+        elif isinstance(block, Pool):
+            done[key] = form.pool(block.rule, [done[id(member)] for member in block.members], block.place)
         elif isinstance(block, Span):
             done[key] = form.power(block.length, done[id(block.members[0])])
         elif isinstance(block, Repeat):

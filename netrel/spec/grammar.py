@@ -74,14 +74,27 @@ COUNTS = {
 }
 
 DECLARATIONS = ("units", "shared", "blocks", "designs")
-TOP = Keys("a spec", ("netrel", "name", "time_unit", "mission", "parameters", *DECLARATIONS, "$schema"), ("designs",))
+TOP = Keys(
+    "a spec",
+    ("netrel", "name", "time_unit", "mission", "parameters", *DECLARATIONS, "common_causes", "$schema"),
+    ("designs",),
+)
 UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
-UNIT = Keys("a unit", UNIT_LAWS, (), {"mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"})
+UNIT = Keys(
+    "a unit",
+    (*UNIT_LAWS, "repair", "tested", "common_cause", "cost"),
+    (),
+    {"mttr": "repair", "mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"},
+)
 COUNT = Keys("a random count", (*COUNTS, "table"))
-BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "graph"), (), {"k_out_of_n": "k_of_n"})
-REPEAT = Keys("a repeated block", ("count", "of"), ("count", "of"))
+BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph"), (), {"k_out_of_n": "k_of_n"})
+REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("count", "of"))
 PARTS = Keys("a parts list", ("file", "sheet"), ("file",))
-VOTE = Keys("k_of_n", ("k", "count", "of"), ("k", "of"), {"n": "count"})
+VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})
+STANDBY = Keys("standby", ("of", "count", "k", "switch", "dormant", "crews", "common_cause"), ("of",), {"n": "count"})
+TESTED = Keys("tested", ("every", "first"), ("every",))
+CAUSE = Keys("a common cause", ("beta", "mgl", "alpha"), (), {"β": "beta", "α": "alpha"})
+CAUSE_GROUP = Keys("a group with common causes", ("of", *CAUSE.names), ("of",), CAUSE.synonyms)
 FILE_KEYS = ("columns", "sheet", "merge_opposites")
 COLUMNS = Keys("columns", ("source", "target"), ("source", "target"))
 GRAPH = Keys(

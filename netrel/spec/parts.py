@@ -7,7 +7,7 @@ from fractions import Fraction
 from netrel.errors import BadValue
 from netrel.formats.parts_lists import LAWS, PartsList
 from netrel.formats.tables import word
-from netrel.laws import lifetimes
+from netrel.laws import lifetimes, repair
 from netrel.laws.numbers import non_negative, whole
 from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, of_kind, quantity
 from netrel.model.blocks import PERFECT, Block, Group, Repeat, Unit
@@ -44,7 +44,11 @@ def _unit(row: dict[str, str], clock: Clock) -> Unit:
     if not all(_agree(laws[0], other) for other in laws[1:]):
         raise BadValue(f"the {' and '.join(given)} of {name} do not agree. Keep one.")
     typed = ", ".join(f"{field}: {text}" for field, text in row.items() if field not in ("name", "quantity"))
-    return Unit(name, laws[0], typed=typed, timed_in=clock.unit * bool(clock.conversions))
+    law = laws[0]
+    if "mttr" in row and law.certain is None:
+        law = repair.renewed(law, of_kind(row["mttr"], "mttr", TIME, clock))
+    costs = (("cost", non_negative(row["cost"], "cost")),) if "cost" in row else ()
+    return Unit(name, law, typed=typed, timed_in=clock.unit * bool(clock.conversions), costs=costs)
 
 
 def series_of(parts: PartsList, clock: Clock, declared: Container[str], known: dict[str, Unit]) -> Block:

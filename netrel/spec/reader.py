@@ -1,6 +1,6 @@
 """From the tree of a spec to blocks."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -13,10 +13,11 @@ from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
 from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
-from netrel.model import blocks
+from netrel.model import blocks, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
+from netrel.spec.cause_groups import read_group
 from netrel.spec.graphs import GraphReader
 from netrel.spec.parts import series_of
 from netrel.spec.tree import Faults, Item, Spot, parse
@@ -109,6 +110,11 @@ class _Reader:
         for section in grammar.DECLARATIONS:
             for key, body in self.section(top, section).values():
                 self.declare(section, key, body)
+        for name, (key, body) in self.section(top, "common_causes").items():
+            if name in self.declared:
+                self.faults.add(key, f"{name!r} is already declared. Rename the group.")
+            members = read_group(self.values, name, body, lambda item: unwind(self.named(item.value, item)))
+            self.built |= {unit.name: unit for unit in members}
         if "designs" in top and not top["designs"].value:
             self.faults.add(top["designs"], "there is no design. Add one, like `main: {series: [pump, valve]}`.")
         for name, (section, key, _) in self.declared.items():
@@ -247,21 +253,35 @@ class _Reader:
             return self.parts_list(body)
         fields: dict[str, Item] | None = {"of": body}
         if kind == "k_of_n" or isinstance(body.value, dict):
-            fields = self.values.fields(body, grammar.VOTE if kind == "k_of_n" else grammar.REPEAT)
+            fields = self.values.fields(
+                body, {"k_of_n": grammar.VOTE, "standby": grammar.STANDBY}.get(kind, grammar.REPEAT)
+            )
         if fields is None:
             return None
-        k = self.values.size(fields["k"], "k") if kind == "k_of_n" else 1 if kind == "parallel" else None
+        k = self.values.size(fields["k"], "k") if "k" in fields else None if kind == "series" else 1
         sound = k is not None or kind == "series"
         if "count" in fields:
             count = self.values.count(fields["count"])
             member = yield self.block(fields["of"])
             if sound and count is not None and member is not None:
-                return self.values.checked(body, fields, blocks.repeat, k, count, member)
+                return self.dependent(kind, body, fields, lambda: blocks.repeat(k, count, member))
             return None
         items = self.values.expect(fields["of"], list, "a list of members, like [a, b], or a `count` with `of`")
         members = []
         for member in items or ():
             members.append((yield self.block(member)))
         if sound and items is not None and all(members):
-            return self.values.checked(body, fields, blocks.group, k, members)
+            return self.dependent(kind, body, fields, lambda: blocks.group(k, members))
         return None
+
+    def dependent(self, kind: str, body: Item, fields: dict[str, Item], plain: Callable[[], Any]) -> Block | None:
+        """A block, with whatever makes its members depend on each other."""
+        rule = {
+            key: self.values.number(fields[key], key) for key in fields.keys() & {"switch", "dormant", "load", "crews"}
+        }
+        model = self.values.cause_model(fields["common_cause"]) if "common_cause" in fields else ()
+        if None in rule.values() or model is None:
+            return None
+        return self.values.checked(
+            body, fields, lambda: pooling.dependent(plain(), kind == "standby", model or None, **rule)
+        )

@@ -91,8 +91,18 @@ def schema() -> Schema:
     counts = _laws(
         grammar.COUNTS, {"p": chance, "k": whole, "binomial.n": whole, "coefficients": by_size, "zero": truth}
     )
-    members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, {"count": _ref("count"), "of": block})]}
-    vote = _mapping(grammar.VOTE, {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}})
+    factors = {"beta": chance, "mgl": _list(chance), "alpha": _list(chance)}
+    cause = {"anyOf": [chance, _choice(grammar.CAUSE, factors)]}
+    tested = {
+        "anyOf": [_ref("positive"), _mapping(grammar.TESTED, {"every": _ref("positive"), "first": _number(minimum=0)})]
+    }
+    cost = {"anyOf": [_number(minimum=0), _named(_number(minimum=0), "Costs by name, such as weight.")]}
+    units |= {"scipy": scipy, "repair": _ref("positive"), "tested": tested, "common_cause": cause, "cost": cost}
+    one_law = [{"required": [word]} for word, name in grammar.UNIT.spellings.items() if name in grammar.UNIT_LAWS]
+    keys = {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}, "crews": whole}
+    keys |= {"load": _number(minimum=0), "switch": chance, "dormant": chance, "common_cause": cause}
+    members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, keys | {"of": block})]}
+    vote, standby = _mapping(grammar.VOTE, keys), {"anyOf": [_list(block), _mapping(grammar.STANDBY, keys)]}
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
     link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}, length], "minItems": 2, "maxItems": 4}
     graph = {
@@ -113,6 +123,7 @@ def schema() -> Schema:
         "series": {"anyOf": [members, _mapping(grammar.PARTS, {"file": _TEXT, "sheet": _TEXT})]},
         "parallel": members,
         "k_of_n": vote,
+        "standby": standby,
         "graph": _mapping(grammar.GRAPH, graph),
     }
     top: dict[str, Schema] = {
@@ -126,6 +137,9 @@ def schema() -> Schema:
         "shared": _named(
             {"anyOf": [_ref("unit"), block]}, "Single physical units or subsystems, however often they are mentioned."
         ),
+        "common_causes": _named(
+            _mapping(grammar.CAUSE_GROUP, factors | {"of": _list(_TEXT, 2)}), "Shared units that fail together."
+        ),
         "blocks": _named(block, "Named subnetworks. Each mention is a new copy."),
         "designs": _named(block, "The networks to evaluate and compare.") | {"type": "object", "minProperties": 1},
     }
@@ -137,7 +151,7 @@ def schema() -> Schema:
         "unit": {
             "anyOf": [
                 {"enum": ["any", "perfect"]},
-                _choice(grammar.UNIT, units | {"scipy": scipy}),
+                _mapping(grammar.UNIT, units, oneOf=one_law),
             ]
         },
         "count": {"anyOf": [whole, _choice(grammar.COUNT, counts | {"table": by_size})]},

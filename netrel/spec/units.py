@@ -1,14 +1,17 @@
 """Reading a unit: its law, and whatever else is said of it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from netrel.errors import BadValue
 from netrel.formats.text import Source
-from netrel.laws import lifetimes, scipy_laws
+from netrel.laws import lifetimes, repair, scipy_laws
+from netrel.laws.numbers import non_negative
 from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
-from netrel.model.blocks import Unit
+from netrel.model import causes
+from netrel.model.blocks import Causes, Unit
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys
 from netrel.spec.tree import Faults, Item
@@ -22,6 +25,11 @@ def _as_typed(item: Item, outermost: bool = True) -> str:
     return (
         f"[{', '.join(_as_typed(x, False) for x in item.value)}]" if isinstance(item.value, list) else str(item.value)
     )
+
+
+def with_causes(unit: Unit, group: Causes) -> Unit:
+    causes.check_divisible(unit)
+    return replace(unit, causes=group)
 
 
 class UnitReader:
@@ -45,8 +53,44 @@ class UnitReader:
             return None
         if (law := self.law(kinds[0], fields[kinds[0]])) is None:
             return None
+        if fields.keys() & {"repair", "tested"} and (law := self.renewed(law, item, fields)) is None:
+            return None
         timed_in = values.clock.unit if values.clock.conversions > before else ""
-        return Unit(name, law, shared, typed=_as_typed(item), timed_in=timed_in)
+        unit = Unit(name, law, shared, typed=_as_typed(item), timed_in=timed_in)
+        if "cost" in fields:
+            unit = replace(unit, costs=self.costs(fields["cost"]))
+        if "common_cause" not in fields:
+            return unit
+        cause = fields["common_cause"]
+        if shared:
+            self.faults.add(
+                cause, "a shared unit has no copies to share a cause with. List it in a group under `common_causes`."
+            )
+        model = values.cause_model(cause)
+        return model and values.checked(
+            cause, {}, lambda: with_causes(unit, causes.causes(f"common cause of {name}", model, None))
+        )
+
+    def renewed(self, life: lifetimes.Law, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
+        given: dict[str, Item] = {key: fields[key] for key in ("repair", "tested") if key in fields}
+        if "tested" in given and isinstance(given["tested"].value, dict):
+            if (plan := self.values.fields(given["tested"], grammar.TESTED)) is None:
+                return None
+            given |= {"tested": plan.pop("every"), **plan}
+        times = {key: self.values.number(value, key, TIME) for key, value in given.items()}
+        if None in times.values():
+            return None
+        return self.values.checked(item, given, repair.renewed, life, *map(times.get, ("repair", "tested", "first")))
+
+    def costs(self, item: Item) -> tuple[tuple[str, Fraction], ...]:
+        entries = (
+            {name: value for name, (_, value) in item.value.items()} if isinstance(item.value, dict) else {"cost": item}
+        )
+        found = []
+        for name, value in entries.items():
+            if (number := self.values.number(value, name)) is not None:
+                found.append((name, self.values.checked(value, {}, non_negative, number, name) or Fraction(0)))
+        return tuple(found)
 
     def law(self, kind: str, body: Item) -> lifetimes.Law | None:
         values = self.values

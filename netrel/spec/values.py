@@ -12,6 +12,7 @@ from netrel.errors import BadValue, suggest
 from netrel.laws.numbers import whole
 from netrel.laws.quantities import PLAIN, Clock, Quantity, of_kind, quantity
 from netrel.laws.sizes import Count
+from netrel.model.causes import Model
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
 from netrel.spec.tree import Faults, Item
@@ -155,3 +156,17 @@ class Values:
             return self.call(body, *grammar.COUNTS[name], {})
         chances = self._by_size(body, "a table")
         return None if chances is None else self.checked(body, {}, counts.table, chances)
+
+    def cause_model(self, item: Item, fields: dict[str, Item] | None = None) -> Model | None:
+        """A beta factor alone, or one of the models by name. `fields` are the item's, if they have been read."""
+        if not isinstance(item.value, dict):
+            fields = {"beta": item}
+        elif fields is None and (fields := self.fields(item, grammar.CAUSE)) is None:
+            return None
+        if len(kinds := [key for key in fields if key in grammar.CAUSE.names]) != 1:
+            self.faults.add(item, "a common cause takes exactly one of beta, mgl and alpha.")
+            return None
+        body = fields[kinds[0]]
+        items = [body] if kinds == ["beta"] else self.expect(body, list, "a list of factors, like [0.1, 0.3]")
+        factors: list[Any] = [self.number(factor, kinds[0]) for factor in items or ()]
+        return None if items is None or None in factors else (kinds[0], factors)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from support.accuracy import X, agree, close, nests
-from support.oracle import one, vote
+from support.oracle import one, series, vote
 from support.references import LAWS, reference
 
 import netrel

@@ -12,6 +12,7 @@ from netrel.laws.quantities import same_unit
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
 from netrel.questions.compare import margins, wording
+from netrel.questions.compare.dependent import DependentComparer, LongRunFinding, long_run
 from netrel.questions.compare.findings import BUDGET, Comparer, Finding
 from netrel.questions.compare.margins import Margin
 from netrel.questions.result import Result
@@ -33,7 +34,12 @@ class Comparison(Result):
     any_lifetime: Finding
     given_lifetimes: Finding | None
     at: list[Margin]  # at the mission, or the times asked for
+    long_run: LongRunFinding | None  # if both are repaired
     _designs: dict[str, Design]
+
+    @property
+    def _absent(self) -> tuple[str, ...]:
+        return () if any(d.renewed or d.repaired for d in self._designs.values()) else ("long_run",)
 
     @property
     def _deciding(self) -> Finding:
@@ -51,6 +57,8 @@ class Comparison(Result):
     def _conclusion(self, *heading: str) -> Page:
         lines = wording.verdict(self.any_lifetime, self.given_lifetimes, self._designs)
         lines[1:1] = [margins.sentence(margin, self._designs) for margin in self.at[:3] if self.verdict != "equal"]
+        if self.long_run and any(design.renewed for design in self._designs.values()):
+            lines.insert(1 + len(self.at[:3]), wording.long_run(self.long_run, self._designs))
         lines += wording.hardware(self.same_units, self.different_laws, self._designs)
         return [[*heading, *lines], wording.stretch_table(self._deciding, self.given_lifetimes is None, self._designs)]
 
@@ -90,6 +98,8 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     """The times at which designs are held against each other: those asked for, or their missions. None is any time."""
     if not all(design.evaluable for design in designs) or {"time", "q"} <= {design.axis for design in designs}:
         return []
+    if not all(design.has_life for design in designs):
+        return []
     varying = [design for design in designs if design.axis != "fixed"]
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
@@ -102,13 +112,15 @@ def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) 
             f"{first.title} is timed in {first.time_unit!r} and {second.title} in {second.time_unit!r}. "
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
-    comparer = Comparer(first, second, float(non_negative(budget, "the budget")))
+    dependent = any(design.renewed or design.has_pools or design.causes for design in (first, second))
+    comparer = (DependentComparer if dependent else Comparer)(first, second, float(non_negative(budget, "the budget")))
     progress("Proving", 0, 2)
     any_lifetime = comparer.any_lifetime()
     progress("Proving", 1, 2)
     given_lifetimes = comparer.given_lifetimes()
     found = margins.margins(first, second, times) if (times := chosen_times([first, second], at)) else []
-    return Comparison(comparer.same_units, comparer.clashes, any_lifetime, given_lifetimes, found, designs)
+    steady = comparer.long_run() if isinstance(comparer, DependentComparer) else long_run(comparer)
+    return Comparison(comparer.same_units, comparer.clashes, any_lifetime, given_lifetimes, found, steady, designs)
 
 
 def compare(first: Network, second: Network, *, at: Any = None, budget: Number = BUDGET) -> Comparison:

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from netrel.designs.design import Design
+from netrel.dynamics.composite import Composite
 from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import ANY, Law
@@ -45,12 +46,12 @@ class Finding:
     reason: str | None = None  # why it is not proved
 
 
-def _finding(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:
+def finding_of(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:
     verdict = "crossing" if crossings else SIDES.get(sign, "undecided" if reason else "equal")
     return Finding(verdict, reason is None, method, SIDES.get(sign), crossings, reason=reason)
 
 
-def _measure(finding: Finding, curves: TwoCurves) -> Finding:
+def measured(finding: Finding, curves: TwoCurves) -> Finding:
     if finding.ahead_at_start:
         finding.stretches = curves.stretches(1 if finding.ahead_at_start == "first" else -1, finding.crossings)
         finding.unreliability_at_crossings = curves.unreliability(finding.crossings)
@@ -61,28 +62,36 @@ class Comparer:
     """Two designs in one form, in which units of one name and law are one kind."""
 
     def __init__(self, first: Design, second: Design, budget: float) -> None:
-        self.designs, self.budget, self.prover = (first, second), budget, Prover()
-        self.amounts = [{(unit.name, unit.law): n for unit, n in design.units.items()} for design in self.designs]
+        self.given, self.budget, self.prover = (first, second), budget, Prover()
+        self.amounts = [{(unit.name, unit.law): n for unit, n in design.units.items()} for design in self.given]
         self.kinds: dict[Kind, Unit] = {}
         ours = {name: law for name, law in self.amounts[0]}  # noqa: C416
         self.clashes = [name for name, law in self.amounts[1] if ours.get(name, law) != law]
         for side, amounts in zip(SIDES.values(), self.amounts):
             for name, law in amounts:
                 self.kinds.setdefault((name, law), Unit(f"{name} ({side})" if name in self.clashes else name, ANY))
-        self.match = Match.of(first, second, lambda unit: self.kinds[unit.name, unit.law])
+        self.designs = self.topologies()
+        self.match = Match.of(*self.designs, self.kind_of)
         self.whole = Rivals(self.match.form, *self.match.roots)
         self.dominance: Dominance | None = None
         self.deadline = time.monotonic() + budget
+
+    def topologies(self) -> tuple[Design, Design]:
+        """The designs that `any_lifetime` is about."""
+        return self.given
+
+    def kind_of(self, unit: Unit) -> Unit:
+        return self.kinds[unit.name, unit.law]
 
     @property
     def same_units(self) -> bool:
         ours, theirs = self.amounts
         return ours.keys() == theirs.keys() and all(same_amount(n, theirs[kind]) for kind, n in ours.items())
 
-    def attempt(self, proof: Callable[[], T], share: float = 1.0) -> T | str:
+    def attempt(self, proof: Callable[[], T], share: float = 1.0, at_least: float = 0.0) -> T | str:
         """The result of a proof that may take this share of the time that is left, or the reason that there is none."""
         try:
-            with precision(128), time_budget(share * (self.deadline - time.monotonic())):
+            with precision(128), time_budget(max(at_least, share * (self.deadline - time.monotonic()))):
                 return proof()
         except OutOfTime:
             return f"no proof was reached in {self.budget:g} s; a larger --budget may find one"
@@ -90,19 +99,19 @@ class Comparer:
             return str(error)
 
     def any_lifetime(self) -> Finding:
-        found = self.attempt(self.prove_for_any, 1.0 if any(design.unknown for design in self.designs) else 0.6)
+        found = self.attempt(self.prove_for_any, 1.0 if any(design.unknown for design in self.given) else 0.6)
         if len(self.whole.leaves) == 1:
             first, second = (Survival(self.match.form, root) for root in self.match.roots)
             curves = TwoCurves(first, second, q_marks(), 1.0, witnesses.affordable(self.whole, 3000))
-            return _measure(
-                _finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else found, curves
+            return measured(
+                finding_of(*curves.crossings(), "numerical", found) if isinstance(found, str) else found, curves
             )
         if not isinstance(found, str):
             return found
         seen = witnesses.candidates(self.whole) if self.whole.leaves else {}
         if len(seen) == 2:
             return Finding("crossing", False, "numerical", witnesses=self.named(seen), reason=found)
-        return _finding(next(iter(seen), 0), [], "numerical", found)
+        return finding_of(next(iter(seen), 0), [], "numerical", found)
 
     def prove_for_any(self) -> Finding:
         core = self.match.core()
@@ -113,7 +122,7 @@ class Comparer:
             if not signs.crossings:
                 self.dominance = Dominance(signs.start, signs.method, strict=not signs.touches)
             if not signs.crossings or len(self.whole.leaves) == 1:
-                result = _finding(signs.start, [float(q) for q in signs.crossings], signs.method)
+                result = finding_of(signs.start, [float(q) for q in signs.crossings], signs.method)
                 result.touches = [float(q) for q in signs.touches] if len(self.whole.leaves) == 1 else []
                 return result
             ends = [Fraction(0), *signs.crossings, Fraction(1)]
@@ -131,7 +140,7 @@ class Comparer:
             if found.sign and not found.strict and not any(core.at_chances(point) for point in seen.values()):
                 raise NoProof("one design is never worse, but no point was found where it is better")
         self.dominance = found
-        return _finding(found.sign, [], found.method)
+        return finding_of(found.sign, [], found.method)
 
     def confirmed(self, core: Rivals, points: list[witnesses.Witness]) -> Finding:
         # What is confirmed is what will be printed: each value as its shortest decimal.
@@ -151,9 +160,15 @@ class Comparer:
         if first.unknown or second.unknown:
             return None
         found = self.attempt(lambda: timeline.prove(self.prover, first, second, self.dominance))
-        timed = bool(first.timed or second.timed)
+        curves = self.curves()
+        result = finding_of(*curves.crossings(), "numerical", found) if isinstance(found, str) else finding_of(*found)
+        return measured(result, curves)
+
+    def curves(self) -> TwoCurves:
+        first, second = self.given
         with np.errstate(all="ignore"):
-            marks = time_marks(first, second) if timed else np.ones(1)
-        curves = TwoCurves(first.survival, second.survival, marks, math.inf, witnesses.affordable(self.whole, 3000))
-        result = _finding(*curves.crossings(), "numerical", found) if isinstance(found, str) else _finding(*found)
-        return _measure(result, curves)
+            marks = time_marks(first, second) if first.timed or second.timed else np.ones(1)
+        composite = any(isinstance(unit.law, Composite) for design in self.given for unit in design.leaves)
+        return TwoCurves(
+            first.survival, second.survival, marks, math.inf, witnesses.affordable(self.whole, 3000), composite
+        )

@@ -12,7 +12,7 @@ from netrel.designs.design import Design
 from netrel.errors import LimitError, NetrelError
 from netrel.laws.numbers import Number
 from netrel.output.exports import Record
-from netrel.output.labels import at_words
+from netrel.output.labels import at_words, life_label
 from netrel.output.pages import Page, Table
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
 from netrel.questions.compare.findings import BUDGET
@@ -84,7 +84,10 @@ def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[
     """The names, best first, and what they are ranked by."""
     axes = {design.axis if design.evaluable else None for design in designs.values()}
     if axes == {"time"} and all(summary.mean is not None for summary in summaries.values()):
-        return sorted(designs, key=lambda name: -(summaries[name].mean or 0)), "mean life"
+        return sorted(designs, key=lambda name: -(summaries[name].mean or 0)), life_label("mean", designs.values())
+    if axes == {"time"} and all(summary.long_run for summary in summaries.values()):
+        downs = {name: summary.long_run.unavailability for name, summary in summaries.items() if summary.long_run}
+        return sorted(designs, key=downs.__getitem__), "long-run availability"
     if axes <= {"fixed", "q"}:
         odds = {name: log_odds(d, 0.1) for name, d in designs.items()}
         return sorted(designs, key=odds.__getitem__), "reliability at q = 0.1" if "q" in axes else "reliability"

@@ -13,6 +13,7 @@ from netrel.designs.design import Design
 from netrel.designs.quantiles import time_of
 from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
+from netrel.laws.repair import Renewed
 from netrel.numerics.logs import Array, Pair, complement
 from netrel.numerics.roots import first_reached
 from netrel.proofs.witnesses import lead
@@ -42,7 +43,11 @@ def time_marks(first: Design, second: Design) -> Array:
     log_f = np.concatenate([tail, [math.log(0.5)], complement(tail)])
     marks = [time_of(design, log_s, log_f) for design in (first, second) if design.timed]
     # Fixed units can hold a design's chances to a narrow band, so some units' own lives count too.
-    marks += [unit.law.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60])) for unit in (first.timed + second.timed)[:3]]
+    marks += [
+        unit.law.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60]))
+        for unit in (first.timed + second.timed)[:3]
+        if not isinstance(unit.law, Renewed)
+    ]
     found = _rising(np.concatenate([[1.0], *marks]))
     return found[(found > 1e-300) & (found < 1e300)]
 
@@ -54,9 +59,12 @@ def q_marks() -> Array:
 class TwoCurves:
     """Two designs along time or q, up to `end`. `marks` pace both their lives, and a grid has about `points` points."""
 
-    def __init__(self, first: Survival, second: Survival, marks: Array, end: float, points: int) -> None:
+    def __init__(
+        self, first: Survival, second: Survival, marks: Array, end: float, points: int, composite: bool = False
+    ) -> None:
         self.first, self.second, self.end, self.points = first, second, end, points
         self.marks = marks
+        self.composite = composite  # then values are good to eight digits, and only down to 1e-30
 
     def at(self, t: Array) -> tuple[Pair, Pair]:
         return self.first.logs(t, deep=False), self.second.logs(t, deep=False)
@@ -70,6 +78,10 @@ class TwoCurves:
         t = self.grid(self.points)
         first, second = self.at(t)
         ahead = np.where(np.maximum(np.minimum(*first), np.minimum(*second)) > -640, lead(first, second), 0)
+        if self.composite:
+            ahead = np.where(
+                (np.abs(ahead) > 1e-7) & (np.maximum(np.minimum(*first), np.minimum(*second)) > -70), ahead, 0
+            )
         t, ahead = t[ahead != 0], ahead[ahead != 0]
         turns = np.flatnonzero(np.diff(np.sign(ahead)))
         rising = np.sign(ahead[turns + 1])

@@ -1,10 +1,14 @@
 """A comparison in words that can be pasted into a review."""
 
+import math
+
 from netrel.designs.design import Design
 from netrel.output.digits import apart, chance, listing, number
 from netrel.output.labels import amounts, in_units
 from netrel.output.pages import Table
+from netrel.questions.compare.dependent import LongRunFinding
 from netrel.questions.compare.findings import Finding
+from netrel.questions.compare.margins import times_less
 from netrel.questions.compare.stretches import Stretch
 
 NEGLIGIBLE = 1e-15  # a lead in reliability that no decision should rest on
@@ -59,8 +63,10 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool) -> s
         return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
     if finding.verdict == "equal":
         return f"{both} are equally reliable{always} (proved)."
+    if finding.method == "none":
+        return f"Which of {both} fails first cannot be said: {finding.reason}."
     if finding.verdict == "undecided":
-        return f"No difference was found between {both} {_status(finding)}."
+        return f"{both} showed no difference {_status(finding)}."
     winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
     margin = _margin(finding.stretches[0], unit) if timed else ""
     return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
@@ -80,6 +86,8 @@ def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
             f"Which topology is better depends on the lifetime laws {status}. With chances of failure {first}, "
             f"{names['first']} wins; with {second}, {names['second']} wins."
         ]
+    if finding.verdict == "crossing" and not finding.crossings:
+        return [f"Which is the better depends on the lifetime laws and the time {status}."]
     if finding.verdict == "crossing":
         digits = apart(finding.crossings, 5)
         where = listing([chance(q, digits) for q in finding.crossings])
@@ -100,10 +108,25 @@ def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dic
     """The conclusion first, and then whether it holds for any law."""
     names, (first, second) = dict(zip(("first", "second"), designs)), designs.values()
     lines = _any(any_lifetime, names, alone=given_lifetimes is None)
+    if first.renewed or second.renewed:  # what holds without repair says nothing of these designs
+        lines = []
     if given_lifetimes:
         timed = bool(first.timed or second.timed)
-        lines.insert(0, _given(given_lifetimes, names, first.time_unit or second.time_unit, timed))
-    return lines
+        lines.insert(
+            0,
+            "Up to the first failure, " * ((first.renewed or second.renewed) and given_lifetimes.method != "none")
+            + _given(given_lifetimes, names, first.time_unit or second.time_unit, timed),
+        )
+    return lines or _any(any_lifetime, names, alone=True)
+
+
+def long_run(finding: LongRunFinding, designs: dict[str, Design]) -> str:
+    status = "(proved)" if finding.proved else "(not proved)"
+    if finding.verdict not in ("first", "second"):
+        return f"In the long run they are down as much {status}."
+    winner, loser = list(designs)[:: 1 if finding.verdict == "first" else -1]
+    margin = times_less(abs(math.log(finding.ratio))) if 0 < finding.ratio < math.inf else "infinitely less"
+    return f"In the long run, {winner} is down {margin} than {loser} {status}."
 
 
 def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Design]) -> list[str]:

@@ -10,15 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
+from netrel.designs import availability
 from netrel.designs.design import Design
 from netrel.designs.quantiles import typical_time
 from netrel.errors import BadValue, LimitError, suggest
 from netrel.laws.numbers import Number, whole
+from netrel.laws.repair import schedule_of
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
 from netrel.output.exports import Record
 from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
+from netrel.output.uptime import is_tested
 from netrel.questions.importance.measures import Places
 from netrel.questions.result import OfOneDesign
 from netrel.running import no_collection
@@ -70,14 +73,20 @@ class Importance(OfOneDesign):
         rows = [{"unit": kind, **dict(zip(MEASURES, v))} for kind, v in zip(self._kinds, values)]
         return _sorted(rows, self._by if self._by in MEASURES[:2] else "criticality")
 
+    def _subject(self, t: float | None) -> str:
+        if not self._design.renewed:
+            return self._name + at_words(t, self._design)
+        settled = " at the end of a period of tests" if is_tested(self._design) else " in the long run"
+        return f"The unavailability of {self._name}{at_words(t, self._design) or settled}"
+
     def _page(self) -> Page:
-        name, design, top = self._name, self._design, self._top
+        top = self._top
         page: Page = []
         for column, t in enumerate(self.at):
             ranked, totals = self.ranked(column), self.totals(column)
             shown = f"; the top {top} of {len(ranked):,} places" if len(ranked) > top else ""
             page += [
-                f"{name}{at_words(t, design)}, by {_NAMES[self._by]}{shown}:",
+                f"{self._subject(t)}, by {_NAMES[self._by]}{shown}:",
                 Table(
                     ["place", "unit", *_TITLES],
                     [[r["place"], r["unit"], *_measure_cells(r, MEASURES)] for r in ranked[:top]],
@@ -120,7 +129,7 @@ class Importance(OfOneDesign):
             log_axis(ax, "x")
         ax.margins(x=0.25)
         more = f" (top {len(rows)} of {len(self.places):,})" if len(self.places) > len(rows) else ""
-        dress(ax, f"{self._name}{at_words(self.at[column], self._design)}", f"{_NAMES[self._by]}{more}")
+        dress(ax, self._subject(self.at[column]), f"{_NAMES[self._by]}{more}")
 
 
 def _measure_cells(row: dict[str, Any], measures: Sequence[str]) -> list[str]:
@@ -160,7 +169,15 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     design, shown = design_of(network), whole(top, "top")
     if (measure := str(by).lower().replace("-", "_")) not in MEASURES:
         raise BadValue(f"there is no measure called {by!r}. {suggest(str(by), MEASURES)}")
-    if (times := design.asked_times(at)) is None:
+    times = design.asked_times(at)
+    # A repaired design is ranked by its unavailability: in the long run, unless a time is chosen and can be had.
+    settled = design.renewed and (times is None or (at is None and bool(availability.obstacle(design))))
+    if design.renewed:
+        availability.check(design, long_run=settled)
+    if settled:
+        schedule = schedule_of(unit.law for unit in design.units)
+        times = [schedule.period if schedule else 1.0]
+    elif times is None:
         times = [typical_time(design)]
     fixed = design.axis == "fixed"
     t = np.zeros(1) if fixed else design.times(times)
@@ -176,7 +193,7 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         )
     measures, totals = np.zeros((4, len(run.paths), len(t))), np.zeros((2, len(run.kinds), len(t)))
     measures[2:] = 1  # a unit that cannot matter changes no risk
-    for piece, tables in run.survival.tables(t):
+    for piece, tables in run.survival.tables(t, settled=settled):
         with np.errstate(all="ignore"):
             found = run.measures(tables)
         for table, values in zip(measures, found):
@@ -188,7 +205,7 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         sure = piece.start + np.flatnonzero(tables.fails[-1] == -np.inf)  # no risk, so no ratio of risks
         measures[1:, :, sure], totals[1][:, sure] = np.nan, np.nan
     birnbaum, criticality, raw, rrw = measures
-    when: list[Any] = [None] if fixed else list(times)
+    when: list[Any] = [None] if fixed or settled else list(times)
     name = design.name or "network"
     return Importance(
         when, run.paths, run.units, birnbaum, criticality, raw, rrw, run.kinds, totals, design, name, shown, measure

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from netrel.designs.design import Design
+from netrel.designs.design import Design, Uptime
 from netrel.errors import LimitError
 from netrel.evaluate import adjoints, balls
 from netrel.evaluate.batches import Tables
@@ -30,12 +30,12 @@ class Places:
     """A design written out with a unit for each place. The `live` places are those that can matter."""
 
     def __init__(self, design: Design) -> None:
-        block, places = write_out(design.block)
+        block, places = write_out(design.expanded)
         self.paths, self.units = [place.path for place in places], [place.unit.name for place in places]
         self.kinds = {name: i for i, name in enumerate(dict.fromkeys(self.units))}
         # Where each kind stands in one place only, the design is already written out.
-        distinct = len(self.kinds) == len(places)
-        self.survival = survival = (design if distinct else Design(block)).survival
+        distinct = len(self.kinds) == len(places) and not design.causes and not design.has_pools
+        self.survival = survival = (design.uptime if distinct else Uptime(block)).survival
         self.kind_of = np.array([self.kinds[name] for name in self.units], np.intp)
         # What fails at a place is its unit; or, on a link that fails by length, the whole length.
         whole = {node.inputs[0]: i for i in survival.order if isinstance(node := survival.form.nodes[i], Power)}

@@ -12,7 +12,7 @@ from netrel.errors import BadValue
 from netrel.numerics.logs import Array
 from netrel.output.digits import apart, number, reliability
 from netrel.output.exports import Record, by_time, public_fields
-from netrel.output.labels import LIFE, axis_label, in_units, time_cell, works_word
+from netrel.output.labels import axis_label, in_units, life_label, time_cell, works_word
 from netrel.output.pages import Page, Table
 from netrel.questions.result import OfOneDesign
 
@@ -42,6 +42,18 @@ class Estimate:
     exact_unreliability: float | None
 
 
+@dataclass(frozen=True)
+class RepairEstimate(Estimate):
+    """Also those that are down at that time, and their share of the time down until then."""
+
+    unavailability: float
+    unavailability_interval: Interval
+    exact_unavailability: float | None
+    mean_unavailability: float
+    mean_unavailability_interval: Interval
+    exact_mean_unavailability: float | None
+
+
 @dataclass(repr=False, eq=False)
 class Simulation(OfOneDesign):
     """What is not defined, or cannot be found exactly, is None."""
@@ -68,7 +80,7 @@ class Simulation(OfOneDesign):
         if self.mean is not None:
             rows = [
                 [
-                    in_units(LIFE[key], design),
+                    in_units(life_label(key, [design]), design),
                     number(getattr(self, key)),
                     _interval(getattr(self, f"{key}_interval")),
                     number(getattr(self, f"exact_{key}")),
@@ -97,7 +109,23 @@ class Simulation(OfOneDesign):
         return [
             *page,
             Table([axis_label(design), "failures", works_word(design), level, "exact"], rows, 0) if rows else "",
+            self._downtime_table(level),
         ]
+
+    def _downtime_table(self, level: str) -> Table | str:
+        rows = [
+            [
+                time_cell(row.t),
+                key.replace("_", " "),
+                number(getattr(row, key)),
+                _interval(getattr(row, f"{key}_interval")),
+                number(getattr(row, f"exact_{key}")),
+            ]
+            for row in self.at
+            if isinstance(row, RepairEstimate)
+            for key in ("unavailability", "mean_unavailability")
+        ]
+        return Table([axis_label(self._design), "", "simulated", level, "exact"], rows, 2) if rows else ""
 
     def _record(self) -> Record:
         return {key: value for key, value in public_fields(self).items() if key != "sample"}

@@ -28,6 +28,8 @@ def over_exact(ax: Axes, found: "Simulation", density: bool = False) -> None:
     lives = np.sort(found.sample)
     finite = lives[(lives > 0) & (lives < np.inf)]
     low, middle, high = np.quantile(finite, [0.002, 0.5, 0.995]) if finite.size else (0, 1, 1)
+    if design.renewed and found.mean is None:  # later failures were not waited for
+        low, middle, high = 0, *[max(row.t or 1 for row in found.at)] * 2
     wide = high > 60 * middle
     t = np.geomspace(low, high, 201) if wide else np.linspace(0, high, 201)
     failed = np.searchsorted(lives, t, "right") / len(lives)

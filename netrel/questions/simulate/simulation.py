@@ -5,28 +5,34 @@ import pickle
 import secrets
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from functools import cached_property
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
-from netrel.designs import curves, moments
+from netrel.designs import availability, curves, moments
 from netrel.designs.design import Design
+from netrel.designs.histories import Historian
 from netrel.designs.moments import if_possible
 from netrel.designs.quantiles import round_times, spread
 from netrel.designs.sampling import Sampler
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number, positive, probability, whole
+from netrel.laws.repair import Renewed
 from netrel.numerics.logs import Array
-from netrel.questions.simulate.estimates import Estimate, Interval, Simulation
-from netrel.questions.simulate.tally import KEPT, Tally, run_job
+from netrel.questions.simulate.estimates import Estimate, Interval, RepairEstimate, Simulation
+from netrel.questions.simulate.tally import KEPT, Tally, player_of, run_job
 
 RUNS = 100_000
 MAX_RUNS = 10**12
 _PILOT = 10_000
+_PILOT_EVENTS = 10_000  # in each of its runs
+_MAX_EVENTS = 3e8  # to wait for first failures
 
 
 def _proportion(hits: int, n: int, tail: float) -> Interval:
@@ -42,13 +48,16 @@ class _Plan:
 
     def __init__(self, design: Design, result: Simulation, at: Sequence[float] | None) -> None:
         self.design, self.result, self.timed = design, result, design.axis == "time"
-        self.sampler = Sampler(design.block)
-        self.sampler.check()
+        self.sampler = player_of(design)
+        self.patience = 0.0  # how long a repaired design's first failure is waited for
+        if isinstance(self.sampler, Sampler):
+            self.sampler.check()
         try:
-            self.exact = design.survival is not None
+            self.exact = design.survival.logs(np.zeros(1)) is not None
         except LimitError:
             self.exact = False
-            result.notes.append("The design is too large to solve exactly, so there are no exact values.")
+            what = "Its first failure has no exact law" if design.renewed else "The design cannot be solved exactly"
+            result.notes.append(f"{what}, so there are no exact values of that.")
         if self.exact and self.timed:
             result.exact_mean, result.exact_std = if_possible(moments.mean, design), if_possible(moments.std, design)
         self.asked = [0.0] if design.axis == "fixed" else self.round_times() if at is None else at
@@ -56,11 +65,28 @@ class _Plan:
 
     @cached_property
     def pilot(self) -> Array:
-        size = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT))
-        return run_job(self.sampler, self.result.seed, 2**62, size, np.empty(0), size).sample
+        if isinstance(self.sampler, Historian):
+            size, patience = 300, _PILOT_EVENTS / self.sampler.pace
+        else:
+            size, patience = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT)), 0.0
+        return run_job(self.sampler, self.result.seed, 2**62, size, np.empty(0), size, patience).sample
+
+    def draws(self) -> float:
+        """About how many lives or events one run takes. For a repaired design, this settles the `patience`."""
+        if isinstance(self.sampler, Sampler):
+            return self.sampler.draws
+        pace, runs, horizon = self.sampler.pace, self.result.runs, self.times.max(initial=0)
+        if not pace * horizon * runs < 100 * _MAX_EVENTS:
+            raise LimitError(
+                f"these runs would take {pace * horizon * runs:.2g} events. Use fewer runs, or an earlier --at."
+            )
+        mean = self.result.exact_mean or float(self.pilot.mean())
+        if pace * mean * runs < _MAX_EVENTS:
+            self.patience, horizon = 2000 * mean, max(horizon, mean)
+        return self.sampler.size + pace * horizon
 
     def round_times(self) -> list[float]:
-        if self.exact or not self.timed:
+        if self.exact or not self.timed or self.design.renewed:
             return round_times([self.design])
         lives = self.pilot[(self.pilot > 0) & (self.pilot < np.inf)]
         return spread(*np.quantile(lives, [0.002, 0.95])) if lives.size else [1.0]
@@ -70,7 +96,7 @@ class _Plan:
         """Whether the variance is infinite or, where it is not known, whether some unit's is."""
         if self.result.exact_std is not None:
             return self.result.exact_std == math.inf
-        heavy = (unit for unit in self.design.timed if not unit.law.in_balls)
+        heavy = (unit for unit in self.design.timed if not unit.law.in_balls and not isinstance(unit.law, Renewed))
         return any(if_possible(moments.std, Design(unit)) in (None, math.inf) for unit in heavy)
 
     def runs_for(self, error: float, z: float) -> int:
@@ -150,11 +176,12 @@ def simulate(
         result.runs = plan.runs_for(float(positive(error, "the error")), z)
     if result.runs > MAX_RUNS:
         raise LimitError(f"{result.runs:.3g} runs is past the limit of {MAX_RUNS:.0e}. Allow a larger error.")
-    size = int(np.clip(2**24 / plan.sampler.draws, min(plan.sampler.batch, 2**28 / plan.sampler.draws), 2**17))
+    draws = plan.draws()
+    size = int(np.clip(2**24 / draws, max(1, min(plan.sampler.batch, 2**28 / draws)), 2**17))
     sampler = plan.sampler if executor is None else pickle.dumps(Design(design.block))
     starts = range(0, result.runs, size)
     jobs = (
-        (sampler, result.seed, i, min(size, result.runs - start), plan.times, max(0, KEPT - start))
+        (sampler, result.seed, i, min(size, result.runs - start), plan.times, max(0, KEPT - start), plan.patience)
         for i, start in enumerate(starts)
     )
     tallies = in_order(run_job, jobs, executor, "Simulating", len(starts))
@@ -163,7 +190,9 @@ def simulate(
         for tally in tallies:
             total.add(tally)
     result.sample = total.sample
-    if plan.timed:
+    if design.renewed and total.endless and result.exact_mean != math.inf:
+        result.notes.append("Its first failure is too far off to wait for in every run, so its mean is not estimated.")
+    elif plan.timed:
         _moments(result, total, tail, z, plan.unbounded)
     n = total.n
     exact = np.exp(curves.logs(design, plan.times)).T.tolist() if plan.exact else [(None, None)] * len(plan.times)
@@ -171,7 +200,33 @@ def simulate(
         working = (n - failed) / n, _proportion(n - failed, n, tail)
         when = None if design.axis == "fixed" else t
         result.at.append(Estimate(when, failed, *working, failed / n, _proportion(failed, n, tail), s, f))
+    if design.renewed:
+        result.at = _with_downtime(design, result.at, total, tail, z)
     return result
+
+
+def _with_downtime(design: Design, rows: list[Estimate], total: Tally, tail: float, z: float) -> list[Estimate]:
+    n, t, found = total.n, design.times([row.t for row in rows]), []
+    exact: Any = [(None, None)] * len(rows)
+    with suppress(LimitError):
+        exact = np.c_[np.exp(availability.logs(design, t)[1]), availability.mean_unavailability(design, t)].tolist()
+    for row, (down, shares, squares), (at_once, on_average) in zip(rows, total.downs.T.tolist(), exact):
+        mean = shares / n
+        half = z * math.sqrt(max(squares / n - mean**2, 0) / max(n - 1, 1))
+        # A run is down for no larger a share than all of it, so the runs that failed bound what was not seen.
+        interval = (max(0.0, mean - half), mean + half) if row.failures >= 30 else (0.0, row.unreliability_interval[1])
+        found.append(
+            RepairEstimate(
+                **vars(row),
+                unavailability=down / n,
+                unavailability_interval=_proportion(int(down), n, tail),
+                exact_unavailability=at_once,
+                mean_unavailability=mean,
+                mean_unavailability_interval=interval,
+                exact_mean_unavailability=on_average,
+            )
+        )
+    return list(found)
 
 
 def _moments(result: Simulation, total: Tally, tail: float, z: float, unbounded: bool) -> None:

@@ -11,6 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from netrel.designs.design import Design
+from netrel.designs.histories import Historian
 from netrel.designs.sampling import Sampler
 from netrel.numerics.logs import Array
 
@@ -27,6 +29,7 @@ class Tally:
     failures: Array
     endless: bool
     sample: Array
+    downs: Array  # for a repaired design, by time: the runs that are down, and Σ and Σ² of their shares of time down
 
     def add(self, other: "Tally") -> None:
         """Move both sets of sums to the joint mean."""
@@ -34,6 +37,7 @@ class Tally:
         mean = self.mean + (other.mean - self.mean) * other.n / n
         self.sums = self._about(mean) + other._about(mean)
         self.n, self.mean, self.failures = n, mean, self.failures + other.failures
+        self.downs = self.downs + other.downs
         self.endless |= other.endless
         self.sample = np.concatenate([self.sample, other.sample[: KEPT - len(self.sample)]])
 
@@ -45,17 +49,36 @@ class Tally:
 
 
 @lru_cache(maxsize=2)
-def _unpacked(design: bytes) -> Sampler:
-    return Sampler(pickle.loads(design).block)
+def _unpacked(design: bytes) -> Sampler | Historian:
+    return player_of(pickle.loads(design))
 
 
-def run_job(sampler: Sampler | bytes, seed: int, number: int, runs: int, times: Array, keep: int) -> Tally:
+def player_of(design: Design) -> Sampler | Historian:
+    return Historian(design.expanded) if design.renewed else Sampler(design.expanded)
+
+
+def run_job(
+    sampler: Sampler | Historian | bytes,
+    seed: int,
+    number: int,
+    runs: int,
+    times: Array,
+    keep: int,
+    patience: float = 0,
+) -> Tally:
+    """A repaired design is followed to the last of the times, and for its first failure up to `patience`."""
     sampler = _unpacked(sampler) if isinstance(sampler, bytes) else sampler
-    lives = sampler.sample(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), runs)
+    random, downs = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), np.zeros((3, len(times)))
+    if isinstance(sampler, Historian):
+        lives, down, downtime = sampler.play(random, runs, times, patience)
+        shares = np.where(times[:, None] > 0, downtime / np.maximum(times, 1e-300)[:, None], down)
+        downs = np.array([down, shares, shares**2]).sum(axis=2)
+    else:
+        lives = sampler.sample(random, runs)
     failures, sample = np.array([np.count_nonzero(lives <= t) for t in times], int), lives[:keep].copy()
     with np.errstate(all="ignore"):
         mean = float(lives.mean())
         lives -= mean
         squares = lives * lives
         sums = np.array([squares.sum(), np.einsum("i,i", squares, lives), np.einsum("i,i", squares, squares)])
-    return Tally(runs, mean, sums, failures, mean == math.inf, sample)
+    return Tally(runs, mean, sums, failures, mean == math.inf, sample, downs)

@@ -1,0 +1,76 @@
+"""Playing out a pool, event by event, for many instances at once."""
+
+import numpy as np
+
+from netrel.laws.lifetimes import Law
+from netrel.laws.pools import PoolRule
+from netrel.numerics.logs import Array
+
+
+def one_at_a_time(rule: PoolRule, lives: Array, random: np.random.Generator) -> Array:
+    """The life of a standby in which one member runs. `lives` has a row for each member; a missing one has life 0."""
+    until, going, dormant = lives[0].copy(), np.ones(lives.shape[1], bool), float(rule.dormant)
+    for life in lives[1:]:
+        spent = np.where(until < np.inf, dormant * np.where(until < np.inf, until, 0), np.inf)
+        called = going & (life > spent)
+        going &= ~called | (random.random(len(life)) < float(rule.switch))
+        taken = called & going
+        until[taken] += life[taken] - spent[taken]
+    return until
+
+
+class PoolRun:
+    """Rows are instances, and columns are members. A member has so much life `left`, and runs, waits or is down."""
+
+    def __init__(self, rule: PoolRule, lives: Array, sizes: Array, random: np.random.Generator) -> None:
+        self.rule, self.random, self.sizes = rule, random, sizes
+        self.left, self.now = lives.copy(), np.zeros(len(lives))
+        self.alive = np.arange(lives.shape[1]) < sizes[:, None]
+        self.running = self.alive & (np.arange(lives.shape[1]) < rule.k if rule.standby else True)
+        self.ended = np.zeros(len(lives), bool)  # by a change-over that did not work
+        self.repair: tuple[Law, float] | None = None  # the law of a repaired member, and the mean time to repair
+
+    def is_up(self, rows: Array | slice = slice(None)) -> Array:
+        return (self.alive[rows].sum(axis=1) >= self.rule.k) & ~self.ended[rows]
+
+    def keep(self, rows: Array) -> None:
+        for name in ("sizes", "left", "now", "alive", "running", "ended"):
+            setattr(self, name, getattr(self, name)[rows])
+
+    def step(self, rows: Array, until: float) -> Array:
+        """Take each of these instances to its next event, or to `until`. Returns those that met an event."""
+        rule, alive, running, left = self.rule, self.alive[rows], self.running[rows], self.left[rows]
+        working = alive.sum(axis=1)
+        strain = (self.sizes[rows] / np.maximum(working, 1)) ** float(rule.load)
+        speed = np.where(running, strain[:, None], float(rule.dormant) * alive)
+        waits = np.where(alive & (left <= 0), 0, np.where(speed > 0, left / np.where(speed > 0, speed, 1), np.inf))
+        member = (waits - 1e-300 * ~running).argmin(axis=1)  # at a tie, a dead spare is found before it is called
+        failure, mending = waits[np.arange(len(rows)), member], np.full(len(rows), np.inf)
+        if self.repair:  # repair has no memory, so its clock can be drawn afresh at each event
+            busy = np.minimum(self.sizes[rows] - working, rule.crews or np.inf)
+            mending = self.random.standard_exponential(len(rows)) * self.repair[1] / busy
+        wait = np.minimum(np.minimum(failure, mending), until - self.now[rows])
+        met = np.minimum(failure, mending) < until - self.now[rows]
+        self.now[rows] += wait
+        self.left[rows] = left - speed * np.where(met | (until < np.inf), wait, 0)[:, None]
+        failed, mended = met & (failure <= mending), rows[met & (mending < failure)]
+        self.alive[rows[failed], member[failed]] = self.running[rows[failed], member[failed]] = False
+        if self.repair:
+            fresh = (~self.alive[mended]).argmax(axis=1)
+            self.alive[mended, fresh], self.left[mended, fresh] = True, self.repair[0].draw(self.random, len(mended))
+        self._call_spares(rows[met])
+        return rows[met]
+
+    def _call_spares(self, rows: Array) -> None:
+        waiting = self.alive[rows] & ~self.running[rows]
+        short = waiting.any(axis=1) & ((self.running[rows].sum(axis=1) < self.rule.k) | (not self.rule.standby))
+        self.running[rows[short], waiting[short].argmax(axis=1)] = True
+        self.ended[rows[short]] |= self.random.random(short.sum()) >= float(self.rule.switch)
+
+    def lives(self) -> Array:
+        """When each instance first stops."""
+        rows = np.flatnonzero(self.is_up())
+        while rows.size:
+            rows = self.step(rows, np.inf)
+            rows = rows[self.is_up(rows)]
+        return self.now

@@ -1,0 +1,42 @@
+"""Giving each pool of a form its law, so that it becomes a leaf."""
+
+from netrel.dynamics.automata import pool_member
+from netrel.dynamics.chain_laws import BySize, FirstPassage, RepairedPool
+from netrel.dynamics.composite import Composite
+from netrel.dynamics.spares import Spares
+from netrel.errors import LimitError
+from netrel.laws.repair import Renewed
+from netrel.model.blocks import Unit
+from netrel.reduce.form import Form, Leaf, Pool
+
+
+def _law(form: Form, index: int, node: Pool) -> Composite:
+    rule = node.rule
+    try:
+        if isinstance(pool_member(form, node)[0].law, Renewed):
+            return RepairedPool(form, index)
+        return (
+            BySize(form, index, FirstPassage)
+            if rule.load and not isinstance(rule.count, int)
+            else FirstPassage(form, index)
+        )
+    except LimitError as error:
+        leaves = (form.nodes[inner] for inner in form.below(index))
+        repaired = any(isinstance(leaf, Leaf) and isinstance(leaf.unit.law, Renewed) for leaf in leaves)
+        if rule.k == 1 and rule.standby and not repaired:
+            return Spares(form, index)
+        raise LimitError(f"a pool ({rule}) has no exact law, since {error}. Use `netrel simulate`.") from None
+
+
+def with_pool_laws(form: Form, root: int) -> int:
+    """The same node, with each pool as one unit. Nothing below it may be shared."""
+    if not form.has_pools:
+        return root
+    new: dict[int, int] = {}
+    for index in form.below(root):
+        node = form.nodes[index]
+        inputs = [new[inner] for inner in node.inputs]
+        new[index] = index if inputs == list(node.inputs) else form.rebuilt(node, inputs)
+        if isinstance(pool := form.nodes[new[index]], Pool):
+            new[index] = form.add(Leaf(Unit(pool.place or f"pool ({pool.rule})", _law(form, new[index], pool))))
+    return new[root]

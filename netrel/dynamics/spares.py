@@ -1,0 +1,172 @@
+"""The life of a standby block in which one member runs, for any laws.
+
+A block that has lasted to T lasts, with one more spare of life X that has aged at the speed d, to
+max(T, X + (1 − d) T) (Cha, Mi and Yun 2008). So if g is the density of T, and f and F are the spare's,
+
+    g′(t) = g(t) F(d t) + p ∫ g(u) f(t − (1 − d) u) du,  over u from 0 to t,
+
+where p is the chance that the change-over works. Every term is positive. A spare that has died is passed over.
+"""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netrel.dynamics.composite import Composite
+from netrel.errors import LimitError, NetrelError
+from netrel.evaluate.survival import Survival
+from netrel.laws.lifetimes import Unknown
+from netrel.laws.pools import PoolRule
+from netrel.laws.sizes import masses
+from netrel.numerics.densities import Density
+from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.logs import Array, complement, log_of
+from netrel.numerics.markov import Readings
+from netrel.numerics.quadrature import log_integrals
+from netrel.reduce.form import Pool
+from netrel.running import progress
+
+MAX_SPARES = 500
+_STEPS = np.array([0, 3, 12, 60, 680.0])  # the edges of the first panels, in log distance from an end
+
+
+class _Life(NamedTuple):
+    """Part of a law: its density, and the log of its mass at time 0 and at never."""
+
+    density: Density
+    at_start: float
+    never: float
+
+    @property
+    def ends(self) -> float:
+        """The log chance that it ends at all."""
+        return float(np.logaddexp(self.at_start, self.density.tails(np.zeros(1))[1][0]))
+
+
+class _Member(NamedTuple):
+    survival: Survival
+    life: _Life
+
+
+def _member(survival: Survival) -> _Member:
+    def log_density(t: Array) -> Array:
+        works, _, hazard = survival.with_hazard(t)
+        return np.where(works == -np.inf, -np.inf, works + hazard)
+
+    units = [unit for unit, _ in survival.leaves()]
+    if unknown := [unit.name for unit in units if isinstance(unit.law, Unknown)]:
+        raise NetrelError(f"a standby has no curve along q, as its spares start late. Give {unknown[0]!r} a law.")
+    (start,), (at_start,) = survival.logs(np.zeros(1))
+    (never,), _ = survival.logs(np.zeros(1), settled=True)
+    half = np.array([np.logaddexp(start, never) - math.log(2)])
+    middle = float(Inverse(survival.logs).times(log_wear(half, complement(half)))[0])
+    corners = [float(corner) for unit in units for corner in unit.law.corners]
+    return _Member(
+        survival, _Life(Density(log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never)
+    )
+
+
+def _convolved(so_far: Density, spare: Density, dormant: float, t: Array) -> Array:
+    """log ∫ g(u) f(t − (1 − d) u) du. The range is cut at each corner, and each half of a piece is taken from its end."""
+    cuts = [np.full_like(t, corner) for corner in so_far.corners] + [t]
+    cuts += [(t - corner) / (1 - dormant) for corner in spare.corners[1:] if dormant < 1]
+    points = np.sort(np.clip(cuts, 0, t), axis=0)
+    piece, owner = np.nonzero(np.diff(points, axis=0) > 0)
+    anchor = np.r_[points[piece, owner], points[piece + 1, owner]]
+    reach = np.r_[half := (points[piece + 1, owner] - points[piece, owner]) / 2, -half]
+    owner = np.tile(owner, 2)
+    spare_age = (t[owner] - anchor) + dormant * anchor  # at each anchor, with no rounding where that is t
+
+    def log_f(y: Array, which: Array) -> Array:
+        step = reach[which, None] * np.exp(-y)
+        return (
+            so_far(anchor[which, None] + step)
+            + spare(spare_age[which, None] - (1 - dormant) * step)
+            + np.log(np.abs(step))
+        )
+
+    halves = np.repeat(np.arange(len(owner)), len(_STEPS) - 1)
+    found = log_integrals(
+        log_f, np.tile(_STEPS[:-1], len(owner)), np.tile(_STEPS[1:], len(owner)), halves, 1e-11, 120, group=owner
+    )
+    return np.r_[found.value, np.full(len(t) - len(found.value), -np.inf)]
+
+
+def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
+    dormant, log_switch, own = float(rule.dormant), log_of(rule.switch), spare.life.density
+
+    def log_density(t: Array) -> Array:
+        taken_over = np.logaddexp(_convolved(so_far.density, own, dormant, t), so_far.at_start + own(t))
+        dead = spare.survival.logs(dormant * t)[1] if dormant else spare.life.at_start
+        return np.logaddexp(so_far.density(t) + dead, log_switch + taken_over)
+
+    corners = [(1 - dormant) * a + b for a in so_far.density.corners for b in own.corners] + so_far.density.corners
+    corners += [corner / dormant for corner in own.corners if dormant]
+    density = Density(log_density, corners, so_far.density.middle + own.middle)
+    never = np.logaddexp(so_far.never, log_switch + so_far.ends + spare.life.never)
+    return _Life(density, so_far.at_start + spare.life.at_start, never)
+
+
+class Spares(Composite):
+    """Its life is the sum of the ways to end: out of members, at each size; or at a change-over that does not work."""
+
+    words = "a standby"
+
+    @cached_property
+    def life(self) -> _Life:
+        node = self.form.nodes[self.root]
+        assert isinstance(node, Pool)
+        rule, count = node.rule, node.rule.count or len(node.inputs)
+        chances = {count: 1.0} if isinstance(count, int) else dict(masses(count, MAX_SPARES, 1e-42))
+        if (largest := max(chances)) > MAX_SPARES:
+            raise LimitError(
+                f"a standby of {largest:,} is past the limit of {MAX_SPARES} for its laws. Use `netrel simulate`."
+            )
+        with np.errstate(all="ignore"):
+            known = {index: _member(Survival(self.form, index)) for index in set(node.inputs)}
+            members = [known[index] for index in node.inputs * (largest // len(node.inputs))]
+            stages = [members[0].life]
+            for member in members[1:]:
+                progress("Adding spares", len(stages), largest)
+                stages.append(_with_spare(stages[-1], member, rule))
+            exactly = np.log([chances.get(n, 0.0) for n in range(largest + 1)])
+            stuck = np.r_[np.logaddexp.accumulate(exactly[::-1])[::-1][1:], -np.inf] + log_of(1 - rule.switch)
+
+            def log_ending(n: int, t: Array) -> Array:
+                """The chance that the block ends when its first n members are spent, at time t."""
+                alive = members[n].survival.logs(float(rule.dormant) * t)[0] if stuck[n] > -np.inf else np.zeros_like(t)
+                return np.logaddexp(exactly[n], stuck[n] + alive)
+
+            ways = [(n, stage) for n, stage in enumerate(stages, 1) if max(exactly[n], stuck[n]) > -np.inf]
+            density = stages[-1].density
+            if len(ways) > 1 or exactly[0] > -np.inf:
+                density = Density(
+                    lambda t: np.logaddexp.reduce([stage.density(t) + log_ending(n, t) for n, stage in ways], axis=0),
+                    density.corners,
+                    stages[0].density.middle,
+                )
+            at_start = np.logaddexp.reduce(
+                [exactly[0], *(stage.at_start + log_ending(n, np.zeros(1))[0] for n, stage in ways)]
+            )
+            life = _Life(density, at_start, np.logaddexp.reduce([exactly[n] + stage.never for n, stage in ways]))
+            if not abs(np.logaddexp(life.ends, life.never)) < 3e-9:
+                raise LimitError("the life of a standby cannot be convolved to eight digits. Use `netrel simulate`.")
+        return life
+
+    def readings(self, t: Array) -> Readings:
+        life = self.life
+        with np.errstate(all="ignore"):
+            before, after = life.density.tails(t)
+            # At time 0 the density is a power of t, whose limit two points show.
+            near, nearer = life.density(np.array([1e-270, 1e-290]))
+            first = nearer if abs(near - nearer) < 1e-6 else np.inf if nearer > near else -np.inf
+            return Readings(
+                np.logaddexp(after, life.never),
+                np.logaddexp(before, life.at_start),
+                np.where(t > 0, life.density(t), first),
+            )
+
+    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        return self.life.never, complement(np.array([self.life.never]))[0], -np.inf

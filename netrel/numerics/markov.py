@@ -1,0 +1,187 @@
+"""Transient probabilities of a continuous-time Markov chain, to full relative accuracy however stiff it is.
+
+Nothing is subtracted. Uniformisation (Jensen 1953) steps a discrete chain, and weighs its steps by Poisson
+chances. Once the surviving mass has settled into one shape, the rest is a plain exponential. A small chain that
+settles too slowly is taken over long times by squaring (`numerics.squaring`).
+"""
+
+import heapq
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.numerics.logs import Array, complement, log_sum
+from netrel.numerics.squaring import Flow, Spread
+from netrel.running import check_time
+
+MAX_DENSE = 600  # states
+
+
+class Readings(NamedTuple):
+    """Logarithms: of the chances of being up and down, and of the rate at which the first turns into the second."""
+
+    up: Array
+    down: Array
+    flux: Array
+
+
+@dataclass
+class Chain:
+    """States 0, 1, … with moves between them. Mass that leaves by an `exit` is down for ever."""
+
+    source: Array
+    target: Array
+    rate: Array
+    exit: Array  # for each state, its rate of leaving
+    start: Array  # and its chance at time 0; the rest, `lost`, has already left
+    lost: float
+    is_up: Array
+
+    @cached_property
+    def total_rate(self) -> Array:
+        return np.bincount(self.source, self.rate, len(self.exit)) + self.exit
+
+    @cached_property
+    def rewards(self) -> Array:
+        """What each state adds to each of the `Readings`."""
+        failing = self.is_up[self.source] & ~self.is_up[self.target]
+        flux = self.exit + np.bincount(self.source, self.rate * failing, len(self.exit))
+        return np.array([self.is_up, ~self.is_up, flux], float)
+
+    def read(self, spread: Spread) -> Readings:
+        up, down, flux = np.log(spread.shape @ self.rewards.T).T + spread.log_mass
+        return Readings(up, np.logaddexp(down, np.log(spread.lost)), flux)
+
+    @cached_property
+    def flow(self) -> Flow:
+        rates = np.zeros((len(self.exit),) * 2)
+        np.add.at(rates, (self.source, self.target), self.rate)
+        return Flow(rates, self.exit)
+
+    def spread(self, copies: int) -> Spread:
+        """The start, so many times over."""
+        return Spread.of(np.tile(self.start, (copies, 1)), np.full(copies, self.lost))
+
+
+def _log_scales(chain: Chain) -> Array:
+    """For each state, the log chance of the likeliest path to it. Dividing by that keeps rare states from underflow."""
+    moves: list[list[tuple[float, int]]] = [[] for _ in chain.exit]
+    costs = np.log(chain.total_rate[chain.source] / chain.rate)
+    for source, target, cost in zip(chain.source.tolist(), chain.target.tolist(), costs.tolist()):
+        moves[source].append((cost, target))
+    best: dict[int, float] = {}
+    queue = sorted((-math.log(p), state) for state, p in enumerate(chain.start.tolist()) if p)
+    while queue:
+        cost, state = heapq.heappop(queue)
+        if state not in best:
+            best[state] = cost
+            for more, target in moves[state]:
+                if target not in best:
+                    heapq.heappush(queue, (cost + more, target))
+    return -np.array([best.get(state, 0.0) for state in range(len(moves))])
+
+
+class Transient:
+    """The `Readings` of a chain at any times. It takes steps only as they are needed, and keeps their readings."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, size = chain, len(chain.exit)
+        self.pace = 1.25 * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
+        with np.errstate(all="ignore"):
+            scales = _log_scales(chain)
+            self.shape, self.log_size = np.exp(np.log(chain.start) - scales), 0.0
+            weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
+            self.shifts = np.nan_to_num(weights.max(axis=1), neginf=0)
+            self.weights = np.exp(weights - self.shifts[:, None])
+            self.move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
+        self.stay = 1 - chain.total_rate / self.pace
+        self.steps = np.empty((4, 0))  # the log of each reward, and of the rate of leaving, before each step
+        self.settled = False
+        self.most_steps = 2**11 if size < 30 else 2**14 if size <= MAX_DENSE else 2**30 // (len(self.move) + 4000)
+
+    def _double(self) -> None:
+        chain, before, shape = self.chain, self.shape, self.shape
+        count = max(64, self.steps.shape[1])
+        sums, log_sizes = np.empty((count, 4)), np.empty(count)
+        for step in range(count):
+            sums[step], log_sizes[step] = self.weights @ shape, self.log_size
+            shape = shape * self.stay + np.bincount(chain.target, shape[chain.source] * self.move, len(shape))
+            if step % 8 == 7:
+                check_time()
+                self.log_size += math.log(top := shape.max())
+                shape /= top
+        self.steps = np.c_[self.steps, np.log(sums).T + log_sizes + self.shifts[:, None]]
+        self.shape = shape
+        shares = (self.weights * before / (self.weights @ before)[:, None] > 1e-17).any(axis=0)
+        self.settled = bool(((np.abs(shape - before) <= 1e-12 * shape) | ((shape < before) & ~shares)).all())
+
+    def _reach(self, steps: float) -> float:
+        """How many steps the Poisson weights of a mean number of them can matter for."""
+        return steps + 10 * math.sqrt(steps) + 40 + min(len(self.stay), 1000)
+
+    def _weighed(self, mean_steps: Array, table: Array) -> Array:
+        """Σ Poisson(k) × table[k], for each mean. Times near each other are taken together."""
+        k = np.arange(table.shape[1])
+        log_factorial = np.array([math.lgamma(n + 1) for n in range(len(k))])
+        result, order = np.empty((3, len(mean_steps))), np.argsort(mean_steps)
+        for start in range(0, len(order), step := max(1, min(32, 2**19 // len(k)))):
+            check_time()
+            some = order[start : start + step]
+            size = min(len(k), int(self._reach(mean_steps[some[-1]])))
+            chances = (
+                np.where(k[:size, None], k[:size, None] * np.log(mean_steps[some]), 0) - log_factorial[:size, None]
+            )
+            chances -= chances.max(axis=0)
+            result[:, some] = [log_sum(chances + row[:size, None]) for row in table] - log_sum(chances)
+        return result
+
+    def _with_lost(self, steps: Array) -> Array:
+        lost = np.logaddexp.accumulate(np.r_[np.log(self.chain.lost), steps[3, :-1] - math.log(self.pace)])
+        return np.array([steps[0], np.logaddexp(steps[1], lost), steps[2]])
+
+    def _once_settled(self, t: Array) -> Array:
+        """Every reading now falls by one factor at each step, so the Poisson sum is an exponential."""
+        last, known = self.steps[:, -1], self.steps.shape[1] - 1
+        log_mass = np.logaddexp(last[0], last[1])
+        log_decay = last[3] - log_mass
+        loss = math.exp(log_decay) / self.pace  # in one step
+        late = t * (1 - loss) > (known + 20 * math.sqrt(known) + 200) / self.pace
+        result = np.empty((3, len(t)))
+        if not late.all():
+            more = np.arange(1, max(2, self._reach(t[~late].max() * self.pace) - known))
+            table = self._with_lost(np.c_[self.steps, last[:, None] + more * math.log1p(-loss)])
+            result[:, ~late] = self._weighed(t[~late] * self.pace, table)
+        log_wear = log_decay + np.log(t[late] - known / self.pace * (-math.log1p(-loss) / loss if loss else 1))
+        wear = np.exp(log_wear)
+        gone = log_mass + np.where(log_wear < -40, log_wear, complement(-wear))
+        before = (
+            self._with_lost(self.steps)[1, -1] if last[3] > -np.inf else np.logaddexp(last[1], np.log(self.chain.lost))
+        )
+        result[:, late] = last[0] - wear, np.logaddexp(before, gone), last[2] - wear
+        return result
+
+    def at(self, t: Array) -> Readings:
+        with np.errstate(all="ignore"):
+            mean_steps = np.minimum(t * self.pace, 1e300)
+            needed = self._reach(mean_steps.max(initial=0))
+            while not self.settled and self.steps.shape[1] < min(needed, self.most_steps):
+                self._double()
+            if self.settled:
+                return Readings(*self._once_settled(t))
+            near = mean_steps + 10 * np.sqrt(mean_steps) + self._reach(0) <= self.steps.shape[1]
+            result = np.empty((3, len(t)))
+            result[:, near] = self._weighed(mean_steps[near], self._with_lost(self.steps))
+            if not near.all():
+                if len(self.stay) > MAX_DENSE:
+                    raise LimitError(
+                        f"its Markov chain has {len(self.stay):,} states, and rates too far apart to follow so long "
+                        f"(past {MAX_DENSE} states). Use `netrel simulate`."
+                    )
+                result[:, ~near] = self.chain.read(
+                    self.chain.flow.after(self.chain.spread(int((~near).sum())), t[~near])
+                )
+            return Readings(*result)
