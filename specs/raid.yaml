@@ -1,6 +1,7 @@
-time_unit: years
+mission: 5 years
 units:
-  disk: {weibull: {shape: 1.2, scale: 12}}
+  disk: {afr: 1.5%, repair: 24 h}       # a day to swap and rebuild from parity
+  mirrored: {afr: 1.5%, repair: 8 h}    # a mirror is copied back sooner
 designs:
-  raid6: {k_of_n: {k: 6, count: 8, of: disk}}                 # any two disks may fail
-  raid10: {series: {count: 4, of: {parallel: [disk, disk]}}}  # one of each pair may
+  raid6: {k_of_n: {k: 6, count: 8, of: disk, crews: 1}}     # any two disks may be down
+  raid10: {series: {count: 4, of: {parallel: [mirrored, mirrored]}}}   # one of each pair may

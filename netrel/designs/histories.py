@@ -231,7 +231,7 @@ class _Meshed(Process):
 
 
 class Outcomes(NamedTuple):
-    """Each run's first failure, infinite if it was not reached; and by time and run, whether it is down, and its time down."""
+    """Each run's first failure, infinite if not reached; and by time and run, whether it is down, and how long."""
 
     lives: Array
     down: Array

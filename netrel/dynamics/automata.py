@@ -220,7 +220,7 @@ def pool_member(form: Form, node: Pool) -> tuple[Unit, Fraction]:
     """A pool's one kind of unit, and the share of its failures that are its own."""
     inner, share = form.nodes[node.inputs[0]], Fraction(1)
     if isinstance(inner, Power):
-        inner, share = form.nodes[inner.inputs[0]], inner.length
+        share, inner = inner.length, form.nodes[inner.inputs[0]]
     if node.rule.count is None or not isinstance(inner, Leaf):
         raise LimitError("a standby or shared load is not of copies of one unit")
     return inner.unit, share

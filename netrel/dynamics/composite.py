@@ -2,12 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Hashable, Sequence
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
 
-from netrel.laws.lifetimes import Law
+from netrel.laws.lifetimes import Law, constant_rate
+from netrel.laws.sizes import Count
 from netrel.numerics.logs import Array, Pair, tidy
 from netrel.numerics.markov import Readings
-from netrel.reduce.form import Form, Gate, Leaf
+from netrel.reduce.form import Form, Gate, Leaf, Node, Pool
 
 
 def signature(form: Form, root: int) -> Hashable:
@@ -26,16 +28,45 @@ def signature(form: Form, root: int) -> Hashable:
     return found[root]
 
 
+class Stage(NamedTuple):
+    """The rate of leaving a stage of a life, and the part of that which leads to the next; the rest ends the life."""
+
+    leaving: Fraction
+    onward: Fraction
+
+
+Stages = tuple[Stage, ...]
+
+
+def _stages(form: Form, node: Node) -> Stages | None:
+    """Those of a small pool of units with constant rates: like ones under any rule, or unlike ones in cold standby."""
+    if not isinstance(node, Pool) or isinstance(node.rule.count, Count) or (node.rule.count or len(node.inputs)) > 30:
+        return None
+    rule, members = node.rule, [form.nodes[index] for index in node.inputs]
+    rates: Any = [constant_rate(member.unit.law) if isinstance(member, Leaf) else None for member in members]
+    if None in rates or rule.load.denominator > 1:
+        return None
+    if isinstance(size := rule.count, int):
+        speeds = [rule.wear(working, size) for working in range(size, rule.k - 1, -1)]
+        stages = [Stage(rates[0] * (runs + waits), rates[0] * (runs * rule.switch + waits)) for runs, waits in speeds]
+    elif rule.k == 1 and not rule.dormant:
+        stages = [Stage(rate, rate * rule.switch) for rate in rates]
+    else:
+        return None
+    return *stages[:-1], Stage(stages[-1].leaving, Fraction(0))
+
+
 class Composite(Law):
     """The law of one node of a form, taken as a unit. It is worked out when it is first evaluated."""
 
-    in_balls = False
     words = "a composite unit"
 
     def __init__(self, form: Form, root: int) -> None:
         self.form, self.root = form, root
         self.key = type(self).__name__, signature(form, root)
         self.hash = hash(self.key)
+        self.stages = _stages(form, form.nodes[root])
+        self.in_balls = self.stages is not None
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Composite) and self.key == other.key)

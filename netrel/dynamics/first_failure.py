@@ -10,7 +10,7 @@ from netrel.dynamics.chain_laws import BySize, FirstPassage
 from netrel.dynamics.pools import with_pool_laws
 from netrel.errors import LimitError
 from netrel.laws.lifetimes import Availability
-from netrel.laws.repair import Renewed
+from netrel.laws.repair import Renewed, first_failure_of
 from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.reduce.decisions import FAILED, WORKING
@@ -59,7 +59,7 @@ class _Splitter:
         if isinstance(node, Leaf):
             if not isinstance(node.unit.law, Renewed):
                 raise LimitError(f"{node.unit.name!r} has only an availability; give it a lifetime and a `repair`")
-            return form.add(Leaf(Unit(node.unit.name, node.unit.law.life)))
+            return form.add(Leaf(Unit(node.unit.name, first_failure_of(node.unit.law))))
         if isinstance(node, Shared):
             return (yield self.life(node.inputs[0]))
         in_series = (isinstance(node, Gate) and node.series) or (isinstance(node, Copies) and node.k is None)

@@ -1,5 +1,7 @@
 """Giving each pool of a form its law, so that it becomes a leaf."""
 
+from typing import Any
+
 from netrel.dynamics.automata import pool_member
 from netrel.dynamics.chain_laws import BySize, FirstPassage, RepairedPool
 from netrel.dynamics.composite import Composite
@@ -7,7 +9,23 @@ from netrel.dynamics.spares import Spares
 from netrel.errors import LimitError
 from netrel.laws.repair import Renewed
 from netrel.model.blocks import Unit
+from netrel.numerics.logs import Array
+from netrel.numerics.markov import Readings
 from netrel.reduce.form import Form, Leaf, Pool
+
+
+class _Unsolved(Composite):
+    """A pool that proofs can reason about, but that cannot be evaluated."""
+
+    def __init__(self, form: Form, root: int, reason: str) -> None:
+        super().__init__(form, root)
+        self.reason = reason
+
+    def readings(self, t: Array) -> Readings:
+        raise LimitError(self.reason)
+
+    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        raise LimitError(self.reason)
 
 
 def _law(form: Form, index: int, node: Pool) -> Composite:
@@ -25,7 +43,7 @@ def _law(form: Form, index: int, node: Pool) -> Composite:
         repaired = any(isinstance(leaf, Leaf) and isinstance(leaf.unit.law, Renewed) for leaf in leaves)
         if rule.k == 1 and rule.standby and not repaired:
             return Spares(form, index)
-        raise LimitError(f"a pool ({rule}) has no exact law, since {error}. Use `netrel simulate`.") from None
+        return _Unsolved(form, index, f"a pool ({rule}) has no exact law, since {error}. Use `netrel simulate`.")
 
 
 def with_pool_laws(form: Form, root: int) -> int:

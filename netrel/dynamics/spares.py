@@ -57,7 +57,7 @@ def _member(survival: Survival) -> _Member:
 
     units = [unit for unit, _ in survival.leaves()]
     if unknown := [unit.name for unit in units if isinstance(unit.law, Unknown)]:
-        raise NetrelError(f"a standby has no curve along q, as its spares start late. Give {unknown[0]!r} a law.")
+        raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a law.")
     (start,), (at_start,) = survival.logs(np.zeros(1))
     (never,), _ = survival.logs(np.zeros(1), settled=True)
     half = np.array([np.logaddexp(start, never) - math.log(2)])

@@ -16,7 +16,7 @@ import numpy as np
 from netrel.errors import BadValue, LimitError
 from netrel.laws.lifetimes import Fixed, Law, Unknown, constant_rate
 from netrel.laws.numbers import show
-from netrel.numerics.logs import Array, Pair, tidy
+from netrel.numerics.logs import Array, Pair, complement, tidy, times
 from netrel.numerics.periodic import Schedule
 from netrel.numerics.quadrature import log_integrals
 
@@ -153,6 +153,42 @@ class Tested(Renewed):
         tests, age = self._since_test(t)
         age = np.where(tests > 0, age, age + float(self.every - self.first))
         return *self._logs(np.full_like(t, np.inf), age), self.life.log_hazard_at(age)[None]
+
+
+@dataclass(frozen=True)
+class FirstOfTested(Law):
+    """The first failure of an ageing unit that each test makes new: it must outlast every interval so far."""
+
+    tested: Tested
+    in_balls = False
+
+    @property
+    def family(self) -> Hashable:
+        return self
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return (0.0,)
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        law, (tests, age) = self.tested, self.tested._since_test(t)
+        (first, every), (works, fails) = (
+            law.life.logs_at([float(law.first), float(law.every)])[0],
+            law.life.logs_at(age),
+        )
+        total = works + times(np.minimum(tests, 1), first) + times(np.clip(tests - 1, 0, 1e300), every)
+        return total[None], np.where(tests > 0, complement(total), fails)[None]
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        return self.tested.log_hazard(t)
+
+    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        works, fails = self.tested.life.logs_at([float(self.tested.every)])
+        return (works[0], fails[0], -np.inf) if fails[0] == -np.inf else super().settled(t)
+
+
+def first_failure_of(law: Renewed) -> Law:
+    return FirstOfTested(law) if isinstance(law, Tested) and not constant_rate(law.life) else law.life
 
 
 def renewed(life: Law, mttr: Fraction | None, every: Fraction | None = None, first: Fraction | None = None) -> Renewed:

@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from netrel.errors import BadValue
-from netrel.laws.lifetimes import Availability, Fixed, Weibull, constant_rate
+from netrel.laws.lifetimes import Availability, Fixed, Weibull
 from netrel.laws.numbers import Number, probability, show
 from netrel.laws.repair import Renewed
 from netrel.model import blocks
@@ -53,9 +53,10 @@ def causes(name: str, model: Model, size: int | None, members: tuple[str, ...] =
 
 
 def check_divisible(unit: Unit) -> None:
-    if isinstance(unit.law, Renewed) and not constant_rate(unit.law.life) and not isinstance(unit.law.life, Weibull):
+    """Under repair, rates are split. An ageing unit has none, unless each test makes the unit and its causes new."""
+    if isinstance(law := unit.law, Renewed) and (law.obstacle or not isinstance(law.life, Weibull)):
         raise BadValue(
-            f"{unit.name!r} is repaired or tested, so a common cause needs its life to be exponential or Weibull."
+            f"{unit.name!r} is repaired, so a common cause needs its life to be exponential. Give it a `rate`."
         )
 
 

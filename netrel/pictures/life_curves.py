@@ -138,7 +138,7 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
         ax.ticklabel_format(axis="y", useOffset=False)
     elif _far_apart([y[len(y) // 2] for y in heights]):
         log_axis(ax, "y")
-        ax.set_ylim(bottom=min(y[len(y) // 40] for y in heights if y[len(y) // 2] > 0) or None)
+        ax.set_ylim(bottom=min(y[len(y) // 40] for y in heights if y[len(y) // 2] > 0) / 3 or None)
     else:
         ax.set_ylim(0, None)
     ax.set_xlim(t[0], t[-1])

@@ -6,6 +6,7 @@ growth: ln y, y, y², and powers of t.
 """
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,13 +14,14 @@ from typing import Any
 
 from flint import arb
 
+from netrel.dynamics.composite import Composite, Stages
 from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Delayed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
-from netrel.proofs import law_balls
+from netrel.proofs import law_balls, stages
 from netrel.proofs.findings import NoProof
 from netrel.reduce.decisions import Diagram
 from netrel.reduce.form import Form
@@ -208,6 +210,36 @@ def _late_delayed(law: Delayed, approach: Approach) -> Germ:
     return Germ(approach, ball(constant).exp(), {((3, j), 1): c for j, c in enumerate(terms, 1)})
 
 
+def _late_stages(life: Stages, approach: Approach) -> Germ:
+    totals: Any = Counter()
+    for terms in stages.occupancies(life):
+        totals.update(terms)
+    slowest_first = sorted(totals, key=lambda key: (key[0], -key[1]))
+    first, *rest = (
+        Germ(
+            approach,
+            ball(totals[r, j]) * arb(approach.n * j).exp(),
+            _combine({((3, 1), 1): -r}, {(_Y, 1): Fraction(j)}, 1),
+        )
+        for r, j in slowest_first
+    )
+    return sum(rest, first)
+
+
+def _early_stages(life: Stages, approach: Approach) -> Germ:
+    """F is the integral of each stage's chance times its rate of ending the life."""
+    spread = stages.decay_range(life, approach.reach.union(0))
+    first, *rest = (
+        Germ(
+            approach,
+            ball(c * (stage.leaving - stage.onward) / j) * arb(approach.n * j).exp() * spread,
+            {(_Y, 1): Fraction(-j)},
+        )
+        for j, (stage, c) in enumerate(zip(life, stages.leading_factors(life)), 1)
+    )
+    return sum(rest, first)
+
+
 def _early(law: Law, approach: Approach) -> Germ:
     """F, as t falls to zero."""
     if isinstance(law, Lognormal):
@@ -227,6 +259,9 @@ def of_law(law: Law, approach: Approach) -> Germs:
     if isinstance(law, Uniform) and end in (law.low, law.high):
         small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
         return (small, small.rest()) if end == law.high else (small.rest(), small)
+    if isinstance(law, Composite) and law.stages and end in (0, math.inf):
+        small = (_late_stages if end else _early_stages)(law.stages, approach)
+        return (small, small.rest()) if end else (small.rest(), small)
     if isinstance(law, Delayed) and end in (law.location, math.inf):
         if end == math.inf:
             return (small := _late_delayed(law, approach)), small.rest()

@@ -6,9 +6,11 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_series
 
+from netrel.dynamics.composite import Composite
 from netrel.evaluate.balls import Chances, from_logs
 from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
+from netrel.proofs import stages
 
 
 def exactly(failed: Fraction) -> Chances:
@@ -19,6 +21,8 @@ def chances(law: Law, t: Fraction) -> Chances:
     """S and F at a time t ≥ 0."""
     if isinstance(law, Fixed):
         return exactly(1 - law.p)
+    if isinstance(law, Composite) and law.stages:
+        return stages.chances(law.stages, t)
     if isinstance(law, Delayed):
         return chances(law.law, max(t - law.location, Fraction(0)))
     if isinstance(law, Uniform):
@@ -63,6 +67,8 @@ def taylor(law: Law, t: arb, length: int) -> list[arb]:
         return [arb(0)] * length
     if isinstance(law, Uniform):
         return [ball(1 / (law.high - law.low)), *[arb(0)] * (length - 1)]
+    if isinstance(law, Composite) and law.stages:
+        return stages.taylor(law.stages, t, length)
     if isinstance(law, Delayed):
         return taylor(law.law, t - ball(law.location), length)
     x = arb_series([t, 1], prec=length + 1)

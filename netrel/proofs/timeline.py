@@ -50,8 +50,8 @@ def _certain(law: Law, start: Time, end: Time) -> bool | None:
 def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
     """The first sign that is not 0, the times at which it turns over, and the method."""
     laws = {unit.law for design in (first, second) for unit in design.leaves}
-    if any(isinstance(law, Composite) for law in laws):
-        raise NoProof("ball arithmetic does not cover repair, spares or shared loads")
+    if any(isinstance(law, Composite) and not law.in_balls for law in laws):
+        raise NoProof("found in floating point, since neither structure contains the other")
     corners: list[Time] = sorted({0, math.inf}.union(*(law.corners for law in laws)))
     pieces = list(itertools.pairwise(corners))
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):

@@ -35,14 +35,14 @@ def proof(file, parameters):
 
 def run():
     compileall.compile_dir(Path(find_spec("netrel").origin).parent, quiet=1)  # as pip does, but for editable installs
-    ours = measure(process, "-m", "netrel", "compare", str(SPECS / "raid.yaml"))
+    ours = measure(process, "-m", "netrel", "compare", str(SPECS / "unattended.yaml"))
     theirs, usage = (
         measure(process, "-c", "import repyability"),
         measure(process, "-X", "importtime", "-m", "netrel", "--help"),
     )
     heavy = [name for name in ("numpy", "scipy", "networkx", "matplotlib") if f" {name}\n" in usage.value]
     header("Whole processes", "Command", "netrel", "`import repyability`", "times faster")
-    row("`netrel compare specs/raid.yaml`", ours, theirs, ratio_of(theirs.seconds / ours.seconds))
+    row("`netrel compare specs/unattended.yaml`", ours, theirs, ratio_of(theirs.seconds / ours.seconds))
     row(f"`netrel --help`, which imports {', '.join(heavy) or 'no numerical library'}", usage, "", "")
     header("Proofs of the papers' examples", "Example", "netrel")
     for name, arguments in EXAMPLES.items():

@@ -93,7 +93,7 @@ def test_a_missing_extra(run, cluster, monkeypatch):
 @pytest.mark.skipif(sys.platform == "win32", reason="it signals a process group")
 @pytest.mark.parametrize("flags", [[], ["--workers", "2"]])
 def test_progress_shows_and_ctrl_c_stops_cleanly(flags):
-    command = [sys.executable, "-m", "netrel", "simulate", SPECS / "raid.yaml", "--runs", "1e9", *flags]
+    command = [sys.executable, "-m", "netrel", "simulate", SPECS / "unattended.yaml", "--runs", "1e9", *flags]
 
     def as_in_a_terminal():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -122,7 +122,9 @@ def test_losing_the_scheduler_midway_is_one_message():
         address = next(line for line in scheduler.stderr if "Scheduler at:" in line).split()[-1]
         with (
             started("dask", "worker", address, "--no-nanny", "--nthreads", 1, *local),
-            started("netrel", "simulate", SPECS / "raid.yaml", "--runs", "1e9", "--scheduler", address) as process,
+            started(
+                "netrel", "simulate", SPECS / "unattended.yaml", "--runs", "1e9", "--scheduler", address
+            ) as process,
         ):
             assert process.stderr.readline().startswith("Simulating: ")
             scheduler.kill()

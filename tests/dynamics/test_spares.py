@@ -92,10 +92,18 @@ def test_standby_is_proved_better_than_parallel_for_any_law_unless_its_switch_ca
     x = netrel.unit("x", X)
     found = netrel.compare(netrel.standby(x, x, switch=0.9), netrel.parallel(x, x))
     (t,) = found.given_lifetimes.crossings
-    assert 0.9 * t == close(-math.expm1(-t)) and not found.any_lifetime.proved
+    assert 0.9 * t == close(-math.expm1(-t)) and found.given_lifetimes.proved and not found.any_lifetime.proved
     assert netrel.compare(netrel.standby(x, x, dormant=1), netrel.parallel(x, x)).verdict == "equal"
 
 
 def test_a_shared_unit_cannot_be_a_spare():
     with pytest.raises(netrel.NetrelError, match="'bus' is shared"):
         load({"net": {"standby": ["x", "bus"]}}, {"x": X}, {"bus": X})
+
+
+@pytest.mark.parametrize("block", [netrel.standby(X, {"rate": 3}, switch=0.99), netrel.k_of_n(2, X, count=4, load=1)])
+def test_a_crossing_of_a_pool_of_constant_rates_is_proved(block):
+    other = netrel.unit("y", {"rate": 0.5})
+    found = netrel.compare(block, other).given_lifetimes
+    assert (found.proved, found.ahead_at_start, len(found.crossings)) == (True, "first", 1)
+    assert block.sf(found.crossings) == close(other.sf(found.crossings))

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from support.oracle import SPECS
 
-RAID, STATION = SPECS / "raid.yaml", SPECS / "pumping-station.yaml"
+RAID, STATION = SPECS / "unattended.yaml", SPECS / "pumping-station.yaml"
 
 
 NAMES = ["<b>A&B</b>", "$5 pump or $6", "[red]", "Насос", "=1+1", "_x"]

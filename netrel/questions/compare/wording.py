@@ -57,7 +57,7 @@ def _margin(stretch: Stretch, unit: str | None) -> str:
     return f" Its largest lead is {stretch.largest_gap:.3g}, at {where}." if stretch.largest_gap else ""
 
 
-def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool) -> str:
+def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brief: bool = False) -> str:
     both, always = listing(list(names.values())), " at all times" * timed
     if finding.verdict == "crossing":
         return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
@@ -68,7 +68,7 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool) -> s
     if finding.verdict == "undecided":
         return f"{both} showed no difference {_status(finding)}."
     winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
-    margin = _margin(finding.stretches[0], unit) if timed else ""
+    margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
     return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
 
 
@@ -115,7 +115,9 @@ def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dic
         lines.insert(
             0,
             "Up to the first failure, " * ((first.renewed or second.renewed) and given_lifetimes.method != "none")
-            + _given(given_lifetimes, names, first.time_unit or second.time_unit, timed),
+            + _given(
+                given_lifetimes, names, first.time_unit or second.time_unit, timed, first.renewed or second.renewed
+            ),
         )
     return lines or _any(any_lifetime, names, alone=True)
 

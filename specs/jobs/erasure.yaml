@@ -1,0 +1,6 @@
+name: 17+3 erasure code
+mission: 1 year
+units:
+  disk: {afr: 1.5%, repair: 24 h}
+designs:
+  vault: {k_of_n: {k: 17, count: 20, of: disk}}
