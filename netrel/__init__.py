@@ -14,7 +14,7 @@ _HOMES = {
     "api.builders": "absent from_networkx k_of_n parallel perfect series shared standby unit",
     "api.network": "Network",
     "api.specs": "Spec load loads",
-    "limits": "memory_limit",
+    "limits": "memory_limit tolerance",
     "questions.check": "check",
     "questions.compare.comparison": "compare",
     "questions.compare.ranking": "compare_all",
@@ -56,6 +56,7 @@ __all__ = [
     "standby",
     "summarize",
     "sweep",
+    "tolerance",
     "unit",
 ]
 
@@ -64,7 +65,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.api.builders import absent, from_networkx, k_of_n, parallel, perfect, series, shared, standby, unit
     from netrel.api.network import Network
     from netrel.api.specs import Spec, load, loads
-    from netrel.limits import memory_limit
+    from netrel.limits import memory_limit, tolerance
     from netrel.questions.check import check
     from netrel.questions.compare.comparison import compare
     from netrel.questions.compare.ranking import compare_all

@@ -13,6 +13,9 @@ Recursion = Generator[Any, Any, T]
 
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
 gigabytes: ContextVar[float] = ContextVar("gigabytes", default=4.0)
+relative_tolerance: ContextVar[float] = ContextVar("relative_tolerance", default=1e-6)
+enclosure_seconds: ContextVar[float] = ContextVar("enclosure_seconds", default=60.0)
+status: ContextVar[str] = ContextVar("status", default="")  # what long work has found so far
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 _stack_lock = threading.Lock()
 
@@ -23,7 +26,7 @@ class OutOfTime(Exception):
 
 def progress(task: str, done: int, total: int) -> None:
     if (report := listener.get()) is not None:
-        report(task, done, total)
+        report(f"{task}; so far {status.get()}" if status.get() else task, done, total)
 
 
 @contextmanager

@@ -270,7 +270,7 @@ def standby(
 
 def from_networkx(
     graph: nx.Graph,
-    source: Hashable | None = None,
+    source: Hashable | list[Hashable] | None = None,
     target: Hashable | None = None,
     link: Any = None,
     *,
@@ -287,7 +287,8 @@ def from_networkx(
         It is copied. If it is directed, links are one-way. A link or node carries its attribute `block`, if it has
         one.
     source, target : node, optional
-        The two nodes to join. By default, the graph's own attributes of these names.
+        The two nodes to join; any one of a list of sources will do.
+        By default, the graph's own attributes of these names.
     link : Network or law, optional
         What each link without a `block` carries.
     terminals : list of nodes or "all", optional
@@ -356,7 +357,9 @@ def from_networkx(
         if per in data and ("block" not in data or blocks.can_span(block)):
             block = blocks.span(block, data[per])
         links.append(wiring.Link(u, v, block, graph.is_directed() and data.get("two_way") is not True))
-    mesh = wiring.mesh(details, links, rest if source is None else [source, *rest])
+    if isinstance(source, list):
+        rest = wiring.any_source(details, links, source, [v for v in rest if v not in source or terminals != "all"])
+    mesh = wiring.mesh(details, links, rest if source is None or isinstance(source, list) else [source, *rest])
     if problem := wiring.unreachable(mesh):
         warn(problem)
     return _network(mesh, parts)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 import netrel
 from netrel.designs import availability, curves, formula, moments, quantiles
 from netrel.designs.availability import LongRun
+from netrel.designs.bounds import failure_bounds
 from netrel.designs.design import Design, floats, from_plain
 from netrel.designs.moments import standardised
 from netrel.designs.sampling import Sampler
@@ -127,7 +128,7 @@ class Network:
         >>> round(x.sf(1000), 6)
         0.367879
         """
-        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False)[0]))
+        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False, tail=0)[0]))
 
     def cdf(self, t: ArrayLike | None = None) -> Any:
         """The probability of having failed by a time. It is never found as 1 − sf.
@@ -149,7 +150,7 @@ class Network:
         >>> round(x.cdf(1e-30) * 1e33, 9)
         1.0
         """
-        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False)[1]))
+        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False, tail=1)[1]))
 
     def logsf(self, t: ArrayLike | None = None) -> Any:
         """The logarithm of `sf`, also where that underflows.
@@ -260,6 +261,30 @@ class Network:
         0.001
         """
         return _result(curves.all_curves(self._design, self._design.times(t)).hazard)
+
+    def bounds(self, t: ArrayLike | None = None) -> tuple[Any, Any]:
+        """A low and a high failure probability, between which the true one lies. With repair, the unavailability.
+
+        Parameters
+        ----------
+        t : number or array
+            The time. By default, any mission time.
+
+        Returns
+        -------
+        tuple
+            For a wide graph, as close as the tolerance, the memory and the budget allow.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> low, high = netrel.unit("x", 0.75).bounds()
+        >>> low < 0.25 < high
+        True
+        """
+        availability.check(self._design)
+        low, high = failure_bounds(self._design, self._design.times(t))
+        return _result(low), _result(high)
 
     def availability(self, t: ArrayLike | None = None) -> Any:
         """The probability of being up at a time. Without repair it is `sf`.

@@ -13,7 +13,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "times such as 720, 5y or 0..10:2; or q where laws are unknown",
     },
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
-    "--budget": {"metavar": "SECONDS", "help": "time to prove each comparison (default 20)"},
+    "--budget": {"metavar": "SECONDS", "help": "time for each proof (default 20), enclosure or search (default 60)"},
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
     "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
     "--confidence": {"metavar": "C", "help": "of the intervals and of --error (default 0.95)"},
@@ -31,12 +31,17 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
     "--scheduler": {"metavar": "ADDRESS", "help": "use a Dask cluster"},
-    "--memory": {"default": "4", "metavar": "GB", "help": "memory for solving a graph exactly (default 4)"},
+    "--memory": {"default": "4", "metavar": "GB", "help": "memory for solving or enclosing a graph (default 4)"},
+    "--tolerance": {
+        "default": "1e-6",
+        "metavar": "X",
+        "help": "how close the bounds on a wide graph must be (default 1e-6)",
+    },
     "--set": {"action": "append", "default": [], "metavar": "NAME=VALUE", "help": "override a parameter"},
     "--json": {"action": "store_true", "help": "print JSON, at full precision"},
     "--csv": {"action": "store_true", "help": "print CSV, at full precision"},
 }
-_TABLES = "--memory --set --json --csv"
+_TABLES = "--budget --tolerance --memory --set --json --csv"
 
 
 class Command(NamedTuple):
@@ -56,7 +61,7 @@ COMMANDS = {
         "compare_all",
         "all designs",
         "which design is better, from when to when, with a proof",
-        f"--at --budget --plot {_TABLES}",
+        f"--at --plot {_TABLES}",
     ),
     "simulate": Command(
         "simulate",
@@ -68,13 +73,13 @@ COMMANDS = {
         "sweep",
         "a spec",
         "designs over ranges of their parameters",
-        f"--over --at --budget --plot --workers --scheduler {_TABLES}",
+        f"--over --at --plot --workers --scheduler {_TABLES}",
     ),
     "importance": Command("importance", "each design", "which units matter most", f"--at --by --top --plot {_TABLES}"),
     "cuts": Command("cuts", "each design", "minimal cut sets, single points of failure first", f"--order {_TABLES}"),
     "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
     "report": Command(
-        "report", "all designs", "one self-contained HTML report", "--output --at --budget --memory --set"
+        "report", "all designs", "one self-contained HTML report", "--output --at --budget --tolerance --memory --set"
     ),
     "check": Command("check", "files", "find the faults in specs, and what they leave unused", "--set --json"),
     "schema": Command("schema", "nothing", "print the JSON Schema of a spec, for editors", "--json"),

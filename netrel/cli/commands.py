@@ -1,5 +1,6 @@
 """Running a command: its flags become keywords of the library's function, and the result is printed."""
 
+import inspect
 import secrets
 from argparse import Namespace
 from contextlib import ExitStack
@@ -15,7 +16,7 @@ from netrel.output.exports import as_json
 from netrel.output.pages import as_text
 from netrel.questions.result import ByDesign, Result
 
-_OWN_FLAGS = {"command", "spec", "more", "set", "json", "csv", "plot", "memory", "workers", "scheduler"}
+_OWN_FLAGS = {"command", "spec", "more", "set", "json", "csv", "plot", "memory", "tolerance", "workers", "scheduler"}
 
 
 def run(options: Namespace) -> str:
@@ -31,7 +32,12 @@ def run(options: Namespace) -> str:
         limits.enter_context(
             netrel.memory_limit(getattr(options, "memory", "4").upper().removesuffix("B").removesuffix("G"))
         )
+        limits.enter_context(
+            netrel.tolerance(getattr(options, "tolerance", "1e-6"), getattr(options, "budget", None) or 60)
+        )
         keywords, (specs, networks) = _keywords(options), select(options)
+        if "budget" not in inspect.signature(function).parameters:
+            keywords.pop("budget", None)
         if command.takes == "a spec" and len(specs) > 1:
             raise BadValue(f"{options.command} takes one spec. Put the designs in one file.")
         if hasattr(options, "workers"):

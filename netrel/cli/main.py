@@ -73,7 +73,7 @@ def main(arguments: list[str] | None = None) -> int:
         tell(error)
     except MemoryError:
         tell("the machine ran out of memory. Try a smaller design, or `netrel simulate`.")
-    except KeyboardInterrupt:
-        tell("Stopped.")
+    except KeyboardInterrupt as stop:
+        tell(" ".join(["Stopped.", *getattr(stop, "__notes__", ())]))
         return 130
     return 2

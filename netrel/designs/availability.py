@@ -100,7 +100,9 @@ def _long_run(design: Design) -> LongRun:
         up, down, frequency = np.exp(readings(np.ones(1)))[:, 0].tolist()
     hours = hours_in(design.time_unit)
     downtime = None if hours is None else down * float(YEAR / hours)
-    if any(isinstance(unit.law, Availability) and unit.law.rate is None and unit.law.p < 1 for unit in design.units):
+    if math.isnan(frequency) or any(
+        isinstance(unit.law, Availability) and unit.law.rate is None and unit.law.p < 1 for unit in design.units
+    ):
         return LongRun(down, downtime, None, None, None, up)
     mean_up, mean_down = (
         share / frequency if frequency else math.inf * share if share else 0.0 for share in (up, down)

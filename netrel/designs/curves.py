@@ -14,9 +14,9 @@ def _flat(t: Array) -> Array:
     return np.clip(t.ravel(), 0, _LAST)
 
 
-def logs(design: Design, t: Array, deep: bool = True) -> Pair:
-    """log S and log F. Before time 0 nothing has failed."""
-    works, fails = design.survival.logs(_flat(t), deep=deep)
+def logs(design: Design, t: Array, deep: bool = True, tail: int | None = None) -> Pair:
+    """log S and log F. Before time 0 nothing has failed. `tail` says if only one of the two is wanted."""
+    works, fails = design.survival.logs(_flat(t), deep=deep, **{"tail": tail} if design.enclosure else {})
     if (forever := t.ravel() == np.inf).any():
         works[forever], fails[forever] = at_the_end(design)
     return np.where(t < 0, 0.0, works.reshape(t.shape)), np.where(t < 0, -np.inf, fails.reshape(t.shape))

@@ -1,5 +1,7 @@
 """A design, with the results that are worth keeping: its reduced form and its survival function."""
 
+import math
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
 from functools import cached_property
@@ -8,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from netrel.designs import storage
+from netrel.designs.enclosure import Enclosure
 from netrel.dynamics.first_failure import first_failure
 from netrel.dynamics.pools import with_pool_laws
 from netrel.errors import BadValue, LimitError, NetrelError
@@ -20,7 +23,8 @@ from netrel.model.blocks import Block, Caused, Causes, Pool, Unit, bottom_up
 from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Form
+from netrel.reduce.form import Form, Wide
+from netrel.reduce.layers import TooWide
 from netrel.reduce.modules import untie
 from netrel.reduce.translate import translate
 from netrel.running import no_collection
@@ -163,10 +167,39 @@ class Design:
         with no_collection():
             if self.renewed:
                 return self._first_failure()
-            form = Form()
-            tied = translate(form, self.expanded)
+            form, tied = self.tied
+            if form.holds_wide(tied):
+                tied = translate(form := Form(), self.expanded, patient=True)
             root = with_pool_laws(form, untie(form, tied))
             return form, root if form.has_pools else tied, root
+
+    @cached_property
+    def tied(self) -> tuple[Form, int]:
+        """A form and the design's node, with its shared parts, its pools and any wide graph still in it."""
+        with no_collection():
+            return (form := Form()), translate(form, self.expanded)
+
+    @cached_property
+    def enclosure(self) -> Enclosure | None:
+        """The bounds that stand for the design, if it has a graph that is not solved exactly."""
+        if self.renewed or not (form := self.tied[0]).holds_wide(self.tied[1]):
+            return None
+        plans = [node.plan for node in form.nodes if isinstance(node, Wide)]
+        # A whole life needs late times too, at which bounds are loose; so it is solved exactly if it can be.
+        if (
+            self.axis != "fixed"
+            and not isinstance(self, Uptime)
+            and all(plan.exact_states < math.inf for plan in plans)
+        ):
+            with suppress(TooWide):
+                if self.reduced:
+                    return None
+        return Enclosure(*self.tied, self.title, float(sum(self.units.values())), self._exactly)
+
+    @property
+    def is_enclosed(self) -> bool:
+        """Whether the figures found so far are from bounds."""
+        return self.enclosure is not None and not self.enclosure.is_exact
 
     @property
     def has_life(self) -> bool:
@@ -189,11 +222,15 @@ class Design:
                 )
         raise LimitError(self.results["no life"])
 
-    @cached_property
-    def survival(self) -> Survival:
+    def _exactly(self) -> Survival:
         form, _, root = self.reduced
         with no_collection():
             return Survival(form, root)
+
+    @cached_property
+    def survival(self) -> Any:
+        """A `Survival`; or an `Enclosure`, which gives the same figures within the tolerance, or refuses."""
+        return self.enclosure or self._exactly()
 
     def asked_times(self, at: Any) -> list[float] | None:
         """The times of a question: those given, which may be text with units; else the mission; else None."""

@@ -13,6 +13,7 @@ from functools import partial
 
 import numpy as np
 
+from netrel.designs import bounds
 from netrel.designs.curves import at_the_end
 from netrel.designs.design import Design
 from netrel.designs.quantiles import life_span, quantiles, time_of
@@ -150,6 +151,12 @@ def _moments(design: Design, order: int) -> tuple[float, float, list[float]]:
     what = f"the {('mean', 'variance')[order - 1] if order < 3 else f'moment of order {order}'} of {design.title}"
     if design.axis != "time":
         raise NetrelError(f"{design.title} has no lifetime, so it has no moments. Give its units lifetime laws.")
+    if design.enclosure and design.is_enclosed:
+        low, high = bounds.life_bounds(design, mean)
+        raise LimitError(
+            f"{what} turns on late times, when its graph cannot be enclosed closely. "
+            f"Its mean is between {low:.4g} and {high:.4g}."
+        )
     if short := [unit for unit in design.leaves if unit.law.moments_in_reach < order]:
         raise LimitError(f"{what} turns, for {short[0].name!r}, on {short[0].law.beyond_reach}.")
     if (key := f"moments to {max(order, 2)}") not in design.results:

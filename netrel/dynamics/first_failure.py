@@ -6,6 +6,7 @@ any part is, so independent parts in series multiply, and only the redundant one
 
 import networkx as nx
 
+from netrel.dynamics.automata import too_large
 from netrel.dynamics.chain_laws import BySize, FirstPassage
 from netrel.dynamics.pools import with_pool_laws
 from netrel.errors import LimitError
@@ -23,6 +24,8 @@ _MOST_PIVOTS = 100
 
 def first_failure(form: Form, root: int) -> int:
     """The node of the time until `root` is first down. `root` must have the design's logic, with its shared parts."""
+    if form.holds_wide(root):
+        raise too_large()
     return unwind(_Splitter(form).life(root))
 
 

@@ -69,7 +69,7 @@ def _member(survival: Survival) -> _Member:
 
 
 def _convolved(so_far: Density, spare: Density, dormant: float, t: Array) -> Array:
-    """log ∫ g(u) f(t − (1 − d) u) du. The range is cut at each corner, and each half of a piece is taken from its end."""
+    """log ∫ g(u) f(t − (1 − d) u) du. It is cut at each corner, and each half of a piece is taken from its end."""
     cuts = [np.full_like(t, corner) for corner in so_far.corners] + [t]
     cuts += [(t - corner) / (1 - dormant) for corner in spare.corners[1:] if dormant < 1]
     points = np.sort(np.clip(cuts, 0, t), axis=0)

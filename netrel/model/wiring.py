@@ -64,6 +64,26 @@ def mesh(nodes: Mapping[Hashable, Mapping[str, Any]], links: Sequence[Link], ter
     return Mesh(graph, tuple(terminals))
 
 
+def any_source(
+    nodes: dict[Hashable, Any], links: list[Link], sources: Sequence[Hashable], targets: Sequence[Hashable]
+) -> list[Hashable]:
+    """Add a node that never fails and is joined to each source, and return the terminals with it first."""
+    if missing := [source for source in sources if source not in nodes]:
+        raise BadValue(f"the graph has no node {missing[0]!r}. {suggest(str(missing[0]), map(str, nodes))}", "source")
+    if not sources:
+        raise BadValue("the list of sources is empty. Name at least one node.", "source")
+    hub = "any source"
+    while hub in nodes:
+        hub += "'"
+    nodes[hub] = {}
+    if all("pos" in nodes[source] for source in sources):
+        nodes[hub]["pos"] = tuple(
+            sum(axis) / len(sources) for axis in zip(*(nodes[source]["pos"] for source in sources))
+        )
+    links += [Link(hub, source, PERFECT, False) for source in dict.fromkeys(sources)]
+    return [hub, *targets]
+
+
 def is_one_way(graph: nx.MultiGraph, link: Mapping[str, Any]) -> bool:
     return graph.is_directed() and "two_way" not in link
 

@@ -51,6 +51,8 @@ def by_time(record: Any, **labels: Any) -> Iterator[Record]:
             if key.endswith("_interval"):
                 name = key.removesuffix("_interval")
                 row[f"{name}_low"], row[f"{name}_high"] = value or (None, None)
+            elif key == "bounds":
+                row["bound_low"], row["bound_high"] = value
             elif key == "long_run":
                 row |= {f"long_run_{name}": figure for name, figure in (value or {}).items()}
             elif not isinstance(value, list | dict) and key not in labels:

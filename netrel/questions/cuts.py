@@ -16,7 +16,8 @@ from netrel.output.exports import Record
 from netrel.output.pages import Page, Table
 from netrel.questions.result import OfOneDesign
 from netrel.reduce.decisions import FAILED, WORKING, Diagram
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Power, Shared
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Power, Shared, Wide
+from netrel.reduce.layers import Nearest
 from netrel.reduce.translate import translate
 from netrel.running import no_collection
 
@@ -144,13 +145,18 @@ def _families(form: Form, root: int, order: int) -> Family:
             found[index] = inputs[0]
         elif isinstance(node, Gate):
             found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
-        elif isinstance(node, Kernel):
+        elif isinstance(node, Kernel | Wide):
             # One shared unit may stop several inputs, so those cost nothing until the sets are joined.
             costs = [
                 order + 1 if not family else 0 if inner in shared else min(map(len, family))
                 for inner, family in zip(node.inputs, inputs)
             ]
-            sets = _input_cuts(node.diagram, costs, order)
+            diagram = (
+                node.diagram
+                if isinstance(node, Kernel)
+                else node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
+            )
+            sets = _input_cuts(diagram, costs, order)
             found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
         if tied or FAILED in node.inputs:
             found[index] = _minimal(found[index])

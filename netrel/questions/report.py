@@ -50,7 +50,7 @@ def _figures(svgs: Sequence[tuple[str, str]], extra: str = "") -> str:
 def _weakest(name: str, design: Design, at: Sequence[float]) -> Page:
     try:
         return replace(importance(Network(design), list(at[:1]) or None, by="criticality", top=8), _name=name)._page()[
-            :2
+            :3
         ]
     except LimitError as error:
         return [f"{name}: {error}"]
@@ -155,7 +155,11 @@ def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) 
     sections["Designs"] = _figures(
         [(f"Diagram of {n}", inline_svg(block_diagrams.figure({n: d}))) for n, d in designs.items()]
     )
-    if usable and len({design.axis for design in usable.values()} - {"fixed"}) < 2:
+    if (
+        usable
+        and not any(d.uptime.is_enclosed and d.axis != "fixed" for d in usable.values())
+        and len({design.axis for design in usable.values()} - {"fixed"}) < 2
+    ):
         plots = compared._panels() if compared and usable == designs else life_curves.panels(usable, at=times)
         sections["Plots"] = _figures([("Plot", inline_svg(panels.figure([panel]))) for panel in plots], "plots")
     sections["Figures"] = as_html([figures])

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from netrel.api.network import Networks, designs_of
 from netrel.designs import availability, moments
 from netrel.designs.availability import LongRun
+from netrel.designs.bounds import failure_bounds, is_close, life_bounds
 from netrel.designs.curves import all_curves
 from netrel.designs.design import Design
 from netrel.designs.formula import polynomial_of, signature_if_small
@@ -34,6 +36,7 @@ from netrel.output.labels import (
 )
 from netrel.output.pages import Page, Table
 from netrel.questions.result import Result
+from netrel.running import relative_tolerance
 
 if TYPE_CHECKING:
     from netrel.pictures.panels import Panel
@@ -50,7 +53,8 @@ class Row:
     hazard: float | None = None
     unavailability: float | None = None
     mean_unavailability: float | None = None
-    _absent: tuple[str, ...] = ("unavailability", "mean_unavailability")  # the keys that do not apply
+    bounds: tuple[float, float] | None = None  # on the failure probability; with repair, on the unavailability
+    _absent: tuple[str, ...] = ("unavailability", "mean_unavailability", "bounds")  # the keys that do not apply
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,50 @@ class Summary:
 
 def figures_of(design: Design, times: Sequence[float]) -> Summary:
     """Every figure that can be had. Where a design is repaired, one that cannot is None, with a note."""
+    if design.uptime.enclosure is None:
+        return _figures(design, times)
+    t = np.zeros(1) if design.axis == "fixed" else design.times(times)
+    ranges = zip(*(bound.tolist() for bound in failure_bounds(design, t))) if not availability.obstacle(design) else ()
+    summary = (
+        _enclosed_figures(design, times) if design.is_enclosed and design.axis != "fixed" else _figures(design, times)
+    )
+    if not design.uptime.is_enclosed:
+        return summary
+    rows = (
+        tuple(replace(row, bounds=pair, _absent=row._absent[:-1]) for row, pair in zip(summary.at, ranges))
+        or summary.at
+    )
+    within = f"{relative_tolerance.get():g}, relative"
+    note = f"Its graph is too wide to solve exactly. It is enclosed: each figure given is within {within}."
+    return replace(summary, at=rows, notes=(note, *summary.notes), _absent=summary._absent[:-1])
+
+
+def _enclosed_figures(design: Design, times: Sequence[float]) -> Summary:
+    assert design.enclosure is not None
+    found, rows, notes = design.enclosure.bounds(design.times(times)), [], []
+    with np.errstate(all="ignore"):
+        values = np.where(np.array(found.gaps) <= relative_tolerance.get(), np.exp(found.middle), np.nan).T.tolist()
+    for t, (works, fails) in zip(times, values):
+        density = hazard = math.nan
+        if not math.isnan(works + fails):
+            density, hazard = (float(x[0]) for x in all_curves(design, np.array([t]))[2:])
+        rows.append(Row(t, *(None if math.isnan(x) else x for x in (works, fails, density, hazard))))  # type: ignore[arg-type]
+    life: dict[str, Any] = {}
+    figures = {
+        "mean": moments.mean,
+        "median": lambda d: quantiles(d, [0.5])[0],
+        "b10": lambda d: quantiles(d, [0.1])[0],
+    }
+    for key, figure in figures.items() if design.axis == "time" else ():
+        low, high = life_bounds(design, figure)
+        life[key] = (low + high) / 2 if is_close(low, high) else None
+        notes += [f"Its {LIFE[key]} is between {number(low * 0.999, 4)} and {number(high * 1.001, 4)}."] * (
+            life[key] is None
+        )
+    return Summary(design.unit_counts, at=tuple(rows), notes=tuple(notes), **life)
+
+
+def _figures(design: Design, times: Sequence[float]) -> Summary:
     if not (design.renewed or design.repaired):
         return _life_figures(design, times)
     notes: list[str] = []
@@ -90,7 +138,9 @@ def figures_of(design: Design, times: Sequence[float]) -> Summary:
         down = attempt(lambda: np.exp(availability.logs(design, t)[1]).tolist())
         means = down and attempt(lambda: availability.mean_unavailability(design, t).tolist())
         columns = zip(summary.at, down or [None] * len(t), means or [None] * len(t))
-        rows = tuple(replace(row, unavailability=u, mean_unavailability=m, _absent=()) for row, u, m in columns)
+        rows = tuple(
+            replace(row, unavailability=u, mean_unavailability=m, _absent=("bounds",)) for row, u, m in columns
+        )
         summary = replace(summary, at=rows)
     long_run = attempt(lambda: availability.long_run(design)) if design.axis != "q" else None
     return replace(summary, long_run=long_run, notes=tuple(notes), _absent=())
@@ -165,6 +215,15 @@ def headline(name: str, design: Design, summary: Summary, at_chosen_times: bool)
     return [*lines, *summary.notes] or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
 
 
+def _between(bounds: tuple[float, float] | None) -> str:
+    """Rounded outward."""
+    assert bounds is not None
+    low, high = (
+        Context(9, rounding).create_decimal_from_float(x) for x, rounding in zip(bounds, (ROUND_FLOOR, ROUND_CEILING))
+    )
+    return f"between {float(low):.9g} and {float(high):.9g}"
+
+
 def _repair_page(head: list[str], design: Design, summary: Summary) -> Page:
     head += uptime.long_run_lines(summary.long_run, design) if summary.long_run else []
     if summary.mean is not None:
@@ -190,6 +249,7 @@ def _figures_page(name: str, design: Design, summary: Summary) -> Page:
         s, f = summary.at[0].reliability, summary.at[0].unreliability
         other = "unavailability" if design.repaired else "failure probability"
         head.append(f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}.")
+        head += [*summary.notes, *(f"It lies {_between(row.bounds)}." for row in summary.at if row.bounds)]
         return [head + (uptime.long_run_lines(summary.long_run, design) if summary.long_run else [])]
     if design.axis == "q":
         head.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
@@ -202,7 +262,13 @@ def _figures_page(name: str, design: Design, summary: Summary) -> Page:
         [time_cell(r.t), reliability(r.reliability, r.unreliability), *map(number, (r.unreliability, r.pdf, r.hazard))]
         for r in summary.at
     ]
-    return [head, Table([axis_label(design), "reliability", "failure probability", "density", "hazard"], rows, 0)]
+    header = [axis_label(design), "reliability", "failure probability", "density", "hazard"]
+    if any(row.bounds for row in summary.at):
+        header, rows = (
+            [*header, "failure probability lies"],
+            [[*cells, _between(row.bounds)] for cells, row in zip(rows, summary.at)],
+        )
+    return [[*head, *summary.notes], Table(header, rows, 0)]
 
 
 def _formula_page(design: Design) -> Page:

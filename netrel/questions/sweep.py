@@ -19,7 +19,7 @@ from netrel.errors import BadValue, LimitError, NetrelError, NetrelWarning, Spec
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number
 from netrel.laws.quantities import Clock, Quantity, quantity, spelt_out
-from netrel.limits import memory_limit
+from netrel.limits import memory_limit, tolerance
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time
 from netrel.output.labels import LIFE, at_words, in_units, life_label, works_word
@@ -29,7 +29,7 @@ from netrel.questions.compare.comparison import compare_designs
 from netrel.questions.compare.findings import BUDGET
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, summaries_of
-from netrel.running import gigabytes
+from netrel.running import enclosure_seconds, gigabytes, relative_tolerance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -189,13 +189,15 @@ def _values(given: Any, name: str, clock: Clock) -> list[_Value]:
     return found
 
 
-def _job(setting: dict[str, _Value], designs: Designs, at: Any, budget: Number, memory: float) -> list[SweepRow]:
+def _job(
+    setting: dict[str, _Value], designs: Designs, at: Any, budget: Number, limits: tuple[float, float, float]
+) -> list[SweepRow]:
     exact = {name: value.quantity.value for name, value in setting.items()}
     parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in exact.items()}
     typed = tuple(
         value.typed if value.quantity.power else number(parameters[name], 12) for name, value in setting.items()
     )
-    with memory_limit(memory):
+    with memory_limit(limits[0]), tolerance(*limits[1:]):
         summaries = summaries_of(designs, at, lenient=len(designs) == 2)
         verdict: dict[str, Any] = {}
         if len(designs) == 2:
@@ -276,5 +278,6 @@ def sweep(
         marks = round_times([design for design in first.values() if design.evaluable])
         times = marks[-5::2] or None
     settings = (dict(zip(values, combination)) for combination in itertools.product(*values.values()))
-    jobs = ((setting, build(setting), times, budget, gigabytes.get()) for setting in settings)
+    limits = gigabytes.get(), relative_tolerance.get(), enclosure_seconds.get()  # which workers do not inherit
+    jobs = ((setting, build(setting), times, budget, limits) for setting in settings)
     return Sweep([row for rows in in_order(_job, jobs, executor, "Sweeping", total) for row in rows], chosen)

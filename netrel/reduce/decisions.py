@@ -25,13 +25,19 @@ class Diagram:
     Either way, state 2 of the first layer is the START.
 
     One that is not `monotone` may switch between inputs that stand for one part under different conditions.
-    One that is `symmetric` depends only on how many inputs work.
+    One that is `symmetric` depends only on how many inputs work. One that is `partial` is only a bound on a graph.
     """
 
     def __init__(
-        self, layers: list[Array], monotone: bool = True, starts: list[int] | None = None, symmetric: bool = False
+        self,
+        layers: list[Array],
+        monotone: bool = True,
+        starts: list[int] | None = None,
+        symmetric: bool = False,
+        partial: bool = False,
     ) -> None:
         self.layers, self.monotone, self.starts, self.symmetric = layers, monotone, starts, symmetric
+        self.partial = partial
         self.states = sum(layer.shape[1] for layer in layers)
         self.widest = starts[-1] if starts else max(layer.shape[1] for layer in layers)  # values held at once
 

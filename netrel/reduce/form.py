@@ -13,6 +13,7 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.model.blocks import PERFECT, Unit
 from netrel.reduce.decisions import FAILED, WORKING, Diagram, vote_diagram
+from netrel.reduce.frontier import Plan
 
 _FLATTEN = 64  # a wider gate is not copied into its parents, or a chain of blocks would cost n²
 _MOST_COPIES = 10**90  # keeps copies × (the smallest float) far below `logs.TINY`
@@ -86,7 +87,15 @@ class Pool:
     place: str = ""
 
 
-Node = Pool | Constant | Leaf | Shared | Gate | Copies | Power | Kernel
+@dataclass(frozen=True, slots=True)
+class Wide:
+    """A graph that is not cheap to solve. `designs.enclosure` bounds it by two kernels."""
+
+    plan: Plan
+    inputs: tuple[int, ...]
+
+
+Node = Wide | Pool | Constant | Leaf | Shared | Gate | Copies | Power | Kernel
 
 
 @dataclass(frozen=True)
@@ -178,6 +187,8 @@ class Form:
         return self.add(Power(length, (index,)))
 
     def kernel(self, table: Diagram, inputs: Sequence[int], echoes: frozenset[int] = frozenset()) -> int:
+        if table.partial and max(inputs) > WORKING:
+            return self.add(Kernel(table, tuple(inputs), echoes))
         if not table.works(index != FAILED for index in inputs):
             return FAILED
         if table.works(index == WORKING for index in inputs):
@@ -192,6 +203,8 @@ class Form:
             return self.copies(node.k, node.count, inputs[0])
         if isinstance(node, Power):
             return self.power(node.length, inputs[0])
+        if isinstance(node, Wide):
+            return self.add(Wide(node.plan, tuple(inputs)))
         if isinstance(node, Pool):
             return self.pool(node.rule, inputs, node.place)
         if isinstance(node, Shared):
@@ -199,6 +212,9 @@ class Form:
         if isinstance(node, Kernel):
             return self.kernel(node.diagram, inputs, node.echoes)
         return int(node.works) if isinstance(node, Constant) else self.add(node)
+
+    def holds_wide(self, root: int) -> bool:
+        return Wide in map(type, self.nodes) and any(isinstance(self.nodes[index], Wide) for index in self.below(root))
 
     def below(self, *roots: int, stop: Callable[[int], bool] | None = None) -> list[int]:
         """The roots and all that they use, inputs first. It does not look inside nodes where `stop` holds."""

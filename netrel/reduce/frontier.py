@@ -5,131 +5,26 @@ states is one array, with a column for each state and a row for each node on the
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.numerics.logs import Array
 from netrel.reduce.collapse import Part, Tangle
-from netrel.reduce.decisions import FAILED, WORKING, Diagram, layer
-from netrel.reduce.ordering import GROWTH, sweep_order
-from netrel.running import gigabytes, progress
+from netrel.reduce.decisions import FAILED, WORKING, Diagram
+from netrel.reduce.layers import Complete, Layers, Step, TooWide, widths_of
+from netrel.reduce.ordering import sweep_order
+from netrel.running import gigabytes
 
-_MAX_WIDTH = 60
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-_TRIAL = 100_000  # the size of layer from which the rest of the sweep is predicted
-
-
-class Step(NamedTuple):
-    """Decide the link from u to v; or, if u is v, the node."""
-
-    u: int
-    v: int
+L = TypeVar("L", bound=Layers)
+MAX_WIDTH = 124  # a node's label must fit a byte
+_CHEAP = 25_000_000  # states; a graph with more is first tried as an enclosure
 
 
-class _Layers:
-    """The diagram being built. It merges equal states, and refuses as soon as the memory is predicted to run out.
-
-    The frontier after a step is the nodes that have both decided and undecided links. Its size is the width.
-    """
-
-    def __init__(self, steps: list[Step], limit: float) -> None:
-        self.layers: list[Array] = []
-        self.limit, self.states, self.trial = limit, 0, _TRIAL * min(1, limit)
-        self.peaks: dict[int, int] = {}  # the most states seen at each width
-        self.last = {v: i for i, step in enumerate(steps) for v in step}
-        self.widths, live = [], set[int]()
-        for i, step in enumerate(steps):
-            live.update(step)
-            live.difference_update(v for v in step if self.last[v] == i)
-            self.widths.append(len(live))
-        if max(self.widths) > _MAX_WIDTH:
-            raise self.refusal(math.inf)
-
-    def refusal(self, needed: float) -> LimitError:
-        need = f"about {needed:.2g} GB" if needed < 1e4 else "far more memory than any machine has"
-        return LimitError(
-            f"a graph is too wide to solve exactly: its frontier has width {max(self.widths)}, which needs {need}, "
-            f"and the limit is {self.limit:g} GB. Estimate it with `netrel simulate`, or raise the limit (--memory)."
-        )
-
-    def add(self, outcome: Array, digits: Iterable[tuple[Array, int]], twin: Array | None = None) -> Array:
-        """Add a layer, and return which successors stand for the new states.
-
-        The successors are those of failure, and then those of success. `outcome` has FAILED, WORKING or 2
-        (still open) for each; `digits` identify the open ones; `twin` marks states whose successors are alike.
-        """
-        half = len(outcome) // 2
-        still_open = outcome == 2
-        if twin is not None:
-            still_open[half:] &= ~twin
-        chosen = np.flatnonzero(still_open)
-        first, number = _distinct(digits, chosen)
-        successors = outcome.astype(np.int32)
-        successors[chosen] = number + 2
-        if twin is not None:
-            successors[half:] += twin * (successors[:half] - successors[half:])
-        self.layers.append(layer(successors.reshape(2, half)))
-        self._watch(len(first))
-        return chosen[first]
-
-    def _watch(self, size: int) -> None:
-        done = len(self.layers)
-        self.states += size
-        total, widest = float(self.states), float(size)
-        width = self.widths[done - 1]
-        self.peaks[width] = max(self.peaks.get(width, 0), size)
-        if self.trial < size and width - 3 in self.peaks and width - 1 in self.peaks:
-            # Assume that the states go on multiplying with the width as they have so far; and allow for being wrong.
-            growth = min(max(self.peaks[width - 1] / max(self.peaks[width - 3], 1), 1) ** 0.5, 2 * GROWTH)
-            ahead = self.peaks[width - 1] * growth ** (np.array(self.widths[done:], float) - width + 1) / 1.5
-            total, widest = total + ahead.sum(), max(widest, ahead.max(initial=0))
-        # The layers, a value for each state in a backward pass, and the arrays that build the widest layer.
-        if (needed := (16 * total + 200 * widest) / 1e9) > self.limit:
-            raise self.refusal(needed)
-        progress("Solving a graph", done, len(self.widths))
-
-
-def _distinct(digits: Iterable[tuple[Array, int]], chosen: Array) -> tuple[Array, Array]:
-    """Among the chosen columns: one position for each distinct one, and the number of each."""
-    size = len(chosen)
-    if size == 0:
-        return chosen, chosen
-    words: list[tuple[Array, int]] = []  # narrow words are several times cheaper to fill
-    for digit, base in digits:
-        if words and words[-1][1] * base < 1 << 32:
-            word, span = words[-1]
-            word *= base
-            word += digit
-            words[-1] = word, span * base
-        else:
-            words.append((digit.astype(np.uint32), base))
-    key, span = np.zeros(size, np.int64), 1
-    for word, base in words:
-        if span * base >= 1 << 63:
-            key, span = np.unique(key, return_inverse=True)[1], size
-        key *= base
-        key += word.take(chosen)
-        span *= base
-    # A hash table, filled a whole round at a time: three times faster than sorting.
-    bits = size.bit_length() + 1
-    table, own = np.empty(1 << bits, np.intp), np.arange(size)
-    stands_for, waiting, keys = np.empty_like(own), own, key
-    while waiting.size:
-        slots = ((keys.view(np.uint64) * _MIX) >> np.uint64(64 - bits)).view(np.intp)
-        table[slots] = waiting
-        stands_for[waiting if waiting is not own else slice(None)] = holders = table.take(slots)
-        clashed = np.flatnonzero(key.take(holders) != keys)
-        waiting, keys = waiting.take(clashed), keys.take(clashed)
-    first = np.flatnonzero(stands_for == own)
-    table[first] = own[: len(first)]
-    return first, table.take(stands_for)
-
-
-def _partitions(steps: list[Step], terminals: tuple[int, ...], layers: _Layers) -> None:
+def _partitions(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layers) -> None:
     """Sweep an undirected graph.
 
     Rows are kept with the node that leaves last on top. A node's label is 2 × (1 + the top row of its
@@ -171,7 +66,7 @@ def _partitions(steps: list[Step], terminals: tuple[int, ...], layers: _Layers) 
         labels = both[:staying].take(layers.add(outcome, zip(digits, range(3, staying + 3)), twin), axis=1)
 
 
-def _reachability(steps: list[Step], terminals: tuple[int, ...], layers: _Layers) -> None:
+def _reachability(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layers) -> None:
     """Sweep a directed graph.
 
     Row 0 holds, as bits, the nodes that the source reaches. Each node that can still be entered has a
@@ -190,7 +85,7 @@ def _reachability(steps: list[Step], terminals: tuple[int, ...], layers: _Layers
                 used = sum(bit.values())
                 bit[w] = ~used & (used + 1)
                 if bit[w] >> 62:
-                    raise LimitError("a one-way graph has too many terminals to solve exactly. Use `netrel simulate`.")
+                    raise LimitError("a one-way graph has over 62 terminals and frontier nodes. Use `netrel simulate`.")
                 rows.append(w)
                 reach = np.concatenate([reach, np.full((1, size), bit[w])])
         both = np.concatenate([reach, reach], axis=1)
@@ -222,10 +117,26 @@ def _reachability(steps: list[Step], terminals: tuple[int, ...], layers: _Layers
         reach = both.take(layers.add(outcome, digits), axis=1)
 
 
+@dataclass(frozen=True)
+class Plan:
+    """The order in which a tangle's links and nodes are decided. `exact_states` is infinite if they would not fit."""
+
+    steps: tuple[Step, ...]
+    terminals: tuple[int, ...]
+    directed: bool
+    exact_states: float = field(default=math.inf, compare=False)
+
+    def sweep(self, layers: L) -> L:
+        if (width := max(widths_of(self.steps))) > MAX_WIDTH:
+            raise LimitError(
+                f"a graph has width {width}, and the limit is {MAX_WIDTH}. Estimate it with `netrel simulate`."
+            )
+        (_reachability if self.directed else _partitions)(self.steps, self.terminals, layers)
+        return layers
+
+
 @lru_cache(maxsize=4)
-def _solve(
-    links: tuple[Step, ...], failing: frozenset[int], terminals: tuple[int, ...], directed: bool, limit: float
-) -> tuple[Diagram, list[Step]]:
+def _plan(links: tuple[Step, ...], failing: frozenset[int], terminals: tuple[int, ...], directed: bool) -> Plan:
     around: list[dict[int, list[Step]]] = [{} for _ in range(1 + max(map(max, links)))]
     for link in links:
         around[link.u].setdefault(link.v, []).append(link)
@@ -240,17 +151,30 @@ def _solve(
         # Links to the nodes that leave soonest come first.
         for w in sorted((w for w in around[v] if position[w] < position[v]), key=lambda w: (finish[w], position[w])):
             steps += around[v][w]
-    layers = _Layers(steps, limit)
-    (_reachability if directed else _partitions)(steps, terminals, layers)
-    return Diagram(layers.layers), steps
+    return Plan(tuple(steps), terminals, directed)
 
 
-def solve(tangle: Tangle) -> tuple[Diagram, list[Part]]:
-    """The diagram of a tangle, and the part that each of its layers decides."""
+@lru_cache(maxsize=4)
+def _diagram(plan: Plan, patient: bool, limit: float) -> Diagram | Plan:
+    """`limit` is the memory in force, which the answer depends on."""
+    try:
+        cheap = _CHEAP / (8 if plan.directed else 1)
+        return Diagram(plan.sweep(Complete(plan.steps, math.inf if patient else cheap)).layers)
+    except TooWide as error:
+        if patient:
+            raise
+        return replace(plan, exact_states=error.states * (8 if plan.directed else 1))
+
+
+def solve(tangle: Tangle, patient: bool) -> tuple[Diagram | Plan, list[Part]]:
+    """The diagram of a tangle, and the part that each of its layers decides.
+
+    Unless it is `patient`, a tangle that is not cheap is left as its plan.
+    """
     number = {v: i for i, v in enumerate(sorted({v for link in tangle.links for v in link[:2]}))}
     parts = {Step(number[u], number[v]): part for u, v, part in tangle.links}
     links = tuple(sorted(parts))
     parts |= {Step(number[v], number[v]): part for v, part in tangle.nodes.items()}
     failing, terminals = frozenset(number[v] for v in tangle.nodes), tuple(number[v] for v in tangle.terminals)
-    diagram, steps = _solve(links, failing, terminals, tangle.directed, gigabytes.get())
-    return diagram, [parts[step] for step in steps]
+    plan = _plan(links, failing, terminals, tangle.directed)
+    return _diagram(plan, patient, gigabytes.get()), [parts[step] for step in plan.steps]

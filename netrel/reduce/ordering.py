@@ -65,7 +65,7 @@ def _beam(neighbours: list[list[int]], starts: list[int], keep: int) -> tuple[fl
                     options[swept] = rank, len(options), cost, swept, cut, v, sweep
         best = heapq.nsmallest(keep, options.values(), key=lambda option: option[:2])
         beam = [_extended(sweep, v, neighbours[v], cost, swept, cut) for _, _, cost, swept, cut, v, sweep in best]
-        if len(beam[0].frontier) > 60:
+        if len(beam[0].frontier) > 124:
             return math.inf, []
     order, trail = [], beam[0].trail
     while trail:

@@ -28,16 +28,17 @@ from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_juncti
 from netrel.reduce import frontier
 from netrel.reduce.collapse import Join, Part, Tangle, collapse
 from netrel.reduce.decisions import FAILED, WORKING
-from netrel.reduce.form import Form, Origin, Shared
+from netrel.reduce.form import Form, Origin, Shared, Wide
 from netrel.reduce.modules import untie
 from netrel.running import Recursion, unwind
 
 
-def translate(form: Form, root: Block, logic: bool = False) -> int:
+def translate(form: Form, root: Block, logic: bool = False, patient: bool = False) -> int:
     """Add a design to a form, and return its node.
 
     The node has the design's reliability for any chances of its units. With `logic` it is instead the same
-    function of them, as cut sets need: a unit that never fails, or never works, is then a constant.
+    function of them, as cut sets need: a unit that never fails, or never works, is then a constant. Unless
+    it is `patient`, a graph that is not cheap to solve stays a `Wide` node.
     """
     order = bottom_up(root)
     whole = mentioned_often(order)
@@ -49,11 +50,13 @@ def translate(form: Form, root: Block, logic: bool = False) -> int:
         if isinstance(part, Join):
             inputs = list(part.flat())
         else:
-            table, inputs = frontier.solve(part)
+            table, inputs = frontier.solve(part, patient)
         found = []
         for inner in inputs:
             found.append(done[id(inner["block"])] if isinstance(inner, dict) else (yield node(inner)))
-        return form.gate(part.series, Counter(found).items()) if isinstance(part, Join) else form.kernel(table, found)
+        if isinstance(part, Join):
+            return form.gate(part.series, Counter(found).items())
+        return form.add(Wide(table, tuple(found))) if isinstance(table, frontier.Plan) else form.kernel(table, found)
 
     for block in order:
         key = id(block)

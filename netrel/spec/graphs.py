@@ -54,6 +54,10 @@ class GraphReader:
         terminals = self.terminals(item, fields, topology, nodes, any(link and link.one_way for link in links))
         if not sound or terminals is None or None in links:
             return None
+        if terminals and isinstance(terminals[0], list):
+            terminals = self.values.checked(item, fields, wiring.any_source, nodes, links, terminals[0], terminals[1:])
+        if terminals is None:
+            return None
         if (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is not None:
             if problem := wiring.unreachable(mesh):
                 self.warn(item, problem)
@@ -218,14 +222,20 @@ class GraphReader:
             return self.refuse(item, "a graph needs either `source` and `target`, or `terminals`.")
         if directed and "source" not in fields:
             return self.refuse(item, "with one-way links, add a `source`: the node that must reach the terminals.")
-        ends = [self.node(fields[key], topology, nodes) for key in given if key != "terminals"]
+        ends: list[Any] = []
+        sources: list[Any] = []
+        for key in (key for key in given if key != "terminals"):
+            if key == "source" and isinstance(fields[key].value, list):
+                ends.append(sources := [self.node(entry, topology, nodes) for entry in fields[key].value])
+            else:
+                ends.append(self.node(fields[key], topology, nodes))
         if "terminals" in fields:
             listed = fields["terminals"]
             if isinstance(listed.value, str) and listed.value.lower() == "all":
-                rest: list[Any] = list(nodes)
+                rest: list[Any] = [node for node in nodes if node not in sources]
             elif (entries := self.values.expect(listed, list, "a list of nodes, or `all`")) is None:
                 return None
             else:
                 rest = [self.node(entry, topology, nodes) for entry in entries]
             ends += [node for node in rest if node is None or node not in ends]
-        return None if None in ends else ends
+        return None if None in ends or None in sources else ends

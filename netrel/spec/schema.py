@@ -106,7 +106,7 @@ def schema() -> Schema:
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
     link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}, length], "minItems": 2, "maxItems": 4}
     graph = {
-        "source": _TEXT,
+        "source": {"anyOf": [_TEXT, _list(_TEXT)]},
         "target": _TEXT,
         "terminals": {"anyOf": [{"const": "all"}, _list(_TEXT)]},
         "links": _list(link, 0),

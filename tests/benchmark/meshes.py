@@ -30,7 +30,8 @@ def netrel_work(name, times=None):
     import netrel
     from netrel.reduce import frontier
 
-    frontier._solve.cache_clear()
+    frontier._plan.cache_clear()
+    frontier._diagram.cache_clear()
     graph, build = nx.Graph(links(name)), netrel.from_networkx
     link = netrel.unit("x", 0.9 if times is None else {"exponential": {"rate": 1}})
     return lambda: build(graph, *GRAPHS[name], link).sf(times)

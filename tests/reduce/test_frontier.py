@@ -64,10 +64,10 @@ def test_real_topologies_agree_with_graphillion(tmp_path, name, source, target, 
     assert net.sf() == pytest.approx(reliability, rel=1e-13)
 
 
-def test_a_graph_past_the_memory_limit_is_refused_with_its_width_and_can_be_simulated():
+def test_a_graph_past_the_memory_limit_is_refused_with_its_bounds_and_can_be_simulated():
     with netrel.memory_limit(0.001):
         net = one(grid(8), x={"reliability": 0.9})
-        with pytest.raises(netrel.NetrelError, match=r"width 8.*simulate"):
+        with pytest.raises(netrel.NetrelError, match=r"is between 0.02.*simulate"):
             net.sf()
         (row,) = netrel.simulate(net, 20_000, seed=0).at
     assert row.exact_reliability is None
@@ -80,3 +80,12 @@ def test_a_target_out_of_reach_gives_zero_and_a_warning():
     with pytest.warns(netrel.NetrelWarning, match="no path leads from '0' to '3'"):
         net = netrel.from_networkx(nx.Graph([(0, 1), (2, 3)]), 0, 3, netrel.unit("x", X))
     assert (net.sf(0), net.mean(), netrel.cuts(net).cuts) == (0, 0, [[]])
+
+
+@pytest.mark.parametrize(
+    ("n", "count"), [(3, 431), (4, 555195), (5, 10286937043), (6, 2692324030864335), (7, 9852929684161379901975)]
+)
+def test_connected_spanning_subgraphs_of_a_grid_are_those_of_oeis_a359992(n, count):
+    graph = nx.grid_2d_graph(n, n)
+    mesh = netrel.from_networkx(graph, terminals=list(graph), link=netrel.unit("x", 0.5))
+    assert mesh.sf() == pytest.approx(count / 2 ** graph.number_of_edges(), rel=1e-12)

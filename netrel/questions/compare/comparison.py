@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from netrel.api.network import Network, designs_of
 from netrel.designs.design import Design
 from netrel.errors import NetrelError
@@ -11,7 +13,7 @@ from netrel.laws.numbers import Number, non_negative
 from netrel.laws.quantities import same_unit
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
-from netrel.questions.compare import margins, wording
+from netrel.questions.compare import enclosed, margins, wording
 from netrel.questions.compare.dependent import DependentComparer, LongRunFinding, long_run
 from netrel.questions.compare.findings import BUDGET, Comparer, Finding
 from netrel.questions.compare.margins import Margin
@@ -104,6 +106,20 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
 
+def _by_enclosures(designs: dict[str, Design], at: Any) -> Comparison:
+    first, second = designs.values()
+    times = chosen_times([first, second], at)
+    any_lifetime, given_lifetimes = enclosed.findings(first, second, times)
+    contained = {"first": 1, "second": -1, "equal": 0}.get(any_lifetime.verdict)
+    if (first.renewed or second.renewed) and contained is None:  # the bounds are on the unavailability
+        given_lifetimes = Finding("undecided", False, "none", reason="its graph is too wide for a Markov chain")
+    found = margins.by_bounds(first, second, times) if times else []
+    ours, theirs = ({unit.name: unit.law for unit in design.units} for design in (first, second))
+    clashes = [name for name, law in theirs.items() if ours.get(name, law) != law]
+    steady = long_run((first, second), contained, None)
+    return Comparison(first.units == second.units, clashes, any_lifetime, given_lifetimes, found, steady, designs)
+
+
 def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) -> Comparison:
     first, second = designs.values()
     timed = first.time_unit and second.time_unit and first.timed and second.timed
@@ -112,6 +128,12 @@ def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) 
             f"{first.title} is timed in {first.time_unit!r} and {second.title} in {second.time_unit!r}. "
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
+    if first.uptime.enclosure or second.uptime.enclosure:
+        for design in (first, second):  # one that is not cheap may still be the cheaper to solve
+            if design.enclosure and design.axis == "fixed":
+                design.enclosure.bounds(np.zeros(1))
+        if first.uptime.is_enclosed or second.uptime.is_enclosed:
+            return _by_enclosures(designs, at)
     dependent = any(design.renewed or design.has_pools or design.causes for design in (first, second))
     comparer = (DependentComparer if dependent else Comparer)(first, second, float(non_negative(budget, "the budget")))
     progress("Proving", 0, 2)
@@ -119,7 +141,9 @@ def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) 
     progress("Proving", 1, 2)
     given_lifetimes = comparer.given_lifetimes()
     found = margins.margins(first, second, times) if (times := chosen_times([first, second], at)) else []
-    steady = comparer.long_run() if isinstance(comparer, DependentComparer) else long_run(comparer)
+    steady = (
+        comparer.long_run() if isinstance(comparer, DependentComparer) else long_run((first, second), None, comparer)
+    )
     return Comparison(comparer.same_units, comparer.clashes, any_lifetime, given_lifetimes, found, steady, designs)
 
 

@@ -20,6 +20,7 @@ from netrel.proofs.findings import NoProof
 from netrel.proofs.prover import IDENTICAL, Match
 from netrel.questions.compare.findings import Comparer, Finding, finding_of, measured
 from netrel.questions.compare.stretches import SIDES, time_marks
+from netrel.running import relative_tolerance
 
 _CONTAINS = "one design's structure contains the other's"
 _CLEAR = 1e-6  # a gap in log odds that no error of the floating-point values comes near
@@ -128,11 +129,11 @@ class DependentComparer(Comparer):
             )
 
     def long_run(self) -> LongRunFinding | None:
-        return long_run(self, self._contained())
+        return long_run(self.given, self._contained(), self)
 
 
-def long_run(comparer: Comparer, contained: int | None = None) -> LongRunFinding | None:
-    designs = comparer.given
+def long_run(designs: tuple[Design, Design], contained: int | None, comparer: Comparer | None) -> LongRunFinding | None:
+    """Without a `comparer` the designs are enclosed, and only containment and bounds that are apart prove anything."""
     if not all(design.renewed or design.repaired for design in designs) or any(design.unknown for design in designs):
         return None
     try:
@@ -142,7 +143,7 @@ def long_run(comparer: Comparer, contained: int | None = None) -> LongRunFinding
     ratio = theirs / ours if ours else math.inf if theirs else math.nan
     seen = 0 if math.isclose(ours, theirs, rel_tol=_CLEAR) else 1 if ours < theirs else -1
 
-    def exactly() -> int:
+    def exactly(comparer: Comparer) -> int:
         def steady(unit: Unit) -> Unit | bool:
             if (share := unit.law.share_up) is None:
                 raise NoProof("a long-run availability is not known exactly")
@@ -152,7 +153,12 @@ def long_run(comparer: Comparer, contained: int | None = None) -> LongRunFinding
         core = match.core()
         return 0 if core.a == core.b else comparer.prover.constant(core).sign
 
-    sign = contained if contained in (0, seen) else comparer.attempt(exactly, at_least=1.0)
+    sign: int | str | None
+    if comparer is None:
+        apart = not math.isclose(ours, theirs, rel_tol=2 * relative_tolerance.get())
+        sign = seen if apart else contained
+    else:
+        sign = contained if contained in (0, seen) else comparer.attempt(lambda: exactly(comparer), at_least=1.0)
     proved = isinstance(sign, int)
     return LongRunFinding(
         SIDES.get(sign if isinstance(sign, int) else seen, "equal" if proved else "undecided"), proved, ratio

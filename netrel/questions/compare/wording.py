@@ -59,6 +59,8 @@ def _margin(stretch: Stretch, unit: str | None) -> str:
 
 def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brief: bool = False) -> str:
     both, always = listing(list(names.values())), " at all times" * timed
+    if finding.verdict == "crossing" and not finding.crossings:
+        return f"Each of {both} is the more reliable at some time {_status(finding)}."
     if finding.verdict == "crossing":
         return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
     if finding.verdict == "equal":

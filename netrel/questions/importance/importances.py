@@ -59,6 +59,7 @@ class Importance(OfOneDesign):
     _name: str
     _top: int
     _by: str
+    notes: list[str]
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
 
     def ranked(self, column: int = 0) -> list[dict[str, Any]]:
@@ -81,7 +82,7 @@ class Importance(OfOneDesign):
 
     def _page(self) -> Page:
         top = self._top
-        page: Page = []
+        page: Page = [self.notes]
         for column, t in enumerate(self.at):
             ranked, totals = self.ranked(column), self.totals(column)
             shown = f"; the top {top} of {len(ranked):,} places" if len(ranked) > top else ""
@@ -100,7 +101,9 @@ class Importance(OfOneDesign):
         return page
 
     def _record(self) -> Record:
-        return {"at": [{"t": t, "importance": self.ranked(i), "totals": self.totals(i)} for i, t in enumerate(self.at)]}
+        return {
+            "at": [{"t": t, "importance": self.ranked(i), "totals": self.totals(i)} for i, t in enumerate(self.at)]
+        } | ({"notes": self.notes} if self.notes else {})
 
     def _rows(self) -> Iterator[Record]:
         return ({"design": self._name, "t": t, **row} for i, t in enumerate(self.at) for row in self.ranked(i))
@@ -137,7 +140,9 @@ def _measure_cells(row: dict[str, Any], measures: Sequence[str]) -> list[str]:
 
 
 def _sorted(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
-    return sorted(rows, key=lambda row: -float(f"{row[measure]:.11e}"))  # ties keep the order of the spec
+    return sorted(
+        rows, key=lambda row: -float(f"{row[measure]:.11e}".replace("nan", "-inf"))
+    )  # ties keep the order of the spec
 
 
 def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
@@ -183,9 +188,9 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     t = np.zeros(1) if fixed else design.times(times)
     if ((t < 0) | np.isinf(t)).any():
         raise BadValue("importance needs times that are finite, and zero or more.")
-    if "places" not in design.results:
+    if "places" not in design.results or design.results["places"].bounded:
         with no_collection():
-            design.results["places"] = Places(design)
+            design.results["places"] = Places(design, t, settled)
     run: Places = design.results["places"]
     if len(run.paths) * len(t) > MAX_VALUES:
         raise LimitError(
@@ -205,8 +210,24 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         sure = piece.start + np.flatnonzero(tables.fails[-1] == -np.inf)  # no risk, so no ratio of risks
         measures[1:, :, sure], totals[1][:, sure] = np.nan, np.nan
     birnbaum, criticality, raw, rrw = measures
+    notes = [
+        "Its graph is enclosed. Figures are right to three digits or more; those too small for that are left out."
+    ] * run.bounded
     when: list[Any] = [None] if fixed or settled else list(times)
     name = design.name or "network"
     return Importance(
-        when, run.paths, run.units, birnbaum, criticality, raw, rrw, run.kinds, totals, design, name, shown, measure
+        when,
+        run.paths,
+        run.units,
+        birnbaum,
+        criticality,
+        raw,
+        rrw,
+        run.kinds,
+        totals,
+        design,
+        name,
+        shown,
+        measure,
+        notes,
     )

@@ -12,7 +12,9 @@ from netrel.evaluate.batches import Tables
 from netrel.evaluate.passes import CANCELLED, UNDERFLOW
 from netrel.laws.numbers import precision
 from netrel.model.places import write_out
+from netrel.numerics.logs import Array
 from netrel.reduce.form import Leaf, Power
+from netrel.running import relative_tolerance
 
 
 class Measures(NamedTuple):
@@ -29,13 +31,21 @@ class Measures(NamedTuple):
 class Places:
     """A design written out with a unit for each place. The `live` places are those that can matter."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, t: Array, settled: bool) -> None:
         block, places = write_out(design.expanded)
         self.paths, self.units = [place.path for place in places], [place.unit.name for place in places]
         self.kinds = {name: i for i, name in enumerate(dict.fromkeys(self.units))}
         # Where each kind stands in one place only, the design is already written out.
         distinct = len(self.kinds) == len(places) and not design.causes and not design.has_pools
-        self.survival = survival = (design.uptime if distinct else Uptime(block)).survival
+        written = design.uptime if distinct else Uptime(block)
+        self.survival, self.enclosure = written.survival, written.enclosure
+        if self.enclosure:  # the best case stands for the design, made tighter so that small shares show
+            self.enclosure.bounds(t, settled, max(relative_tolerance.get() / 100, 1e-9))
+            self.enclosure.logs(t, settled=settled, tail=1)
+            assert self.enclosure.cases is not None
+            self.survival = self.enclosure.cases[0]
+        self.bounded = self.enclosure is not None and not self.enclosure.is_exact
+        survival = self.survival
         self.kind_of = np.array([self.kinds[name] for name in self.units], np.intp)
         # What fails at a place is its unit; or, on a link that fails by length, the whole length.
         whole = {node.inputs[0]: i for i in survival.order if isinstance(node := survival.form.nodes[i], Power)}
@@ -60,11 +70,21 @@ class Places:
             total_birnbaum=total,
             total_criticality=total * np.exp(tables.fails[self.leaf_rows]) / risk,
         )
+        if self.bounded:
+            return self._what_shows(found, tables)
         doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
         for at in np.flatnonzero(doubtful).tolist() if self.leaves else ():
             for values, column in zip(found, self._in_balls(tables, at)):
                 values[:, at] = column
         return found
+
+    def _what_shows(self, found: Measures, tables: Tables) -> Measures:
+        """The states not followed can move a unit's share of the risk by their own, over its chance of working."""
+        assert self.enclosure is not None and self.enclosure.cases is not None
+        doubt = np.expm1(self.enclosure.cases[1].logs(tables.t, settled=tables.settled)[1] - tables.fails[-1]) + 1e-12
+        shows = found.criticality * np.exp(tables.works[self.part_rows]) > 1000 * doubt
+        own = (np.where(shows, values, np.nan) for values in found[:4])
+        return Measures._make([*own, *found[4:]])
 
     def _in_balls(self, tables: Tables, at: int) -> Measures:
         """The same at one time, with as many bits as it takes, where floats would cancel or underflow."""

@@ -53,7 +53,11 @@ class _Plan:
         if isinstance(self.sampler, Sampler):
             self.sampler.check()
         try:
+            if design.enclosure and any(node.plan.exact_states == math.inf for node in design.enclosure.wide.values()):
+                raise LimitError  # its bounds could take longer than the runs
             self.exact = design.survival.logs(np.zeros(1)) is not None
+            if design.is_enclosed:
+                raise LimitError
         except LimitError:
             self.exact = False
             what = "Its first failure has no exact law" if design.renewed else "The design cannot be solved exactly"
