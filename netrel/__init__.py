@@ -18,6 +18,7 @@ _HOMES = {
     "questions.check": "check",
     "questions.compare.comparison": "compare",
     "questions.compare.ranking": "compare_all",
+    "questions.convert": "convert",
     "questions.cuts": "cuts",
     "questions.draw": "draw",
     "questions.importance.importances": "importance",
@@ -37,6 +38,7 @@ __all__ = [
     "check",
     "compare",
     "compare_all",
+    "convert",
     "counts",
     "cuts",
     "draw",
@@ -69,6 +71,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.questions.check import check
     from netrel.questions.compare.comparison import compare
     from netrel.questions.compare.ranking import compare_all
+    from netrel.questions.convert import convert
     from netrel.questions.cuts import cuts
     from netrel.questions.draw import draw
     from netrel.questions.importance.importances import importance

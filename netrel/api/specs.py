@@ -1,7 +1,7 @@
 """Loading a spec."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from netrel.formats import text
 from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import Number
 from netrel.model.blocks import Block
+from netrel.output.files import File
 from netrel.spec.reader import Document
 
 Parameters = Mapping[str, Number] | None
@@ -97,13 +98,23 @@ class Spec(Mapping[str, Network]):
         return f"<Spec {self.name or self._document.source.name!r}: {', '.join(self)}>"
 
 
-def load(path: str | os.PathLike[str], parameters: Parameters = None) -> Spec:
+def _document(sources: list[tuple[text.Source, Path]]) -> Document:
+    if sources[0][0].text.lstrip().startswith("<") and not sources[0][0].text.lstrip().startswith("<<"):
+        from netrel.spec.open_psa import as_spec
+
+        return Document(as_spec(sources), sources[0][1])
+    if len(sources) > 1:
+        raise BadValue(f"{sources[0][0].name}: only an Open-PSA model can be in several files. Load each by itself.")
+    return Document(*sources[0])
+
+
+def load(path: File | Sequence[File], parameters: Parameters = None) -> Spec:
     """Read a spec file.
 
     Parameters
     ----------
-    path : str or path
-        A YAML or JSON file. The files that it names are relative to it.
+    path : str, path or list of them
+        A YAML or JSON file; or the files of an Open-PSA fault tree. The files that it names are relative to it.
     parameters : mapping, optional
         Values that override the spec's own.
 
@@ -117,9 +128,10 @@ def load(path: str | os.PathLike[str], parameters: Parameters = None) -> Spec:
     >>> list(load("specs/pumping-station.yaml", {"n": 2}))
     ['trains', 'banks']
     """
-    if not isinstance(path, str | os.PathLike):
+    paths: Sequence[Any] = path if isinstance(path, list | tuple) else [path]
+    if not paths or not all(isinstance(file, str | os.PathLike) for file in paths):
         raise BadValue(f"expected the name of a spec file, not {path!r:.60}. For text, use netrel.loads.")
-    return Spec(Document(text.read(Path(path)), Path(path).parent), parameters)
+    return Spec(_document([(text.read(Path(file)), Path(file).parent) for file in paths]), parameters)
 
 
 def loads(spec: str, parameters: Parameters = None) -> Spec:
@@ -128,7 +140,7 @@ def loads(spec: str, parameters: Parameters = None) -> Spec:
     Parameters
     ----------
     spec : str
-        YAML or JSON. The files that it names are relative to the current folder.
+        YAML, JSON or Open-PSA XML. The files that it names are relative to the current folder.
     parameters : mapping, optional
         Values that override the spec's own.
 
@@ -144,4 +156,4 @@ def loads(spec: str, parameters: Parameters = None) -> Spec:
     """
     if not isinstance(spec, str):
         raise BadValue(f"expected the text of a spec, not {spec!r:.60}. For a file, use netrel.load.")
-    return Spec(Document(text.Source("<text>", spec), Path()), parameters)
+    return Spec(_document([(text.Source("<text>", spec), Path())]), parameters)

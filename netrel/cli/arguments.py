@@ -24,9 +24,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "NAME=VALUES",
         "help": "n=1..20, p=0.1..0.9:0.2 or T=6months,1y",
     },
-    "--order": {"metavar": "K", "help": "the most units in a cut set (default 3)"},
-    "--top": {"metavar": "N", "help": "rows of each table; --json and --csv have all (default 30)"},
-    "--by": {"metavar": "MEASURE", "help": "birnbaum (the default), criticality, raw or rrw"},
+    "--order": {"metavar": "K", "help": "the most units in a cut set (default 3; all with --count or --top)"},
+    "--count": {"action": "store_true", "help": "count the cut sets of each order, and list none"},
+    "--top": {"metavar": "N", "help": "the N likeliest cut sets; or rows of importance to print (default 30)"},
+    "--by": {"metavar": "MEASURE", "help": "birnbaum (the default), criticality, raw, rrw or fussell_vesely"},
     "--output": {"required": True, "metavar": "FILE", "help": "the file to write"},
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
@@ -48,7 +49,7 @@ class Command(NamedTuple):
     """A command is the library's function of the same job. Each flag is that function's keyword of the same name."""
 
     function: str
-    takes: Literal["each design", "all designs", "a spec", "files", "nothing"]
+    takes: Literal["each design", "all designs", "a spec", "a file", "files", "nothing"]
     summary: str
     flags: str
 
@@ -76,11 +77,17 @@ COMMANDS = {
         f"--over --at --plot --workers --scheduler {_TABLES}",
     ),
     "importance": Command("importance", "each design", "which units matter most", f"--at --by --top --plot {_TABLES}"),
-    "cuts": Command("cuts", "each design", "minimal cut sets, single points of failure first", f"--order {_TABLES}"),
+    "cuts": Command(
+        "cuts",
+        "each design",
+        "minimal cut sets, single points of failure first",
+        f"--order --count --top --at {_TABLES}",
+    ),
     "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
     "report": Command(
         "report", "all designs", "one self-contained HTML report", "--output --at --budget --tolerance --memory --set"
     ),
+    "convert": Command("convert", "a file", "write an Open-PSA fault tree as a spec", "--output"),
     "check": Command("check", "files", "find the faults in specs, and what they leave unused", "--set --json"),
     "schema": Command("schema", "nothing", "print the JSON Schema of a spec, for editors", "--json"),
 }
@@ -100,7 +107,9 @@ def parser() -> argparse.ArgumentParser:
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )
         if name != "schema":
-            command.add_argument("spec", metavar="SPEC", help="a YAML file" + ", or FILE::DESIGN" * (name != "check"))
+            command.add_argument(
+                "spec", metavar="SPEC", help="a YAML or Open-PSA file" + ", or FILE::DESIGN" * (name != "check")
+            )
             what = "more specs" if name == "check" else "designs to take (default: all), or more specs"
             command.add_argument(
                 "more", nargs="*", default=[], metavar="SPEC" if name == "check" else "DESIGN", help=what

@@ -25,6 +25,9 @@ def run(options: Namespace) -> str:
     function, plot = getattr(netrel, command.function), getattr(options, "plot", None)
     if command.takes in ("nothing", "files"):
         return as_json(function()) if command.takes == "nothing" else _check(options)
+    if command.takes == "a file":
+        function(netrel.load([options.spec, *options.more]), options.output)
+        return ""
     if plot is not None:
         files.checked(plot, files.PICTURES)
     with ExitStack() as limits:

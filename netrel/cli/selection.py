@@ -2,10 +2,13 @@
 
 import os
 from argparse import Namespace
+from pathlib import Path
 
 from netrel.api.network import Network
 from netrel.api.specs import Spec, load
 from netrel.errors import BadValue, NetrelError
+from netrel.formats import text
+from netrel.formats.fault_trees import Model
 from netrel.laws.quantities import hours_in
 
 
@@ -34,17 +37,35 @@ def times(words: list[str]) -> list[str]:
     return found
 
 
+def _models(files: list[str]) -> dict[str, list[str]]:
+    """The files of each spec, under the first of them.
+
+    Open-PSA files that define no name twice are one model. Otherwise each that has gates is a model, as a tree is
+    before and after a change, and those without gates are data for them all.
+    """
+    trees = [file for file in files if text.ending(Path(file)) == ".xml"]
+    models = {file: [file] for file in files}
+    if len(trees) > 1:
+        events = {file: Model([(text.read(Path(file)), Path(file).parent)]).events for file in trees}
+        data = [file for file in trees if all(event.kind != "gate" for event in events[file].values())]
+        if len({name for names in events.values() for name in names}) == sum(map(len, events.values())):
+            data = trees[1:]
+        if data != trees:
+            models = {file: [file, *data * (file in trees)] for file in files if file not in data}
+    return models
+
+
 def load_all(files: list[str], settings: dict[str, str]) -> dict[str, Spec]:
     """With several files, each takes the settings that it has a parameter for. All their faults are told at once."""
     specs, faults = {}, []
-    for file in files:
+    for file, parts in (models := _models(files)).items():
         try:
-            specs[file] = load(file, settings if len(files) == 1 else None)
+            specs[file] = load(parts, settings if len(models) == 1 else None)
         except NetrelError as error:
             faults.append(str(error))
     if faults:
         raise NetrelError("\n".join(faults))
-    if len(files) > 1 and settings:
+    if len(models) > 1 and settings:
         unknown = {
             name: value for name, value in settings.items() if all(name not in s.parameters for s in specs.values())
         }
@@ -54,7 +75,7 @@ def load_all(files: list[str], settings: dict[str, str]) -> dict[str, Spec]:
 
 
 def _is_file(word: str) -> bool:
-    return "::" in word or word.lower().endswith((".yaml", ".yml", ".json"))
+    return "::" in word or word.lower().endswith((".yaml", ".yml", ".json", ".xml", ".xml.gz"))
 
 
 def _split(word: str) -> tuple[str, str]:
@@ -74,7 +95,11 @@ def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
             file, name = _split(word)
             wanted.append((file, [name] if name else []))
     specs = load_all(list(dict.fromkeys(file for file, _ in wanted)), assignments(options.set, "--set"))
-    picked = [(file, name) for file, names in wanted for name in names or specs[file]]
+    for i, (file, names) in enumerate(wanted):
+        if file not in specs:  # it is part of a model, and the names after it are that model's
+            owner = next((entry for entry in reversed(wanted[:i]) if entry[0] in specs), None)
+            (owner or next(entry for entry in wanted if entry[0] in specs))[1].extend(names)
+    picked = [(file, name) for file, names in wanted if file in specs for name in names or specs[file]]
     clash = len({name for _, name in picked}) < len(set(picked))
     networks: dict[str, Network] = {}
     for file, name in picked:

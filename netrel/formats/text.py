@@ -44,7 +44,11 @@ class Source:
         return f"{place}: {message}" + (f"\n{line:5} | {excerpt}" if text else "")
 
     def error(self, line: int | None, column: int | None, message: str) -> SpecError:
-        return SpecError(self.point(line, column, message), self.name, line)
+        return SpecError(self.point(line, column, message), *self.place(line))
+
+    def place(self, line: int | None) -> tuple[str, int | None]:
+        """The file and the line to tell the user."""
+        return self.name, line
 
     def line_of(self, position: int) -> int:
         return self.text.count("\n", 0, position) + 1

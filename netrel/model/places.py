@@ -34,6 +34,7 @@ Unroll = Callable[[Repeat, str], tuple[int | None, int]]
 class Place:
     path: str  # such as "parallel/train#2/pump"
     unit: Unit
+    echo: bool = False  # whether it is in a later copy of a block that was unrolled
 
 
 def _steps(block: Group | Mesh) -> list[str]:
@@ -70,12 +71,12 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
     shared: dict[Unit, Unit] = {}
     subsystems: dict[str, Block] = {}
     scopes = [""]
-    visits = text = 0
+    visits = text = echoes = 0
 
     def stand(unit: Unit, path: str) -> Unit:
         if (unit.shared and unit in shared) or not unit.is_hardware:
             return shared.get(unit, unit)
-        places.append(Place(unit.name if unit.shared else path or unit.name, unit))
+        places.append(Place(unit.name if unit.shared else path or unit.name, unit, echoes > 0))
         marked = Unit(str(len(places) - 1), unit.law, unit.shared)
         return shared.setdefault(unit, marked) if unit.shared else marked
 
@@ -87,6 +88,7 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
                              "Ask about one of its blocks, or use smaller counts.")  # fmt: skip
 
     def visit(block: Block, path: str) -> Recursion[Block]:
+        nonlocal echoes
         if isinstance(block, Unit):
             return stand(block, path)
         if isinstance(block, Span):
@@ -125,9 +127,11 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
             steps = [f"{label(members[0])}#{i + 1}" for i in range(len(members))]
         spend(0 if unrolled else len(members), path)
         inner: list[Block] = []
-        for member, step in zip(members, steps):
+        for i, (member, step) in enumerate(zip(members, steps)):
+            echoes += (later := unrolled is not None and i > 0)
             place = f"{path}/{step}" if path and step else path or step
             inner.append(stand(member, place) if isinstance(member, Unit) else (yield visit(member, place)))
+            echoes -= later
         return Group(unrolled[0], tuple(inner)) if unrolled else with_members(block, inner)
 
     return unwind(visit(root, "")), places

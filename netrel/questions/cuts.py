@@ -1,182 +1,167 @@
 """Minimal cut sets: the smallest groups of units whose failure stops the design."""
 
 import itertools
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
-from netrel.errors import LimitError, warn
+from netrel.designs import availability
+from netrel.designs.design import Design
+from netrel.designs.logic import Logic
+from netrel.errors import BadValue, warn
 from netrel.laws.numbers import Number, whole
-from netrel.model.blocks import Pool, Repeat, label
-from netrel.model.places import write_out
+from netrel.numerics.logs import Array
+from netrel.output.digits import number
 from netrel.output.exports import Record
+from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
 from netrel.questions.result import OfOneDesign
-from netrel.reduce.decisions import FAILED, WORKING, Diagram
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Power, Shared, Wide
-from netrel.reduce.layers import Nearest
-from netrel.reduce.translate import translate
+from netrel.reduce.cut_sets import CutSets
+from netrel.reduce.form import Kernel, Wide
+from netrel.reduce.modules import untie
+from netrel.reduce.small_cuts import MAX_CUTS, small_cuts, too_many
 from netrel.running import no_collection
 
 ORDER = 3
-MAX_CUTS = 1_000_000
-Family = list[frozenset[int]]
+_LARGE_GRAPH = 20_000  # states
 
 
 @dataclass(repr=False, eq=False)
 class Cuts(OfOneDesign):
-    """The minimal cut sets of up to `order` units."""
+    """Minimal cut sets of up to `order` units; of any number if it is None."""
 
-    order: int
-    cuts: list[list[str]]  # each a list of places; the smallest first
+    order: int | None
+    cuts: list[list[str]]  # each a list of places; the smallest first, or the likeliest
     notes: list[str]
     _name: str
+    probabilities: list[float] | None = None  # that all of a set's places have failed
+    by_order: dict[int, int] | None = None  # if they were counted
+    _likeliest: bool = False
+    _when: str = ""
 
     @property
     def count(self) -> int:
-        return len(self.cuts)
+        return len(self.cuts) if self.by_order is None else sum(self.by_order.values())
+
+    def _headline(self) -> str:
+        sets = f"{self.count:,} minimal cut set{'s' * (self.count != 1)}"
+        sets += f" up to order {self.order}" if self.order else ""
+        if self._likeliest and self.by_order is None:
+            return f"{self._name}: the likeliest {sets}."
+        singles = (self.by_order or Counter(map(len, self.cuts))).get(1, 0)
+        points = f"{singles:,} single point{'s' * (singles > 1)}" if singles else "no single point"
+        return f"{self._name} has {points} of failure, and {sets}."
 
     def _page(self) -> Page:
-        sizes = Counter(map(len, self.cuts))
-        single = {0: "no single point of failure", 1: "1 single point of failure"}.get(
-            sizes[1], f"{sizes[1]:,} single points of failure"
-        )
-        sets = f"{self.count:,} minimal cut set{'s' * (self.count != 1)}"
-        head = f"{self._name} has {single}, and {sets} up to order {self.order}."
-        table = Table(["order", "places"], [[str(len(cut)), ", ".join(cut)] for cut in self.cuts], 2)
-        return [[head, *self.notes], table if self.cuts else ""]
+        page: Page = [[self._headline(), *self.notes]]
+        if self.by_order:
+            page.append(Table(["order", "cut sets"], [[str(k), f"{n:,}"] for k, n in self.by_order.items() if n]))
+        titles, rows = ["order", "places"], [[str(len(cut)), ", ".join(cut)] for cut in self.cuts]
+        if self.probabilities is not None:
+            titles.append(f"probability{self._when}")
+            rows = [[*row, number(chance, 4)] for row, chance in zip(rows, self.probabilities)]
+        return [*page, Table(titles, rows, 2) if rows else ""]
 
     def _record(self) -> Record:
-        return {"count": self.count, "order": self.order, "cuts": self.cuts, "notes": self.notes}
+        record: Record = {"count": self.count, "order": self.order, "cuts": self.cuts, "notes": self.notes}
+        if self.probabilities is not None:
+            record["probabilities"] = self.probabilities
+        if self.by_order is not None:
+            record["by_order"] = {str(order): n for order, n in self.by_order.items()}
+        return record
 
     def _rows(self) -> Iterator[Record]:
         for note in self.notes:  # rows have no room for them
             warn(note)
-        for cut in self.cuts:
-            yield {"design": self._name, "order": len(cut), **{f"place {i}": place for i, place in enumerate(cut, 1)}}
+        if not self.cuts:
+            yield from ({"design": self._name, "order": k, "count": n} for k, n in (self.by_order or {}).items())
+        for i, cut in enumerate(self.cuts):
+            chance = {} if self.probabilities is None else {"probability": self.probabilities[i]}
+            yield {"design": self._name, "order": len(cut), **{f"place {j}": x for j, x in enumerate(cut, 1)}, **chance}
 
 
-def _too_many() -> LimitError:
-    return LimitError(f"there are too many cut sets to list (the limit is {MAX_CUTS:,}). Lower the order.")
-
-
-def _bounded(cuts: Iterable[frozenset[int]]) -> Family:
-    if len(found := list(itertools.islice(cuts, MAX_CUTS + 1))) > MAX_CUTS:
-        raise _too_many()
-    return found
-
-
-def _minimal(cuts: Family) -> Family:
-    kept: Family = []
-    holding: dict[int, Family] = {}
-    for cut in sorted(set(cuts), key=len):
-        if not cut:
-            return [cut]
-        if not any(other < cut for place in cut for other in holding.get(place, ())):
-            kept.append(cut)
-            holding.setdefault(min(cut, key=lambda place: len(holding.get(place, ()))), []).append(cut)
-    return kept
-
-
-def _all_fail(families: Iterable[Family], order: int, shared: bool) -> Family:
-    """The ways to take one cut from each family."""
-    found: Family = [frozenset()]
-    for family in families:
-        family = sorted(family, key=len)
-        pairs = (
-            (a, b)
-            for a in found
-            for b in itertools.takewhile(lambda b: shared or len(a) + len(b) <= order, family)  # noqa: B023
+def _chances(design: Design, logic: Logic, at: ArrayLike | None, needed: bool) -> tuple[Array | None, str]:
+    """The log failure probability of each place, if the design and the question give one; and words for its time."""
+    times = design.asked_times(at)
+    if times is not None and len(times) != 1:
+        raise BadValue(f"cut sets take one time, not {len(times)}. Keep one.")
+    if design.has_pools:
+        problem = (
+            "has units that affect each other, so a cut set has no probability of its own. Leave out --top and --at"
         )
-        found = _bounded(cut for a, b in pairs if len(cut := a | b) <= order)
-        found = _minimal(found) if shared else found
-    return found
+    elif design.renewed and availability.obstacle(design):
+        problem = "has no exact unavailability over time. Leave out --top and --at"
+    elif not design.evaluable:
+        problem = "has both lifetimes and units of unknown law. Give each a law"
+    elif times is None and design.axis != "fixed":
+        problem = "needs a time for the probability of a cut set. Give --at"
+    else:
+        t = 0.0 if times is None or design.axis == "fixed" else float(design.times(times[0]))
+        if not 0 <= t < math.inf:
+            raise BadValue("cut sets need a time that is finite, and zero or more.")
+        return logic.log_failures(t, False), at_words(times[0], design) if times and design.axis != "fixed" else ""
+    if needed or at is not None:
+        raise BadValue(f"{design.title} {problem}.")
+    return None, ""
 
 
-def _input_cuts(diagram: Diagram, costs: list[int], order: int) -> Iterator[list[int]]:
-    """The minimal sets of a diagram's inputs whose failure stops it, and whose costs are within the order.
-
-    Each partial set carries, beside its own state, the state that it would be in without each of its
-    members. Once one of those meets its own, that member is needless.
-    """
-    ahead = [np.array([0, order + 1])]  # the least cost of failing, from each state
-    for cost, (down, up) in zip(reversed(costs), reversed(diagram.layers)):
-        ahead.append(np.minimum(ahead[-1][up], ahead[-1][down] + cost).astype(np.int32))
-    ahead.pop()
-    state, spent = np.array([2]), np.array([0])
-    members, without = np.empty((1, 0), int), np.empty((1, 0), int)  # padded with −1 and WORKING
-    for i, (down, up) in enumerate(diagram.layers):
-        need, sizes = ahead.pop(), (members >= 0).sum(axis=1)
-        grow = np.flatnonzero((down[state] != up[state]) & (spent + costs[i] + need[down[state]] <= order))
-        if grow.size and sizes[grow].max() == members.shape[1]:
-            members, without = np.c_[members, np.full(len(state), -1)], np.c_[without, np.full(len(state), WORKING)]
-        new_members, new_without = members[grow], down[without[grow]]
-        if grow.size:
-            new_members[np.arange(grow.size), sizes[grow]] = i
-            new_without[np.arange(grow.size), sizes[grow]] = up[state[grow]]
-        state, spent = np.r_[up[state], down[state[grow]]], np.r_[spent, spent[grow] + costs[i]]
-        members, without = np.r_[members, new_members], np.r_[up[without], new_without]
-        keep = (
-            (spent + need[state] <= order) & (without != state[:, None]).all(axis=1) & (without != FAILED).all(axis=1)
-        )
-        state, spent, members, without = state[keep], spent[keep], members[keep], without[keep]
-        if len(state) > 3 * MAX_CUTS:
-            raise _too_many()
-    for row in members.tolist():
-        yield [i for i in row if i >= 0]
+def _search(
+    logic: Logic, count: bool, top: int | None, chances: Array | None
+) -> tuple[list[list[int]], list[int] | None]:
+    """The sets to list; and if they are to be counted, how many there are of each order."""
+    order, places = logic.order, len(logic.places)
+    costs = [] if chances is None else np.minimum(-chances, 1e9).tolist()
+    form, root = logic.reduced(patient=order == math.inf)
+    nodes = [form.nodes[index] for index in form.below(root)]
+    large = (node for node in nodes if isinstance(node, Kernel) and node.diagram.states > _LARGE_GRAPH)
+    if order < math.inf and (Wide in map(type, nodes) or any(node.diagram.starts is None for node in large)):
+        found = [sorted(cut) for cut in small_cuts(form, root, int(order))]
+        counts = np.bincount([len(cut) for cut in found]).tolist() if found else []
+        if top:
+            found = sorted(found, key=lambda cut: (sum(costs[i] for i in cut), cut))[:top]
+        return found if top or not count else [], counts if count else None
+    sets = CutSets(form, untie(form, root, keep_logic=True))
+    if top:
+        found = list(itertools.islice(sets.cheapest(costs, order), top))
+        return found, sets.by_order(order) if count else None
+    counts = sets.by_order(order)
+    if not count and sum(counts) > MAX_CUTS:
+        raise too_many()
+    return ([], counts) if count else (list(sets.up_to(order, places)), None)
 
 
-def _families(form: Form, root: int, order: int) -> Family:
-    found: dict[int, Family] = {FAILED: [frozenset()], WORKING: []}
-    shared: set[int] = set()  # the nodes that hold a shared unit
-    for index in form.below(root):
-        node = form.nodes[index]
-        inputs = [found[inner] for inner in node.inputs]
-        if tied := isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
-            shared.add(index)
-        if isinstance(node, Leaf):
-            found[index] = [frozenset([int(node.unit.name)])]
-        elif isinstance(
-            node, Power | Copies | Shared
-        ):  # every copy was written out, so these are of shared units alone
-            found[index] = inputs[0]
-        elif isinstance(node, Gate):
-            found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
-        elif isinstance(node, Kernel | Wide):
-            # One shared unit may stop several inputs, so those cost nothing until the sets are joined.
-            costs = [
-                order + 1 if not family else 0 if inner in shared else min(map(len, family))
-                for inner, family in zip(node.inputs, inputs)
-            ]
-            diagram = (
-                node.diagram
-                if isinstance(node, Kernel)
-                else node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
-            )
-            sets = _input_cuts(diagram, costs, order)
-            found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
-        if tied or FAILED in node.inputs:
-            found[index] = _minimal(found[index])
-    return found[root]
-
-
-def cuts(network: Network, order: Number = ORDER) -> Cuts:
-    """List the minimal cut sets: the least groups of units whose failure stops the design.
+def cuts(
+    network: Network,
+    order: Number | None = None,
+    *,
+    count: bool = False,
+    top: Number | None = None,
+    at: ArrayLike | None = None,
+) -> Cuts:
+    """Find the minimal cut sets: the least groups of units whose failure stops the design.
 
     Parameters
     ----------
     network : Network
         The design.
-    order : whole number, default 3
-        The most units in a set.
+    order : whole number, optional
+        The most units in a set: 3 by default, or any number with `count` or `top`.
+    count : bool, default False
+        Count the sets of each order, in place of listing them.
+    top : whole number, optional
+        List only so many, the likeliest first.
+    at : number or text, optional
+        The time for their probabilities. By default, the mission.
 
     Returns
     -------
     Cuts
-        Its `cuts` are lists of places, single points of failure first.
+        Its `cuts` are lists of places, with `probabilities`; `count` and `by_order` say how many there are.
 
     Examples
     --------
@@ -184,38 +169,30 @@ def cuts(network: Network, order: Number = ORDER) -> Cuts:
     >>> x = netrel.unit("x", {"exponential": {"mean": 1000}})
     >>> netrel.cuts(netrel.parallel(x, x)).cuts
     [['x#1', 'x#2']]
+    >>> netrel.cuts(netrel.k_of_n(30, x, count=60), count=True).count
+    114449595062769120
     """
-    design = design_of(network)
-    most = min(whole(order, "the order"), 10**6)
-    notes: dict[Repeat | str | None, str] = {}
-
-    def unroll(block: Repeat, path: str) -> tuple[int | None, int]:
-        n = law = block.count
-        if not isinstance(law, int):
-            n = law.smallest_from(block.k or 1)
-            more = "each further copy adds the same cut sets" if block.k is None else "more copies make them larger"
-            note = (
-                f"Random size: {path or design.name or 'the design'} has {law} copies of {label(block.members[0])}. "
-                f"Wherever that block stands, cut sets are listed for size {n}, the smallest that can work; {more}."
-            )
-            notes.setdefault(
-                block, note + " It can be smaller, and has then failed." * (n > law.smallest and block.k is not None)
-            )
-        assert isinstance(n, int)
-        # If it can spare more copies than a cut set has members, only shared units can stop it.
-        return (1, most + 1) if block.k is not None and n - block.k >= most else (block.k, n)
-
+    design, wanted = design_of(network), None if top is None else whole(top, "top")
+    if wanted and wanted > MAX_CUTS:
+        raise too_many()
+    most = min(whole(order, "the order"), 10**6) if order is not None else None if count or wanted else ORDER
     with no_collection():
-        block, places = write_out(design.expanded, unroll)
-        form = Form()
-        found = sorted(
-            map(sorted, _families(form, translate(form, block, logic=True), most)), key=lambda cut: (len(cut), cut)
-        )
-    for certain, words in ((True, "never fail"), (False, "never work")):
-        if names := list(dict.fromkeys(place.unit.name for place in places if place.unit.law.certain is certain)):
-            notes[words] = f"Units that {words} are in no cut set: {', '.join(names[:8])}{', ...' * (len(names) > 8)}."
-    if any(isinstance(part, Pool) and part.rule.switch < 1 for part in design.parts):
-        notes["switch"] = "A change-over that does not work also ends its standby; that is not listed."
-    if found == [[]]:
-        notes[None] = "The design never works, so its one minimal cut set is empty."
-    return Cuts(most, [[places[i].path for i in cut] for cut in found], list(notes.values()), design.name or "network")
+        logic = Logic(design, most or math.inf)
+        chances, when = _chances(design, logic, at, bool(wanted)) if wanted or not count else (None, "")
+        found, counts = _search(logic, count, wanted, chances)
+    if not wanted:
+        found.sort(key=lambda cut: (len(cut), cut))
+    never_works = found == [[]] or bool(counts and counts[0])
+    notes = logic.notes + ["The design never works, so its one minimal cut set is empty."] * never_works
+    paths, logs = [place.path for place in logic.places], [] if chances is None else chances.tolist()
+    by_order = {k: n for k, n in enumerate(counts or []) if (k or n) and k <= (most or k)}
+    return Cuts(
+        most,
+        [[paths[i] for i in cut] for cut in found],
+        notes,
+        design.name or "network",
+        probabilities=None if chances is None else [math.exp(sum(logs[i] for i in cut)) for cut in found],
+        by_order=None if counts is None else by_order,
+        _likeliest=bool(wanted),
+        _when=when,
+    )

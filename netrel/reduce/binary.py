@@ -210,13 +210,13 @@ def _race(circuit: Circuit, top: int) -> _Runner:
     raise too_entangled()
 
 
-def _read_out(runner: _Runner, monotone: bool) -> tuple[Diagram, list[int]]:
-    """The finished function as arrays. OxiDD lists its nodes in bulk only to a file, in the DDDMP format."""
-    if runner.function.node_count() * _BYTES_PER_STATE > gigabytes.get() * 1e9:
+def read_out(function: Any, monotone: bool = True) -> tuple[Diagram, list[int]]:
+    """A function as arrays, and the variable of each layer. OxiDD lists nodes in bulk only to a file, as DDDMP."""
+    if function.node_count() * _BYTES_PER_STATE > gigabytes.get() * 1e9:
         raise too_entangled()
     try:
         with tempfile.TemporaryDirectory(prefix="netrel-") as folder:
-            runner.manager.export_dddmp(path := Path(folder, "nodes"), [runner.function], ascii=True)
+            function.manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
             head, _, body = path.read_text("ascii").partition(".nodes\n")
     except OSError as error:
         raise LimitError(f"a temporary file cannot be written: {error}. Set TMPDIR to a folder with room.") from None
@@ -229,7 +229,7 @@ def _read_out(runner: _Runner, monotone: bool) -> tuple[Diagram, list[int]]:
     successors = np.array([row[down[by_level]], row[up[by_level]]])
     starts = np.searchsorted(level[by_level], np.arange(len(levels) + 1)).tolist()
     layers = [layer(successors[:, start:stop]) for start, stop in zip(starts, starts[1:])]  # noqa: RUF007
-    return Diagram(layers, monotone, starts), [runner.order[int(variable)] for variable in levels]
+    return Diagram(layers, monotone, starts), [int(variable) for variable in levels]
 
 
 def decide(circuit: Circuit, top: int, monotone: bool) -> tuple[Diagram | int, list[int]]:
@@ -237,4 +237,5 @@ def decide(circuit: Circuit, top: int, monotone: bool) -> tuple[Diagram | int, l
     winner = _race(circuit, top)
     if winner.function.node_level() is None:
         return WORKING if winner.function.valid() else FAILED, []
-    return with_stack(STACK_PER_VARIABLE * len(winner.order), lambda: _read_out(winner, monotone))
+    table, read = with_stack(STACK_PER_VARIABLE * len(winner.order), lambda: read_out(winner.function, monotone))
+    return table, [winner.order[variable] for variable in read]

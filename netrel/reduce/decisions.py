@@ -64,6 +64,11 @@ class Diagram:
                 state = layer[int(works), state - self.starts[i] + START]
         return state == WORKING
 
+    def given(self, known: dict[int, bool]) -> "Diagram":
+        """The same diagram, with the inputs at some positions known to work or to have failed."""
+        layers = [layer[[int(known[i])] * 2] if i in known else layer for i, layer in enumerate(self.layers)]
+        return Diagram(layers, self.monotone, self.starts)
+
     def backward(self, outcomes: Array, step: Callable[[int, Array], Array]) -> Iterator[Array]:
         """Give every state a value, from the last layer to the first, and yield the values known after each.
 

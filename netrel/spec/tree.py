@@ -58,7 +58,7 @@ class Faults:
     def raise_any(self, ending: str = "") -> None:
         if self.found:
             messages = sorted(self.found, key=self.found.__getitem__)
-            raise SpecError("\n".join(messages) + ending, self.source.name, self.found[messages[0]][0])
+            raise SpecError("\n".join(messages) + ending, *self.source.place(self.found[messages[0]][0]))
 
 
 def _mapping(items: list[Item], faults: Faults) -> dict[str, tuple[Item, Item]]:

@@ -95,7 +95,9 @@ def test_late_times_are_refused_with_their_bounds():
 
 def test_a_repaired_wide_graph_has_the_availability_of_its_links():
     repaired = netrel.unit("x", {"exponential": {"mean": 9999}, "repair": 1})
-    assert square(15, repaired).unavailability() == pytest.approx(square(15, netrel.unit("x", 0.9999)).cdf(), rel=2e-6)
+    assert square(15, repaired).long_run().unavailability == pytest.approx(
+        square(15, netrel.unit("x", 0.9999)).cdf(), rel=2e-6
+    )
 
 
 def test_any_of_several_sources_will_do():

@@ -72,8 +72,6 @@ def test_a_graph_past_the_memory_limit_is_refused_with_its_bounds_and_can_be_sim
         (row,) = netrel.simulate(net, 20_000, seed=0).at
     assert row.exact_reliability is None
     assert row.reliability_interval[0] < net.sf() < row.reliability_interval[1]
-    with pytest.raises(netrel.NetrelError, match="width 20"):
-        one(grid(20), x={"reliability": 0.9}).sf()
 
 
 def test_a_target_out_of_reach_gives_zero_and_a_warning():

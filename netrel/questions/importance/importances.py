@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -22,6 +22,7 @@ from netrel.output.exports import Record
 from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
 from netrel.output.uptime import is_tested
+from netrel.questions.importance.fussell_vesely import fussell_vesely
 from netrel.questions.importance.measures import Places
 from netrel.questions.result import OfOneDesign
 from netrel.running import no_collection
@@ -31,12 +32,18 @@ if TYPE_CHECKING:
 
     from netrel.pictures.panels import Panel
 
-MEASURES = ("birnbaum", "criticality", "raw", "rrw")
-_TITLES = ["Birnbaum", "criticality", "RAW", "RRW"]
+MEASURES = ("birnbaum", "criticality", "raw", "rrw", "fussell_vesely")
+_TITLES = ["Birnbaum", "criticality", "RAW", "RRW", "Fussell-Vesely"]
 _NAMES = dict(
     zip(
         MEASURES,
-        ("Birnbaum importance", "share of the risk (criticality)", "risk achievement worth", "risk reduction worth"),
+        (
+            "Birnbaum importance",
+            "share of the risk (criticality)",
+            "risk achievement worth",
+            "risk reduction worth",
+            "Fussell-Vesely importance",
+        ),
     )
 )
 MAX_VALUES = 20_000_000
@@ -60,7 +67,15 @@ class Importance(OfOneDesign):
     _top: int
     _by: str
     notes: list[str]
+    _when: tuple[Array, bool]  # the times as they were evaluated, and whether they stand for the long run
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
+
+    @cached_property
+    def fussell_vesely(self) -> Array:
+        """It costs far more than the others. So it is NaN for a large design, unless that is ranked by it."""
+        with no_collection(), np.errstate(all="ignore"):
+            found = fussell_vesely(self._design, *self._when, patient=self._by == "fussell_vesely")
+        return np.full_like(self.raw, np.nan) if found is None else found
 
     def ranked(self, column: int = 0) -> list[dict[str, Any]]:
         """A row for each place at one of the times, the most important first."""
@@ -81,7 +96,7 @@ class Importance(OfOneDesign):
         return f"The unavailability of {self._name}{at_words(t, self._design) or settled}"
 
     def _page(self) -> Page:
-        top = self._top
+        top, measures = self._top, MEASURES if self._by == "fussell_vesely" else MEASURES[:4]
         page: Page = [self.notes]
         for column, t in enumerate(self.at):
             ranked, totals = self.ranked(column), self.totals(column)
@@ -89,8 +104,8 @@ class Importance(OfOneDesign):
             page += [
                 f"{self._subject(t)}, by {_NAMES[self._by]}{shown}:",
                 Table(
-                    ["place", "unit", *_TITLES],
-                    [[r["place"], r["unit"], *_measure_cells(r, MEASURES)] for r in ranked[:top]],
+                    ["place", "unit", *_TITLES[: len(measures)]],
+                    [[r["place"], r["unit"], *_measure_cells(r, measures)] for r in ranked[:top]],
                     2,
                 ),
                 Table(
@@ -155,7 +170,7 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     at : number, text or list of them, optional
         The times. By default, the mission; or a round one near the B10 life.
     by : str, default "birnbaum"
-        The measure to rank by: "birnbaum", "criticality", "raw" or "rrw".
+        The measure to rank by: "birnbaum", "criticality", "raw", "rrw" or "fussell_vesely".
     top : whole number, default 30
         How many rows to print. The result holds all of them.
 
@@ -230,4 +245,5 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         shown,
         measure,
         notes,
+        (t, settled),
     )

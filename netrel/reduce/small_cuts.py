@@ -1,0 +1,119 @@
+"""The cut sets of low order, for graphs so large that the diagram of all their cut sets would not fit."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.reduce.decisions import FAILED, WORKING, Diagram
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Power, Shared, Wide
+from netrel.reduce.layers import Nearest
+
+MAX_CUTS = 1_000_000
+Family = list[frozenset[int]]
+
+
+def too_many() -> LimitError:
+    return LimitError(
+        f"there are too many cut sets to list (the limit is {MAX_CUTS:,}). Lower --order, or use --top or --count."
+    )
+
+
+def _bounded(cuts: Iterable[frozenset[int]]) -> Family:
+    if len(found := list(itertools.islice(cuts, MAX_CUTS + 1))) > MAX_CUTS:
+        raise too_many()
+    return found
+
+
+def _minimal(cuts: Family) -> Family:
+    kept: Family = []
+    holding: dict[int, Family] = {}
+    for cut in sorted(set(cuts), key=len):
+        if not cut:
+            return [cut]
+        if not any(other < cut for place in cut for other in holding.get(place, ())):
+            kept.append(cut)
+            holding.setdefault(min(cut, key=lambda place: len(holding.get(place, ()))), []).append(cut)
+    return kept
+
+
+def _all_fail(families: Iterable[Family], order: int, shared: bool) -> Family:
+    """The ways to take one cut from each family."""
+    found: Family = [frozenset()]
+    for family in families:
+        family = sorted(family, key=len)
+        pairs = (
+            (a, b)
+            for a in found
+            for b in itertools.takewhile(lambda b: shared or len(a) + len(b) <= order, family)  # noqa: B023
+        )
+        found = _bounded(cut for a, b in pairs if len(cut := a | b) <= order)
+        found = _minimal(found) if shared else found
+    return found
+
+
+def _input_cuts(diagram: Diagram, costs: list[int], order: int) -> Iterator[list[int]]:
+    """The minimal sets of a diagram's inputs whose failure stops it, and whose costs are within the order.
+
+    Each partial set carries, beside its own state, the state that it would be in without each of its
+    members. Once one of those meets its own, that member is needless.
+    """
+    ahead = [np.array([0, order + 1])]  # the least cost of failing, from each state
+    for cost, (down, up) in zip(reversed(costs), reversed(diagram.layers)):
+        ahead.append(np.minimum(ahead[-1][up], ahead[-1][down] + cost).astype(np.int32))
+    ahead.pop()
+    state, spent = np.array([2]), np.array([0])
+    members, without = np.empty((1, 0), int), np.empty((1, 0), int)  # padded with −1 and WORKING
+    for i, (down, up) in enumerate(diagram.layers):
+        need, sizes = ahead.pop(), (members >= 0).sum(axis=1)
+        grow = np.flatnonzero((down[state] != up[state]) & (spent + costs[i] + need[down[state]] <= order))
+        if grow.size and sizes[grow].max() == members.shape[1]:
+            members, without = np.c_[members, np.full(len(state), -1)], np.c_[without, np.full(len(state), WORKING)]
+        new_members, new_without = members[grow], down[without[grow]]
+        if grow.size:
+            new_members[np.arange(grow.size), sizes[grow]] = i
+            new_without[np.arange(grow.size), sizes[grow]] = up[state[grow]]
+        state, spent = np.r_[up[state], down[state[grow]]], np.r_[spent, spent[grow] + costs[i]]
+        members, without = np.r_[members, new_members], np.r_[up[without], new_without]
+        keep = (
+            (spent + need[state] <= order) & (without != state[:, None]).all(axis=1) & (without != FAILED).all(axis=1)
+        )
+        state, spent, members, without = state[keep], spent[keep], members[keep], without[keep]
+        if len(state) > 3 * MAX_CUTS:
+            raise too_many()
+    for row in members.tolist():
+        yield [i for i in row if i >= 0]
+
+
+def small_cuts(form: Form, root: int, order: int) -> Family:
+    """The sets of at most `order` units, which are named by the numbers of their places."""
+    found: dict[int, Family] = {FAILED: [frozenset()], WORKING: []}
+    shared: set[int] = set()  # the nodes that hold a shared unit
+    for index in form.below(root):
+        node = form.nodes[index]
+        inputs = [found[inner] for inner in node.inputs]
+        if tied := isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
+            shared.add(index)
+        if isinstance(node, Leaf):
+            found[index] = [frozenset([int(node.unit.name)])]
+        elif isinstance(node, Power | Copies | Shared):  # any copies left are of shared units alone
+            found[index] = inputs[0]
+        elif isinstance(node, Gate):
+            found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
+        elif isinstance(node, Kernel | Wide):
+            # One shared unit may stop several inputs, so those cost nothing until the sets are joined.
+            costs = [
+                order + 1 if not family else 0 if inner in shared else min(map(len, family))
+                for inner, family in zip(node.inputs, inputs)
+            ]
+            diagram = (
+                node.diagram
+                if isinstance(node, Kernel)
+                else node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
+            )
+            sets = _input_cuts(diagram, costs, order)
+            found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
+        if tied or FAILED in node.inputs:
+            found[index] = _minimal(found[index])
+    return found[root]

@@ -1,0 +1,152 @@
+"""The numbers of an Open-PSA model: its arithmetic, and the laws of its basic events."""
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NamedTuple
+
+from netrel.errors import BadValue, warn
+from netrel.formats.fault_trees import Definition, Model, contents
+from netrel.formats.xml_tree import Tag
+from netrel.laws.numbers import exact
+from netrel.running import Recursion, unwind
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{
+        name: getattr(math, name)
+        for name in ["acos", "asin", "atan", "cos", "sin", "tan", "cosh", "sinh", "tanh", "exp", "log", "log10", "sqrt"]
+    },
+    **{name: getattr(math, name) for name in ("ceil", "floor", "pow")},
+    **{name: getattr(operator, name) for name in ("abs", "neg", "eq", "lt", "gt")},
+    "pi": lambda: math.pi,
+    "mod": math.fmod,
+    "df": operator.ne,
+    "leq": operator.le,
+    "geq": operator.ge,
+    "not": operator.not_,
+    "and": lambda *values: all(values),
+    "or": lambda *values: any(values),
+    "ite": lambda test, then, otherwise: then if test else otherwise,
+    "add": lambda *values: reduce(operator.add, values),
+    "sub": lambda *values: reduce(operator.sub, values),
+    "mul": lambda *values: reduce(operator.mul, values),
+    "div": lambda *values: reduce(operator.truediv, values),
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "mean": lambda *values: sum(values) / len(values),
+    "exponential": lambda rate, t: -math.expm1(-rate * t),
+    "Weibull": lambda scale, shape, start, t: -math.expm1(-math.pow(max(t - start, 0) / scale, shape)),
+    "GLM": lambda gamma, rate, mu, t: (
+        gamma * math.exp(-(rate + mu) * t) - rate / (rate + mu) * math.expm1(-(rate + mu) * t)
+    ),
+}
+_MOST_BITS = 2000  # of an exact fraction; a longer one becomes a float, so that nested products stay cheap
+
+
+class Value(NamedTuple):
+    """A number; or, if it is `timed`, that many times the mission time."""
+
+    number: Fraction
+    timed: bool = False
+
+
+def as_text(number: Fraction) -> str:
+    """Exactly: as a decimal if that is exact, and else as a fraction."""
+    return short if Fraction(short := repr(float(number))) == number else str(number)
+
+
+class Expressions:
+    """Works out a model's expressions. A parameter that only laws mention stays a parameter of the spec."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.values: dict[Definition, Value | None] = {}  # None while it is being worked out
+        self.in_arithmetic: set[Definition] = set()
+        self.in_laws: dict[Definition, None] = {}
+
+    def truth(self, tag: Tag, within: Definition) -> bool:
+        if (word := within.attribute(tag, "value").lower()) not in ("true", "false", "1", "0"):
+            raise within.error(tag, f'{word!r} is not a truth value. Write "true" or "false".')
+        return word in ("true", "1")
+
+    def _parameter(self, tag: Tag, within: Definition) -> Recursion[Value]:
+        if (found := self.model.find(tag, within)) not in self.values:
+            self.values[found] = None
+            if (unit := found.tag.attributes.get("unit")) in ("years", "years-1", "fit"):
+                problem = f"{found.name!r} is in {unit}. Open-PSA converts nothing, so give all times in one unit."
+                warn(found.source.point(found.tag.line, None, problem))
+            self.values[found] = yield self._value(found.only(found.tag, "expression"), found)
+        if (value := self.values[found]) is None:
+            raise within.error(tag, f"the parameter {found.name!r} is defined by itself. Break the circle.")
+        return value
+
+    def _value(self, tag: Tag, within: Definition) -> Recursion[Value]:
+        if tag.name == "system-mission-time":
+            return Value(Fraction(1), True)
+        if tag.name == "parameter":
+            self.in_arithmetic.add(self.model.find(tag, within))
+            return (yield self._parameter(tag, within))
+        if tag.name == "bool":
+            return Value(Fraction(self.truth(tag, within)))
+        if tag.name in ("float", "int"):
+            try:
+                return Value(exact(within.attribute(tag, "value"), "a value"))
+            except BadValue as error:
+                raise within.error(tag, str(error)) from None
+        if tag.name not in _FUNCTIONS:
+            raise within.unsupported(tag, "Give a number, arithmetic, <exponential> or <Weibull> in its place.")
+        inputs: list[Value] = []
+        for child in contents(tag):
+            inputs.append((yield self._value(child, within)))
+        timed = [i for i, value in enumerate(inputs) if value.timed]
+        if timed and not ((tag.name == "mul" and len(timed) == 1) or (tag.name == "div" and timed == [0])):
+            raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
+        try:
+            number = Fraction(_FUNCTIONS[tag.name](*(value.number for value in inputs)))
+            rounded = Fraction(repr(float(number)))
+        except (ArithmeticError, TypeError, ValueError):
+            given = ", ".join(as_text(value.number) for value in inputs) or "nothing"
+            raise within.error(tag, f"<{tag.name}> of {given} has no value. Correct its arguments.") from None
+        exactly = tag.name in ("add", "sub", "mul", "div", "mean") and number.denominator.bit_length() < _MOST_BITS
+        return Value(number if exactly else rounded, bool(timed))
+
+    def number(self, tag: Tag, within: Definition) -> Fraction:
+        value: Value = unwind(self._value(tag, within))
+        if value.timed:
+            raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
+        return value.number
+
+    def _argument(self, tag: Tag, within: Definition, factor: Fraction = Fraction(1)) -> str | Definition:
+        """A law's argument: a number as text, or the parameter that it is."""
+        if tag.name == "parameter" and factor == 1 and not unwind(self._parameter(tag, within)).timed:
+            self.in_laws[found := self.model.find(tag, within)] = None
+            return found
+        return as_text(self.number(tag, within) * factor)
+
+    def law(self, tag: Tag, within: Definition) -> dict[str, Any]:
+        """A basic event's expression, as the law of a unit."""
+        inner, owner, seen = tag, within, set()
+        while inner.name == "parameter" and (found := self.model.find(inner, owner)) not in seen:
+            seen.add(owner := found)
+            inner = found.only(found.tag, "expression")
+        arguments = contents(inner)
+        if (inner.name, len(arguments)) in (("exponential", 2), ("Weibull", 4)):
+            pace, timed = unwind(self._value(arguments[-1], owner))
+            if timed and pace > 0 and inner.name == "exponential":
+                rate = self._argument(arguments[0], owner, pace)
+                is_zero = (
+                    self.values[rate] == Value(Fraction(0)) if isinstance(rate, Definition) else not Fraction(rate)
+                )
+                return {"unreliability": "0"} if is_zero else {"rate": rate}
+            if timed and pace > 0:
+                factors = {"scale": 1 / pace, "shape": Fraction(1), "location": 1 / pace}
+                law = {key: self._argument(x, owner, factor) for (key, factor), x in zip(factors.items(), arguments)}
+                return {"weibull": {key: value for key, value in law.items() if (key, value) != ("location", "0.0")}}
+        return {"unreliability": self._argument(tag, within)}
+
+    def text_of(self, parameter: Definition) -> str:
+        value = self.values[parameter]
+        assert value is not None
+        return as_text(value.number)

@@ -1,0 +1,153 @@
+import itertools
+import json
+import math
+import pickle
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import netrel
+from netrel.cli.main import main
+from netrel.errors import SpecError
+
+TIME = "<system-mission-time/>"
+
+
+def number(x):
+    return f'<float value="{x}"/>'
+
+
+def event(name, expression):
+    return f'<define-basic-event name="{name}">{expression}</define-basic-event>'
+
+
+def model(formula, *data):
+    tree = f'<define-fault-tree name="T">\n<define-gate name="Top">\n{formula}</define-gate></define-fault-tree>'
+    return f"<opsa-mef>{tree}\n" + "\n".join(data) + "</opsa-mef>"
+
+
+def alone(expression, *data):
+    return netrel.loads(model('<event name="a"/>', event("a", expression), *data))
+
+
+@given(st.integers(0, 10**6))
+def test_a_random_tree_agrees_with_all_its_states(seed):
+    rng = random.Random(seed)
+    chances = {f"e{i}": rng.choice([0.01, 0.2, 0.5]) for i in range(6)}
+    gates, names = {}, list(chances)
+    for name in ["g0", "g1", "g2", "g3", "Top"]:
+        inputs = rng.sample(names, rng.randint(2, 4))
+        gates[name] = rng.randint(1, len(inputs)), inputs
+        names.append(name)
+
+    def formula(least, inputs):
+        tag = "or" if least == 1 else "and" if least == len(inputs) else f'atleast min="{least}"'
+        return f"<{tag}>" + "".join(f'<event name="{x}"/>' for x in inputs) + f"</{tag.split()[0]}>"
+
+    def fails(name, down):
+        return sum(fails(x, down) for x in gates[name][1]) >= gates[name][0] if name in gates else name in down
+
+    def chance(states):
+        return sum(math.prod(q if x in down else 1 - q for x, q in chances.items()) for down in states)
+
+    data = [event(name, number(q)) for name, q in chances.items()]
+    data += [f'<define-gate name="{g}">{formula(*gates[g])}</define-gate>' for g in list(gates)[:-1]]
+    spec = netrel.loads(model(formula(*gates["Top"]), *data))
+    net = spec["Top"]
+    failed = [set(down) for n in range(7) for down in itertools.combinations(chances, n) if fails("Top", down)]
+    minimal = [cut for cut in failed if not any(other < cut for other in failed)]
+    assert net.cdf() == pytest.approx(chance(failed), rel=1e-12)
+    assert netrel.loads(netrel.convert(spec))["Top"].cdf() == net.cdf()
+    for order in (2, 6):
+        within = [cut for cut in minimal if len(cut) <= order]
+        assert sorted(map(sorted, netrel.cuts(net, order).cuts)) == sorted(map(sorted, within))
+        likeliest = sorted((math.prod(map(chances.get, cut)) for cut in within), reverse=True)[:3]
+        assert netrel.cuts(net, order, top=3).probabilities == pytest.approx(likeliest)
+    counts = netrel.cuts(net, count=True).by_order
+    assert counts == {n: sum(len(cut) == n for cut in minimal) for n in range(1, len(minimal[-1]) + 1)}
+    for row in netrel.importance(net).ranked():
+        through = [down for down in failed if any(row["unit"] in cut and cut <= down for cut in minimal)]
+        assert row["fussell_vesely"] == pytest.approx(chance(through) / chance(failed), rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("expression", "at_100"),
+    [
+        (f"<exponential>{number(1e-3)}{TIME}</exponential>", -math.expm1(-0.1)),
+        (f"<exponential>{number(1e-3)}<div>{TIME}{number(4)}</div></exponential>", -math.expm1(-0.025)),
+        (f"<exponential>{number(1e-15)}{number(24)}</exponential>", 24e-15),
+        (f"<Weibull>{number(200)}{number(2)}{number(50)}{TIME}</Weibull>", -math.expm1(-1 / 16)),
+        (f"<sub>{number(1)}{number(0.25)}<pow>{number(0.5)}{number(2)}</pow></sub>", 0.5),
+        (f"<ite><lt>{number(1)}{number(2)}</lt>{number(0.1)}{number(0.2)}</ite>", 0.1),
+    ],
+)
+def test_expressions(expression, at_100):
+    assert alone(expression)["Top"].cdf(100) == pytest.approx(at_100, rel=1e-12)
+
+
+def test_a_parameter_can_be_set_unless_arithmetic_has_used_it():
+    rate = f'<define-parameter name="r">{number(0.1)}</define-parameter>'
+    assert list(alone('<parameter name="r"/>', rate).parameters) == ["r"]
+    both = alone('<parameter name="r"/>', rate, event("b", f'<mul><parameter name="r"/>{number(2)}</mul>'))
+    assert not both.parameters and both["Top"].cdf() == pytest.approx(0.1)
+
+
+def test_house_events_private_names_and_common_causes():
+    group = f"""<define-CCF-group name="G" model="beta-factor"><members><basic-event name="a"/><basic-event name="b"/>
+    </members><distribution>{number(0.01)}</distribution><factor>{number(0.1)}</factor></define-CCF-group>"""
+    house = '<define-house-event name="on"><constant value="true"/></define-house-event>'
+    inner = f"""<define-fault-tree name="U"><define-component name="C" role="private">{event("a", number(0.5))}
+    <define-gate name="g"><event name="a"/></define-gate></define-component></define-fault-tree>"""
+    formula = '<and><event name="a"/><event name="b"/><house-event name="on"/><gate name="U.C.g"/></and>'
+    spec = netrel.loads(model(formula, group, house, inner))
+    assert spec["Top"].cdf() == pytest.approx(0.5 * (0.001 + 0.999 * 0.009**2), rel=1e-12)
+    assert pickle.loads(pickle.dumps(spec))["Top"].cdf() == spec["Top"].cdf()
+
+
+@pytest.mark.parametrize(
+    ("formula", "data", "line", "words"),
+    [
+        ('<not><event name="a"/></not>', event("a", number(0.1)), 3, "<not>"),
+        ('<xor><event name="a"/><event name="a"/></xor>', event("a", number(0.1)), 3, "<xor>"),
+        ('<event name="a"/>', event("a", f"<normal-deviate>{number(1)}</normal-deviate>"), 4, "<normal-deviate>"),
+        ('<event name="a"/>', event("a", number(0.1)) + '<define-event-tree name="E"/>', 4, "<define-event-tree>"),
+        ('<event name="a"/>', event("a", number(1.5)), 4, "between 0 and 1"),
+        ('<event name="a"/>', event("a", f"<mul>{number(0.1)}{TIME}</mul>"), 4, "mission time"),
+        ('<event name="a"/>', event("a", f"<div>{number(1)}{number(0)}</div>"), 4, "no value"),
+        ('<event name="a"/>', event("a", number(0.1)) * 2, 4, "twice"),
+        ('<event name="b"/>', event("a", number(0.1)), 3, "'b' is not defined"),
+        ('<gate name="a"/>', event("a", number(0.1)), 3, "not a gate"),
+        ('<atleast min="2"><event name="a"/></atleast>', event("a", number(0.1)), 3, "from 1 to 1"),
+        ('<gate name="g"/>', '<define-gate name="g"><or><gate name="g"/></or></define-gate>', 4, "contains itself"),
+    ],
+)
+def test_what_cannot_be_read_is_refused_by_name_and_line(formula, data, line, words):
+    with pytest.raises(SpecError, match=words) as caught:
+        netrel.loads(model(formula, data))
+    assert caught.value.line == line
+
+
+def test_entities_are_refused():
+    with pytest.raises(SpecError, match="entities"):
+        netrel.loads('<!DOCTYPE x [<!ENTITY a "b">]><opsa-mef/>')
+
+
+def test_a_model_in_several_files(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    pair = '<event name="a"/><event name="b"/>'
+    data = f"<opsa-mef><model-data>{event('a', number(0.1))}{event('b', number(0.2))}</model-data></opsa-mef>"
+    files = {"or.xml": model(f"<or>{pair}</or>"), "and.xml": model(f"<and>{pair}</and>"), "data.xml": data}
+    files["whole.xml"] = model(f"<and>{pair}</and>", '<include file="data.xml"/>')
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+
+    def risks(*names):
+        assert main(["eval", *names, "--json"]) == 0
+        return [design["at"][0]["unreliability"] for design in json.loads(capsys.readouterr().out)["designs"].values()]
+
+    assert risks("data.xml", "or.xml") == pytest.approx([0.28])
+    assert risks("or.xml", "and.xml", "data.xml") == pytest.approx([0.28, 0.02])
+    assert main(["convert", "whole.xml", "-o", "whole.yaml"]) == 0
+    assert risks("whole.yaml") == pytest.approx([0.02])
