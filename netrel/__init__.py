@@ -11,7 +11,7 @@ from netrel.moved import forward_old_names
 from netrel.version import __version__
 
 _HOMES = {
-    "api.builders": "absent from_networkx k_of_n parallel perfect series shared standby unit",
+    "api.builders": "choose absent from_networkx k_of_n parallel perfect series shared standby unit",
     "api.network": "Network",
     "api.specs": "Spec load loads",
     "limits": "memory_limit tolerance",
@@ -22,6 +22,7 @@ _HOMES = {
     "questions.cuts": "cuts",
     "questions.draw": "draw",
     "questions.importance.importances": "importance",
+    "questions.optimize": "optimize",
     "questions.report": "report",
     "questions.simulate.simulation": "simulate",
     "questions.summary": "summarize",
@@ -36,6 +37,7 @@ __all__ = [
     "__version__",
     "absent",
     "check",
+    "choose",
     "compare",
     "compare_all",
     "convert",
@@ -48,6 +50,7 @@ __all__ = [
     "load",
     "loads",
     "memory_limit",
+    "optimize",
     "parallel",
     "perfect",
     "report",
@@ -64,7 +67,18 @@ __all__ = [
 
 if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel import counts
-    from netrel.api.builders import absent, from_networkx, k_of_n, parallel, perfect, series, shared, standby, unit
+    from netrel.api.builders import (
+        absent,
+        choose,
+        from_networkx,
+        k_of_n,
+        parallel,
+        perfect,
+        series,
+        shared,
+        standby,
+        unit,
+    )
     from netrel.api.network import Network
     from netrel.api.specs import Spec, load, loads
     from netrel.limits import memory_limit, tolerance
@@ -75,6 +89,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.questions.cuts import cuts
     from netrel.questions.draw import draw
     from netrel.questions.importance.importances import importance
+    from netrel.questions.optimize import optimize
     from netrel.questions.report import report
     from netrel.questions.simulate.simulation import simulate
     from netrel.questions.summary import summarize

@@ -32,6 +32,7 @@ LAYERS = [
     "evaluate",
     "dynamics",
     "designs",
+    "search",
     "proofs",
     "output",
     "pictures",
@@ -62,7 +63,7 @@ def test_the_examples_in_the_docs_run_and_their_links_lead_somewhere(page, run, 
         assert doctest.OutputChecker().check_output(expected, output, doctest.ELLIPSIS) or output == expected
     session = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(session).failed == 0
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text("utf-8")):
         assert (page.parent / target).exists()
 
 

@@ -1,7 +1,7 @@
 """Building networks in Python. Each builder is the twin of a spec's key, and checks by the same rules."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import networkx as nx
@@ -13,8 +13,9 @@ from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
 from netrel.laws.quantities import PLAIN, TIME, Clock, quantity, same_unit
 from netrel.laws.sizes import Count
-from netrel.model import blocks, pooling, wiring
+from netrel.model import blocks, choices, pooling, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
+from netrel.model.choices import Counts
 from netrel.spec.units import UnitReader, as_item, python_values
 
 perfect = Network(Design(PERFECT, PERFECT.name))
@@ -121,12 +122,41 @@ def _combine(
         raise BadValue("with a count, give exactly one member: the block to repeat.")
     model = None if cause is None else python_values(Clock()).cause_model(as_item(cause))
     rule = {key: value for key, value in rule.items() if value is not None}
-    plain = blocks.group(k, inner) if count is None else blocks.repeat(k, count, inner[0])
-    return _network(pooling.dependent(plain, standby, model, **rule), parts)
+    if count is None:
+        return _network(pooling.dependent(blocks.group(k, inner), standby, model, **rule), parts)
+    return _network(pooling.repeated(k, count, inner[0], standby, model, **rule), parts)
+
+
+def choose(*options: Any) -> Any:
+    """An open choice, for `optimize` to make. Each mention of it, and each copy, chooses for itself.
+
+    Parameters
+    ----------
+    *options : Networks, or whole numbers
+        The blocks to choose between, such as `absent` and a unit; or the counts. One list or range will do.
+
+    Returns
+    -------
+    Network, or a value for `count=`
+
+    Examples
+    --------
+    >>> either = choose(unit("cheap", 0.9), unit("good", 0.99))
+    >>> parallel(either, count=choose(range(1, 4)))
+    <Network 'parallel': open choices>
+    """
+    if len(options) == 1 and isinstance(options[0], range):
+        return choices.counts(options[0])
+    if len(options) == 1 and isinstance(options[0], Iterable) and not isinstance(options[0], str | Mapping):
+        options = tuple(options[0])
+    if options and all(isinstance(option, Integral) for option in options):
+        return choices.counts(options)
+    parts = list(map(_as_network, options))
+    return _network(choices.choice([design_of(part).block for part in parts]), parts)
 
 
 def series(
-    *members: Any, count: Number | Count | None = None, crews: Number | None = None, common_cause: Any = None
+    *members: Any, count: Number | Count | Counts | None = None, crews: Number | None = None, common_cause: Any = None
 ) -> Network:
     """A block that works while all its members work.
 
@@ -156,7 +186,7 @@ def series(
 
 def parallel(
     *members: Any,
-    count: Number | Count | None = None,
+    count: Number | Count | Counts | None = None,
     crews: Number | None = None,
     load: Number | None = None,
     common_cause: Any = None,
@@ -192,7 +222,7 @@ def parallel(
 def k_of_n(
     k: Number,
     *members: Any,
-    count: Number | Count | None = None,
+    count: Number | Count | Counts | None = None,
     crews: Number | None = None,
     load: Number | None = None,
     common_cause: Any = None,
@@ -229,7 +259,7 @@ def k_of_n(
 
 def standby(
     *members: Any,
-    count: Number | Count | None = None,
+    count: Number | Count | Counts | None = None,
     k: Number = 1,
     switch: Number = 1,
     dormant: Number = 0,

@@ -670,6 +670,7 @@ class Network:
         >>> netrel.parallel(x, x).to_networkx().number_of_edges()
         2
         """
+        self._design.refuse_choices()
         block = self._design.block
         while isinstance(block, Named):
             block = block.members[0]
@@ -720,11 +721,14 @@ class Network:
         )
 
     def __repr__(self) -> str:
-        return f"<Network {self.name or label(self._design.block)!r}: {amounts(self.units)}>"
+        contents = "open choices" if self._design.is_open else amounts(self.units)
+        return f"<Network {self.name or label(self._design.block)!r}: {contents}>"
 
-    def _repr_svg_(self) -> str:
+    def _repr_svg_(self) -> str | None:
         from netrel.pictures import block_diagrams, canvas
 
+        if self._design.is_open:
+            return None
         return canvas.inline_svg(block_diagrams.figure({self.name: self._design}))
 
 
@@ -750,4 +754,6 @@ def designs_of(networks: Networks) -> dict[str, Design]:
         found = dict(zip(names, designs))
     if not found:
         raise BadValue("give at least one network.")
+    for design in found.values():
+        design.refuse_choices()
     return found

@@ -14,6 +14,7 @@ from netrel.formats import text
 from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import Number
 from netrel.model.blocks import Block
+from netrel.output import files
 from netrel.output.files import File
 from netrel.spec.reader import Document
 
@@ -52,7 +53,7 @@ class Spec(Mapping[str, Network]):
         faults = []
         for name, network in self._networks.items():
             try:
-                network.units  # noqa: B018
+                network._design.is_open or network.units  # noqa: B018
             except NetrelError as error:
                 faults.append(self._document.source.error(*self._contents.declared[name], str(error)))
         if faults:
@@ -68,6 +69,15 @@ class Spec(Mapping[str, Network]):
     def _with(self, parameters: Mapping[str, Any]) -> "Spec":
         """The same spec with some more parameters overridden. Its files are not read again."""
         return Spec(self._document, self._set | dict(parameters))
+
+    def _save_chosen(self, chosen: Mapping[str, Network], path: Path) -> None:
+        """Write the spec with these designs in place of its open ones."""
+        from netrel.spec.writer import with_choices_made
+
+        blocks = {name: network._design.block for name, network in chosen.items()}
+        written = with_choices_made(self._document, self._contents, self._set, blocks, path.parent)
+        Document(text.Source(str(path), written), path.parent).read({})  # what cannot be read back is not written
+        files.write(path, written.encode())
 
     @property
     def name(self) -> str:

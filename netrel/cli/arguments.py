@@ -29,6 +29,17 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--top": {"metavar": "N", "help": "the N likeliest cut sets; or rows of importance to print (default 30)"},
     "--by": {"metavar": "MEASURE", "help": "birnbaum (the default), criticality, raw, rrw or fussell_vesely"},
     "--output": {"required": True, "metavar": "FILE", "help": "the file to write"},
+    "--limit": {
+        "nargs": "+",
+        "action": "extend",
+        "dest": "limits",
+        "metavar": "NAME=MOST",
+        "help": "of a cost, or of a kind of unit",
+    },
+    "--target": {"metavar": "R", "help": "find the cheapest design that reaches this reliability"},
+    "--front": {"action": "store_true", "help": "find the best design at every price"},
+    "--minimize": {"metavar": "NAME", "help": "the cost for --target and --front (default: cost)"},
+    "--save": {"dest": "save", "metavar": "FILE", "help": "write the spec with its choices made"},
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
     "--scheduler": {"metavar": "ADDRESS", "help": "use a Dask cluster"},
@@ -83,6 +94,12 @@ COMMANDS = {
         "minimal cut sets, single points of failure first",
         f"--order --count --top --at {_TABLES}",
     ),
+    "optimize": Command(
+        "optimize",
+        "each design",
+        "make a design's open choices in the best way, with a proof",
+        f"--limit --target --front --minimize --at --plot --save {_TABLES}",
+    ),
     "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
     "report": Command(
         "report", "all designs", "one self-contained HTML report", "--output --at --budget --tolerance --memory --set"
@@ -115,7 +132,7 @@ def parser() -> argparse.ArgumentParser:
                 "more", nargs="*", default=[], metavar="SPEC" if name == "check" else "DESIGN", help=what
             )
         for flag in flags.split():
-            command.add_argument(*(["-o"] * (flag == "--output")), flag, **_FLAGS[flag])
+            command.add_argument(*(["-o", "--output"] if flag in ("--output", "--save") else [flag]), **_FLAGS[flag])
     return top
 
 

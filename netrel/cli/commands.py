@@ -16,7 +16,20 @@ from netrel.output.exports import as_json
 from netrel.output.pages import as_text
 from netrel.questions.result import ByDesign, Result
 
-_OWN_FLAGS = {"command", "spec", "more", "set", "json", "csv", "plot", "memory", "tolerance", "workers", "scheduler"}
+_OWN_FLAGS = {
+    "command",
+    "spec",
+    "more",
+    "set",
+    "json",
+    "csv",
+    "plot",
+    "save",
+    "memory",
+    "tolerance",
+    "workers",
+    "scheduler",
+}
 
 
 def run(options: Namespace) -> str:
@@ -30,6 +43,7 @@ def run(options: Namespace) -> str:
         return ""
     if plot is not None:
         files.checked(plot, files.PICTURES)
+    save = getattr(options, "save", None) and files.checked(options.save, ("yaml", "yml"))[0]
     with ExitStack() as limits:
         limits.enter_context(showing_progress())
         limits.enter_context(
@@ -41,8 +55,10 @@ def run(options: Namespace) -> str:
         keywords, (specs, networks) = _keywords(options), select(options)
         if "budget" not in inspect.signature(function).parameters:
             keywords.pop("budget", None)
-        if command.takes == "a spec" and len(specs) > 1:
-            raise BadValue(f"{options.command} takes one spec. Put the designs in one file.")
+        if options.command == "optimize":  # a design with no choice stands in the spec to be compared with
+            networks = {name: net for name, net in networks.items() if net._design.is_open} or networks
+        if (command.takes == "a spec" or save) and len(specs) > 1:
+            raise BadValue(f"{options.command}{' -o' * bool(save)} takes one spec. Put the designs in one file.")
         if hasattr(options, "workers"):
             from netrel.cli.workers import executor
 
@@ -58,6 +74,9 @@ def run(options: Namespace) -> str:
         text = as_json(result.to_dict()) if options.json else result.to_csv() if options.csv else str(result)
         if plot is not None:
             result.save_plot(plot)
+        if save:
+            chosen = {optimum.network.name: optimum.network for optimum in vars(result)["results"].values()}
+            next(iter(specs.values()))._save_chosen(chosen, save)
         return text
 
 
@@ -69,6 +88,8 @@ def _keywords(options: Namespace) -> dict[str, Any]:
         keywords["at"] = times(options.at)
     if hasattr(options, "seed"):  # one for all the designs, so that it repeats the whole command
         keywords.setdefault("seed", secrets.randbits(32))
+    if "limits" in keywords:
+        keywords["limits"] = assignments(options.limits, "--limit")
     if "over" in keywords:
         keywords["over"] = assignments(options.over, "--over")
         if both := sorted(keywords["over"].keys() & assignments(options.set, "--set")):

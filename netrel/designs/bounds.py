@@ -27,7 +27,7 @@ def failure_bounds(design: Design, t: Array) -> Pair:
 def case_of(design: Design, survival: Survival) -> Design:
     """The best or worst case of an enclosure, as a design that is solved exactly."""
     case = Design(design.block, design.name, design.time_unit)
-    vars(case).update(survival=survival, enclosure=None, renewed=False)
+    vars(case).update(_exact=survival, _enclosure=None, renewed=False)
     return case
 
 

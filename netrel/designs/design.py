@@ -19,7 +19,7 @@ from netrel.laws.lifetimes import Availability, Fixed, Unknown
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
 from netrel.laws.repair import Renewed
-from netrel.model.blocks import Block, Caused, Causes, Pool, Unit, bottom_up
+from netrel.model.blocks import Block, Caused, Causes, Choice, Pool, Unit, bottom_up
 from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
@@ -27,7 +27,7 @@ from netrel.reduce.form import Form, Wide
 from netrel.reduce.layers import TooWide
 from netrel.reduce.modules import untie
 from netrel.reduce.translate import translate
-from netrel.running import no_collection
+from netrel.running import gigabytes, no_collection
 
 # What a design's reliability depends on: time, q (when laws are unknown), or nothing.
 Axis = Literal["time", "q", "fixed"]
@@ -75,7 +75,16 @@ class Design:
         return repr(self.name) if self.name else "this design"
 
     @cached_property
+    def is_open(self) -> bool:
+        return any(isinstance(part, Choice) for part in self.parts)
+
+    def refuse_choices(self) -> None:
+        if self.is_open:
+            raise NetrelError(f"{self.title} has open choices. Make them with `netrel optimize`; -o saves the result.")
+
+    @cached_property
     def units(self) -> dict[Unit, Amount]:
+        self.refuse_choices()
         units = inventory(self.block)
         repaired = [unit for unit in units if isinstance(unit.law, Availability)]
         ageing = [unit for unit in units if not isinstance(unit.law, Fixed | Unknown)]
@@ -134,6 +143,7 @@ class Design:
     @cached_property
     def expanded(self) -> Block:
         """The block, with its common causes as shared units."""
+        self.refuse_choices()
         return expanded(self.block) if self.causes else self.block
 
     @cached_property
@@ -179,9 +189,15 @@ class Design:
         with no_collection():
             return (form := Form()), translate(form, self.expanded)
 
-    @cached_property
+    @property
     def enclosure(self) -> Enclosure | None:
         """The bounds that stand for the design, if it has a graph that is not solved exactly."""
+        if self._enclosure and self._enclosure.gigabytes < gigabytes.get():  # with more memory it may be solved
+            del self._enclosure, self.tied
+        return self._enclosure
+
+    @cached_property
+    def _enclosure(self) -> Enclosure | None:
         if self.renewed or not (form := self.tied[0]).holds_wide(self.tied[1]):
             return None
         plans = [node.plan for node in form.nodes if isinstance(node, Wide)]
@@ -194,7 +210,7 @@ class Design:
             with suppress(TooWide):
                 if self.reduced:
                     return None
-        return Enclosure(*self.tied, self.title, float(sum(self.units.values())), self._exactly)
+        return Enclosure(*self.tied, self.title, float(sum(self.units.values())), lambda: self._exact)
 
     @property
     def is_enclosed(self) -> bool:
@@ -222,15 +238,16 @@ class Design:
                 )
         raise LimitError(self.results["no life"])
 
-    def _exactly(self) -> Survival:
+    @cached_property
+    def _exact(self) -> Survival:
         form, _, root = self.reduced
         with no_collection():
             return Survival(form, root)
 
-    @cached_property
+    @property
     def survival(self) -> Any:
         """A `Survival`; or an `Enclosure`, which gives the same figures within the tolerance, or refuses."""
-        return self.enclosure or self._exactly()
+        return self.enclosure or self._exact
 
     def asked_times(self, at: Any) -> list[float] | None:
         """The times of a question: those given, which may be text with units; else the mission; else None."""

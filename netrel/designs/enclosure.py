@@ -71,12 +71,11 @@ class Enclosure:
 
     def __init__(self, form: Form, root: int, title: str, unit_count: float, exact: Callable[[], Survival]) -> None:
         self.form, self.root, self.title, self.exact = form, root, title, exact
-        self.unit_count = max(unit_count, 1.0)
+        self.unit_count, self.gigabytes = max(unit_count, 1.0), gigabytes.get()
         self.wide = {index: node for index in form.below(root) if isinstance(node := form.nodes[index], Wide)}
         self.cases: tuple[Survival, Survival] | None = None  # the best and the worst
-        self.given_up: dict[
-            tuple[bool, float, float, float], float
-        ] = {}  # under some limits, the earliest time not met
+        # Under some limits, the earliest time at which the tolerance was not met.
+        self.given_up: dict[tuple[bool, float, float, float], float] = {}
 
     @property
     def is_exact(self) -> bool:

@@ -115,6 +115,7 @@ class _Batch:
             for member in block.members[1:]:
                 (np.maximum if block.k else np.minimum)(result, (yield self.lives(member, n, runs)), out=result)  # type: ignore[union-attr]
             return result
+        assert isinstance(block, Group | Mesh)
         members = np.empty((len(block.members), n))
         for row, member in zip(members, block.members):
             row[:] = yield self.lives(member, n, runs)

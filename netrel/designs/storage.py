@@ -29,6 +29,7 @@ _KINDS: dict[str, Any] = {
     "pool rule": PoolRule,
     "caused": blocks.Caused,
     "causes": blocks.Causes,
+    "choice": blocks.Choice,
     "mesh": blocks.Mesh,
     "weibull": lifetimes.Weibull,
     "delayed": lifetimes.Delayed,

@@ -75,8 +75,10 @@ class Survival:
             with np.errstate(all="ignore"):
                 for batch in self.batches:
                     check_time()
-                    batch.run(tables)
-                    if given and isinstance(batch, Leaves):
+                    is_given = given and isinstance(batch, Leaves)
+                    if hazard or not (given and is_given and all(leaf.unit in given for leaf in batch.nodes)):
+                        batch.run(tables)
+                    if given and is_given:
                         for row, leaf in enumerate(batch.nodes, batch.start):
                             if leaf.unit in given:
                                 works[row], fails[row] = (values[piece] for values in given[leaf.unit])

@@ -138,7 +138,17 @@ class Mesh:
         object.__setattr__(self, "members", tuple(data["block"] for data in carriers(self.graph)))
 
 
-Block = Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | Caused | Scope
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Choice:
+    """A choice of one member, for each of which it has `words`. Each mention and each copy chooses for itself."""
+
+    members: tuple["Block", ...]
+    words: tuple[str, ...]
+    name: str = "choose"
+    is_count: bool = False  # whether the members are one block in several sizes
+
+
+Block = Choice | Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | Caused | Scope
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
 ABSENT = Unit("absent", Absent(Fraction(0)))
 
@@ -177,6 +187,11 @@ def repeat(k: Any, count: Any, member: Block) -> Repeat:
 def span(block: Block, length: Any) -> Block:
     """A block whose survival is that of `block` to the power `length`."""
     length = non_negative(length, "a length")
+    options = block
+    while isinstance(options, Named):
+        options = options.members[0]
+    if isinstance(options, Choice) and not options.is_count:
+        return replace(options, members=tuple(x if x is ABSENT else span(x, length) for x in options.members))
     pieces: list[Block] = []
     stack = [block]
     while stack:
@@ -254,7 +269,7 @@ def mentioned_often(order: list[Block]) -> set[int]:
 
 def label(block: Block) -> str:
     """A word for a block."""
-    if isinstance(block, Unit | Named | Subsystem):
+    if isinstance(block, Unit | Named | Subsystem | Choice):
         return block.name
     if isinstance(block, Span):
         return block.members[0].name

@@ -37,7 +37,7 @@ class Place:
     echo: bool = False  # whether it is in a later copy of a block that was unrolled
 
 
-def _steps(block: Group | Mesh) -> list[str]:
+def steps_of(block: Group | Mesh) -> list[str]:
     """A distinct word for each member."""
     if isinstance(block, Exposed):
         return ["", *map(label, block.members[1:])]
@@ -117,7 +117,7 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
         members, unrolled = block.members, None
         if not isinstance(block, Repeat):
             assert isinstance(block, Group | Mesh)
-            steps = _steps(block)
+            steps = steps_of(block)
         elif unroll is None:
             steps = [label(members[0])]
         else:

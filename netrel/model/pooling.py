@@ -8,8 +8,9 @@ from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import non_negative, probability, whole
 from netrel.laws.pools import PoolRule
 from netrel.laws.repair import Renewed, Repaired
-from netrel.model.blocks import Block, Group, Named, Pool, Repeat, Unit, bottom_up, count_of, is_shared, label
+from netrel.model.blocks import Block, Group, Named, Pool, Repeat, Unit, bottom_up, count_of, is_shared, label, repeat
 from netrel.model.causes import Model, among_copies
+from netrel.model.choices import Counts, among_counts, of_copies
 
 
 def _one_unit(block: Block) -> Unit | None:
@@ -72,6 +73,16 @@ def pool(
                 "a switch that may fail is not modelled with repair. Put it in series as a repaired unit.", "switch"
             )
     return Pool(rule, members)
+
+
+def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | None, **rule: Any) -> Block:
+    """Copies of one block, under any rule and cause. Their count, and the block, may be open choices."""
+
+    def of_size(size: Any) -> Block:
+        own = None if size == 1 and isinstance(count, Counts) else cause
+        return of_copies(lambda block: dependent(repeat(k, size, block), standby, own, **rule), member)
+
+    return among_counts(count, k, of_size) if isinstance(count, Counts) else of_size(count)
 
 
 def dependent(plain: Group | Repeat, standby: bool, cause: Model | None, **rule: Any) -> Block:

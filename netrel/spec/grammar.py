@@ -86,8 +86,8 @@ UNIT = Keys(
     (),
     {"mttr": "repair", "mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"},
 )
-COUNT = Keys("a random count", (*COUNTS, "table"))
-BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph"), (), {"k_out_of_n": "k_of_n"})
+COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
+BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph", "choose"), (), {"k_out_of_n": "k_of_n"})
 REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("count", "of"))
 PARTS = Keys("a parts list", ("file", "sheet"), ("file",))
 VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})

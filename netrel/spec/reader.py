@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
 from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
-from netrel.model import blocks, pooling
+from netrel.model import blocks, choices, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
@@ -40,6 +40,8 @@ class Contents:
     declared: dict[str, Spot] = field(default_factory=dict)
     unused: list[tuple[Spot, str]] = field(default_factory=list)
     meshes: list[tuple[Mesh, Spot, dict[int, Spot]]] = field(default_factory=list)  # inline links by their keys
+    # If the spec has choices: how each block, random count and common cause was typed, by its identity.
+    typed: dict[int, tuple[Any, Item]] = field(default_factory=dict)
 
 
 class Document:
@@ -94,6 +96,7 @@ class _Reader:
         self.built: dict[str, Block | None] = {}
         self.building: dict[str, None] = {}  # in order, to show a cycle
         self.aliased: dict[Item, Block | None] = {}
+        self.may_choose = "choose" in document.source.text.lower()
 
     def read(self, root: Item, overrides: Mapping[str, Any]) -> Contents:
         self.check_version(root)
@@ -246,9 +249,22 @@ class _Reader:
             if body is None:
                 return None
             self.aliased[item] = yield self.graphs.read(body) if kind == "graph" else self.structure(str(kind), body)
+            self.remember(self.aliased[item], item)
         return self.aliased[item]
 
+    def remember(self, part: Any, item: Item) -> None:
+        if self.may_choose:
+            self.contents.typed[id(part)] = part, item
+
+    def options(self, body: Item) -> Recursion[Block | None]:
+        members = []
+        for member in (items := self.values.expect(body, list, "a list of options, like [cheap, good]")) or ():
+            members.append((yield self.block(member)))
+        return self.values.checked(body, {}, choices.choice, members) if items is not None and all(members) else None
+
     def structure(self, kind: str, body: Item) -> Recursion[Block | None]:
+        if kind == "choose":
+            return (yield self.options(body))
         if isinstance(body.value, dict) and "file" in map(grammar.keyword, body.value) and kind == "series":
             return self.parts_list(body)
         fields: dict[str, Item] | None = {"of": body}
@@ -264,17 +280,20 @@ class _Reader:
             count = self.values.count(fields["count"])
             member = yield self.block(fields["of"])
             if sound and count is not None and member is not None:
-                return self.dependent(kind, body, fields, lambda: blocks.repeat(k, count, member))
+                self.remember(count, fields["count"])
+                return self.dependent(kind, body, fields, partial(pooling.repeated, k, count, member))
             return None
         items = self.values.expect(fields["of"], list, "a list of members, like [a, b], or a `count` with `of`")
         members = []
         for member in items or ():
             members.append((yield self.block(member)))
         if sound and items is not None and all(members):
-            return self.dependent(kind, body, fields, lambda: blocks.group(k, members))
+            return self.dependent(
+                kind, body, fields, lambda *how, **rule: pooling.dependent(blocks.group(k, members), *how, **rule)
+            )
         return None
 
-    def dependent(self, kind: str, body: Item, fields: dict[str, Item], plain: Callable[[], Any]) -> Block | None:
+    def dependent(self, kind: str, body: Item, fields: dict[str, Item], build: Callable[..., Block]) -> Block | None:
         """A block, with whatever makes its members depend on each other."""
         rule = {
             key: self.values.number(fields[key], key) for key in fields.keys() & {"switch", "dormant", "load", "crews"}
@@ -282,6 +301,10 @@ class _Reader:
         model = self.values.cause_model(fields["common_cause"]) if "common_cause" in fields else ()
         if None in rule.values() or model is None:
             return None
-        return self.values.checked(
-            body, fields, lambda: pooling.dependent(plain(), kind == "standby", model or None, **rule)
-        )
+        block = self.values.checked(body, fields, lambda: build(kind == "standby", model or None, **rule))
+        stack = [block] if model and self.may_choose else []
+        while stack:
+            if isinstance(part := stack.pop(), blocks.Caused):
+                self.remember(part.causes, fields["common_cause"])
+            stack += part.members if isinstance(part, blocks.Choice) else ()
+        return block

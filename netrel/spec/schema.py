@@ -125,6 +125,7 @@ def schema() -> Schema:
         "k_of_n": vote,
         "standby": standby,
         "graph": _mapping(grammar.GRAPH, graph),
+        "choose": _list(block),
     }
     top: dict[str, Schema] = {
         "$schema": {"type": "string"},
@@ -154,7 +155,12 @@ def schema() -> Schema:
                 _mapping(grammar.UNIT, units, oneOf=one_law),
             ]
         },
-        "count": {"anyOf": [whole, _choice(grammar.COUNT, counts | {"table": by_size})]},
+        "count": {
+            "anyOf": [
+                whole,
+                _choice(grammar.COUNT, counts | {"table": by_size, "choose": {"anyOf": [_TEXT, _list(_TEXT)]}}),
+            ]
+        },
         "block": {"anyOf": [_TEXT, _choice(grammar.BLOCK, structures)]},
     }
     head = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "netrel spec"}

@@ -12,7 +12,9 @@ from netrel.errors import BadValue, suggest
 from netrel.laws.numbers import whole
 from netrel.laws.quantities import PLAIN, Clock, Quantity, of_kind, quantity
 from netrel.laws.sizes import Count
+from netrel.model import choices
 from netrel.model.causes import Model
+from netrel.model.choices import Counts
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
 from netrel.spec.tree import Faults, Item
@@ -146,12 +148,33 @@ class Values:
         number = self.number(item, what)
         return None if number is None else self.checked(item, {}, whole, number, what, least)
 
-    def count(self, item: Item) -> int | Count | None:
+    def _counts(self, item: Item) -> Counts | None:
+        """A list of counts, any of which may be a range such as 1..8, or 2..n:2."""
+        sizes: list[int] = []
+        for entry in item.value if isinstance(item.value, list) else [item]:
+            if (text := self.expect(entry, str, "a count, or a range such as 1..8")) is None:
+                return None
+            span, _, step = text.partition(":")
+            low, dots, high = span.partition("..")
+            words = (low, high, step or "1") if dots else (text, text, "1")
+            first, last, stride = (
+                self.size(Item(word.strip(), *entry.spot), "a count", least) for word, least in zip(words, (0, 0, 1))
+            )
+            if first is None or last is None or stride is None:
+                return None
+            if (found := self.checked(entry, {}, choices.counts, range(first, last + 1, stride))) is None:
+                return None
+            sizes += found.sizes
+        return self.checked(item, {}, choices.counts, sizes)
+
+    def count(self, item: Item) -> int | Count | Counts | None:
         if not isinstance(item.value, dict):
             return self.size(item, "count")
         name, body = self.choice(item, grammar.COUNT)
         if name is None or body is None:
             return None
+        if name == "choose":
+            return self._counts(body)
         if name != "table":
             return self.call(body, *grammar.COUNTS[name], {})
         chances = self._by_size(body, "a table")

@@ -113,7 +113,7 @@ def test_house_events_private_names_and_common_causes():
         ('<xor><event name="a"/><event name="a"/></xor>', event("a", number(0.1)), 3, "<xor>"),
         ('<event name="a"/>', event("a", f"<normal-deviate>{number(1)}</normal-deviate>"), 4, "<normal-deviate>"),
         ('<event name="a"/>', event("a", number(0.1)) + '<define-event-tree name="E"/>', 4, "<define-event-tree>"),
-        ('<event name="a"/>', event("a", number(1.5)), 4, "between 0 and 1"),
+        ('<event name="a"/>', event("a", number(1.5)), 4, "from 0 to 1"),
         ('<event name="a"/>', event("a", f"<mul>{number(0.1)}{TIME}</mul>"), 4, "mission time"),
         ('<event name="a"/>', event("a", f"<div>{number(1)}{number(0)}</div>"), 4, "no value"),
         ('<event name="a"/>', event("a", number(0.1)) * 2, 4, "twice"),

@@ -1,0 +1,1 @@
+"""Finding the best of the designs that some open choices allow."""

@@ -1,0 +1,243 @@
+"""Folding each independent part of a design into one slot, whose front holds all of its designs worth keeping.
+
+That is exact because a design's reliability rises with that of each independent part. It is not so for a part that
+shares a unit or a cause with the rest, nor for a member of a pool, whose whole life matters. Those stay open.
+"""
+
+import itertools
+import math
+from collections import Counter
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from netrel.laws.lifetimes import Fixed
+from netrel.laws.sizes import mean_size
+from netrel.model import choices
+from netrel.model.blocks import (
+    Block,
+    Choice,
+    Group,
+    Named,
+    Pool,
+    Repeat,
+    Subsystem,
+    Unit,
+    bottom_up,
+    count_of,
+    is_shared,
+    with_members,
+)
+from netrel.numerics.logs import Array
+from netrel.running import check_time
+from netrel.search.aims import Aim
+from netrel.search.fronts import Front, Joined, Sieve
+from netrel.search.skeletons import Skeleton, Slot
+
+_MOST_SOLVED = 400  # designs of a part that are each solved by themselves
+_MOST_FILLINGS, _MOST_WORK = 200_000, 10**8  # of a skeleton that is tried in every way
+Ties = Counter[str]  # how often each shared part, and each cause, is met
+
+
+class Undecided(Exception):
+    """A choice that cannot be folded, so that the search must branch on it."""
+
+    def __init__(self, branch: Block, path: choices.Path) -> None:
+        self.branch, self.path = branch, path
+
+
+def least_costs(root: Block, aim: Aim) -> dict[int, Array]:
+    """For each block, a cost that none of its designs is under. Shared parts that must be there count at the root."""
+    least: dict[int, Array] = {}
+    sure: dict[int, dict[str, Array]] = {}
+    for block in bottom_up(root):
+        inner = [least[id(member)] for member in block.members]
+        if isinstance(block, Choice):
+            own, shared = np.min(inner, axis=0), {}
+        else:
+            count = count_of(block)
+            own = (
+                sum(inner) * float(getattr(block, "length", 1 if count is None else mean_size(count)))
+                if inner
+                else aim.cost(block)
+            )
+            shared = {name: cost for member in block.members for name, cost in sure[id(member)].items()}
+        if is_shared(block):
+            own, shared = 0 * own, shared | {block.name: own}  # type: ignore[union-attr]
+        least[id(block)], sure[id(block)] = own, shared
+    least[id(root)] = sum(sure[id(root)].values(), least[id(root)])
+    return least
+
+
+class Folder:
+    """Folds one design, and others that are made from it. A part's front is found once, however often it stands."""
+
+    def __init__(self, root: Block, aim: Aim) -> None:
+        self.aim = aim
+        self.known: dict[int, tuple[Block, bool, Ties]] = {}  # whether each block is open, and its ties
+        self.fronts: dict[int, Front | None] = {}
+        self.powers: dict[tuple[int, bool], list[Joined | None]] = {}
+        self.slots: list[Slot] = []
+        self.subsystems: dict[str, Block] = {}
+        self.names = itertools.count()
+        self._survey(root)
+        sizes = (count_of(block) for block, is_open, _ in self.known.values() if is_open)
+        if any(size is not None and mean_size(size) < 1 for size in sizes):  # then a part may cost more than the whole
+            self.sieve = Sieve(aim.limits + math.inf, aim.limits + math.inf)
+        else:
+            self.sieve = Sieve(aim.limits, aim.limits - least_costs(root, aim)[id(root)] * (1 - 1e-13))
+
+    def _survey(self, root: Block) -> None:
+        for block in bottom_up(root):
+            if id(block) not in self.known:
+                inner = [self.known[id(member)] for member in block.members]
+                ties, copies = Ties(), 1 if count_of(block) in (None, 1) else 2
+                for _, _, own in inner * copies:
+                    ties.update(own)
+                if isinstance(block, Unit) and block.causes:
+                    ties[f"cause {block.causes.name}"] += 1
+                if isinstance(block, Unit | Subsystem) and is_shared(block):
+                    ties[f"part {block.name}"] += 1
+                self.known[id(block)] = block, isinstance(block, Choice) or any(entry[1] for entry in inner), ties
+
+    def skeleton(self, root: Block) -> Skeleton:
+        self._survey(root)
+        if self.aim.periodic:
+            raise Undecided(*choices.first_open(root))
+        self.slots, self.subsystems = [], {}
+        return Skeleton(self._folded(root, self.known[id(root)][2]), self.slots, self.aim)
+
+    def _unit(self, reliability: Fraction = Fraction(1, 2)) -> Unit:
+        return Unit(f"\0slot {next(self.names)}", Fixed(reliability))
+
+    def _slot(self, front: Front, beside: tuple[Unit, ...] = ()) -> Unit:
+        self.slots.append(Slot(self._unit(), front, beside))
+        return self.slots[-1].unit
+
+    def _is_independent(self, block: Block, context: Ties) -> bool:
+        return all(context[name] == n for name, n in self.known[id(block)][2].items())
+
+    def _folded(self, block: Block, context: Ties) -> Block:
+        """The block with slots in it. `context` has the ties of the independent part that it is in."""
+        if not self.known[id(block)][1]:
+            return block
+        if self._is_independent(block, context) and (front := self._front(block)) is not None:
+            return self._slot(front)
+        return self._opened(block, context)
+
+    def _opened(self, block: Block, context: Ties) -> Block:
+        """The block itself is kept, and its members are folded."""
+        if isinstance(block, Choice | Pool) or (choices.is_branch(block) and self.known[id(block)][2]):
+            raise Undecided(*choices.first_open(block))
+        if isinstance(block, Subsystem) and block.name in self.subsystems:
+            return self.subsystems[block.name]
+        block = choices.unrolled(block)
+        members = list(block.members)
+        together = self._siblings(block, members, context)
+        for at, member in enumerate(block.members):
+            try:
+                members[at] = members[at] if at in together else self._folded(member, context)
+            except Undecided as undecided:
+                undecided.path.append((block, at))
+                raise
+        new = with_members(block, members)
+        return self.subsystems.setdefault(block.name, new) if isinstance(block, Subsystem) else new
+
+    def _siblings(self, block: Block, members: list[Block], context: Ties) -> set[int]:
+        """Put the independent open members of a series or parallel in one slot, and return their positions."""
+        if not isinstance(block, Group) or block.k not in (None, 1):
+            return set()
+        fronts = {
+            at: front
+            for at, member in enumerate(members)
+            if self.known[id(member)][1] and self._is_independent(member, context) and (front := self._front(member))
+        }
+        if len(fronts) < 2 or (joined := self._joined(list(fronts.values()), block.k is None)) is None:
+            return set()
+        beside = tuple(self._unit(Fraction(block.k is None)) for _ in range(len(fronts) - 1))
+        first = self._slot(joined.front(list(fronts.values()), lambda parts: Group(None, tuple(parts))), beside)
+        for at, unit in zip(fronts, (first, *beside)):
+            members[at] = unit
+        return set(fronts)
+
+    def _front(self, block: Block) -> Front | None:
+        """The front of an independent part; None if it has too many designs for that."""
+        if id(block) not in self.fronts:
+            check_time()
+            outer = self.slots, self.subsystems
+            self.slots, self.subsystems = [], {}
+            try:
+                front = self._by_members(block) or self._by_fillings(block)
+            except Undecided:
+                front = self._by_designs(block)
+            finally:
+                self.slots, self.subsystems = outer
+            self.fronts[id(block)] = front
+        return self.fronts[id(block)]
+
+    def _joined(self, parts: list[Front], series: bool) -> Joined | None:
+        joined: Joined | None = Joined.of_nothing(len(self.aim.limits), series)
+        for part in parts:
+            joined = joined and joined.joined(part, self.sieve)
+        return joined
+
+    def _by_members(self, block: Block) -> Front | None:
+        """Where the members are independent too, and their fronts can be merged."""
+        _, is_open, ties = self.known[id(block)]
+        if not is_open:
+            return Front(self.aim.cost(block)[None], np.array([self.aim.risk(block)]), lambda _: block)
+        plain = isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
+        if not isinstance(block, Choice | Named) and not (
+            plain and all(self._is_independent(x, ties) for x in block.members)
+        ):
+            return None
+        if len(parts := [front for member in block.members if (front := self._front(member))]) < len(block.members):
+            return None
+        if isinstance(block, Named):
+            return parts[0]._replace(build=lambda row: with_members(block, [parts[0].build(row)]))
+        if isinstance(block, Choice):
+            rows = [(at, row) for at, part in enumerate(parts) for row in range(len(part.risks))]
+            return self.sieve.front(
+                np.concatenate([part.costs for part in parts]),
+                np.concatenate([part.risks for part in parts]),
+                lambda i: choices.chosen(block, rows[i][0], parts[rows[i][0]].build(rows[i][1])),
+            )
+        assert isinstance(block, Group | Repeat)
+        listed, series = choices.unrolled(block), block.k is None
+        if isinstance(block, Repeat):  # n copies are n − 1 and one more, which serves every count of a choice
+            powers = self.powers.setdefault((id(block.members[0]), series), [self._joined([], series)])
+            while len(powers) <= len(listed.members):
+                powers.append(powers[-1] and powers[-1].joined(parts[0], self.sieve))
+            joined, parts = powers[len(listed.members)], parts * len(listed.members)
+        else:
+            joined = self._joined(parts, series)
+        return joined and joined.front(parts, partial(with_members, listed))
+
+    def _by_fillings(self, block: Block) -> Front | None:
+        """Where the members fold into slots, and there are few enough ways to fill those."""
+        skeleton = Skeleton(self._opened(block, self.known[id(block)][2]), self.slots, self.aim)
+        sizes = [len(slot.front.risks) for slot in self.slots]
+        alike = isinstance(block, Repeat) and block.count == len(sizes) > 1 and self.fronts.get(id(block.members[0]))
+        ways = math.comb(sizes[0] + len(sizes) - 1, len(sizes)) if alike else math.prod(sizes)
+        if ways > _MOST_FILLINGS:
+            return None
+        rows = (
+            itertools.combinations_with_replacement(range(sizes[0]), len(sizes))
+            if alike
+            else itertools.product(*map(range, sizes))
+        )
+        picks = np.array(list(rows), np.intp).reshape(ways, len(sizes))
+        picks = picks[self.sieve.allows(skeleton.cost(picks))]
+        if len(picks) * skeleton.work > _MOST_WORK:
+            return None
+        return self.sieve.front(skeleton.cost(picks), skeleton.risks(picks)[0], lambda i: skeleton.filled(picks[i]))
+
+    def _by_designs(self, block: Block) -> Front | None:
+        """Where the members depend on each other, and there are few enough designs to solve each."""
+        if len(designs := list(itertools.islice(choices.all_designs(block), _MOST_SOLVED + 1))) > _MOST_SOLVED:
+            return None
+        costs = np.array([self.aim.cost(design) for design in designs])
+        rows = self.sieve.allows(costs)
+        risks = np.array([self.aim.risk(designs[row]) for row in rows])
+        return self.sieve.front(costs[rows], risks, lambda i: designs[rows[i]])

@@ -1,0 +1,124 @@
+"""The designs of an independent part that are worth keeping: no other costs no more and is no riskier."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.model.blocks import Block
+from netrel.numerics.logs import Array, complement
+from netrel.running import check_time
+
+_CELLS = 2**18
+MOST_PAIRS = 6_000_000
+
+
+class Front(NamedTuple):
+    """A row for each design, the least risky first. `build(row)` gives its block."""
+
+    costs: Array
+    risks: Array
+    build: Callable[[int], Block]
+
+
+def _on_a_grid(costs: Array, risks: Array) -> tuple[Array, bool]:
+    """The rows that no cheaper cell of a grid beats; and whether each cell was one cost, so that this is exact."""
+    columns = [column - column.min() for column in costs.T]
+    sizes = [float(column.max()) + 1 for column in columns]
+    exact = np.prod(sizes) <= _CELLS and all((column == column.astype(np.int64)).all() for column in columns)
+    if not exact:
+        if (bins := int(min(_CELLS, 8 * len(risks)) ** (1 / len(columns)))) < 3:
+            return np.arange(len(risks)), False
+        columns, sizes = [column * ((bins - 1) / (column.max() or 1)) for column in columns], [bins] * len(columns)
+    shape = tuple(map(int, sizes))
+    cells = np.ravel_multi_index([column.astype(np.int64) for column in columns], shape)
+    own = np.full(shape, np.inf)
+    np.minimum.at(own.ravel(), cells, risks)
+    within, below = own, np.full(shape, np.nan)  # the least risk at a cell or under it; and strictly under it
+    for axis in range(len(shape)):
+        within = np.minimum.accumulate(within, axis)
+    if not exact:
+        below[(slice(1, None),) * len(shape)] = within[(slice(-1),) * len(shape)]
+        return np.flatnonzero(~((risks >= below.ravel()[cells]) & (risks < np.inf))), False
+    for axis in range(len(shape)):
+        later, earlier = (np.moveaxis(table, axis, 0) for table in (below, within))
+        later[1:] = np.fmin(later[1:], earlier[:-1])
+    rows = np.flatnonzero(risks == own.ravel()[cells])
+    rows = rows[(risks[rows] == np.inf) | ~(risks[rows] >= below.ravel()[cells[rows]])]
+    return rows[np.unique(cells[rows], return_index=True)[1]], True
+
+
+def undominated(costs: Array, risks: Array) -> Array:
+    """The rows to keep, the least risky first, and among equals the cheapest."""
+    if not costs.size:
+        return np.argsort(risks, kind="stable")[:1]
+    rows, exact = _on_a_grid(costs, risks) if len(risks) > 100 else (np.arange(len(risks)), False)
+    rows = rows[np.lexsort((costs[rows].sum(axis=1), risks[rows]))]
+    if exact:
+        return rows
+    kept = rows[:0]
+    for start in range(0, len(rows), 256):
+        check_time()
+        new = rows[start : start + 256]
+        beats = np.arange(len(kept) + len(new))[:, None] < len(kept) + np.arange(len(new))
+        for column in costs.T:
+            beats &= column[np.r_[kept, new], None] <= column[new]
+        kept = np.r_[kept, new[~beats.any(axis=0)]]
+    return kept
+
+
+class Sieve(NamedTuple):
+    """What a part may cost: no more than the limits, nor more over its cheapest than the whole design can spare."""
+
+    limits: Array
+    slack: Array
+
+    def allows(self, costs: Array) -> Array:
+        within = np.ones(len(costs), bool)
+        for column, limit, slack in zip(costs.T, self.limits, self.slack):
+            within &= column <= min(limit, column.min(initial=np.inf) + slack)
+        return np.flatnonzero(within)
+
+    def front(self, costs: Array, risks: Array, build: Callable[[int], Block]) -> Front:
+        rows = self.allows(costs)
+        rows = rows[undominated(costs[rows], risks[rows])]
+        return Front(costs[rows], risks[rows], lambda row: build(int(rows[row])))
+
+
+def log_failure(risks: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return complement(-risks)
+
+
+class Joined(NamedTuple):
+    """The front of some parts in series or in parallel. `picks` has, for each design, the row that each part takes."""
+
+    costs: Array
+    keys: Array  # what adds up: risks in series, and logarithms of failure probabilities in parallel
+    picks: Array
+    series: bool
+
+    @staticmethod
+    def of_nothing(columns: int, series: bool) -> "Joined":
+        return Joined(np.zeros((1, columns)), np.zeros(1), np.zeros((1, 0), np.int32), series)
+
+    def joined(self, part: Front, sieve: Sieve) -> "Joined | None":
+        """With one more part; None if there are too many pairs to try."""
+        check_time()
+        if len(self.keys) * part.costs.size > 2 * MOST_PAIRS:
+            return None
+        costs = (
+            (self.costs.T[:, :, None] + part.costs.T[:, None, :])
+            .reshape(len(sieve.limits), len(self.keys) * len(part.risks))
+            .T
+        )
+        pairs = sieve.allows(costs)
+        costs = costs.T[:, pairs].T
+        keys = (self.keys[:, None] + (part.risks if self.series else log_failure(part.risks))).ravel()[pairs]
+        kept = undominated(costs, keys)
+        own, new = np.divmod(pairs[kept], max(len(part.risks), 1))
+        return Joined(costs[kept], keys[kept], np.c_[self.picks[own], new.astype(np.int32)], self.series)
+
+    def front(self, parts: Sequence[Front], assemble: Callable[[list[Block]], Block]) -> Front:
+        risks = self.keys if self.series else -log_failure(-self.keys) + 0.0
+        return Front(self.costs, risks, lambda row: assemble([x.build(int(i)) for x, i in zip(parts, self.picks[row])]))

@@ -1,0 +1,115 @@
+"""A spec again, with its choices made. Whatever had no choice in it is copied as it was typed, less its comments."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from netrel.errors import NetrelError
+from netrel.model.blocks import Block, Caused, Group, Mesh, Named, Pool, Repeat, Span, Subsystem, Unit, count_of
+from netrel.model.choices import is_open
+from netrel.model.wiring import is_one_way
+from netrel.spec import grammar
+from netrel.spec.expressions import as_text
+from netrel.spec.reader import Contents, Document
+from netrel.spec.tree import Faults, Item, parse
+
+
+class _Dumper(yaml.SafeDumper):
+    """A spec's values are all text, so none needs quotes to keep it from being a number."""
+
+    yaml_implicit_resolvers: Any = {}  # noqa: RUF012
+
+
+class _Writer:
+    def __init__(self, document: Document, contents: Contents, folder: Path) -> None:
+        self.document, self.contents, self.folder = document, contents, folder
+        self.declared = {id(block) for block in (*contents.parts.values(), *contents.designs.values())}
+        self.shared: dict[str, Any] = {}  # the shared blocks that had choices, as they were made
+
+    def copied(self, item: Item, key: str = "", above: str = "") -> Any:
+        if isinstance(item.value, dict):
+            return {word: self.copied(inner, grammar.keyword(word), key) for word, (_, inner) in item.value.items()}
+        if isinstance(item.value, list):
+            return [self.copied(inner) for inner in item.value]
+        if key == "file" and above in ("graph", "series") and not Path(item.value).is_absolute():
+            return Path(os.path.relpath(self.document.folder / item.value.replace("\\", "/"), self.folder)).as_posix()
+        return item.value
+
+    def typed(self, part: Any) -> Any:
+        return self.copied(self.contents.typed[id(part)][1])
+
+    def block(self, block: Block) -> Any:
+        if isinstance(block, Unit) and (id(block) in self.declared or not block.is_hardware):
+            return block.name
+        if isinstance(block, Named | Subsystem) and id(block) in self.declared:
+            return block.name
+        if id(block) in self.contents.typed:
+            return self.typed(block)
+        if isinstance(block, Subsystem):
+            name, body = block.name, self.block(block.members[0])
+            body = {"series": [body]} if isinstance(body, str) else body
+            while self.shared.setdefault(name, body) != body:  # another design chose otherwise
+                name += "'"
+            return name
+        if isinstance(block, Mesh):
+            return {"graph": self.graph(block)}
+        if isinstance(block, Caused):
+            ((kind, body),) = self.structure(block.members[0]).items()
+            return {kind: body | {"common_cause": self.typed(block.causes)}}
+        return self.structure(block) if isinstance(block, Group | Repeat | Pool) else self.block(block.members[0])
+
+    def structure(self, block: Group | Repeat | Pool) -> dict[str, Any]:
+        k, count = block.rule.k if isinstance(block, Pool) else block.k, count_of(block)
+        body: dict[str, Any] = {"k": str(k)} if k not in (None, 1) else {}
+        kind = "series" if k is None else "parallel" if k == 1 else "k_of_n"
+        if isinstance(block, Pool):
+            rule = block.rule
+            words = {"switch": rule.switch, "dormant": rule.dormant} if rule.standby else {"load": rule.load}
+            kind = "standby" if rule.standby else "k_of_n"
+            body |= {"k": str(k)} | {word: as_text(value) for word, value in words.items()}
+            body |= {"crews": str(rule.crews)} if rule.crews else {}
+        members = [self.block(member) for member in block.members]
+        if count is None:
+            return {kind: body | {"of": members} if body else members}
+        return {kind: body | {"count": str(count) if isinstance(count, int) else self.typed(count), "of": members[0]}}
+
+    def graph(self, mesh: Mesh) -> dict[str, Any]:
+        graph, links = mesh.graph, []
+        source, *others = map(str, mesh.terminals)
+        body: dict[str, Any] = {"source": source, "terminals": others}
+        for u, v, data in graph.edges(data=True):
+            if graph.is_directed() and not is_one_way(graph, data):
+                raise NetrelError("a spec cannot list a graph with both one-way and two-way links. Leave out -o.")
+            block = data["block"]
+            pieces = block.members if isinstance(block, Group) else [block]
+            if isinstance(first := pieces[0], Span):
+                names = [self.block(piece.members[0]) for piece in pieces]
+                carried = [{"series": names} if names[1:] else names[0], {"length": as_text(first.length)}]
+                body["link"] = {"per": "length", "of": "perfect"}
+            else:
+                carried = [self.block(block)]
+            links.append([str(u), str(v), *carried])
+        if nodes := {str(v): self.block(block) for v, block in graph.nodes(data="block") if block is not None}:
+            body["nodes"] = nodes
+        return body | ({"directed": "true"} if graph.is_directed() else {}) | {"links": links}
+
+
+def with_choices_made(
+    document: Document, contents: Contents, settings: Mapping[str, Any], designs: Mapping[str, Block], folder: Path
+) -> str:
+    """The text of a spec to keep in `folder`. It has `designs` in place of the open ones, and `settings` made."""
+    writer = _Writer(document, contents, folder)
+    spec = {
+        grammar.keyword(key): body
+        for key, body in writer.copied(parse(document.source, Faults(document.source))).items()
+    }
+    still_open = {name for name, block in (contents.parts | contents.designs).items() if is_open(block)}
+    made = {name: writer.block(block.members[0]) for name, block in designs.items() if name in still_open}
+    for section, new in (("shared", writer.shared), ("blocks", {}), ("designs", made), ("parameters", settings)):
+        kept = {name: body for name, body in (spec.get(section) or {}).items() if name not in still_open - new.keys()}
+        spec[section] = kept | {name: body if section != "parameters" else str(body) for name, body in new.items()}
+    spec = {section: body for section, body in spec.items() if body}
+    return yaml.dump(spec, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
