@@ -15,7 +15,7 @@ from netrel.running import check_time
 from netrel.search.aims import Archive
 from netrel.search.skeletons import Skeleton
 
-_WORK_IN_A_PASS = 2**22
+_WORK_IN_A_PASS, _LARGE = 2**24, 10_000
 
 
 class Boxes(NamedTuple):
@@ -64,7 +64,9 @@ class BoxSearch:
         self.failures = [np.exp(fails) for fails in skeleton.fails]
         last = np.array([[len(costs) - 1 for costs in skeleton.costs]], np.int32)
         self.stack = [Boxes(np.zeros_like(last), last, np.zeros(1))] if (last >= 0).all() else []
-        self.passes = 0
+        self.passes, self.work = 0, skeleton.work
+        # In a large graph slopes cost tens of times the risk. One box's then guide the splits, and narrow nothing.
+        self.is_large = self.work > _LARGE
 
     def _widened(self, costs: Array) -> Array:
         return np.c_[costs, np.nan_to_num(costs, posinf=0) @ self.weights] if self.summed else costs
@@ -77,7 +79,7 @@ class BoxSearch:
         """One pass. The first ones are small, so that they dive to a good design."""
         check_time()
         self.passes += 1
-        size = int(min(16 * 1.02 ** min(self.passes, 999), 4096, 8 + _WORK_IN_A_PASS // self.skeleton.work))
+        size = int(min(16 * 1.02 ** min(self.passes, 999), 4096, 8 + _WORK_IN_A_PASS // self.work))
         taken = 1
         while taken < len(self.stack) and sum(len(boxes.bound) for boxes in self.stack[-taken:]) < size:
             taken += 1
@@ -101,8 +103,10 @@ class BoxSearch:
     def _split(self, boxes: Boxes) -> Boxes:
         skeleton, archive = self.skeleton, self.archive
         boxes, costs = self._affordable(boxes)
-        corners = boxes.best
-        risks, slopes = skeleton.risks(corners, with_slopes=True)
+        if not len(corners := boxes.best):
+            return boxes
+        risks, slopes = skeleton.risks(corners, with_slopes=not self.is_large)
+        guide = skeleton.risks(corners[-1:], with_slopes=True)[1] if self.is_large else None
         archive.offer(
             skeleton.cost(corners), risks, skeleton.aim.limits, lambda i: partial(skeleton.filled, corners[i].tolist())
         )
@@ -118,7 +122,7 @@ class BoxSearch:
                 worst[:, i] = np.minimum(
                     worst[:, i], np.searchsorted(failures, np.where(slopes[:, i] > 0, most, 2), "right") - 1
                 )
-                stakes[:, i] = slopes[:, i] * (failures[worst[:, i]] - own)
+                stakes[:, i] = (slopes if guide is None else guide)[:, i] * (failures[worst[:, i]] - own)
         widths = worst - best
         at = np.where(stakes.max(axis=1, initial=0) > 0, stakes.argmax(axis=1), widths.argmax(axis=1))
         rows = np.arange(len(at))

@@ -107,13 +107,9 @@ class Joined(NamedTuple):
         check_time()
         if len(self.keys) * part.costs.size > 2 * MOST_PAIRS:
             return None
-        costs = (
-            (self.costs.T[:, :, None] + part.costs.T[:, None, :])
-            .reshape(len(sieve.limits), len(self.keys) * len(part.risks))
-            .T
-        )
-        pairs = sieve.allows(costs)
-        costs = costs.T[:, pairs].T
+        ours, theirs = (np.ascontiguousarray(costs.T) for costs in (self.costs, part.costs))  # columns are fast so
+        sums = (ours[:, :, None] + theirs[:, None, :]).reshape(len(ours), len(self.keys) * len(part.risks))
+        costs = sums.take(pairs := sieve.allows(sums.T), axis=1).T
         keys = (self.keys[:, None] + (part.risks if self.series else log_failure(part.risks))).ravel()[pairs]
         kept = undominated(costs, keys)
         own, new = np.divmod(pairs[kept], max(len(part.risks), 1))

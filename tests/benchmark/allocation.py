@@ -8,7 +8,7 @@ import time
 from measure import agree, header, measure, ratio_of, row
 
 
-def fyffe(data):
+def fyffe(data, weights):
     import netrel
 
     def kind(name, r, cost, weight):
@@ -20,11 +20,28 @@ def fyffe(data):
     net = netrel.series(netrel.parallel(stage, count=netrel.choose(range(1, 9))) for stage in stages)
 
     def work():
-        found = [netrel.optimize(net, limits={"cost": 130, "weight": int(weight)}) for weight in data["optimum"]]
+        found = [netrel.optimize(net, limits={"cost": 130, "weight": int(weight)}) for weight in weights]
         assert all(best.proved for best in found)
         return [best.reliability for best in found]
 
     return work
+
+
+def fyffe_by_peer(data, weight):
+    from repyability import ComponentOption, NonRepairableRBD
+    from surpyval import FixedEventProbability
+
+    def model(r):
+        return FixedEventProbability.from_params(1 - r)
+
+    stages = dict(enumerate(data["choices"]))
+    edges = list(itertools.pairwise(["in", *stages, "out"]))
+    rbd = NonRepairableRBD(edges, {i: model(kinds[0][0]) for i, kinds in stages.items()})
+    options = {
+        i: [ComponentOption(str(j), model(r), {"cost": c, "weight": w}) for j, (r, c, w) in enumerate(kinds)]
+        for i, kinds in stages.items()
+    }
+    return lambda: rbd.allocate_redundancy(options, budget={"cost": 130, "weight": weight}, max_units=8).reliability
 
 
 def instance(paths, data):
@@ -74,15 +91,20 @@ def backbone():
 
 
 def run(folder=None):
-    header("The best design", "Problem", "netrel", "proved")
+    header("The best design", "Problem, solved and proved", "netrel", "RePyability", "times faster")
     found = measure(backbone, patience=90)
-    row("the best 3 of the 40 shortest links that germany50 lacks", found, "yes" if found.value else "no")
+    assert found.value
+    row("the best 3 of the 40 shortest links that germany50 lacks", found, "", "")
     if folder is None:
         return
     data = json.loads((folder / "fyffe.json").read_text())
-    found = measure(fyffe, data)
+    found = measure(fyffe, data, list(data["optimum"]))
     agree(found, type(found)(value=list(data["optimum"].values())))
-    row("Fyffe's 33 instances, all together", found, "all")
+    row("Fyffe's 33 instances, all together", found, "", "")
+    for weight in (159, 191):
+        ours, theirs = measure(fyffe, data, [weight]), measure(fyffe_by_peer, data, weight)
+        agree(ours, theirs)
+        row(f"the one with weight {weight}", ours, theirs, ratio_of(theirs.seconds / ours.seconds))
     data = json.loads((folder / "allocation.json").read_text())
     columns = "instances", "reach the published value", "proved", "slowest", "slowest published", "times faster in all"
     header("Redundancy in structures that are not series-parallel", "Subsystems", *columns)

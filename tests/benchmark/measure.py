@@ -25,11 +25,11 @@ class Result:
         return f"{time_taken}, {self.megabytes:.0f} MB"
 
 
-def _child(pipe, prepare, arguments):
+def _child(pipe, prepare, arguments, repeats):
     warnings.simplefilter("ignore")
     result, spent = Result(), 0
     try:
-        for done in range(1, 8):
+        for done in range(1, repeats + 1):
             work = prepare(*arguments)
             gc.collect()
             start = time.perf_counter()
@@ -46,11 +46,11 @@ def _child(pipe, prepare, arguments):
         pipe.send(Result(failure="refuses"))
 
 
-def measure(prepare, *arguments, patience=PATIENCE):
-    """The best of up to seven runs. `prepare` is not timed: it returns the work, afresh each time."""
+def measure(prepare, *arguments, patience=PATIENCE, repeats=7):
+    """The best of up to `repeats` runs. `prepare` is not timed: it returns the work, afresh each time."""
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe(duplex=False)
-    process = context.Process(target=_child, args=(theirs, prepare, arguments))
+    process = context.Process(target=_child, args=(theirs, prepare, arguments, repeats))
     process.start()
     theirs.close()
     result = Result(failure=f"none in {patience:.0f} s")

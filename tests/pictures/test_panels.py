@@ -31,6 +31,12 @@ def assert_labels_are_clear(figure):
 def test_no_label_overlaps_or_is_cut_off(path):
     spec = netrel.load(path)
     assert netrel.check(spec) == []
+    if "choose" in path.read_text("utf-8"):
+        (best,) = (
+            netrel.optimize(network, minimize="mass" if path.stem == "payload" else None) for network in spec.values()
+        )
+        assert_labels_are_clear(panels.figure(best._panels()))
+        spec = {"best": best.network}
     assert_labels_are_clear(netrel.draw(spec))
     found = netrel.compare_all(spec) if len(spec) == 2 else netrel.summarize(spec)
     assert_labels_are_clear(panels.figure(found._panels()))

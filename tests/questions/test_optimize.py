@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel.cli.main import main
-from netrel.search import folding
+from netrel.search import boxes, folding
 
 COSTS = {"a": (1, "0.3"), "b": (3, "0.1"), "c": (2, "0.2"), "s": (4, "0.1"), "w": (1, "0.2")}
 LINKS = [["s", "x"], ["s", "y"], ["x", "y"], ["x", "t"], ["y", "t"]]
@@ -99,6 +99,7 @@ def test_each_form_agrees_with_trying_every_design(tmp_path_factory, seed, repai
         if always_branch:  # as a large problem would
             patch.setattr(folding, "_MOST_FILLINGS", 0)
             patch.setattr(folding, "_MOST_SOLVED", 0)
+            patch.setattr(boxes, "_LARGE", rng.choice([0, 10**6]))
         best = netrel.optimize(spec["net"], limits={"cost": most, "weight": heaviest})
         front = netrel.optimize(spec["net"], limits={"weight": heaviest}, front=True)
         allowed = rng.choice(within)[2] * 1.0001
