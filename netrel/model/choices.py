@@ -215,7 +215,7 @@ def choices_made(root: Block) -> Iterator[tuple[str, str]]:
             yield path or label(block), summary
             continue
         if isinstance(block, Chosen):
-            copies = isinstance(counted, Repeat) and counted is not block and not _has_chosen(counted)
+            copies = isinstance(counted, Repeat | Pool) and counted is not block and not _has_chosen(counted)
             words = f"{count_of(counted)} × {label(counted.members[0])}" if copies else block.choice
             yield path.removesuffix("/choose") or label(block), words
         if isinstance(block, Subsystem):

@@ -53,7 +53,7 @@ def theirs(name, n=0):
     if name == "greek":
         nodes = dict.fromkeys(range(8), surpyval.FixedEventProbability.from_params(0.01))
         edges = [edge for i in nodes for edge in (("in", i), (i, "out"))]
-        groups = [peer.CCFGroup(list(nodes), peer.MGL(*GREEK))]
+        groups = [peer.CCFGroup(list(nodes), peer.MGL(*GREEK, shocks="independent"))]
         return lambda: float(np.ravel(peer.NonRepairableRBD(edges, nodes, k={"out": 4}, ccf_groups=groups).sf())[0])
     stages = [["in"], *(range(i, i + 4) for i in range(0, n, 4)), ["out"]]
     edges = [edge for a, b in itertools.pairwise(stages) for edge in itertools.product(a, b)]
