@@ -22,7 +22,7 @@ _HOMES = {
     "questions.cuts": "cuts",
     "questions.draw": "draw",
     "questions.importance.importances": "importance",
-    "questions.optimize": "optimize",
+    "questions.optimize.optimum": "optimize",
     "questions.report": "report",
     "questions.simulate.simulation": "simulate",
     "questions.summary": "summarize",
@@ -89,7 +89,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.questions.cuts import cuts
     from netrel.questions.draw import draw
     from netrel.questions.importance.importances import importance
-    from netrel.questions.optimize import optimize
+    from netrel.questions.optimize.optimum import optimize
     from netrel.questions.report import report
     from netrel.questions.simulate.simulation import simulate
     from netrel.questions.summary import summarize

@@ -69,7 +69,7 @@ def choice(options: Sequence[Block]) -> Choice:
     return Choice(tuple(options), tuple(words))
 
 
-def _unnamed(block: Block) -> Block:
+def unnamed(block: Block) -> Block:
     while type(block) is Named:
         block = block.members[0]
     return block
@@ -80,7 +80,7 @@ def of_copies(build: Callable[[Block], Block], member: Block) -> Block:
     try:
         return build(member)
     except BadValue:
-        if not isinstance(inner := _unnamed(member), Choice):
+        if not isinstance(inner := unnamed(member), Choice):
             raise
         return replace(inner, members=tuple(of_copies(build, option) for option in inner.members))
 
@@ -132,7 +132,7 @@ def first_open(block: Block) -> tuple[Block, Path]:
 def is_branch(block: Block) -> bool:
     """A choice; or copies of one, which are decided together because their sequence cannot matter."""
     if isinstance(block, Repeat) and isinstance(block.count, int):
-        block = _unnamed(block.members[0])
+        block = unnamed(block.members[0])
     return isinstance(block, Choice)
 
 
@@ -141,7 +141,7 @@ def alternatives(root: Block, branch: Block, path: Path) -> Iterator[Block]:
     if isinstance(branch, Choice):
         ways: Iterator[Block] = (chosen(branch, at) for at in range(len(branch.members)))
     else:
-        copies, inner = unrolled(branch), _unnamed(branch.members[0])
+        copies, inner = unrolled(branch), unnamed(branch.members[0])
         assert isinstance(inner, Choice)
         options = [replace(chosen(inner, at), name=label(branch.members[0])) for at in range(len(inner.members))]
         ways = (
@@ -178,8 +178,8 @@ def settled(root: Block) -> Block:
         if isinstance(block, Chosen):
             return block.members[0]
         if isinstance(block, Unrolled):
-            first = _unnamed(block.members[0])
-            alike = all(_unnamed(member) is first for member in block.members)
+            first = unnamed(block.members[0])
+            alike = all(unnamed(member) is first for member in block.members)
             return Repeat(block.k, len(block.members), (block.members[0],)) if alike else Group(block.k, block.members)
         return block
 
@@ -188,7 +188,7 @@ def settled(root: Block) -> Block:
 
 def _summary(block: Block) -> str | None:
     """Copies that each made one choice and no more, as "2 × a + 1 × b"."""
-    copies = [_unnamed(member) for member in block.members] if isinstance(block, Unrolled) else []
+    copies = [unnamed(member) for member in block.members] if isinstance(block, Unrolled) else []
     words = [
         copy.choice
         for copy in copies

@@ -31,7 +31,8 @@ def _branches(diagram: Diagram, capacity: int) -> list[Branch]:
 
     def step(i: int, below: Any) -> Any:
         """An input belongs in a set only if the set, without it, would leave the diagram working."""
-        progress("Finding cut sets", len(diagram.layers) - i, len(diagram.layers))
+        if diagram.states > 50_000:
+            progress("Finding cut sets", len(diagram.layers) - i, len(diagram.layers))
         with_input, (down, up) = manager.singleton(i).make_node, below[diagram.layers[i]].tolist()
         return np.fromiter((with_input(b.imp_strict(a), b) for a, b in zip(down, up)), object, len(up))
 

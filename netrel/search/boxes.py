@@ -16,6 +16,7 @@ from netrel.search.aims import Archive
 from netrel.search.skeletons import Skeleton
 
 _WORK_IN_A_PASS, _LARGE = 2**24, 10_000
+_MOST_STEPS = 12
 
 
 class Boxes(NamedTuple):
@@ -48,7 +49,35 @@ class _Ranges:
         """A row before which, from `first` on, none fits the room."""
         for falling, column in zip(self.falling, room.T):
             first = np.maximum(first, np.searchsorted(falling, -column))
+        boxes = np.flatnonzero(first < self.size)
+        for _ in range(_MOST_STEPS):
+            boxes = boxes[(self.table[first[boxes]] > room[boxes]).any(axis=1)]
+            first[boxes] += 1
+            if not (boxes := boxes[first[boxes] < self.size]).size:
+                break
         return first
+
+
+def _sums_of_limits(skeleton: Skeleton) -> Array:
+    """A weighted sum of limits is a limit too, and sees what none does alone. This gives a column for each sum.
+
+    One is of them all. With stocks of many kinds, others limit how many slots have the best few, or the worst.
+    """
+    limits = skeleton.aim.limits
+    best_use = np.full(len(limits), np.inf)
+    for slot in skeleton.slots:
+        best_use = np.minimum(
+            best_use, np.where(slot.front.costs > 0, slot.front.risks[:, None], np.inf).min(0, initial=np.inf)
+        )
+    ranked = [i for i in np.argsort(best_use) if 0 < limits[i] < np.inf]
+    is_stock = all(((costs > 0).sum(axis=1) <= 1).all() for costs in skeleton.costs)
+    sums = [ranked] * (len(ranked) > 1) + [
+        part for n in range(2, len(ranked) * is_stock) for part in (ranked[:n], ranked[-n:])
+    ]
+    weights = np.zeros((len(limits), len(sums)))
+    for column, part in zip(weights.T, sums):
+        column[part] = 1 if is_stock else 1 / limits[part]
+    return weights
 
 
 class BoxSearch:
@@ -56,10 +85,7 @@ class BoxSearch:
 
     def __init__(self, skeleton: Skeleton, archive: Archive) -> None:
         self.skeleton, self.archive = skeleton, archive
-        limits = skeleton.aim.limits
-        # A weighted sum of the limits is a limit too. It sees that the cheapest by one cost is dear by another.
-        self.weights = np.where((limits > 0) & (limits < np.inf), 1 / np.where(limits > 0, limits, 1), 0)
-        self.summed = np.count_nonzero(self.weights) > 1
+        self.weights = _sums_of_limits(skeleton)
         self.ranges = [_Ranges(self._widened(costs)) for costs in skeleton.costs]
         self.failures = [np.exp(fails) for fails in skeleton.fails]
         last = np.array([[len(costs) - 1 for costs in skeleton.costs]], np.int32)
@@ -69,7 +95,7 @@ class BoxSearch:
         self.is_large = self.work > _LARGE
 
     def _widened(self, costs: Array) -> Array:
-        return np.c_[costs, np.nan_to_num(costs, posinf=0) @ self.weights] if self.summed else costs
+        return np.c_[costs, np.nan_to_num(costs, posinf=0) @ self.weights]
 
     @property
     def bound(self) -> float:

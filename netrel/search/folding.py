@@ -80,7 +80,7 @@ class Folder:
         self.powers: dict[tuple[int, bool], list[Joined | None]] = {}
         self.slots: list[Slot] = []
         self.subsystems: dict[str, Block] = {}
-        self.names = itertools.count()
+        self.names, self.whole = itertools.count(), root
         self._survey(root)
         sizes = (count_of(block) for block, is_open, _ in self.known.values() if is_open)
         if any(size is not None and mean_size(size) < 1 for size in sizes):  # then a part may cost more than the whole
@@ -105,7 +105,7 @@ class Folder:
         self._survey(root)
         if self.aim.periodic:
             raise Undecided(*choices.first_open(root))
-        self.slots, self.subsystems = [], {}
+        self.slots, self.subsystems, self.whole = [], {}, choices.unnamed(root)
         return Skeleton(self._folded(root, self.known[id(root)][2]), self.slots, self.aim)
 
     def _unit(self, reliability: Fraction = Fraction(1, 2)) -> Unit:
@@ -235,6 +235,8 @@ class Folder:
 
     def _by_designs(self, block: Block) -> Front | None:
         """Where the members depend on each other, and there are few enough designs to solve each."""
+        if choices.unnamed(block) is self.whole:  # the search does that, and can rule many out
+            return None
         if len(designs := list(itertools.islice(choices.all_designs(block), _MOST_SOLVED + 1))) > _MOST_SOLVED:
             return None
         costs = np.array([self.aim.cost(design) for design in designs])

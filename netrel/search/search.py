@@ -1,5 +1,6 @@
 """The search for the best design: fold what is independent, branch on what is not, and bound what is left."""
 
+import copy
 import math
 import time
 from collections.abc import Iterator
@@ -8,29 +9,13 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.model import choices
-from netrel.model.blocks import PERFECT, Block, Choice, Group, Pool, Repeat, bottom_up, rewritten
+from netrel.model.blocks import Block, Choice, bottom_up, rewritten
 from netrel.reduce.layers import TooWide
 from netrel.running import OutOfTime, check_time, progress, status, time_budget
 from netrel.search.aims import Aim, Archive
 from netrel.search.boxes import BoxSearch
 from netrel.search.folding import Folder, Undecided, least_costs
-
-
-def _at_best(root: Block) -> Block:
-    """A design that works whenever any that the choices allow does."""
-
-    def open_pool(block: Block) -> Block:
-        return PERFECT if isinstance(block, Pool) and choices.is_open(block) else block
-
-    def any_option(block: Block) -> Block:
-        if not isinstance(block, Choice):
-            return block
-        most = block.members[-1]
-        if block.is_count:  # more copies help only a plain parallel or vote
-            return most if isinstance(most, Repeat) and most.k else PERFECT
-        return Group(1, block.members)
-
-    return rewritten(rewritten(root, open_pool), any_option)
+from netrel.search.relaxing import Untier, at_best
 
 
 class Search:
@@ -44,6 +29,7 @@ class Search:
         self.boxes: BoxSearch | None = None
         self.too_wide = False  # whether the design, with all its choices in it, is too wide to solve
         self.interrupted = False
+        self.untier = Untier()
 
     @property
     def finished(self) -> bool:
@@ -111,6 +97,8 @@ class Search:
         if risk >= self.archive.to_beat(cost[None])[0]:
             return None
         try:
+            if block is not self.root and not self._is_promising(block):
+                return None
             if not self.too_wide:
                 return self._fill(block)
             branch = choices.first_open(block)
@@ -124,9 +112,26 @@ class Search:
 
     def _least_risk(self, block: Block) -> float:
         try:
-            return self.aim.risk(_at_best(block)) * (1 - 1e-7 * self.aim.periodic)  # a time average has eight digits
+            return self.aim.risk(at_best(block)) * (1 - 1e-7 * self.aim.periodic)  # a time average has eight digits
         except LimitError:
             return 0.0
+
+    def _is_promising(self, block: Block) -> bool:
+        """Whether the design could beat the archive, were its open choices untied. The best such are then tried."""
+        if self.too_wide or (untied := self.untier.untied(block)) is block:
+            return True
+        (trial := copy.copy(self.archive)).found = list(self.archive.found)
+        try:
+            boxes = BoxSearch(self.folder.skeleton(untied), trial)
+        except Undecided:
+            return True
+        while boxes.stack:
+            boxes.step()
+        better = [entry for entry in trial.found if entry not in self.archive.found]
+        for entry in better[:: 1 + len(better) // 8]:
+            if not choices.is_open(design := self.untier.real(entry.build())):
+                self._offer(design)
+        return bool(better)
 
     def _fill(self, block: Block) -> None:
         self.boxes = BoxSearch(self.folder.skeleton(block), self.archive)

@@ -46,7 +46,8 @@ def _rests(branches: list[Branch], works: Array, fails: Array) -> Iterator[Array
     for i, has, lacks in branches[2:]:
         intact.append(inputs[i].ite(intact[lacks], intact[lacks] & intact[has]))
     for own in range(len(works)):
-        progress("Fussell-Vesely", own, len(works))
+        if len(branches) > 5000:
+            progress("Fussell-Vesely", own, len(works))
         rest = [intact[0]] * len(branches)
         for n, (i, has, lacks) in enumerate(branches[2:], 2):
             if i <= own:

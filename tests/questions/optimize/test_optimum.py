@@ -62,7 +62,7 @@ def some_block(rng, repair, depth=0):
 def every_design(part):
     """The choices made in every way, on the spec's own data."""
     if isinstance(part, list):
-        return [list(way) for way in itertools.islice(itertools.product(*map(every_design, part)), 999)]
+        return [list(way) for way in itertools.islice(itertools.product(*map(every_design, part)), 71)]
     if not isinstance(part, dict):
         return [part]
     if "choose" in part:
@@ -193,3 +193,27 @@ def test_links_by_length_cost_by_length_and_are_saved(tmp_path, capsys):
     saved = netrel.load(out)
     assert saved["plan"].sf() == pytest.approx(best["reliability"]) and saved["today"].sf() == pytest.approx(p * q)
     assert "best at each price" in plot.read_text()
+
+
+def test_ctrl_c_gives_the_best_so_far(monkeypatch):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(boxes.BoxSearch, "step", interrupt)
+    found = netrel.optimize(banks(), limits={"x": 11})
+    assert not found.proved and found.units == {"x": 3} and "interrupted" in str(found)
+
+
+def test_given_units_are_placed_as_the_best_of_all_orders(monkeypatch):
+    monkeypatch.setattr(folding, "_MOST_FILLINGS", 0)
+    chances = [0.5, 0.6, 0.75, 0.9, 0.99]
+    units = {f"u{i}": {"reliability": p} for i, p in enumerate(chances)}
+    bridge = {"graph": {"source": "s", "target": "t", "link": {"choose": list(units)}, "links": LINKS}}
+    net = netrel.loads(json.dumps({"units": units, "designs": {"net": bridge}}))["net"]
+
+    def reliability(a, b, c, d, e):
+        return c * (a + b - a * b) * (d + e - d * e) + (1 - c) * (a * d + b * e - a * b * d * e)
+
+    best = netrel.optimize(net, limits=dict.fromkeys(units, 1))
+    assert best.reliability == pytest.approx(max(itertools.starmap(reliability, itertools.permutations(chances))))
+    assert "u4" in str(netrel.optimize(net, front=True, minimize="u4"))

@@ -1,0 +1,1 @@
+"""The best design that some open choices allow."""

@@ -1,0 +1,135 @@
+"""A question about open choices: checked, searched, and refused if nothing answers it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from netrel.api.network import Network
+from netrel.designs.design import Design
+from netrel.errors import BadValue, LimitError, suggest, warn
+from netrel.laws.lifetimes import Availability, Fixed, Unknown
+from netrel.laws.numbers import Number, non_negative, positive, show
+from netrel.laws.repair import Renewed
+from netrel.model import choices
+from netrel.model.blocks import Block, Unit
+from netrel.model.inventory import inventory
+from netrel.output.digits import reliability
+from netrel.output.exports import Record
+from netrel.output.labels import at_words
+from netrel.running import no_collection
+from netrel.search.aims import Aim, Archive, total
+from netrel.search.folding import least_costs
+from netrel.search.search import Search
+
+
+@dataclass(frozen=True)
+class Trade:
+    """One design, with what it costs."""
+
+    costs: dict[str, float]
+    reliability: float
+    unreliability: float
+    network: Network
+
+    def _record(self) -> Record:
+        return {"costs": self.costs, "reliability": self.reliability, "unreliability": self.unreliability}
+
+
+def amount(n: Any) -> str:
+    return f"{float(n):,.12g}"
+
+
+class Problem:
+    """A design with open choices, and a question about it that has been checked."""
+
+    def __init__(self, design: Design, limits: Any, minimize: str | None, at: ArrayLike | None, budget: Number) -> None:
+        self.design, self.minimize, self.seconds = design, minimize, float(positive(budget, "the budget"))
+        self.kinds = [part for part in design.parts if isinstance(part, Unit) and part.is_hardware]
+        self.cost_names = list(dict.fromkeys(name for unit in self.kinds for name, _ in unit.costs))
+        if not isinstance(limits, Mapping | None):
+            raise BadValue(f"limits must map names to numbers, like {{'cost': 130}}, not {limits!r:.60}.")
+        self.limits = {self.known(name): non_negative(n, f"the limit on {name}") for name, n in (limits or {}).items()}
+        if minimize is not None:
+            self.minimize = self.known(minimize)
+        self.t, self.measure = self._moment(at)
+
+    def known(self, name: Any) -> str:
+        names = [*self.cost_names, *dict.fromkeys(unit.name for unit in self.kinds)]
+        if name not in names:
+            cure = suggest(str(name), names)
+            raise BadValue(
+                f"{name!r} is neither a cost nor a unit of {self.design.title}, so it can have no limit. {cure}"
+            )
+        if names.count(name) > 1:
+            raise BadValue(f"{name!r} is both a cost and a unit, so a limit on it has two meanings. Rename one.")
+        return str(name)
+
+    def priced_by(self) -> str:
+        """What a target or a front makes least."""
+        if self.minimize or "cost" in self.cost_names:
+            return self.minimize or "cost"
+        if len(names := self.cost_names or list(self.limits)) != 1:
+            raise BadValue(
+                f"no unit of {self.design.title} has a `cost`. Give them one, or name another with --minimize."
+            )
+        return names[0]
+
+    def _moment(self, at: ArrayLike | None) -> tuple[float, str]:
+        design, laws = self.design, [unit.law for unit in self.kinds]
+        Design(choices.with_all_options(design.block), design.name).axis  # noqa: B018 - it refuses laws that do not mix
+        if any(isinstance(law, Renewed) for law in laws):
+            if at is not None:
+                warn(f"{design.title} is repaired, so its aim is the long-run availability. The time is not used.")
+            return 1.0, "long-run availability"
+        if all(isinstance(law, Fixed) for law in laws):
+            return 0.0, "availability" if any(isinstance(law, Availability) for law in laws) else "reliability"
+        whole = Design(choices.with_all_options(design.block), design.name, design.time_unit, mission=design.mission)
+        if (times := whole.asked_times(at)) is None or len(times) != 1:
+            what = "value of q" if any(isinstance(law, Unknown) for law in laws) else "time"
+            raise BadValue(
+                f"{design.title} is optimized at one {what}. Give one with --at, or as the spec's `mission`."
+            )
+        if not 0 <= (t := float(whole.times(times[0]))) < math.inf:
+            raise BadValue("optimize needs a time that is finite, and zero or more.")
+        return t, "reliability" + at_words(times[0], whole)
+
+    def search(self, priced: bool, target: Fraction | None = None) -> Search:
+        limits = ({self.priced_by(): math.inf} if priced else {}) | self.limits
+        aim = Aim(root := self.design.block, limits, self.t)
+        risk = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
+        with no_collection():
+            (search := Search(root, aim, Archive(priced, risk))).run(self.seconds)
+        return search
+
+    def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
+        of, aim = f" of {self.design.title}" * bool(self.design.name), search.aim
+        if not search.finished:
+            return LimitError(f"no design{of} that meets the limits was found in {self.seconds:g} s. Raise --budget.")
+        if target is not None and (best := self.search(False)).archive.found:
+            trade = self.trade(best.archive.found[0].build(), aim)
+            within, how = " within the limits" * bool(self.limits), "there is" if best.finished else "found"
+            return BadValue(
+                f"no design{of}{within} reaches the target {show(target)}. The best {how} has "
+                f"{reliability(trade.reliability, trade.unreliability)}. Lower the target, or allow more."
+            )
+        least = dict(zip(aim.scales, least_costs(self.design.block, aim)[id(self.design.block)]))
+        over = [
+            f"every one has {name} {amount(least[name] / aim.scales[name])} or more, and the limit is {amount(limit)}"
+            for name, limit in self.limits.items()
+            if least[name] > limit * aim.scales[name]
+        ]
+        return BadValue(f"no design{of} meets the limits{': ' * bool(over)}{'; '.join(over)}. Raise a limit.")
+
+    def trade(self, block: Block, aim: Aim) -> Trade:
+        design, units = self.design, inventory(block)
+        costs = {name: float(total(units, name)) for name in [*self.cost_names, *list(aim.scales)[:1]]}
+        network = Network(Design(choices.settled(block), design.name, design.time_unit, design.spec, design.mission))
+        works, fails = map(math.exp, aim.logs(block))
+        return Trade({name: int(n) if n.is_integer() else n for name, n in costs.items()}, works, fails, network)
+
+    def front(self, search: Search) -> list[Trade]:
+        return [self.trade(entry.build(), search.aim) for entry in search.archive.found]
