@@ -212,6 +212,7 @@ def figure(designs: Mapping[str, Design]) -> Figure:
     with style():
         sheet, y = Shape(0), -8.0
         for name, design in designs.items():
+            design.refuse_choices()
             body = _layout(design.block)
             if name:
                 sheet.text(10, y - 9, name, 11, ha="left", fontweight="bold")

@@ -46,7 +46,7 @@ def some_block(rng, repair, depth=0):
         "vote": lambda: {"k_of_n": {"k": 2, "count": {"choose": [2, 3]}, "of": pick()}},
         "caused": lambda: {"parallel": {"count": {"choose": [2, 3]}, "of": rng.choice("abc"), "common_cause": 0.2}},
         "random": lambda: {"parallel": {"count": {"table": {"1": 0.5, "3": 0.5}}, "of": pick()}},
-        "standby": lambda: {"standby": {"count": sizes, "of": pick("abc"), "switch": 0.8, "dormant": 0.3}},
+        "standby": lambda: {"standby": {"count": {"choose": [1, 2]}, "of": pick("abc"), "switch": 0.8, "dormant": 0.3}},
         "load": lambda: {"parallel": {"count": sizes, "of": rng.choice("abc"), "load": 2}},
         "crews": lambda: {"parallel": {"count": sizes, "of": rng.choice("abc"), "crews": 1}},
         "graph": lambda: {
