@@ -157,6 +157,13 @@ def is_shared(block: Block) -> bool:
     return isinstance(block, Subsystem) or (isinstance(block, Unit) and block.shared)
 
 
+def under_names(block: Block) -> Block:
+    """What a block is, whatever it is called."""
+    while isinstance(block, Named):
+        block = block.members[0]
+    return block
+
+
 def carriers(graph: nx.MultiGraph) -> Iterator[dict[str, Any]]:
     """The attributes of each link, and then of each node that can fail."""
     yield from (data for _, _, data in graph.edges(data=True))
@@ -187,9 +194,7 @@ def repeat(k: Any, count: Any, member: Block) -> Repeat:
 def span(block: Block, length: Any) -> Block:
     """A block whose survival is that of `block` to the power `length`."""
     length = non_negative(length, "a length")
-    options = block
-    while isinstance(options, Named):
-        options = options.members[0]
+    options = under_names(block)
     if isinstance(options, Choice) and not options.is_count:
         return replace(options, members=tuple(x if x is ABSENT else span(x, length) for x in options.members))
     pieces: list[Block] = []

@@ -177,7 +177,7 @@ def expanded(root: Block, any_law: bool = False) -> Block:
         if (
             isinstance(block, Pool)
             and block.rule.count is not None
-            and isinstance(inner := _unnamed(block.members[0]), Exposed)
+            and isinstance(inner := blocks.under_names(block.members[0]), Exposed)
         ):
             own, *shared = inner.members
             if all(isinstance(cause, Subsystem) for cause in shared):  # it stops the whole pool, spares and all
@@ -185,9 +185,3 @@ def expanded(root: Block, any_law: bool = False) -> Block:
         return expansion.block(block) if isinstance(block, Caused) else block
 
     return blocks.rewritten(root, rewrite)
-
-
-def _unnamed(block: Block) -> Block:
-    while isinstance(block, Named):
-        block = block.members[0]
-    return block

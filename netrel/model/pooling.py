@@ -8,15 +8,21 @@ from netrel.laws.lifetimes import Availability
 from netrel.laws.numbers import non_negative, probability, whole
 from netrel.laws.pools import PoolRule
 from netrel.laws.repair import Renewed, Repaired
-from netrel.model.blocks import Block, Group, Named, Pool, Repeat, Unit, bottom_up, count_of, is_shared, label, repeat
+from netrel.model.blocks import (
+    Block,
+    Group,
+    Pool,
+    Repeat,
+    Unit,
+    bottom_up,
+    count_of,
+    is_shared,
+    label,
+    repeat,
+    under_names,
+)
 from netrel.model.causes import Model, among_copies
 from netrel.model.choices import Counts, among_counts, of_copies
-
-
-def _one_unit(block: Block) -> Unit | None:
-    while isinstance(block, Named):
-        block = block.members[0]
-    return block if isinstance(block, Unit) else None
 
 
 def pool(
@@ -40,7 +46,7 @@ def pool(
         raise BadValue("load is the power of n / j by which ageing speeds up, and must be at most 100.", "load")
     inside = bottom_up(*members)
     laws = [part.law for part in inside if isinstance(part, Unit)]
-    unit = _one_unit(members[0]) if count is not None else None
+    unit = first if count is not None and isinstance(first := under_names(members[0]), Unit) else None
     if rule.crews and not any(isinstance(law, Renewed) for law in laws):
         raise BadValue(
             "crews are for repaired units, and this block has none. Add `repair:` to its unit, or remove crews.",

@@ -51,10 +51,11 @@ def _branches(diagram: Diagram, capacity: int) -> list[Branch]:
     return branches if numbers[top] > EMPTY_SET else branches[: numbers[top] + 1]
 
 
-def minimal_sets(diagram: Diagram) -> list[Branch]:
-    """The least sets of a coherent diagram's inputs that stop it. Each node follows its parts; the last is the top."""
+def minimal_sets(kernel: Kernel) -> list[Branch]:
+    """The least sets of a coherent kernel's inputs that stop it. Each node follows its parts; the last is the top."""
     from oxidd.util import DDMemoryError
 
+    diagram = kernel.diagram.given({i: inner == WORKING for i, inner in enumerate(kernel.inputs) if inner <= WORKING})
     most = int(min(gigabytes.get() * 1e9 / (4 * BYTES_PER_NODE), 2**31))
     capacity = min(max(2**14, 16 * diagram.states), most)
     while True:
@@ -89,8 +90,7 @@ class CutSets:
                     rest = self._add(first, EMPTY_SET, rest) if node.series else self._add(first, rest, NO_SETS)
                 found[index] = rest
             elif isinstance(node, Kernel):
-                constants = {i: inner == WORKING for i, inner in enumerate(node.inputs) if inner <= WORKING}
-                branches, own = minimal_sets(node.diagram.given(constants)), [NO_SETS, EMPTY_SET]
+                branches, own = minimal_sets(node), [NO_SETS, EMPTY_SET]
                 for i, has, lacks in branches[2:]:
                     own.append(self._add(inputs[i], own[has], own[lacks]))
                 found[index] = own[len(branches) - 1]

@@ -18,7 +18,7 @@ from netrel.model.blocks import Repeat
 from netrel.numerics.logs import Array
 from netrel.reduce.binary import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager, read_out, too_entangled
 from netrel.reduce.cut_sets import Branch, minimal_sets
-from netrel.reduce.decisions import WORKING, Diagram
+from netrel.reduce.decisions import Diagram
 from netrel.reduce.form import Gate, Kernel, Leaf, Power, Wide
 from netrel.reduce.modules import untie
 from netrel.running import gigabytes, progress, with_stack
@@ -62,8 +62,7 @@ def _rests(branches: list[Branch], works: Array, fails: Array) -> Iterator[Array
 def _in_kernel(node: Kernel, works: Array, fails: Array) -> Array:
     from oxidd.util import DDMemoryError
 
-    constants = {i: inner == WORKING for i, inner in enumerate(node.inputs) if inner <= WORKING}
-    branches = minimal_sets(node.diagram.given(constants))
+    branches = minimal_sets(node)
     try:
         return with_stack(STACK_PER_VARIABLE * len(works), lambda: np.array(list(_rests(branches, works, fails))))
     except DDMemoryError:
