@@ -19,7 +19,9 @@ PINNED = ROOT / "tests" / "format-1"
 LAYERS = [
     "errors",
     "version",
+    "lazy",
     "running",
+    "budget",
     "jobs",
     "numerics",
     "laws",

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -19,6 +18,7 @@ from netrel.laws.lifetimes import Availability, Fixed, Unknown
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
 from netrel.laws.repair import Renewed
+from netrel.lazy import lazy_property
 from netrel.model.blocks import Block, Caused, Causes, Choice, Pool, Unit, bottom_up
 from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
@@ -74,7 +74,7 @@ class Design:
     def title(self) -> str:
         return repr(self.name) if self.name else "this design"
 
-    @cached_property
+    @lazy_property
     def is_open(self) -> bool:
         return any(isinstance(part, Choice) for part in self.parts)
 
@@ -82,7 +82,7 @@ class Design:
         if self.is_open:
             raise NetrelError(f"{self.title} has open choices. Make them with `netrel optimize`; -o saves the result.")
 
-    @cached_property
+    @lazy_property
     def units(self) -> dict[Unit, Amount]:
         self.refuse_choices()
         units = inventory(self.block)
@@ -108,11 +108,11 @@ class Design:
         """False if some units run along q, and others along time or in a pool."""
         return not (self.unknown and (self.timed or self.has_pools))
 
-    @cached_property
+    @lazy_property
     def unknown(self) -> list[Unit]:
         return [unit for unit in self.units if isinstance(unit.law, Unknown)]
 
-    @cached_property
+    @lazy_property
     def timed(self) -> list[Unit]:
         return [unit for unit in self.units if not isinstance(unit.law, Fixed | Unknown)]
 
@@ -121,37 +121,37 @@ class Design:
         """Whether its one figure is an availability, which its units give directly."""
         return not self.renewed and any(isinstance(unit.law, Availability) for unit in self.units)
 
-    @cached_property
+    @lazy_property
     def renewed(self) -> bool:
         """Whether some unit is repaired or tested over time. Its life is then the time to its first failure."""
         return any(isinstance(unit.law, Renewed) for unit in self.units)
 
-    @cached_property
+    @lazy_property
     def parts(self) -> list[Block]:
         return bottom_up(self.block)
 
-    @cached_property
+    @lazy_property
     def has_pools(self) -> bool:
         return any(isinstance(part, Pool) for part in self.parts)
 
-    @cached_property
+    @lazy_property
     def causes(self) -> list[Causes]:
         return list(
             dict.fromkeys(part.causes for part in self.parts if isinstance(part, Unit | Caused) and part.causes)
         )
 
-    @cached_property
+    @lazy_property
     def expanded(self) -> Block:
         """The block, with its common causes as shared units."""
         self.refuse_choices()
         return expanded(self.block) if self.causes else self.block
 
-    @cached_property
+    @lazy_property
     def uptime(self) -> "Design":
         """The design whose survival is this one's availability."""
         return Uptime(self.block, self.name, self.time_unit, self.spec, self.mission) if self.renewed else self
 
-    @cached_property
+    @lazy_property
     def logic(self) -> tuple[Form, int]:
         """A form and a node that is the design's own function of its units, shared parts and pools."""
         with no_collection():
@@ -171,7 +171,7 @@ class Design:
             )
         return "q" if self.unknown else "time" if self.timed else "fixed"
 
-    @cached_property
+    @lazy_property
     def reduced(self) -> tuple[Form, int, int]:
         """The form, the design's node with its shared units still in it, and its node without."""
         with no_collection():
@@ -183,7 +183,7 @@ class Design:
             root = with_pool_laws(form, untie(form, tied))
             return form, root if form.has_pools else tied, root
 
-    @cached_property
+    @lazy_property
     def tied(self) -> tuple[Form, int]:
         """A form and the design's node, with its shared parts, its pools and any wide graph still in it."""
         with no_collection():
@@ -196,7 +196,7 @@ class Design:
             del self._enclosure, self.tied
         return self._enclosure
 
-    @cached_property
+    @lazy_property
     def _enclosure(self) -> Enclosure | None:
         if self.renewed or not (form := self.tied[0]).holds_wide(self.tied[1]):
             return None
@@ -238,7 +238,7 @@ class Design:
                 )
         raise LimitError(self.results["no life"])
 
-    @cached_property
+    @lazy_property
     def _exact(self) -> Survival:
         form, _, root = self.reduced
         with no_collection():

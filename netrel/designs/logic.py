@@ -6,7 +6,7 @@ import numpy as np
 
 from netrel.designs.design import Design
 from netrel.evaluate.survival import Survival
-from netrel.model.blocks import Pool, Repeat, Span, bottom_up, label
+from netrel.model.blocks import Pool, Repeat, Span, Unit, bottom_up, label
 from netrel.model.places import write_out
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form, Leaf
@@ -54,8 +54,10 @@ class Logic:
     def log_failures(self, t: float, settled: bool) -> Array:
         """For each place, the logarithm of the chance that it has failed."""
         form = Form()
-        nodes = [form.add(Leaf(place.unit)) for place in self.places]
-        for span in bottom_up(self.block):
+        parts = bottom_up(self.block)
+        marked = {part.name: part for part in parts if isinstance(part, Unit) and part.is_hardware}
+        nodes = [form.add(Leaf(marked[str(at)])) for at in range(len(self.places))]
+        for span in parts:
             if isinstance(span, Span) and span.members[0].is_hardware:
                 at = int(span.members[0].name)
                 nodes[at] = form.power(span.length, nodes[at])

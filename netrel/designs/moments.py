@@ -9,7 +9,6 @@ The rule includes the ends of each panel and S is monotone, so no sudden drop ca
 
 import math
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -136,14 +135,7 @@ def _by_periods(design: Design, schedule: periodic.Schedule, highest: int) -> tu
     if not end < 1e200:
         return 0.0, 1.0, np.full(highest, np.nan)
 
-    def log_height(power: int, t: Array) -> Array:
-        return design.survival.logs(t)[0] + math.log(power / width) + times(power - 1, np.log(t / width))
-
-    return (
-        0.0,
-        width,
-        np.array([periodic.integral(partial(log_height, p), schedule, end) for p in range(1, highest + 1)]),
-    )
+    return 0.0, width, periodic.moments(lambda t: design.survival.logs(t)[0], schedule, end, highest, width)
 
 
 def _moments(design: Design, order: int) -> tuple[float, float, list[float]]:

@@ -6,7 +6,7 @@ A chain of the first failure keeps only the states in which the part works.
 
 import itertools
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
@@ -21,12 +21,14 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.repair import Renewed, Tested, instants_of
 from netrel.laws.sizes import Count, masses
 from netrel.model.blocks import Unit
+from netrel.numerics.logs import log_of
 from netrel.numerics.markov import Chain
 from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Node, Pool, Power, Shared
 from netrel.running import check_time
 
 MAX_STATES = 20_000
 MAX_TESTED_STATES = 400
+_MAX_TESTS = 500  # in one common period
 _MAX_PARTS = 200
 State = Hashable
 Moves = list[tuple[float, Any]]  # each a rate or a chance, and a state
@@ -76,7 +78,7 @@ class _Mention(Automaton):
 
 
 class _Single(Automaton):
-    """A unit, or a `length` of one that is never repaired."""
+    """A unit, or a `length` of one that has no time to repair."""
 
     def __init__(self, unit: Unit, length: Fraction = Fraction(1)) -> None:
         self.law = law = unit.law
@@ -103,31 +105,116 @@ class _Single(Automaton):
         return state
 
 
-class _Pooled(Automaton):
-    """Like members under one rule. A state is how many the pool has, and how many of those work; −1 is ended."""
+class Member(NamedTuple):
+    """A member of a pool that has a constant rate: the log of its chance to work at the start, and its two rates."""
 
-    def __init__(self, rule: PoolRule, unit: Unit, share: Fraction, sizes: list[tuple[float, int]]) -> None:
-        self.rule, self.rate, self.drawn = rule, float(rate_of(unit) * share), sizes
-        self.mend = float(1 / unit.law.mttr) if isinstance(unit.law, Renewed) else 0.0
+    log_starts: float
+    fails: Fraction
+    mends: Fraction
+
+
+def pool_member(form: Form, index: int) -> Member:
+    """A unit, a share of one, or a series of those. A series of constant rates has the sum of their rates."""
+    node = form.nodes[index]
+    if isinstance(node, Constant):
+        return Member(0.0 if node.works else -math.inf, Fraction(0), Fraction(0))
+    if isinstance(node, Leaf):
+        law = node.unit.law
+        if type(law) is Fixed:
+            return Member(log_of(law.p), Fraction(0), Fraction(0))
+        return Member(0.0, rate_of(node.unit), 1 / law.mttr if isinstance(law, Renewed) else Fraction(0))
+    if not (isinstance(node, Power) or (isinstance(node, Gate) and node.series)):
+        raise LimitError("a member of a standby or shared load is neither a unit nor a series of units")
+    amounts = [node.length] if isinstance(node, Power) else map(Fraction, node.copies)
+    parts = [(pool_member(form, inner), amount) for inner, amount in zip(node.inputs, amounts)]
+    log_starts = sum(part.log_starts * float(amount) for part, amount in parts)
+    return Member(log_starts, sum((part.fails * amount for part, amount in parts), Fraction(0)), Fraction(0))
+
+
+class _Pooled(Automaton):
+    """Members under one rule, in `runs` of like ones. The first k that work are the ones that a standby runs.
+
+    A state is the size of the pool and how many work in each run; or None, once it has stopped for good. Only a pool
+    of one run is repaired, or has a random size.
+    """
+
+    def __init__(self, rule: PoolRule, runs: list[Member], lengths: list[tuple[float, tuple[int, ...]]]) -> None:
+        """`lengths` has each way that the runs can be filled, with its chance."""
+        self.rule, self.runs, self.lengths = rule, runs, lengths
+        self.mend = float(runs[0].mends)
         self.remembers = bool(self.mend or rule.load)  # its size; otherwise only those that work matter
-        counts = [n for _, n in sizes] if self.remembers else [sizes[-1][1]]
-        self.sizes = sum(max(n - rule.k + 1, 0) for n in counts), (rule.k + 1) * len(counts)
+        counts = [counts for _, counts in (lengths if self.remembers else lengths[-1:])]
+        self.sizes = sum(map(self._working_states, counts)), rule.k if self.mend else 1
+
+    def _working_states(self, counts: tuple[int, ...]) -> int:
+        size, k = sum(counts), self.rule.k
+        if len(counts) == 1:
+            return max(size - k + 1, 0)
+        states = math.prod(n + 1 for n in counts)
+        spares_cannot_die = not self.rule.dormant and not any(run.log_starts for run in self.runs)
+        return min(states, math.comb(size, k) if spares_cannot_die else states, 10**20)
+
+    def _state(self, size: int, working: tuple[int, ...]) -> State:
+        return (size * self.remembers, working) if self.mend or sum(working) >= self.rule.k else None
 
     def starts(self) -> Moves:
-        return [(p, (n * self.remembers, n)) for p, n in self.drawn]
+        found: dict[State, float] = defaultdict(float)
+        for chance, counts in self.lengths:
+            for picks in itertools.product(*map(_started, self.runs, counts)):
+                working = tuple(n for _, n in picks)
+                weight = chance * math.prod(p for p, _ in picks)
+                # Each of the first k that does not start calls on the switch. No run straddles the k-th place.
+                ends = itertools.accumulate(counts)
+                calls = sum(n - up for n, up, end in zip(counts, working, ends) if end <= self.rule.k)
+                found[self._state(sum(counts), working)] += weight * float(self.rule.switch**calls)
+                found[None] += weight * float(1 - self.rule.switch**calls)
+        return [(chance, state) for state, chance in found.items() if chance]
 
     def moves(self, state: Any) -> Moves:
-        (size, working), rule = state, self.rule
-        if working < (0 if self.mend else rule.k):
+        if state is None:
             return []
-        running, waiting = (self.rate * float(speed) for speed in rule.wear(working, size))
-        switch = rule.switch if working > rule.k else 1
-        found = [(running * float(switch) + waiting, working - 1), (running * float(1 - switch), -1)]
-        found.append((self.mend * min(size - working, rule.crews or size), working + 1))
-        return [(rate, (size, after)) for rate, after in found if rate > 0]
+        (size, working), rule = state, self.rule
+        total = sum(working)
+        to_run, strain = rule.k if rule.standby else total, float(rule.strain(total, size))
+        switch = rule.switch if total > rule.k else 1
+        found: Moves = []
+        for i, (member, alive) in enumerate(zip(self.runs, working)):
+            running = min(alive, to_run)
+            to_run -= running
+            while_running = float(member.fails) * running * strain
+            while_waiting = float(member.fails * rule.dormant) * (alive - running)
+            after = self._state(size, (*working[:i], alive - 1, *working[i + 1 :]))
+            found += [(while_running * float(switch) + while_waiting, after), (while_running * float(1 - switch), None)]
+        if self.mend:
+            found.append((self.mend * min(size - total, rule.crews or size), (size, (total + 1,))))
+        return [(rate, after) for rate, after in found if rate > 0]
 
     def works(self, state: Any, shared: dict[int, bool]) -> bool:
-        return state[1] >= self.rule.k
+        return state is not None and sum(state[1]) >= self.rule.k
+
+
+def _started(member: Member, count: int) -> list[tuple[float, int]]:
+    """How many of so many like members work at the start: the binomial law."""
+    if not member.log_starts:
+        return [(1.0, count)]
+    works, fails = math.exp(member.log_starts), -math.expm1(member.log_starts)
+    return [(math.comb(count, n) * works**n * fails ** (count - n), n) for n in range(count + 1)]
+
+
+def _pooled(form: Form, node: Pool, is_root: bool) -> _Pooled:
+    rule, members = node.rule, [pool_member(form, index) for index in node.inputs]
+    if rule.count is not None and not members[0].log_starts:
+        sizes = _sizes(rule.count, truncate=is_root and not members[0].mends)
+        return _Pooled(rule, members, [(chance, (size,)) for chance, size in sizes])
+    if isinstance(rule.count, Count):
+        raise LimitError("a standby or shared load of random size has members that may not start")
+    if (rule.count or 0) > _MAX_PARTS:
+        raise too_large()
+    listed = members * (rule.count or 1)
+    # In a standby the order matters, and so does which members are called on first.
+    parts = [listed[: rule.k], listed[rule.k :]] if rule.standby else [sorted(listed)]
+    runs = [(member, len(list(alike))) for part in parts for member, alike in itertools.groupby(part)]
+    return _Pooled(rule, [member for member, _ in runs], [(1.0, tuple(count for _, count in runs))])
 
 
 def _multisets(kinds: int, size: int) -> int:
@@ -216,21 +303,12 @@ def _sizes(count: int | Count, truncate: bool = False) -> list[tuple[float, int]
     return [(p, n) for n, p in masses(count, MAX_STATES)]
 
 
-def pool_member(form: Form, node: Pool) -> tuple[Unit, Fraction]:
-    """A pool's one kind of unit, and the share of its failures that are its own."""
-    inner, share = form.nodes[node.inputs[0]], Fraction(1)
-    if isinstance(inner, Power):
-        share, inner = inner.length, form.nodes[inner.inputs[0]]
-    if node.rule.count is None or not isinstance(inner, Leaf):
-        raise LimitError("a standby or shared load is not of copies of one unit")
-    return inner.unit, share
-
-
 class Explored(NamedTuple):
     """A chain; the chance of a start from which it can never fail; and where each test takes each state."""
 
     chain: Chain
     safe: float
+    may_become_safe: bool  # whether a start that can fail may also reach a state that cannot
     tests: list[tuple[Fraction, list[int]]]
 
 
@@ -252,8 +330,11 @@ class Machine:
         laws: Sequence[Law] = [node.unit.law for index in order if isinstance(node := form.nodes[index], Leaf)]
         self.instants = instants_of(laws)
         self.limit = MAX_TESTED_STATES if self.instants else MAX_STATES
-        if made[root].sizes[0] > self.limit or len(self.instants) > 500:
+        self.most_working = made[root].sizes[0]  # of its states
+        if self.most_working > self.limit:
             raise too_large(self.limit)
+        if len(self.instants) > _MAX_TESTS:
+            raise LimitError(f"the tests of a redundant part repeat only after more than {_MAX_TESTS} of them")
 
     @staticmethod
     def _automaton(form: Form, node: Node, parts: list[Automaton], is_root: bool) -> Automaton:
@@ -262,19 +343,13 @@ class Machine:
         if isinstance(node, Leaf | Shared):
             return _Single(node.unit) if isinstance(node, Leaf) else parts[0]
         if isinstance(node, Pool):
-            unit, share = pool_member(form, node)
-            assert node.rule.count is not None
-            return _Pooled(
-                node.rule, unit, share, _sizes(node.rule.count, not isinstance(unit.law, Renewed) and is_root)
-            )
+            return _pooled(form, node, is_root)
         if isinstance(node, Power):
             leaf = form.nodes[node.inputs[0]]
             assert isinstance(leaf, Leaf)
             unit = leaf.unit
-            if not isinstance(unit.law, Renewed):
+            if not isinstance(unit.law, Renewed) or not unit.law.mttr:
                 return _Single(unit, node.length)
-            if node.length.denominator > 1:
-                raise LimitError(f"a length of {unit.name!r} that is not whole stands inside its redundancy")
             return _Combined(node, parts, [[(1.0, int(node.length))]])
         counts = (
             node.copies if isinstance(node, Gate) else [node.count] if isinstance(node, Copies) else [1] * len(parts)
@@ -331,4 +406,5 @@ class Machine:
             can_fail[more] = True
         is_up = np.array([first_failure or self.works(state) for state in states] or [True])
         chain = Chain(sources[inside], targets_of[inside], rates[inside], exits, chances * can_fail, start[-1], is_up)
-        return Explored(chain, float(chances[~can_fail].sum()), tests)
+        may_become_safe = bool((can_fail[chain.source] & ~can_fail[chain.target]).any())
+        return Explored(chain, float(chances[~can_fail].sum()), may_become_safe, tests)

@@ -4,18 +4,17 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from netrel.dynamics.automata import Explored, Machine, pool_member, rate_of
+from netrel.dynamics.automata import Explored, Machine, pool_member
 from netrel.dynamics.composite import Composite
-from netrel.errors import LimitError
 from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count, masses
-from netrel.numerics.logs import Array, log_of, log_sum, tidy
-from netrel.numerics.markov import Readings, Transient
+from netrel.lazy import lazy_property
+from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
+from netrel.numerics.markov import InPieces, Readings, Transient, transient_solver
 from netrel.numerics.squaring import Repeated, Spread
 from netrel.reduce.form import Copies, Form, Leaf, Pool
 
@@ -54,34 +53,42 @@ class FirstPassage(Composite):
     def __init__(self, form: Form, root: int) -> None:
         self.machine = Machine(form, root)  # which refuses at once what it cannot do
         super().__init__(form, root)
-        self.last: tuple[bytes, Readings] | None = None
+        self._last: tuple[bytes, Readings] | None = None  # the tails and the hazard ask for the same times in turn
 
-    @cached_property
+    @lazy_property
     def explored(self) -> Explored:
         return self.machine.explore(self.first_failure)
 
-    @cached_property
-    def solver(self) -> Transient | _Periodic:
-        chain, safe, _ = explored = self.explored
-        # The solvers take the start and what is lost to be all there is.
-        scaled = replace(chain, start=chain.start / (total := chain.start.sum() + chain.lost), lost=chain.lost / total)
-        self.log_unsafe = math.log(total) if safe else 0.0
-        return _Periodic(explored._replace(chain=scaled)) if explored.tests else Transient(scaled)
+    @lazy_property
+    def unsafe(self) -> float:
+        """The chance of a start from which it has failed, or can."""
+        chain = self.explored.chain
+        return float(chain.start.sum() + chain.lost) if self.explored.safe else 1.0
+
+    @lazy_property
+    def solver(self) -> Transient | InPieces | _Periodic:
+        """Of the chain given such a start, since the solvers take the start and what is lost to be all there is."""
+        chain = self.explored.chain
+        chain = replace(chain, start=chain.start / self.unsafe, lost=chain.lost / self.unsafe)
+        return _Periodic(self.explored._replace(chain=chain)) if self.explored.tests else transient_solver(chain)
 
     def readings(self, t: Array) -> Readings:
-        if self.last is None or self.last[0] != t.tobytes():
-            chain, safe, _ = self.explored
-            with np.errstate(all="ignore"):
-                if chain.start.any():
-                    up, down, flux = (values + self.log_unsafe for values in self.solver.at(t))
-                else:
-                    up, down, flux = np.log([[0.0], [chain.lost], [0.0]]) + np.zeros_like(t)
-                self.last = t.tobytes(), Readings(np.logaddexp(up, np.log(safe)), down, flux)
-        return self.last[1]
+        if (last := self._last) is not None and last[0] == t.tobytes():
+            return last[1]
+        chain = self.explored.chain
+        with np.errstate(all="ignore"):
+            if chain.start.any():
+                up, down, flux = (values + math.log(self.unsafe) for values in self.solver.at(t))
+            else:
+                up, down, flux = np.log([[0.0], [chain.lost], [0.0]]) + np.zeros_like(t)
+            found = Readings(np.logaddexp(up, np.log(self.explored.safe)), down, flux)
+        self._last = t.tobytes(), found
+        return found
 
     def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        chain, safe, _ = self.explored
-        return np.log(safe), np.log(chain.start.sum() + chain.lost) if safe else 0.0, -np.inf
+        if self.explored.may_become_safe:
+            return *self.logs(np.array([np.finfo(float).max])), -np.inf
+        return *tidy(np.log(self.explored.safe), np.log(self.unsafe)), -np.inf
 
 
 class RepairedPool(FirstPassage):
@@ -90,17 +97,15 @@ class RepairedPool(FirstPassage):
     words = "a repaired pool"
     first_failure = False
 
-    @cached_property
+    @lazy_property
     def _steps(self) -> tuple[int, list[tuple[Any, Fraction]]]:
         """How many failed members the pool can spare; and from each number failed, the rates to one more and back."""
         node = self.form.nodes[self.root]
         assert isinstance(node, Pool) and isinstance(node.rule.count, int)
-        size = node.rule.count
-        unit, rule = pool_member(self.form, node)[0], node.rule
-        assert isinstance(unit.law, Renewed)
-        rate, mttr = rate_of(unit), unit.law.mttr
+        size, rule, member = node.rule.count, node.rule, pool_member(self.form, node.inputs[0])
         return size - rule.k, [
-            (rate * sum(rule.wear(size - j, size)), min(j + 1, rule.crews or size) / mttr) for j in range(size)
+            (member.fails * sum(rule.wear(size - j, size)), member.mends * min(j + 1, rule.crews or size))
+            for j in range(size)
         ]
 
     @property
@@ -121,50 +126,56 @@ class RepairedPool(FirstPassage):
 
 
 class BySize(Composite):
-    """A vote or pool of random size, as the mixture of its fixed sizes. A larger one never fails sooner."""
+    """A vote or pool of random size, as the mixture of its fixed sizes.
+
+    `at_the_end` gives the logarithms of the chances that it never fails, and that it does.
+    """
 
     words = "a block of random size"
 
-    def __init__(self, form: Form, root: int, law_of: Callable[[Form, int], Composite]) -> None:
+    def __init__(self, form: Form, root: int, at_the_end: Callable[[], Pair]) -> None:
         super().__init__(form, root)
         node = form.nodes[root]
         assert isinstance(node, Copies | Pool)
         count, self.k = (node.count, node.k or 1) if isinstance(node, Copies) else (node.rule.count, node.rule.k)
         assert isinstance(count, Count)
-        self.node, self.law_of, self.masses = node, law_of, masses(count, _MAX_SIZES, 1e-45)
-        self.laws: dict[int, Composite] = {}
+        self.node, self.at_the_end, self.masses = node, at_the_end, masses(count, _MAX_SIZES, 1e-45)
+        self.laws: dict[int, FirstPassage] = {}
         leaves = (form.nodes[index] for index in form.below(root))
         if count.largest == math.inf and any(isinstance(x, Leaf) and isinstance(x.unit.law, Renewed) for x in leaves):
             self.moments_in_reach = 0
             self.beyond_reach = "sizes so rare that they are not followed; each further copy multiplies the life"
-        self._law(next(n for n, _ in self.masses if n >= self.k))
+        self._law(next((n for n, _ in self.masses if n >= self.k), self.k))  # which refuses what has no chain
 
-    def _law(self, size: int) -> Composite:
+    def _law(self, size: int) -> FirstPassage:
         if size not in self.laws:
-            node = self.node
+            node, form = self.node, self.form.copy()
             fixed = (
                 replace(node, count=size)
                 if isinstance(node, Copies)
                 else replace(node, rule=replace(node.rule, count=size))
             )
-            self.laws[size] = self.law_of(self.form, self.form.add(fixed))
+            self.laws[size] = FirstPassage(form, form.add(fixed))
         return self.laws[size]
 
     def readings(self, t: Array) -> Readings:
         total, live = np.full((3, len(t)), -np.inf), np.arange(len(t))
-        later = np.log(np.r_[np.cumsum([p for _, p in self.masses][::-1])[-2::-1], 0])
-        for (size, chance), rest in zip(self.masses, later):
-            own = np.array(self._law(size).readings(t[live])) if size >= self.k else np.log([[0], [1], [0]])
-            total[:, live] = np.logaddexp(total[:, live], math.log(chance) + own)
-            if size >= self.k:  # the larger sizes can be taken for this one, once that changes neither tail
-                done = ~(rest + own[1] > np.minimum(total[1, live], np.logaddexp(total[0, live], rest + own[0])) - 30)
+        with np.errstate(all="ignore"):
+            later = np.log(np.r_[np.cumsum([p for _, p in self.masses][::-1])[-2::-1], 0])
+            for (size, chance), rest in zip(self.masses, later):
+                own = np.array(self._law(size).readings(t[live])) if size >= self.k else np.log([[0], [1], [0]])
+                total[:, live] = np.logaddexp(total[:, live], math.log(chance) + own)
+                if size < self.k:
+                    continue
+                # The larger sizes can be taken for this one, once that changes neither tail. A larger vote never
+                # fails sooner; but under a shared load, the last of more members are strained the more.
+                most_change = rest + own[1] if isinstance(self.node, Copies) else rest
+                smaller_tail = np.minimum(total[1, live], np.logaddexp(total[0, live], rest + own[0]))
+                done = ~(most_change > smaller_tail - 30)
                 total[:, live[done]] = np.logaddexp(total[:, live[done]], rest + own[:, done])
                 if not (live := live[~done]).size:
                     break
         return Readings(*total)
 
     def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        first = self._law(next(n for n, _ in self.masses if n >= self.k))
-        if first.settled(t)[0] > -np.inf:
-            raise LimitError("a repaired block of random size may never fail, so its end is not followed")
-        return -np.inf, 0.0, -np.inf
+        return *self.at_the_end(), -np.inf

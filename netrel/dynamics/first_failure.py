@@ -4,18 +4,24 @@ It is no function of the units' curves: it depends on which are down together. B
 any part is, so independent parts in series multiply, and only the redundant ones need a Markov chain.
 """
 
+from functools import partial
+
 import networkx as nx
+import numpy as np
 
 from netrel.dynamics.automata import too_large
 from netrel.dynamics.chain_laws import BySize, FirstPassage
 from netrel.dynamics.pools import with_pool_laws
 from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability
+from netrel.laws.proportional import Proportional
 from netrel.laws.repair import Renewed, first_failure_of
 from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
+from netrel.numerics.logs import Pair
 from netrel.reduce.decisions import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Leaf, Power, Shared
+from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power, Shared
 from netrel.reduce.modules import untie
 from netrel.running import Recursion, unwind
 
@@ -27,6 +33,20 @@ def first_failure(form: Form, root: int) -> int:
     if form.holds_wide(root):
         raise too_large()
     return unwind(_Splitter(form).life(root))
+
+
+def _at_the_end(form: Form, root: int) -> Pair:
+    """The log chances that a repaired part never fails, and that it does.
+
+    Sooner or later, all its repaired units are down at once. It lasts only if it works without them.
+    """
+
+    def without_repaired(node: Node) -> int | None:
+        return FAILED if isinstance(node, Leaf) and isinstance(node.unit.law, Renewed) else None
+
+    rest = Form()
+    (root,) = rest.absorb(form, [root], without_repaired)
+    return Survival(rest, with_pool_laws(rest, untie(rest, root))).logs(np.zeros(1), settled=True)
 
 
 class _Splitter:
@@ -62,7 +82,10 @@ class _Splitter:
         if isinstance(node, Leaf):
             if not isinstance(node.unit.law, Renewed):
                 raise LimitError(f"{node.unit.name!r} has only an availability; give it a lifetime and a `repair`")
-            return form.add(Leaf(Unit(node.unit.name, first_failure_of(node.unit.law))))
+            life = first_failure_of(node.unit.law)
+            if isinstance(life, Proportional):  # as a power, which proofs can work with
+                return form.power(life.share, form.add(Leaf(Unit(node.unit.name, life.law))))
+            return form.add(Leaf(Unit(node.unit.name, life)))
         if isinstance(node, Shared):
             return (yield self.life(node.inputs[0]))
         in_series = (isinstance(node, Gate) and node.series) or (isinstance(node, Copies) and node.k is None)
@@ -82,7 +105,7 @@ class _Splitter:
                 lives.append((yield self.life(form.gate(True, piece))))
             return form.gate(True, [(life, 1) for life in lives])
         random_size = isinstance(node, Copies) and isinstance(node.count, Count) and node.k
-        law = BySize(form, index, FirstPassage) if random_size else FirstPassage(form, index)
+        law = BySize(form, index, partial(_at_the_end, form, index)) if random_size else FirstPassage(form, index)
         return form.add(Leaf(Unit("first failure", law)))
 
     def independent(self, node: Gate) -> list[list[tuple[int, int]]]:

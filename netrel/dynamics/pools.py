@@ -2,15 +2,17 @@
 
 from typing import Any
 
-from netrel.dynamics.automata import pool_member
+import numpy as np
+
 from netrel.dynamics.chain_laws import BySize, FirstPassage, RepairedPool
 from netrel.dynamics.composite import Composite
 from netrel.dynamics.spares import Spares
 from netrel.errors import LimitError
 from netrel.laws.repair import Renewed
+from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import Array
-from netrel.numerics.markov import Readings
+from netrel.numerics.markov import MAX_DENSE, Readings
 from netrel.reduce.form import Form, Leaf, Pool
 
 
@@ -29,21 +31,24 @@ class _Unsolved(Composite):
 
 
 def _law(form: Form, index: int, node: Pool) -> Composite:
+    """A Markov chain where all rates are constant; else a convolution where one member runs at a time."""
     rule = node.rule
+    leaves = (form.nodes[inner] for inner in form.below(index))
+    repaired = any(isinstance(leaf, Leaf) and isinstance(leaf.unit.law, Renewed) for leaf in leaves)
+    can_convolve = rule.k == 1 and rule.standby and not repaired
     try:
-        if isinstance(pool_member(form, node)[0].law, Renewed):
+        if repaired:
             return RepairedPool(form, index)
-        return (
-            BySize(form, index, FirstPassage)
-            if rule.load and not isinstance(rule.count, int)
-            else FirstPassage(form, index)
-        )
+        if rule.load and isinstance(rule.count, Count):
+            return BySize(form, index, lambda: (np.array(-np.inf), np.array(0.0)))
+        law = FirstPassage(form, index)
     except LimitError as error:
-        leaves = (form.nodes[inner] for inner in form.below(index))
-        repaired = any(isinstance(leaf, Leaf) and isinstance(leaf.unit.law, Renewed) for leaf in leaves)
-        if rule.k == 1 and rule.standby and not repaired:
+        if can_convolve:
             return Spares(form, index)
         return _Unsolved(form, index, f"a pool ({rule}) has no exact law, since {error}. Use `netrel simulate`.")
+    # Unlike members may have rates far apart, which only a small chain can follow.
+    is_too_stiff = rule.count is None and law.machine.most_working > MAX_DENSE
+    return Spares(form, index) if can_convolve and is_too_stiff else law
 
 
 def with_pool_laws(form: Form, root: int) -> int:

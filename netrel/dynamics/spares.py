@@ -9,7 +9,6 @@ where p is the chance that the change-over works. Every term is positive. A spar
 """
 
 import math
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +19,7 @@ from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Unknown
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import masses
+from netrel.lazy import lazy_property
 from netrel.numerics.densities import Density
 from netrel.numerics.inverse import Inverse, log_wear
 from netrel.numerics.logs import Array, complement, log_of
@@ -114,7 +114,7 @@ class Spares(Composite):
 
     words = "a standby"
 
-    @cached_property
+    @lazy_property
     def life(self) -> _Life:
         node = self.form.nodes[self.root]
         assert isinstance(node, Pool)

@@ -28,6 +28,7 @@ class Tables:
     doubtful: Array  # the times at which floating point could not find the hazard
     deep: bool  # whether values below 1e-300 are needed
     settled: bool = False  # whether the units are in their long-run state
+    since: Array | None = None  # in the long run, the instants of the test cycle from which the times count
 
 
 class Batch(ABC):
@@ -69,10 +70,13 @@ class Leaves(Batch):
 
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         columns = self.columns[:, piece]
+        if tables.since is not None:
+            return self.law.in_cycle(tables.since, tables.t, *columns)
         if tables.settled:
             return self.law.settled(tables.t, *columns)
-        hazard = None if tables.hazard is None else self.law.log_hazard(tables.t, *columns)
-        return *self.law.logs(tables.t, *columns), hazard
+        if tables.hazard is None:
+            return *self.law.logs(tables.t, *columns), None
+        return self.law.with_hazard(tables.t, *columns)
 
 
 class Gates(Batch):

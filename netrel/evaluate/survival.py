@@ -59,6 +59,7 @@ class Survival:
         deep: bool = True,
         hazard: bool = False,
         settled: bool = False,
+        since: Array | None = None,
         given: Mapping[Unit, Pair] | None = None,
     ) -> Iterator[tuple[slice, Tables]]:
         """Every node's values, for a few times at once. `given` replaces the laws of some units."""
@@ -72,6 +73,7 @@ class Survival:
             size = len(t[piece])
             works, fails, *rest = (row[: len(self.rows) * size].reshape(-1, size) for row in store)
             tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, settled)
+            tables.since = None if since is None else since[piece]
             with np.errstate(all="ignore"):
                 for batch in self.batches:
                     check_time()
@@ -85,11 +87,17 @@ class Survival:
             yield piece, tables
 
     def logs(
-        self, t: Array, *, deep: bool = True, settled: bool = False, given: Mapping[Unit, Pair] | None = None
+        self,
+        t: Array,
+        *,
+        deep: bool = True,
+        settled: bool = False,
+        since: Array | None = None,
+        given: Mapping[Unit, Pair] | None = None,
     ) -> Pair:
         """log S and log F. Without `deep`, values below 1e-300 may be rounded to zero."""
         result = np.empty((2, len(t)))
-        for piece, tables in self.tables(t, deep=deep, settled=settled, given=given):
+        for piece, tables in self.tables(t, deep=deep, settled=settled, since=since, given=given):
             result[:, piece] = tables.works[-1], tables.fails[-1]
         if np.isnan(result).any():
             when = t[np.isnan(result).any(axis=0)][0]
@@ -98,16 +106,16 @@ class Survival:
             )
         return result[0], result[1]
 
-    def with_hazard(self, t: Array, settled: bool = False) -> tuple[Array, Array, Array]:
+    def with_hazard(self, t: Array, settled: bool = False, since: Array | None = None) -> tuple[Array, Array, Array]:
         """log S, log F and the log hazard, which is NaN once S is 0."""
         result = np.empty((3, len(t)))
-        for piece, tables in self.tables(t, hazard=True, settled=settled):
+        for piece, tables in self.tables(t, hazard=True, settled=settled, since=since):
             assert tables.hazard is not None
             for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)).tolist():
                 tables.hazard[-1, at] = self._careful_hazard(tables, at)
             result[:, piece] = tables.works[-1], tables.fails[-1], tables.hazard[-1]
         works, fails, hazard = result
-        if (unsettled := (t == 0) & np.isnan(hazard) & (works > -np.inf)).any():
+        if not settled and (unsettled := (t == 0) & np.isnan(hazard) & (works > -np.inf)).any():
             # Zero times infinity: near 0 the hazard is a power of t, so two points show its limit.
             near, nearer = self.with_hazard(np.array([1e-270, 1e-290]))[2].tolist()
             hazard[unsettled] = nearer if abs(near - nearer) < 1e-9 else np.inf if nearer > near else -np.inf

@@ -4,13 +4,13 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from netrel.errors import BadValue, SpecError, warn
 from netrel.formats import text, workbooks
 from netrel.formats.text import Source
+from netrel.lazy import lazy_property
 
 SPACES = " "
 _HEADER_WITHIN = 60  # rows
@@ -49,7 +49,7 @@ class Table:
     def error(self, line: int | None, message: str) -> SpecError:
         return self.source.error(line, None, message)
 
-    @cached_property
+    @lazy_property
     def top(self) -> list[Row]:
         """The rows among which a header may be. A fault in them may only mean that this is the wrong separator."""
         rows: list[Row] = []
@@ -62,7 +62,7 @@ class Table:
             pass
         return rows
 
-    @cached_property
+    @lazy_property
     def rows(self) -> list[Row]:
         return list(self._read())
 

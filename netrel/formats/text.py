@@ -6,10 +6,10 @@ import io
 import re
 import unicodedata
 import zlib
-from functools import cached_property
 from pathlib import Path
 
 from netrel.errors import SpecError, warn
+from netrel.lazy import lazy_property
 
 MAX_BYTES = 32 * 2**20
 _MARKS = (
@@ -29,7 +29,7 @@ class Source:
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
         self.name, self.text = name, unicodedata.normalize("NFC", text)
 
-    @cached_property
+    @lazy_property
     def lines(self) -> list[str]:
         return self.text.split("\n")
 

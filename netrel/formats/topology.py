@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from netrel.errors import BadValue, SpecError, suggest, warn
 from netrel.formats.tables import Numbers, word
 from netrel.formats.text import Source
 from netrel.laws.numbers import non_negative
+from netrel.lazy import lazy_property
 from netrel.model.wiring import node_details
 
 YES, NO = {"true", "1", "yes", "y", "10"}, {"false", "0", "no", "n", "00"}  # as `word` gives them, 1.0 too
@@ -99,7 +99,7 @@ class Topology:
             )
             self.links = list(kept.values())
 
-    @cached_property
+    @lazy_property
     def by_name(self) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for node, data in self.nodes.items():
@@ -107,7 +107,7 @@ class Topology:
                 found.setdefault(data["name"], []).append(node)
         return found
 
-    @cached_property
+    @lazy_property
     def _columns(self) -> dict[str, Numbers]:
         return {}
 

@@ -93,6 +93,9 @@ class Law(ABC):
     @abstractmethod
     def log_hazard(self, t: Array, *columns: Any) -> Array: ...
 
+    def with_hazard(self, t: Array, *columns: Any) -> tuple[Array, Array, Array]:
+        return *self.logs(t, *columns), self.log_hazard(t, *columns)
+
     def time_at(self, log_s: Array) -> Array:
         """The time at which log S falls to this value."""
         with np.errstate(all="ignore"):
@@ -105,6 +108,10 @@ class Law(ABC):
     def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         """log S, log F and the log hazard in the long run; for a tested unit, at these times of its period."""
         return -np.inf, 0.0, -np.inf
+
+    def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        """The same, a time `t` after instants at which some unit is tested. `since + t` would round a tiny `t` away."""
+        return self.settled(since + t, *columns)
 
     def midlife(self) -> float:
         """A time by which about half have failed."""
@@ -125,13 +132,6 @@ class Weibull(Law):
         if self.shape == 1:
             return f"exponential, mean {show(self.scale)}"
         return f"Weibull, shape {show(self.shape)}, scale {show(self.scale)}"
-
-    def raised(self, power: Fraction) -> "Weibull":
-        """The law whose survival is this one's to a power."""
-        with precision(300):
-            return Weibull(
-                self.shape, self.scale / (power if self.shape == 1 else rounded(ball(power) ** ball(1 / self.shape)))
-            )
 
     def _log_age(self, t: Array, shape: Array, scale: Array) -> Array:
         age = np.log(t) - np.log(scale)

@@ -36,5 +36,8 @@ class PoolRule:
     def wear(self, working: int, size: int) -> tuple[Fraction | float, Fraction]:
         """How fast the running members age together, and the waiting ones, beside one member on its own."""
         running = min(working, self.k) if self.standby else working
-        speed = Fraction(size, working) ** self.load if working and self.load else 1
-        return running * speed, (working - running) * self.dormant
+        return running * self.strain(working, size), (working - running) * self.dormant
+
+    def strain(self, working: int, size: int) -> Fraction | float:
+        """How fast each running member ages under its share of the load."""
+        return Fraction(size, working) ** self.load if working and self.load else Fraction(1)

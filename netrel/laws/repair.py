@@ -6,16 +6,17 @@ up. So the reduced form, fed these, gives a design's availability and its freque
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from netrel.errors import BadValue, LimitError
 from netrel.laws.lifetimes import Fixed, Law, Unknown, constant_rate
 from netrel.laws.numbers import show
+from netrel.laws.proportional import with_hazard_times
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair, complement, tidy, times
 from netrel.numerics.periodic import Schedule
 from netrel.numerics.quadrature import log_integrals
@@ -36,6 +37,10 @@ class Renewed(Law):
         """Why the chance of being down at a time has no formula here, if it has none."""
         return "" if constant_rate(self.life) else "is repaired, and its life is not exponential"
 
+    def with_hazard_times(self, share: Fraction) -> Self:
+        """A unit that fails so many times as fast, and is tested and repaired alike."""
+        return replace(self, life=with_hazard_times(self.life, share))
+
 
 @dataclass(frozen=True)
 class Repaired(Renewed):
@@ -44,7 +49,7 @@ class Repaired(Renewed):
     def __str__(self) -> str:
         return f"{self.life}; repaired in {show(self.mttr)}"
 
-    @cached_property
+    @lazy_property
     def mean_life(self) -> float:
         if rate := constant_rate(self.life):
             return rate.denominator / rate.numerator
@@ -152,7 +157,16 @@ class Tested(Renewed):
     def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         tests, age = self._since_test(t)
         age = np.where(tests > 0, age, age + float(self.every - self.first))
-        return *self._logs(np.full_like(t, np.inf), age), self.life.log_hazard_at(age)[None]
+        return self._in_the_long_run(age)
+
+    def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        every = float(self.every)
+        age = (since - float(self.first)) % every
+        just_tested = np.minimum(age, every - age) < 1e-14 * (since + every)
+        return self._in_the_long_run(np.where(just_tested, 0, age) + t)
+
+    def _in_the_long_run(self, age: Array) -> tuple[Array, Array, Array]:
+        return *self._logs(np.full_like(age, np.inf), age), self.life.log_hazard_at(age)[None]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 import pickle
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from netrel.laws.mixtures import Mixture
 from netrel.laws.numbers import Number, exact, positive, show
 from netrel.laws.scipy_sources import Classic, End, Range, Source, Variable, packed, quietly
 from netrel.laws.scipy_tails import Tail
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair, complement
 
 
@@ -66,7 +67,7 @@ class ScipyLaw(lifetimes.Law):
     def floats(self) -> Sequence[float]:
         return (0.0,)
 
-    @cached_property
+    @lazy_property
     def _range(self) -> Range:
         with quietly():
             return self.source.range()
@@ -80,7 +81,7 @@ class ScipyLaw(lifetimes.Law):
     def has_exact_corners(self) -> bool:
         return self._range.exact
 
-    @cached_property
+    @lazy_property
     def _middle(self) -> tuple[float, float]:
         """The median of z, and its distance from the nearer quartile."""
         with quietly():
@@ -91,7 +92,7 @@ class ScipyLaw(lifetimes.Law):
             )
         return median, min(median - low, high - median)
 
-    @cached_property
+    @lazy_property
     def _tails(self) -> tuple[Tail, Tail]:
         """The lower and the upper."""
         lower, upper = (
@@ -148,7 +149,7 @@ class ScipyLaw(lifetimes.Law):
             z = self._standard(t)
             return (self._log_density(z) - self._logs(z)[0] - math.log(self.scale))[None]
 
-    @cached_property
+    @lazy_property
     def moments_in_reach(self) -> int:  # type: ignore[override]
         """With no density, the tail ends where scipy's value rounds to nothing, and the rest may count."""
         if self.source.has_density or math.isfinite(self._range.high):

@@ -7,11 +7,11 @@ refutes it. Nothing is carried over from one law to another, whatever their fami
 
 import math
 from collections.abc import Callable
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.numerics.quadrature import Integrals, log_integrals
 
@@ -51,7 +51,7 @@ class Tail:
     def _past(self, z: Array, mark: float) -> Array:
         return z > mark if self.side > 0 else z < mark
 
-    @cached_property
+    @lazy_property
     def _marks(self) -> Array:
         """Points from the median outward, as far as floats go."""
         reach = abs(self.median - self.pole)
@@ -64,7 +64,7 @@ class Tail:
         )
         return np.r_[self.median, marks[1:], self.pole + np.sign(self.median - self.pole) * last]
 
-    @cached_property
+    @lazy_property
     def edge(self) -> float:
         usable = np.isfinite(self.log_density(self._marks))
         if usable[-1] or not usable.any():
@@ -83,7 +83,7 @@ class Tail:
         """What a power law is a power of."""
         return np.log(np.abs(z - self.end if self.bounded else z))
 
-    @cached_property
+    @lazy_property
     def power_law(self) -> PowerLaw | None:
         """The power law that the density has settled into by the edge, if it has."""
         origin = self.end if self.bounded else 0.0
@@ -122,18 +122,18 @@ class Tail:
         start = (first + last) // 2 if y[last] < -600 else last
         return PowerLaw(float(z[start]), float(tails[start]), float(exponent))
 
-    @cached_property
+    @lazy_property
     def _last(self) -> float:
         return self.power_law.start if self.power_law else self.edge
 
-    @cached_property
+    @lazy_property
     def _index(self) -> float:
         """How many times the tail falls by e, at the edge, for each time that the distance changes by e."""
         step = min(1.0, abs(math.log((self.edge - self.pole) / (self.median - self.pole))) / 4)
         inner, outer = self.log_density(self._outward(self.edge, np.array([-2 * step, -step])))
         return float((inner - outer) / step - self.growth) if step else math.nan
 
-    @cached_property
+    @lazy_property
     def _remainder(self) -> tuple[float, float]:
         """The tail beyond the last point that is integrated, and its error."""
         if self.power_law:
@@ -194,7 +194,7 @@ class Tail:
         lost |= beyond & (self.power_law is None and not self.bounded and not self._index > 5)
         return np.where(stands, own, np.where(lost, np.nan, value)), stands
 
-    @cached_property
+    @lazy_property
     def _trusted(self) -> float:
         """How far out scipy's own values have been seen to be right."""
         if self.own is None:

@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from flint import arb, fmpq
 from netrel.errors import LimitError
 from netrel.laws import binomial
 from netrel.laws.numbers import ball, precision, raised, rational, show
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import LOG_HALF, Array, Pair, complement, log_of, log_sum, power, tidy, times
 from netrel.running import check_time
 
@@ -50,7 +51,7 @@ class Count(ABC):
         """The degree of G as a ratio of polynomials; infinite if it is not one."""
         return math.inf
 
-    @cached_property
+    @lazy_property
     def mean(self) -> Fraction | float:
         if self.degree <= 1000:
             value = self.term(1, fmpq(1), fmpq(0), rational)
@@ -170,7 +171,7 @@ class Truncated(Count):
     def _log_mass(self, log_phi: Array) -> Array:
         return _log_saturated(log_phi)
 
-    @cached_property
+    @lazy_property
     def _log_kept(self) -> float:
         with np.errstate(all="ignore"):
             return float(self._log_mass(self._log_rise(np.array(0.0), np.array(-np.inf))))
@@ -385,7 +386,7 @@ class Pascal(Count):
     def degree(self) -> float:
         return self.k
 
-    @cached_property
+    @lazy_property
     def _extra(self) -> NegativeBinomial:
         """The copies beyond the first k."""
         return NegativeBinomial(Fraction(self.k), self.p)
@@ -485,7 +486,7 @@ class Table(Count):
         elasticity = self._mix([v - top + e for v, _, e in floored]) - self._mix([v - top for v, _, _ in floored])
         return *tidy(self._mix(list(works)), self._mix(list(fails))), elasticity
 
-    @cached_property
+    @lazy_property
     def _log_masses(self) -> Array:
         masses = np.full(int(self.largest) + 1, -np.inf)
         masses[[n for n, _ in self.chances]] = [log_of(p) for _, p in self.chances]
@@ -546,7 +547,7 @@ class OrNone(Count):
         assert isinstance(self.base, Truncated)
         return self.base.decay(0, number(1), number)
 
-    @cached_property
+    @lazy_property
     def _logs(self) -> tuple[float, float]:
         """Of the chances of no copies, and of some."""
         with precision(2200):

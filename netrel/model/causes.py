@@ -7,11 +7,11 @@ of m, every set of exactly k units has a cause of its own, with the share wₖ (
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel.errors import BadValue
-from netrel.laws.lifetimes import Availability, Fixed, Weibull
+from netrel.laws.lifetimes import ANY, Availability, Fixed, Law
 from netrel.laws.numbers import Number, probability, show
 from netrel.laws.repair import Renewed
 from netrel.model import blocks
@@ -54,10 +54,14 @@ def causes(name: str, model: Model, size: int | None, members: tuple[str, ...] =
 
 def check_divisible(unit: Unit) -> None:
     """Under repair, rates are split. An ageing unit has none, unless each test makes the unit and its causes new."""
-    if isinstance(law := unit.law, Renewed) and (law.obstacle or not isinstance(law.life, Weibull)):
+    if isinstance(unit.law, Renewed) and unit.law.obstacle:
         raise BadValue(
             f"{unit.name!r} is repaired, so a common cause needs its life to be exponential. Give it a `rate`."
         )
+
+
+def _is_fixed_series(block: Block) -> bool:
+    return isinstance(block, Repeat) and block.k is None and isinstance(block.count, int)
 
 
 def _chain_of(block: Block) -> list[Unit] | None:
@@ -67,7 +71,7 @@ def _chain_of(block: Block) -> list[Unit] | None:
         part = stack.pop()
         if isinstance(part, Unit) and not part.shared and not part.causes:
             found.append(part)
-        elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None):
+        elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None) or _is_fixed_series(part):
             stack += reversed(part.members)
         else:
             return None
@@ -96,6 +100,14 @@ def among_copies(block: Block, model: Model) -> Caused:
     return Caused(causes("common cause", model, count if isinstance(count, int) else None), (block,))  # type: ignore[arg-type]
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Part(Unit):
+    """A share of the failures of a unit whose own law is `whole`."""
+
+    whole: Law = ANY
+    share: Fraction = Fraction(1)
+
+
 def part_of(unit: Unit, share: Fraction, any_law: bool) -> Block:
     """What fails by a share of a unit's failures. With a lifetime, its survival is S^share."""
     unit, law = replace(unit, shared=False, causes=None), unit.law
@@ -103,12 +115,14 @@ def part_of(unit: Unit, share: Fraction, any_law: bool) -> Block:
         return unit if share else blocks.PERFECT
     if any_law or not isinstance(law, Fixed | Renewed):
         return Span(share, (unit,))
+    own: Law
     if isinstance(law, Availability) and law.rate is not None:
-        return replace(unit, law=Availability(law.p / (law.p + share * (1 - law.p)), law.rate * share))
-    if isinstance(law, Fixed):
-        return replace(unit, law=type(law)(1 - share * (1 - law.p)))
-    assert isinstance(law.life, Weibull)
-    return replace(unit, law=replace(law, life=law.life.raised(share)))
+        own = Availability(law.p / (law.p + share * (1 - law.p)), law.rate * share)
+    elif isinstance(law, Fixed):
+        own = type(law)(1 - share * (1 - law.p))
+    else:
+        own = law.with_hazard_times(share)
+    return Part(unit.name, own, costs=unit.costs, whole=law, share=share)
 
 
 def _sets(group: Causes, names: Sequence[str]) -> list[tuple[Sequence[str], Fraction]]:

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from netrel.errors import LimitError
+from netrel.laws.lengths import RepairedLength, has_short_piece
 from netrel.laws.lifetimes import ANY
+from netrel.laws.repair import Renewed
 from netrel.model.blocks import (
     Block,
     Exposed,
@@ -92,7 +94,10 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
         if isinstance(block, Unit):
             return stand(block, path)
         if isinstance(block, Span):
-            return Span(block.length, (stand(block.members[0], path),))
+            unit = stand(block.members[0], path)
+            if isinstance(unit.law, Renewed) and has_short_piece(unit.law, block.length):
+                return Unit(unit.name, RepairedLength(unit.law, block.length))
+            return Span(block.length, (unit,))
         if isinstance(block, Named):
             return (yield visit(block.members[0], path))
         if isinstance(block, Subsystem):

@@ -7,11 +7,11 @@ law at either end is a straight line, so a few Chebyshev panels reach from 1e-30
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from netrel.errors import LimitError
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair
 from netrel.numerics.quadrature import NODES, TO_CHEBYSHEV, log_integrals
 
@@ -92,7 +92,7 @@ class _Stretch:
         slope = self.slopes[side] * (1, -1)[side]
         return self.at(x) - math.log(slope) if slope > 0 else np.full(len(x), -np.inf)
 
-    @cached_property
+    @lazy_property
     def _cumulative(self) -> Pair:
         masses = np.r_[
             self._past(self.edges[:1], 0), self._masses(self.edges[:-1], self.edges[1:]), self._past(self.edges[-1:], 1)

@@ -1,10 +1,10 @@
 """Inverting a survival function that is given as logarithms, over the whole range of floats."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair
 from netrel.numerics.roots import first_reached
 
@@ -26,7 +26,7 @@ class Inverse:
     def _wear(self, log_t: Array) -> Array:
         return log_wear(*self.logs(np.exp(log_t)))
 
-    @cached_property
+    @lazy_property
     def _on_grid(self) -> Array:
         return np.maximum.accumulate(self._wear(_GRID))
 

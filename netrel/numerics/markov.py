@@ -8,17 +8,19 @@ settles too slowly is taken over long times by squaring (`numerics.squaring`).
 import heapq
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from netrel.errors import LimitError
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, complement, log_sum
 from netrel.numerics.squaring import Flow, Spread
 from netrel.running import check_time
 
 MAX_DENSE = 600  # states
+_SMALL_PIECE = 150  # states; separate pieces of a large chain are solved together up to this size
 
 
 class Readings(NamedTuple):
@@ -41,11 +43,11 @@ class Chain:
     lost: float
     is_up: Array
 
-    @cached_property
+    @lazy_property
     def total_rate(self) -> Array:
         return np.bincount(self.source, self.rate, len(self.exit)) + self.exit
 
-    @cached_property
+    @lazy_property
     def rewards(self) -> Array:
         """What each state adds to each of the `Readings`."""
         failing = self.is_up[self.source] & ~self.is_up[self.target]
@@ -56,7 +58,7 @@ class Chain:
         up, down, flux = np.log(spread.shape @ self.rewards.T).T + spread.log_mass
         return Readings(up, np.logaddexp(down, np.log(spread.lost)), flux)
 
-    @cached_property
+    @lazy_property
     def flow(self) -> Flow:
         rates = np.zeros((len(self.exit),) * 2)
         np.add.at(rates, (self.source, self.target), self.rate)
@@ -65,6 +67,20 @@ class Chain:
     def spread(self, copies: int) -> Spread:
         """The start, so many times over."""
         return Spread.of(np.tile(self.start, (copies, 1)), np.full(copies, self.lost))
+
+    def graph(self, states: Array) -> nx.DiGraph:
+        """The moves among the states that a mask chooses."""
+        inside = states[self.source] & states[self.target]
+        graph = nx.DiGraph(zip(self.source[inside].tolist(), self.target[inside].tolist()))
+        graph.add_nodes_from(np.flatnonzero(states).tolist())
+        return graph
+
+    def given_start_in(self, states: Array) -> "Chain":
+        """The chain of a set of states that no move leaves, given that it starts in one of them."""
+        inside, number = states[self.source], np.cumsum(states) - 1
+        start = self.start[states] / self.start[states].sum()
+        moves = number[self.source[inside]], number[self.target[inside]], self.rate[inside]
+        return Chain(*moves, self.exit[states], start, 0.0, self.is_up[states])
 
 
 def _log_scales(chain: Chain) -> Array:
@@ -85,6 +101,15 @@ def _log_scales(chain: Chain) -> Array:
     return -np.array([best.get(state, 0.0) for state in range(len(moves))])
 
 
+class _Walk(NamedTuple):
+    """The steps of the discrete chain so far."""
+
+    readings: Array  # the log of each reward, and of the rate of leaving, before each step
+    shape: Array  # the chances after the last step, scaled
+    log_size: float  # of that scale
+    converged: bool  # whether the shape is quasi-stationary
+
+
 class Transient:
     """The `Readings` of a chain at any times. It takes steps only as they are needed, and keeps their readings."""
 
@@ -93,31 +118,37 @@ class Transient:
         self.pace = 1.25 * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
         with np.errstate(all="ignore"):
             scales = _log_scales(chain)
-            self.shape, self.log_size = np.exp(np.log(chain.start) - scales), 0.0
+            self._walk = _Walk(np.empty((4, 0)), np.exp(np.log(chain.start) - scales), 0.0, converged=False)
             weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
             self.shifts = np.nan_to_num(weights.max(axis=1), neginf=0)
             self.weights = np.exp(weights - self.shifts[:, None])
             self.move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
         self.stay = 1 - chain.total_rate / self.pace
-        self.steps = np.empty((4, 0))  # the log of each reward, and of the rate of leaving, before each step
-        self.settled = False
         self.most_steps = 2**11 if size < 30 else 2**14 if size <= MAX_DENSE else 2**30 // (len(self.move) + 4000)
 
-    def _double(self) -> None:
-        chain, before, shape = self.chain, self.shape, self.shape
-        count = max(64, self.steps.shape[1])
+    def _doubled(self, walk: _Walk) -> _Walk:
+        """The walk with twice as many steps."""
+        chain, shape, log_size = self.chain, walk.shape, walk.log_size
+        count = max(64, walk.readings.shape[1])
         sums, log_sizes = np.empty((count, 4)), np.empty(count)
         for step in range(count):
-            sums[step], log_sizes[step] = self.weights @ shape, self.log_size
+            sums[step], log_sizes[step] = self.weights @ shape, log_size
             shape = shape * self.stay + np.bincount(chain.target, shape[chain.source] * self.move, len(shape))
             if step % 8 == 7:
                 check_time()
-                self.log_size += math.log(top := shape.max())
+                log_size += math.log(top := shape.max())
                 shape /= top
-        self.steps = np.c_[self.steps, np.log(sums).T + log_sizes + self.shifts[:, None]]
-        self.shape = shape
-        shares = (self.weights * before / (self.weights @ before)[:, None] > 1e-17).any(axis=0)
-        self.settled = bool(((np.abs(shape - before) <= 1e-12 * shape) | ((shape < before) & ~shares)).all())
+        readings = np.c_[walk.readings, np.log(sums).T + log_sizes + self.shifts[:, None]]
+        return _Walk(readings, shape, log_size, self._has_converged(walk.shape, shape, walk.log_size - log_size))
+
+    def _has_converged(self, before: Array, after: Array, log_loss: float) -> bool:
+        """Whether a shape that has stopped changing will keep its form for ever."""
+        counts = (self.weights * before / (self.weights @ before)[:, None] > 1e-17).any(axis=0)
+        same = np.abs(after - before) <= 1e-12 * after
+        if not (same | ((after < before) & ~counts)).all():
+            return False
+        # States that cannot all reach each other may decay at different rates, which shows only once mass is lost.
+        return log_loss > 0.1 or nx.is_strongly_connected(self.chain.graph(same & (after > 0)))
 
     def _reach(self, steps: float) -> float:
         """How many steps the Poisson weights of a mean number of them can matter for."""
@@ -143,9 +174,9 @@ class Transient:
         lost = np.logaddexp.accumulate(np.r_[np.log(self.chain.lost), steps[3, :-1] - math.log(self.pace)])
         return np.array([steps[0], np.logaddexp(steps[1], lost), steps[2]])
 
-    def _once_settled(self, t: Array) -> Array:
+    def _once_converged(self, steps: Array, t: Array) -> Array:
         """Every reading now falls by one factor at each step, so the Poisson sum is an exponential."""
-        last, known = self.steps[:, -1], self.steps.shape[1] - 1
+        last, known = steps[:, -1], steps.shape[1] - 1
         log_mass = np.logaddexp(last[0], last[1])
         log_decay = last[3] - log_mass
         loss = math.exp(log_decay) / self.pace  # in one step
@@ -153,14 +184,12 @@ class Transient:
         result = np.empty((3, len(t)))
         if not late.all():
             more = np.arange(1, max(2, self._reach(t[~late].max() * self.pace) - known))
-            table = self._with_lost(np.c_[self.steps, last[:, None] + more * math.log1p(-loss)])
+            table = self._with_lost(np.c_[steps, last[:, None] + more * math.log1p(-loss)])
             result[:, ~late] = self._weighed(t[~late] * self.pace, table)
         log_wear = log_decay + np.log(t[late] - known / self.pace * (-math.log1p(-loss) / loss if loss else 1))
         wear = np.exp(log_wear)
         gone = log_mass + np.where(log_wear < -40, log_wear, complement(-wear))
-        before = (
-            self._with_lost(self.steps)[1, -1] if last[3] > -np.inf else np.logaddexp(last[1], np.log(self.chain.lost))
-        )
+        before = self._with_lost(steps)[1, -1] if last[3] > -np.inf else np.logaddexp(last[1], np.log(self.chain.lost))
         result[:, late] = last[0] - wear, np.logaddexp(before, gone), last[2] - wear
         return result
 
@@ -168,13 +197,14 @@ class Transient:
         with np.errstate(all="ignore"):
             mean_steps = np.minimum(t * self.pace, 1e300)
             needed = self._reach(mean_steps.max(initial=0))
-            while not self.settled and self.steps.shape[1] < min(needed, self.most_steps):
-                self._double()
-            if self.settled:
-                return Readings(*self._once_settled(t))
-            near = mean_steps + 10 * np.sqrt(mean_steps) + self._reach(0) <= self.steps.shape[1]
+            walk = self._walk
+            while not walk.converged and walk.readings.shape[1] < min(needed, self.most_steps):
+                self._walk = walk = self._doubled(walk)
+            if walk.converged:
+                return Readings(*self._once_converged(walk.readings, t))
+            near = mean_steps + 10 * np.sqrt(mean_steps) + self._reach(0) <= walk.readings.shape[1]
             result = np.empty((3, len(t)))
-            result[:, near] = self._weighed(mean_steps[near], self._with_lost(self.steps))
+            result[:, near] = self._weighed(mean_steps[near], self._with_lost(walk.readings))
             if not near.all():
                 if len(self.stay) > MAX_DENSE:
                     raise LimitError(
@@ -185,3 +215,35 @@ class Transient:
                     self.chain.flow.after(self.chain.spread(int((~near).sum())), t[~near])
                 )
             return Readings(*result)
+
+
+class InPieces:
+    """A large chain whose start decides which of several separate pieces it stays in, as the mixture of those.
+
+    Fixed reliabilities and random sizes make such chains. Each piece converges by itself, where the whole never does.
+    """
+
+    def __init__(self, chain: Chain, pieces: list[list[int]]) -> None:
+        masks = (np.isin(np.arange(len(chain.exit)), piece) for piece in pieces)
+        self.lost = chain.lost
+        self.pieces = [
+            (math.log(chance), Transient(chain.given_start_in(states)))
+            for states in masks
+            if (chance := chain.start[states].sum())
+        ]
+
+    def at(self, t: Array) -> Readings:
+        with np.errstate(all="ignore"):
+            up, down, flux = log_sum(np.array([np.add(piece.at(t), chance) for chance, piece in self.pieces]))
+            return Readings(up, np.logaddexp(down, np.log(self.lost)), flux)
+
+
+def transient_solver(chain: Chain) -> Transient | InPieces:
+    if len(chain.exit) <= _SMALL_PIECE or np.count_nonzero(chain.start) == 1:
+        return Transient(chain)
+    pieces: list[list[int]] = []
+    for states in sorted(nx.weakly_connected_components(chain.graph(np.ones(len(chain.exit), bool))), key=len):
+        if not pieces or len(pieces[-1]) + len(states) > _SMALL_PIECE:
+            pieces.append([])
+        pieces[-1] += states
+    return InPieces(chain, pieces)

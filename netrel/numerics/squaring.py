@@ -12,6 +12,9 @@ import numpy as np
 from netrel.numerics.logs import Array
 from netrel.running import check_time
 
+_SAME = 1e-12  # a relative change in one squaring that counts as none
+_MOST_POWERS = 1020  # 2 to this power is still a float
+
 
 class Spread(NamedTuple):
     """Some distributions over the states, one to a row; or a step, as where it takes each state."""
@@ -28,9 +31,10 @@ class Spread(NamedTuple):
         return Spread(shape, log_mass, np.where(lost < 0.5, lost, -np.expm1(log_mass)))
 
     def then(self, step: "Spread") -> "Spread":
+        """Each row after one step. The step's masses may differ from row to row, and then have a row for each."""
         weights = np.log(self.shape) + step.log_mass
         top = np.nan_to_num(weights.max(axis=1), neginf=0)
-        lost = self.lost + np.exp(self.log_mass) * (self.shape @ step.lost)
+        lost = self.lost + np.exp(self.log_mass) * (self.shape * step.lost).sum(axis=1)
         return Spread.of(np.exp(weights - top[:, None]) @ step.shape, lost, self.log_mass + top)
 
     def rows(self, chosen: Array) -> "Spread":
@@ -41,33 +45,71 @@ class Spread(NamedTuple):
             part[chosen] = values
 
 
+class _Squares(NamedTuple):
+    """A step taken 1, 2, 4, … times. Once they have `converged`, each row only loses mass, at a rate of its own."""
+
+    powers: tuple[Spread, ...]
+    converged: bool
+
+    @property
+    def reach(self) -> float:
+        """How many steps the last power takes."""
+        return 2.0 ** (len(self.powers) - 1)
+
+
 class Repeated:
-    """One step, taken any number of times. Squaring stops when the shapes no longer change."""
+    """One step, taken any number of times, by squaring until every row has reached its quasi-stationary shape."""
 
     def __init__(self, step: Spread) -> None:
-        self.powers, self.settled = [step], False
+        self.step = step
+        self._squares = _Squares((step,), converged=False)
+
+    def _log_decays(self, power: Spread) -> Array:
+        """For each row, the log of the share of its mass that survives one more step."""
+        nothing = np.zeros(len(power.lost))
+        return Spread(power.shape, nothing, nothing).then(self.step).log_mass
+
+    def _has_converged(self, old: Spread, new: Spread, steps: float) -> bool:
+        same = np.abs(new.shape - old.shape) <= _SAME * new.shape
+        vanishing = (new.shape < old.shape) & (old.shape < 1e-20)
+        if not (same | vanishing).all():
+            return False
+        decays = self._log_decays(new)
+        if not np.allclose(decays, self._log_decays(old), rtol=10 * _SAME, atol=0):
+            return False
+        # A row may be spread over states that decay at different rates, all too slow to have changed its shape yet.
+        apart = np.abs(decays[:, None] - decays)
+        still_to_show = (apart > 10 * _SAME * np.abs(decays)) & (apart * steps < 1)
+        return not (still_to_show & same & (new.shape > 0)).any()
+
+    def _squared_for(self, steps: float) -> _Squares:
+        squares = self._squares
+        while not squares.converged and squares.reach < steps and len(squares.powers) < _MOST_POWERS:
+            check_time()
+            old = squares.powers[-1]
+            new = old.then(old)
+            squares = _Squares((*squares.powers, new), self._has_converged(old, new, 2 * squares.reach))
+            self._squares = squares
+        return squares
+
+    def _past_the_last_power(self, start: Spread, last: Spread, more_steps: Array) -> Spread:
+        """The last power and then more steps. The mass from each starting state decays at that state's own rate."""
+        log_kept = more_steps[:, None] * self._log_decays(last)
+        lost = last.lost - np.exp(last.log_mass) * np.expm1(log_kept)
+        return start.then(Spread(last.shape, last.log_mass + log_kept, lost))
 
     def after(self, start: Spread, counts: Array) -> Spread:
-        while not self.settled and 2.0 ** (len(self.powers) - 1) < counts.max(initial=0) and len(self.powers) < 1020:
-            check_time()
-            old = self.powers[-1]
-            self.powers.append(new := old.then(old))
-            same = np.abs(new.shape - old.shape) <= 1e-12 * new.shape
-            self.settled = bool((same | ((new.shape < old.shape) & (old.shape < 1e-20))).all())
+        """Each row of `start`, after its own count of steps."""
+        squares = self._squared_for(counts.max(initial=0))
         result = Spread(*(part.copy() for part in start))
-        taken = np.minimum(counts, 2.0 ** (len(self.powers) - 1))
-        for level, power in enumerate(self.powers):
-            if (odd := np.floor(taken / 2.0**level) % 2 == 1).any():
+        beyond = counts > squares.reach
+        within = np.where(beyond, 0, counts)
+        for level, power in enumerate(squares.powers):
+            if (odd := np.floor(within / 2.0**level) % 2 == 1).any():
                 result.put(odd, result.rows(odd).then(power))
-        if (beyond := counts > taken).any():  # from here on, each step loses the same share
-            late = result.rows(beyond)
-            loss = (
-                Spread(late.shape, 0 * late.lost, 0 * late.lost).then(self.powers[0]).log_mass
-                * (counts - taken)[beyond]
-            )
-            result.put(
-                beyond, Spread.of(late.shape, late.lost - np.exp(late.log_mass) * np.expm1(loss), late.log_mass + loss)
-            )
+        if beyond.any():
+            more_steps = counts[beyond] - squares.reach
+            result.put(beyond, self._past_the_last_power(result.rows(beyond), squares.powers[-1], more_steps))
         return result
 
 

@@ -8,7 +8,6 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from flint import arb
@@ -17,6 +16,7 @@ from netrel.errors import LimitError
 from netrel.evaluate import balls, polynomials
 from netrel.laws.lifetimes import ANY
 from netrel.laws.numbers import precision
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import log_of
 from netrel.proofs import germs, law_balls
 from netrel.proofs.findings import NoProof
@@ -62,7 +62,7 @@ class End:
                 return sign
         return (s_a + s_b * -1).sign
 
-    @cached_property
+    @lazy_property
     def polynomial(self) -> Any:
         """The difference as a polynomial in the units' reliabilities, if that is small."""
         with suppress(LimitError):
@@ -93,7 +93,7 @@ class End:
             lead = term if term.outgrows(lead) else lead
         return sum((term for term in terms if term is not lead), lead).sign
 
-    @cached_property
+    @lazy_property
     def tie(self) -> int | None:
         """For one kind of unit along q: the first power at which the designs differ."""
         if [self.rivals.leaves[index].law for index in self.rivals.variables] == [ANY]:

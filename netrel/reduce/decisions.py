@@ -2,11 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from netrel.errors import LimitError
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.running import check_time
 
@@ -41,7 +42,7 @@ class Diagram:
         self.states = sum(layer.shape[1] for layer in layers)
         self.widest = starts[-1] if starts else max(layer.shape[1] for layer in layers)  # values held at once
 
-    @cached_property
+    @lazy_property
     def _digest(self) -> bytes:
         digest = hashlib.blake2b()
         for layer in self.layers:

@@ -119,6 +119,13 @@ class Form:
         self.has_pools = False
         self._index: dict[Node, int] = {}
 
+    def copy(self) -> "Form":
+        """A form to add to. One that a design keeps is never changed, since other threads may be reading it."""
+        other = Form()
+        other.nodes, other.origins, other._index = self.nodes.copy(), self.origins.copy(), self._index.copy()
+        other.has_pools = self.has_pools
+        return other
+
     def add(self, node: Node) -> int:
         index = self._index.setdefault(node, len(self.nodes))
         if index == len(self.nodes):
@@ -178,6 +185,8 @@ class Form:
         return self.kernel(vote_diagram(k, len(inputs)), inputs)
 
     def pool(self, rule: PoolRule, inputs: Sequence[int], place: str = "") -> int:
+        if set(inputs) in ({FAILED}, {WORKING}):  # nothing ever changes, so the rule never acts
+            return inputs[0] if rule.count is None else self.copies(rule.k, rule.count, inputs[0])
         self.has_pools = True
         return self.add(Pool(rule, tuple(inputs), place))
 

@@ -6,9 +6,12 @@ whether it was written as nested blocks or as links.
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 
 import networkx as nx
 
+from netrel.laws.lengths import RepairedLength, has_short_piece
+from netrel.laws.repair import Renewed
 from netrel.model.blocks import (
     PERFECT,
     Block,
@@ -71,7 +74,7 @@ def translate(form: Form, root: Block, logic: bool = False, patient: bool = Fals
         elif isinstance(block, Pool):
             done[key] = form.pool(block.rule, [done[id(member)] for member in block.members], block.place)
         elif isinstance(block, Span):
-            done[key] = form.power(block.length, done[id(block.members[0])])
+            done[key] = _span(form, block, done[id(block.members[0])])
         elif isinstance(block, Repeat):
             done[key] = form.copies(block.k, block.count, done[id(block.members[0])])
         elif isinstance(block, Group) and block.k is not None and block.k > 1:
@@ -96,6 +99,15 @@ def translate(form: Form, root: Block, logic: bool = False, patient: bool = Fals
             if isinstance(block, Mesh):
                 form.origins[done[key]] = _origin(block, [done[id(member)] for member in block.members])
     return done[id(root)]
+
+
+def _span(form: Form, block: Span, whole_piece: int) -> int:
+    (unit,) = block.members
+    if not has_short_piece(unit.law, block.length):
+        return form.power(block.length, whole_piece)
+    assert isinstance(unit.law, Renewed)
+    pieces = RepairedLength(unit.law, block.length).pieces
+    return form.gate(True, [(form.unit(replace(unit, law=law)), count) for law, count in pieces])
 
 
 def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.MultiGraph:

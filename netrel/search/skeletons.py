@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from netrel.designs.design import Uptime
 from netrel.evaluate import adjoints
 from netrel.evaluate.survival import Survival
+from netrel.lazy import lazy_property
 from netrel.model.blocks import Block, Unit, rewritten
 from netrel.model.choices import settled
 from netrel.model.inventory import inventory
@@ -38,7 +38,7 @@ class Skeleton:
         self.fixed_cost = aim.cost(block)
         self.fails = [log_failure(slot.front.risks) for slot in slots]
 
-    @cached_property
+    @lazy_property
     def survival(self) -> Survival:
         form, _, root = Uptime(settled(self.block)).reduced
         return Survival(form, root)
@@ -49,7 +49,7 @@ class Skeleton:
         nodes = (self.survival.form.nodes[index] for index in self.survival.order)
         return sum(node.diagram.states if isinstance(node, Kernel) else 10 * len(node.inputs) + 10 for node in nodes)
 
-    @cached_property
+    @lazy_property
     def _leaves(self) -> dict[Unit, tuple[int, float, float]]:
         """The row of each unit that matters, and its logarithms."""
         ((_, tables),) = self.survival.tables(np.array([self.aim.t]), settled=self.aim.long_run)

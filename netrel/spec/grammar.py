@@ -3,12 +3,12 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 from netrel import counts
 from netrel.laws import lifetimes
 from netrel.laws.quantities import RATE, TIME
+from netrel.lazy import lazy_property
 
 VERSION = 1
 
@@ -27,7 +27,7 @@ class Keys:
     required: tuple[str, ...] = ()
     synonyms: dict[str, str] = field(default_factory=dict)
 
-    @cached_property
+    @lazy_property
     def spellings(self) -> dict[str, str]:
         return {name: name for name in self.names} | self.synonyms
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
 from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
+from netrel.lazy import lazy_property
 from netrel.model import blocks, choices, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
 from netrel.running import Recursion, no_collection, unwind
@@ -51,7 +52,7 @@ class Document:
         self.source, self.folder = source, folder
         self.topologies: dict[Hashable, Topology] = {}
 
-    @cached_property
+    @lazy_property
     def lists(self) -> dict[tuple[Path, str | None], PartsList]:
         return {}
 

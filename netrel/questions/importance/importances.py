@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from netrel.designs.quantiles import typical_time
 from netrel.errors import BadValue, LimitError, suggest
 from netrel.laws.numbers import Number, whole
 from netrel.laws.repair import schedule_of
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
 from netrel.output.exports import Record
@@ -70,7 +71,7 @@ class Importance(OfOneDesign):
     _when: tuple[Array, bool]  # the times as they were evaluated, and whether they stand for the long run
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
 
-    @cached_property
+    @lazy_property
     def fussell_vesely(self) -> Array:
         """It costs far more than the others. So it is NaN for a large design, unless that is ranked by it."""
         with no_collection(), np.errstate(all="ignore"):

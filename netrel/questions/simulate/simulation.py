@@ -6,7 +6,6 @@ import secrets
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
@@ -24,6 +23,7 @@ from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number, positive, probability, whole
 from netrel.laws.repair import Renewed
+from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.questions.simulate.estimates import Estimate, Interval, RepairEstimate, Simulation
 from netrel.questions.simulate.tally import KEPT, Tally, player_of, run_job
@@ -67,7 +67,7 @@ class _Plan:
         self.asked = [0.0] if design.axis == "fixed" else self.round_times() if at is None else at
         self.times = design.times(self.asked)
 
-    @cached_property
+    @lazy_property
     def pilot(self) -> Array:
         if isinstance(self.sampler, Historian):
             size, patience = 300, _PILOT_EVENTS / self.sampler.pace
@@ -95,7 +95,7 @@ class _Plan:
         lives = self.pilot[(self.pilot > 0) & (self.pilot < np.inf)]
         return spread(*np.quantile(lives, [0.002, 0.95])) if lives.size else [1.0]
 
-    @cached_property
+    @lazy_property
     def unbounded(self) -> bool:
         """Whether the variance is infinite or, where it is not known, whether some unit's is."""
         if self.result.exact_std is not None:
