@@ -1,11 +1,17 @@
 """The limits that a caller can set for a block of code."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
+from netrel.budget import if_chosen, seconds_for_each_question
 from netrel.errors import BadValue
 from netrel.laws.numbers import Number, non_negative, positive
-from netrel.running import enclosure_seconds, gigabytes, relative_tolerance
+from netrel.running import gigabytes, relative_tolerance
+
+
+def within_budget(budget: Number | None) -> AbstractContextManager[None]:
+    """Start the clock for a function's `budget` argument; or if that is None, for that of `tolerance`."""
+    return if_chosen(None if budget is None else float(non_negative(budget, "the budget")))
 
 
 @contextmanager
@@ -37,15 +43,15 @@ def memory_limit(limit: Number) -> Iterator[None]:
 
 
 @contextmanager
-def tolerance(relative: Number, budget: Number = 60) -> Iterator[None]:
+def tolerance(relative: Number, budget: Number | None = None) -> Iterator[None]:
     """Within a `with` block, take bounds this close for an answer, where a graph is too wide to solve.
 
     Parameters
     ----------
     relative : number
         The most that the bounds may differ, as a share of the lower. Outside any block it is 1e-6.
-    budget : number, default 60
-        Seconds in which to reach it.
+    budget : number, optional
+        Seconds for each question that is asked in the block. By default, the bounds on each design have 60.
 
     Returns
     -------
@@ -61,9 +67,10 @@ def tolerance(relative: Number, budget: Number = 60) -> Iterator[None]:
     """
     if not 1e-9 <= (wanted := float(positive(relative, "the tolerance"))) < 1:
         raise BadValue(f"the tolerance is {float(wanted):g}, and must be from 1e-9 to below 1.")
-    tokens = relative_tolerance.set(float(wanted)), enclosure_seconds.set(float(non_negative(budget, "the budget")))
+    seconds = seconds_for_each_question.get() if budget is None else float(non_negative(budget, "the budget"))
+    tokens = relative_tolerance.set(float(wanted)), seconds_for_each_question.set(seconds)
     try:
         yield
     finally:
         relative_tolerance.reset(tokens[0])
-        enclosure_seconds.reset(tokens[1])
+        seconds_for_each_question.reset(tokens[1])

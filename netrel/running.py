@@ -14,7 +14,6 @@ Recursion = Generator[Any, Any, T]
 listener: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("listener", default=None)
 gigabytes: ContextVar[float] = ContextVar("gigabytes", default=4.0)
 relative_tolerance: ContextVar[float] = ContextVar("relative_tolerance", default=1e-6)
-enclosure_seconds: ContextVar[float] = ContextVar("enclosure_seconds", default=60.0)
 status: ContextVar[str] = ContextVar("status", default="")  # what long work has found so far
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 _stack_lock = threading.Lock()

@@ -282,7 +282,6 @@ class Network:
         >>> low < 0.25 < high
         True
         """
-        availability.check(self._design)
         low, high = failure_bounds(self._design, self._design.times(t))
         return _result(low), _result(high)
 

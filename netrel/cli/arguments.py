@@ -13,7 +13,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "help": "times such as 720, 5y or 0..10:2; or q where laws are unknown",
     },
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
-    "--budget": {"metavar": "SECONDS", "help": "time for each proof (default 20), enclosure or search (default 60)"},
+    "--budget": {
+        "metavar": "SECONDS",
+        "help": "deadline for the whole command (default: each proof 20, others 60)",
+    },
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
     "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
     "--confidence": {"metavar": "C", "help": "of the intervals and of --error (default 0.95)"},

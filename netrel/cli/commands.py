@@ -1,20 +1,24 @@
 """Running a command: its flags become keywords of the library's function, and the result is printed."""
 
-import inspect
 import secrets
 from argparse import Namespace
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import netrel
+from netrel import budget
+from netrel.api.network import Network
 from netrel.cli.arguments import COMMANDS
 from netrel.cli.progress import showing_progress
 from netrel.cli.selection import assignments, load_all, select, times
 from netrel.errors import BadValue, warn
+from netrel.limits import within_budget
 from netrel.output import files
 from netrel.output.exports import as_json
 from netrel.output.pages import as_text
-from netrel.questions.result import ByDesign, Result
+from netrel.questions.result import ByDesign, OfOneDesign, Result
 
 _OWN_FLAGS = {
     "command",
@@ -27,6 +31,7 @@ _OWN_FLAGS = {
     "save",
     "memory",
     "tolerance",
+    "budget",
     "workers",
     "scheduler",
 }
@@ -49,12 +54,9 @@ def run(options: Namespace) -> str:
         limits.enter_context(
             netrel.memory_limit(getattr(options, "memory", "4").upper().removesuffix("B").removesuffix("G"))
         )
-        limits.enter_context(
-            netrel.tolerance(getattr(options, "tolerance", "1e-6"), getattr(options, "budget", None) or 60)
-        )
+        limits.enter_context(netrel.tolerance(getattr(options, "tolerance", "1e-6")))
+        limits.enter_context(within_budget(getattr(options, "budget", None)))
         keywords, (specs, networks) = _keywords(options), select(options)
-        if "budget" not in inspect.signature(function).parameters:
-            keywords.pop("budget", None)
         if options.command == "optimize":  # a design with no choice stands in the spec to be compared with
             networks = {name: net for name, net in networks.items() if net._design.is_open} or networks
         if (command.takes == "a spec" or save) and len(specs) > 1:
@@ -63,12 +65,13 @@ def run(options: Namespace) -> str:
             from netrel.cli.workers import executor
 
             keywords["executor"] = limits.enter_context(executor(options.workers, options.scheduler))
-        if command.takes == "each design":
-            result: Any = ByDesign({name: function(network, **keywords) for name, network in networks.items()})
-        elif command.takes == "a spec":
-            result = function(*specs.values(), designs=[network.name for network in networks.values()], **keywords)
-        else:
-            result = function(networks, **keywords)
+        with budget.share(1 if plot is None else 0.6):
+            if command.takes == "each design":
+                result: Any = _for_each(networks, partial(function, **keywords))
+            elif command.takes == "a spec":
+                result = function(*specs.values(), designs=[network.name for network in networks.values()], **keywords)
+            else:
+                result = function(networks, **keywords)
         if not isinstance(result, Result):  # its answer is the file that it wrote
             return ""
         text = as_json(result.to_dict()) if options.json else result.to_csv() if options.csv else str(result)
@@ -78,6 +81,14 @@ def run(options: Namespace) -> str:
             chosen = {optimum.network.name: optimum.network for optimum in vars(result)["results"].values()}
             next(iter(specs.values()))._save_chosen(chosen, save)
         return text
+
+
+def _for_each(networks: Mapping[str, Network], ask: Callable[[Network], OfOneDesign]) -> ByDesign:
+    results = {}
+    for i, (name, network) in enumerate(networks.items()):
+        with budget.turn(i, len(networks)):
+            results[name] = ask(network)
+    return ByDesign(results)
 
 
 def _keywords(options: Namespace) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """A design, with the results that are worth keeping: its reduced form and its survival function."""
 
-import math
-from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
 from typing import Any, Literal
@@ -23,8 +21,8 @@ from netrel.model.blocks import Block, Caused, Causes, Choice, Pool, Unit, botto
 from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Form, Wide
-from netrel.reduce.layers import TooWide
+from netrel.reduce.form import Form, Leaf, Node
+from netrel.reduce.form import Pool as PoolNode
 from netrel.reduce.modules import untie
 from netrel.reduce.translate import translate
 from netrel.running import gigabytes, no_collection
@@ -131,6 +129,11 @@ class Design:
         return bottom_up(self.block)
 
     @lazy_property
+    def has_flags(self) -> bool:
+        """Whether a shared unit surely works, or surely has failed. It then ties nothing together."""
+        return any(isinstance(part, Unit) and part.shared and part.law.certain is not None for part in self.parts)
+
+    @lazy_property
     def has_pools(self) -> bool:
         return any(isinstance(part, Pool) for part in self.parts)
 
@@ -177,11 +180,16 @@ class Design:
         with no_collection():
             if self.renewed:
                 return self._first_failure()
-            form, tied = self.tied
-            if form.holds_wide(tied):
-                tied = translate(form := Form(), self.expanded, patient=True)
+            form, tied = self._patiently_tied()
             root = with_pool_laws(form, untie(form, tied))
             return form, root if form.has_pools else tied, root
+
+    def _patiently_tied(self) -> tuple[Form, int]:
+        """`tied`, with every graph solved, in a form that the caller may add to."""
+        form, tied = self.tied
+        if form.holds_wide(tied):
+            return (form := Form()), translate(form, self.expanded, patient=True)
+        return form.copy(), tied
 
     @lazy_property
     def tied(self) -> tuple[Form, int]:
@@ -192,25 +200,24 @@ class Design:
     @property
     def enclosure(self) -> Enclosure | None:
         """The bounds that stand for the design, if it has a graph that is not solved exactly."""
-        if self._enclosure and self._enclosure.gigabytes < gigabytes.get():  # with more memory it may be solved
-            del self._enclosure, self.tied
-        return self._enclosure
+        found = self.results.get("enclosure", self._first_enclosure)
+        if found and not found.is_exact and found.gigabytes < gigabytes.get():  # with more memory it may be solved
+            found = self.results["enclosure"] = self._enclose(form := Form(), translate(form, self.expanded))
+        return found
 
     @lazy_property
-    def _enclosure(self) -> Enclosure | None:
-        if self.renewed or not (form := self.tied[0]).holds_wide(self.tied[1]):
+    def _first_enclosure(self) -> Enclosure | None:
+        return None if self.renewed else self._enclose(*self.tied)
+
+    def _enclose(self, form: Form, root: int) -> Enclosure | None:
+        if not form.holds_wide(root):
             return None
-        plans = [node.plan for node in form.nodes if isinstance(node, Wide)]
+        if any(isinstance(form.nodes[i], PoolNode) and form.holds_wide(i) for i in form.below(root)):
+            return None  # a pool needs the whole life of its members, and neither case is a life
+        enclosure = Enclosure(form, root, self.title, lambda: self._exact)
         # A whole life needs late times too, at which bounds are loose; so it is solved exactly if it can be.
-        if (
-            self.axis != "fixed"
-            and not isinstance(self, Uptime)
-            and all(plan.exact_states < math.inf for plan in plans)
-        ):
-            with suppress(TooWide):
-                if self.reduced:
-                    return None
-        return Enclosure(*self.tied, self.title, float(sum(self.units.values())), lambda: self._exact)
+        needs_a_life = self.axis != "fixed" and not isinstance(self, Uptime)
+        return None if needs_a_life and enclosure.solve_if_affordable() else enclosure
 
     @property
     def is_enclosed(self) -> bool:
@@ -228,9 +235,9 @@ class Design:
     def _first_failure(self) -> tuple[Form, int, int]:
         if "no life" not in self.results:
             try:
-                root = first_failure(*self.logic)
-                Survival(self.logic[0], root).logs(np.zeros(1))  # which explores the chains
-                return self.logic[0], root, root
+                root = first_failure(form := self.logic[0].copy(), self.logic[1])
+                Survival(form, root).logs(np.zeros(1))  # which explores the chains
+                return form, root, root
             except LimitError as error:
                 reason = str(error).removesuffix(". Use `netrel simulate`.")
                 self.results["no life"] = (
@@ -240,8 +247,12 @@ class Design:
 
     @lazy_property
     def _exact(self) -> Survival:
-        form, _, root = self.reduced
         with no_collection():
+            if self.has_flags and not self.renewed:
+                form, tied = self._patiently_tied()
+                (tied,) = form.absorb(form, [tied], _as_constant)
+                return Survival(form, with_pool_laws(form, untie(form, tied)))
+            form, _, root = self.reduced
             return Survival(form, root)
 
     @property
@@ -287,6 +298,10 @@ class Uptime(Design):
     @property
     def repaired(self) -> bool:
         return True
+
+
+def _as_constant(node: Node) -> int | None:
+    return int(node.unit.law.certain) if isinstance(node, Leaf) and node.unit.law.certain is not None else None
 
 
 def floats(values: Any, what: str) -> Array:

@@ -1,228 +1,209 @@
-"""Guaranteed bounds for a design with a graph that is too wide to solve.
+"""Guaranteed bounds for a design with a graph that is too wide to solve, tightened as far as a question needs.
 
-The sweep drops its least likely states into a third outcome, "not followed". Read as working, that gives a design
-that works whenever the true one does; read as failed, one that works only then. Every block is coherent, so the
-bounds pass through whatever is around the graph. They hold at every time, and are tight near the chosen one.
+Each figure is read off a best and a worst case (`designs.cases`). A rough pair of them is always read, so that there
+are bounds to give whatever the budget. Tighter pairs follow until the figure is settled, the budget ends, or it is
+plain that the memory will not do.
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from contextlib import suppress
 
 import numpy as np
 
-from netrel.dynamics.pools import with_pool_laws
+from netrel import budget
+from netrel.designs.cases import ROUNDING, Bounds, Cases, Effort, build_cases
 from netrel.errors import LimitError
-from netrel.evaluate.survival import Survival
+from netrel.evaluate.survival import Survival, gains
 from netrel.model.blocks import Unit
-from netrel.numerics.logs import Array, Pair, tidy
+from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Form, Leaf, Wide
-from netrel.reduce.layers import Likeliest
-from netrel.reduce.modules import untie
-from netrel.running import OutOfTime, enclosure_seconds, gigabytes, relative_tolerance, status, time_budget
+from netrel.running import OutOfTime, gigabytes, relative_tolerance, status, time_budget
 
-ROUNDING = 1e-10  # the relative error of an evaluation, by which each bound is moved outward
-_FIRST_KEEP, _GROWTH = 60, 6  # states in a layer
+_FIRST_KEEP, _SECOND_KEEP, _GROWTH = 60, 2000, 6  # states in a layer
 _BYTES_PER_STATE = 24
+_SECONDS_PER_STATE = 1e-6  # to solve a graph exactly, and evaluate it
+_MOST_REMEMBERED = 10_000  # times
 
-
-class Bounds(NamedTuple):
-    """The logarithms of the least and most that each tail can be."""
-
-    works_low: Array
-    works_high: Array
-    fails_low: Array
-    fails_high: Array
-
-    @property
-    def gaps(self) -> Pair:
-        """The relative width of the reliability's range, and of the failure probability's."""
-        with np.errstate(all="ignore"):
-            works, fails = (np.where(high == low, 0, np.expm1(high - low)) for low, high in (self[:2], self[2:]))
-        return works, fails
-
-    @property
-    def middle(self) -> Pair:
-        return tidy(np.logaddexp(*self[:2]) - math.log(2), np.logaddexp(*self[2:]) - math.log(2))
-
-    def words(self, at: int) -> str:
-        digits = min(12, 3 - math.floor(math.log10(min(max(self.gaps[1][at], 1e-9), 1))))
-        low, high = (math.exp(bound[at]) * (1 + side * 10.0 ** (1 - digits)) for bound, side in zip(self[2:], (-1, 1)))
-        return f"the failure probability is between {low:.{digits}g} and {min(high, 1):.{digits}g}"
+# Takes what it needs from a pair of cases, at some positions in an array of times, and says which of them are settled.
+Reader = Callable[[Cases, Array], Array]
 
 
 class NotTight(LimitError):
     """The bounds that could be reached are wider than the tolerance."""
 
 
-def _solved(form: Form, root: int, kernels: dict[int, Callable[[list[int]], int]]) -> Survival:
-    """A node, with each wide graph below it made into a kernel."""
-    new: dict[int, int] = {}
-    for index in form.below(root):
-        node = form.nodes[index]
-        inputs = [new[inner] for inner in node.inputs]
-        new[index] = kernels[index](inputs) if index in kernels else form.rebuilt(node, inputs) if inputs else index
-    return Survival(form, with_pool_laws(form, untie(form, new[root])))
-
-
 class Enclosure:
-    """A best and a worst case for one node, which it tightens on demand. It stands in for that node's `Survival`."""
+    """It stands in for the `Survival` of one node. All that it keeps is replaced whole, so threads may share it."""
 
-    def __init__(self, form: Form, root: int, title: str, unit_count: float, exact: Callable[[], Survival]) -> None:
-        self.form, self.root, self.title, self.exact = form, root, title, exact
-        self.unit_count, self.gigabytes = max(unit_count, 1.0), gigabytes.get()
-        self.wide = {index: node for index in form.below(root) if isinstance(node := form.nodes[index], Wide)}
-        self.cases: tuple[Survival, Survival] | None = None  # the best and the worst
-        # Under some limits, the earliest time at which the tolerance was not met.
-        self.given_up: dict[tuple[bool, float, float, float], float] = {}
+    def __init__(self, form: Form, root: int, title: str, solve: Callable[[], Survival]) -> None:
+        self.form, self.root, self.title, self.solve = form, root, title, solve
+        self.gigabytes = gigabytes.get()
+        order = form.below(root)
+        plans = [node.plan for index in order if isinstance(node := form.nodes[index], Wide)]
+        self.layers = sum(len(plan.steps) for plan in plans)
+        self.exact_states = sum(plan.exact_states for plan in plans)  # infinite if they would not fit the memory
+        self.unit_count = max(gains(form, order)[root], 1.0)
+        self.exact: Survival | None = None
+        self._rough: Cases | None = None
+        self._latest: Cases | None = None
+        self._known: dict[tuple[float, bool], Array] = {}  # the tightest bounds so far at each time
+        # Under some limits, how hard the easiest time was at which the tolerance proved to be out of reach.
+        self._given_up: dict[tuple[bool, float, float], float] = {}
 
     @property
     def is_exact(self) -> bool:
-        return self.cases is not None and self.cases[0] is self.cases[1]
+        return self.exact is not None
 
-    def _build(self, t: float, settled: bool, keep: int, allowance: float) -> tuple[Survival, Survival]:
-        form, parts = Form(), dict[int, Array]()
-        (root,) = form.absorb(self.form, [self.root])
-        best: dict[int, Callable[[list[int]], int]] = {}
-        worst: dict[int, Callable[[list[int]], int]] = {}
-        for index in form.below(root):
-            if isinstance(node := form.nodes[index], Wide):
-                for inner in set(node.inputs) - parts.keys():
-                    parts[inner] = np.exp(_solved(form, inner, worst).logs(np.array([t]), settled=settled)).ravel()
-                chances = np.array([parts[inner] for inner in node.inputs])
-                layers = node.plan.sweep(Likeliest(node.plan.steps, chances, keep, allowance / len(self.wide)))
-                best[index], worst[index] = (
-                    lambda inputs, table=table: form.kernel(table, inputs) for table in layers.cases()
-                )
-        return _solved(form, root, best), _solved(form, root, worst)
+    def solve_if_affordable(self) -> bool:
+        """Solve the graph exactly, if that fits the memory and any budget that the user chose."""
+        is_too_slow = budget.current().is_chosen and self.exact_states * _SECONDS_PER_STATE > budget.seconds_left()
+        if self.exact is None and self.exact_states < math.inf and not is_too_slow:
+            try:
+                self.exact = self.solve()
+            except LimitError:
+                self.exact_states = math.inf
+        return self.is_exact
 
-    def _read(self, t: Array, settled: bool) -> Bounds:
-        if self.cases is None:
-            return Bounds(*np.array([[-np.inf], [0], [-np.inf], [0]]) + np.zeros(len(t)))
-        works_high, fails_low = high = self.cases[0].logs(t, deep=False, settled=settled)
-        works_low, fails_high = high if self.is_exact else self.cases[1].logs(t, deep=False, settled=settled)
-        return Bounds(
-            works_low - ROUNDING,
-            np.minimum(works_high + ROUNDING, 0),
-            fails_low - ROUNDING,
-            np.minimum(fails_high + ROUNDING, 0),
-        )
+    def rough(self, t: float, settled: bool = False) -> Cases:
+        """Cases that are quick to build and to read. They are built once, for the first time that is asked."""
+        if self.exact:
+            return Cases(self.exact, self.exact)
+        if self._rough is None:
+            effort = Effort(min(_FIRST_KEEP, self._most_keep()), most_failure=0.1)
+            self._rough = build_cases(self.form, self.root, t, settled, effort)
+        return self._rough
 
-    def _tighten(self, t: float, settled: bool, tolerance: float) -> Iterator[None]:
-        """Build ever tighter cases for one time, until they meet the tolerance or plainly never will."""
-        plans = [node.plan for node in self.wide.values()]
-        layers, at = sum(len(plan.steps) for plan in plans), np.array([t])
-        most = int(gigabytes.get() * 1e9 / (_BYTES_PER_STATE * layers + 3000))
-        exact_states = sum(plan.exact_states for plan in plans)
-        keep, allowance, before = min(_FIRST_KEEP, most), 0.0, math.inf
-        out_of_reach = False
+    def _most_keep(self) -> int:
+        return max(1, int(gigabytes.get() * 1e9 / (_BYTES_PER_STATE * self.layers + 3000)))
+
+    def tighter(self, t: float, settled: bool, aim: float, first_keep: int = _SECOND_KEEP) -> Iterator[Cases]:
+        """Ever tighter cases for one time. They first aim at a relative gap, and go on from there if more are taken."""
+        at, most, tolerance = np.array([t]), self._most_keep(), max(aim, relative_tolerance.get())
+        found = self.rough(t, settled).bounds(at, settled)
+        keep, allowance, dropped = first_keep, math.inf, math.inf
         while True:
-            if (out_of_reach or keep * layers > exact_states / 15) and exact_states < math.inf:
-                try:
-                    self.cases = (survival := self.exact()), survival
-                    yield
-                    return
-                except LimitError:
-                    exact_states = math.inf
-            self.cases = self._build(t, settled, max(keep, 1), allowance)
-            found = self._read(at, settled)
+            is_exact_cheaper = keep > most or keep * self.layers > self.exact_states / 15
+            if self.exact or (is_exact_cheaper and self.solve_if_affordable()):
+                yield self.rough(t)
+                return
+            smaller_tail = math.exp(min(found.works_low[0], found.fails_low[0]))
+            room = 0.0 if found.are_within(aim)[0] else 0.7 * (aim - 2 * ROUNDING) * smaller_tail
+            allowance = min(allowance / 1.5, room) or room
+            self._latest = cases = build_cases(self.form, self.root, t, settled, Effort(min(keep, most), allowance))
+            before, found = found.width[0], cases.bounds(at, settled)
             status.set(found.words(0))
-            yield
-            gap, small = float(max(found.gaps)[0]), math.exp(min(found.works_low[0], found.fails_low[0]))
-            width = math.exp(found.fails_high[0]) - math.exp(found.fails_low[0])
-            if gap <= tolerance:
+            yield cases
+            has_stalled = not allowance and not cases.dropped < 0.9 * dropped
+            if keep >= most or has_stalled or _is_hopeless(found, before, tolerance, most / keep):
+                if self.solve_if_affordable():
+                    yield self.rough(t)
                 return
-            # If the gap went on shrinking a good deal faster than it has, would the memory allow enough steps?
-            hopeless = before < math.inf and 2 * math.log(before / width + 1e-300) * math.log(
-                most / keep + 1, _GROWTH
-            ) < math.log(width / tolerance / math.exp(min(found.works_high[0], found.fails_high[0])))
-            if (keep >= most or hopeless) and exact_states == math.inf:
-                return
-            allowance = (
-                min(allowance / 1.5 or math.inf, 0.7 * (tolerance - 2 * ROUNDING) * small)
-                if keep > _FIRST_KEEP or small
-                else 0
-            )
-            keep, before = (min(keep * _GROWTH**2, 2000) if keep <= _FIRST_KEEP else keep * _GROWTH), width
-            out_of_reach, keep = hopeless or keep > most, min(keep, most)
+            keep, dropped = keep * _GROWTH, cases.dropped if not allowance else math.inf
+
+    def tighten(self, read: Reader, t: Array, settled: bool, aim: float | None = None) -> None:
+        """Show a reader ever tighter cases, until it has settled every time or no more can be done.
+
+        `aim` is the relative gap in the tails that should be enough for it; by default, the tolerance.
+        """
+        aim = max(aim or relative_tolerance.get(), 4 * ROUNDING)
+        rough, waiting = self.rough(float(t.max(initial=0)), settled), np.arange(len(t))
+        if not (waiting := waiting[~read(rough, waiting)]).size or rough.are_exact:
+            return
+        limits = settled, aim, gigabytes.get()
+        hardness = rough.bounds(t, settled).width
+        token, goals = status.set(""), 0
+        try:
+            with budget.question(), suppress(OutOfTime), time_budget(budget.seconds_left()):
+                if latest := self._latest:
+                    waiting = waiting[~read(latest, waiting)]
+                while (waiting := waiting[hardness[waiting] < self._given_up.get(limits, math.inf)]).size:
+                    # Cases for the hardest time serve all the others. If it is out of reach, bisect for the limit.
+                    by_hardness = waiting[np.argsort(hardness[waiting], kind="stable")]
+                    goal, goals = by_hardness[len(waiting) // 2 if goals else -1], goals + 1
+                    with suppress(OutOfTime), time_budget(budget.seconds_left() / min(len(waiting), 2)):
+                        for cases in self.tighter(float(t[goal]), settled, aim):
+                            if goal not in (waiting := waiting[~read(cases, waiting)]):
+                                break
+                        else:
+                            if not cases.bounds(t[[goal]], settled).are_within(aim)[0]:
+                                self._given_up[limits] = hardness[goal]
+                    if goal in waiting:
+                        waiting = waiting[hardness[waiting] < hardness[goal]]
+        finally:
+            status.reset(token)
 
     def bounds(self, t: Array, settled: bool = False, tolerance: float | None = None) -> Bounds:
         """As tight as the tolerance, where the memory and the budget allow."""
-        tolerance = tolerance or relative_tolerance.get()
-        limits = settled, tolerance, gigabytes.get(), enclosure_seconds.get()
-        found, tried, deadline = self._read(t, settled), set[float](), time.monotonic() + enclosure_seconds.get()
-        token = status.set("")
+        wanted, anything = tolerance or relative_tolerance.get(), np.array([-np.inf, 0, -np.inf, 0])
+        found = np.array([self._known.get((x, settled), anything) for x in t.tolist()]).reshape(-1, 4).T.copy()
+        loose = np.flatnonzero(~Bounds(*found).are_within(wanted))
+
+        def read(cases: Cases, at: Array) -> Array:
+            found[:, loose[at]] = narrowed = Bounds(*found[:, loose[at]]).narrowed(cases.bounds(t[loose[at]], settled))
+            return narrowed.are_within(wanted)
+
         try:
-            while not self.is_exact:
-                open_times = sorted(set(t[~(np.maximum(*found.gaps) <= tolerance)].tolist()) - tried)
-                if not (open_times := [x for x in open_times if x < self.given_up.get(limits, math.inf)]):
-                    break
-                tried.add(goal := open_times[len(open_times) // 2 if tried else -1])
-                try:
-                    for _ in self._within(self._tighten(goal, settled, tolerance), deadline):
-                        new = self._read(t, settled)
-                        found = Bounds(*(pick(*pair) for pick, *pair in zip((np.maximum, np.minimum) * 2, found, new)))
-                except OutOfTime:
-                    break
-                if not np.maximum(*found.gaps)[t == goal][0] <= tolerance:
-                    self.given_up[limits] = goal
+            if loose.size:
+                self.tighten(read, t[loose], settled, wanted)
         except KeyboardInterrupt as stop:
-            stop.add_note(f"So far, for {self.title}, {found.words(int(t.argmax()))}.")
+            stop.add_note(f"So far, for {self.title}, {Bounds(*found).words(int(t.argmax()))}.")
             raise
-        finally:
-            status.reset(token)
-        return found
+        if len(self._known) + len(loose) < _MOST_REMEMBERED:
+            self._known = self._known | {(float(t[i]), settled): found[:, i].copy() for i in loose}
+        return Bounds(*found)
 
-    def _within(self, passes: Iterator[None], deadline: float) -> Iterator[None]:
-        """The passes that there is time for. The very first is always made, so that there are bounds to give."""
-        while True:
-            with time_budget(deadline - time.monotonic() if self.cases else math.inf):
-                if next(passes, True):
-                    return
-            yield
-
-    def refusal(self, found: Bounds, at: int, when: str = "") -> NotTight:
+    def refusal(self, what_is_known: str) -> NotTight:
         return NotTight(
             f"{self.title} has a graph too wide to solve exactly. Within {gigabytes.get():g} GB and "
-            f"{enclosure_seconds.get():g} s, {found.words(at)}{when}, which is not within the tolerance of "
+            f"{budget.current().seconds:g} s, {what_is_known}, which is not within the tolerance of "
             f"{relative_tolerance.get():g}. Raise --tolerance, --memory or --budget, or use `netrel simulate`."
         )
 
     def logs(self, t: Array, *, deep: bool = True, settled: bool = False, tail: int | None = None) -> Pair:
         """log S and log F, within the tolerance; or with `tail`, just that one of the two."""
-        found = self.bounds(t, settled)
-        if self.cases and self.is_exact:
-            return self.cases[0].logs(t, deep=deep, settled=settled)
+        if not self.exact:
+            found = self.bounds(t, settled)
+        if self.exact:
+            return self.exact.logs(t, deep=deep, settled=settled)
         gap = np.maximum(*found.gaps) if tail is None else found.gaps[tail]
         if (loose := np.flatnonzero(~(gap <= relative_tolerance.get()))).size:
-            raise self.refusal(found, int(loose[0]), f" at {t[loose[0]]:g}" * bool(t[loose[0]] and not settled))
-        with np.errstate(all="ignore"):
-            return found.middle
+            raise self.refusal(found.words(int(loose[0])) + f" at {t[loose[0]]:g}" * bool(t[loose[0]] and not settled))
+        return found.middle
+
+    def rates(self, case: Survival, t: Array, settled: bool, since: Array | None = None) -> Array:
+        """The logarithms of a case's S, its F, its density, and a sum that is no less than that of all units' hazards.
+
+        The true density is within |f_best − f_worst| + (F_worst − F_best) × that sum of either case's.
+        """
+        works, fails, hazard = case.with_hazard(t, settled, since)
+        rows, highest = [row for _, row in case.leaves()], np.empty(len(t))
+        for piece, tables in case.tables(t, hazard=True, settled=settled, since=since, only_units=True):
+            assert tables.hazard is not None
+            hazards = np.where(tables.works[rows] > -np.inf, tables.hazard[rows], -np.inf)
+            highest[piece] = hazards.max(axis=0, initial=-np.inf)
+        density = np.where(works == -np.inf, -np.inf, works + hazard)
+        return np.array([works, fails, density, highest + math.log(self.unit_count)])
 
     def with_hazard(self, t: Array, settled: bool = False) -> tuple[Array, Array, Array]:
-        """The hazard is NaN where it is not sure to be within the tolerance.
+        """The hazard is NaN where it is not sure to be within the tolerance."""
+        density, tolerance = np.full(len(t), np.nan), relative_tolerance.get()
 
-        The states not followed add to the density at most their mass times Σ fᵢ / min(Sᵢ, Fᵢ), over all units.
-        """
-        self.bounds(t, settled, max(relative_tolerance.get() / self.unit_count / 10, 4 * ROUNDING))
-        works, fails = self.logs(t, settled=settled)
-        assert self.cases is not None
-        best, _, hazard = self.cases[0].with_hazard(t, settled)
-        if self.is_exact:
-            return works, fails, hazard
-        rows = [row for _, row in self.cases[0].leaves()]
-        score = np.empty(len(t))
-        with np.errstate(all="ignore"):
-            for piece, tables in self.cases[0].tables(t, hazard=True, settled=settled):
-                assert tables.hazard is not None
-                own = tables.hazard[rows] + np.maximum(tables.works[rows] - tables.fails[rows], 0)
-                score[piece] = np.nan_to_num(own, nan=-np.inf, neginf=-np.inf).max(axis=0) + math.log(self.unit_count)
-            lost = np.abs(
-                np.diff([np.exp(case.logs(t, deep=False, settled=settled)[1]) for case in self.cases], axis=0)
-            )[0]
-            sure = np.log(lost) + score <= hazard + best + math.log(relative_tolerance.get())
-        return works, fails, np.where(sure | (lost == 0), hazard + best - works, np.nan)
+        def read(cases: Cases, at: Array) -> Array:
+            found = cases.bounds(t[at], settled)
+            close = at[found.are_within(10 * tolerance)]
+            with np.errstate(all="ignore"), suppress(LimitError):
+                best, worst = (np.exp(self.rates(case, t[close], settled)) for case in cases[:2])
+                lost = np.minimum(*np.abs(best[:2] - worst[:2]))
+                error = np.abs(best[2] - worst[2]) + np.where(lost > 0, lost * best[3], 0)
+                density[close] = np.where(error <= tolerance * best[2], np.log(best[2]), np.nan)
+            return ~np.isnan(density[at]) | found.are_within(2.001 * ROUNDING)  # past that, rounding is the limit
+
+        with budget.question():
+            works, fails = self.logs(t, settled=settled)
+            if t.size and not self.exact:
+                self.tighten(read, t, settled, tolerance / 10)
+        return self.exact.with_hazard(t, settled) if self.exact else (works, fails, density - works)
 
     def leaves(self) -> Iterator[tuple[Unit, int]]:
         return (
@@ -230,3 +211,13 @@ class Enclosure:
             for index in self.form.below(self.root)
             if isinstance(node := self.form.nodes[index], Leaf)
         )
+
+
+def _is_hopeless(found: Bounds, width_before: float, tolerance: float, room: float) -> bool:
+    """If the gap went on shrinking a good deal faster than it has, would `room` times the states still not do?"""
+    if found.are_within(tolerance)[0]:
+        return False
+    with np.errstate(all="ignore"):
+        needed = np.log(found.width[0] / tolerance) - min(found.works_high[0], found.fails_high[0])
+        gain = np.log(width_before / found.width[0])
+    return bool(2 * gain * math.log(room + 1, _GROWTH) < needed)

@@ -143,11 +143,10 @@ def _moments(design: Design, order: int) -> tuple[float, float, list[float]]:
     what = f"the {('mean', 'variance')[order - 1] if order < 3 else f'moment of order {order}'} of {design.title}"
     if design.axis != "time":
         raise NetrelError(f"{design.title} has no lifetime, so it has no moments. Give its units lifetime laws.")
-    if design.enclosure and design.is_enclosed:
-        low, high = bounds.life_bounds(design, mean)
+    if design.enclosure and not design.enclosure.solve_if_affordable():
         raise LimitError(
             f"{what} turns on late times, when its graph cannot be enclosed closely. "
-            f"Its mean is between {low:.4g} and {high:.4g}."
+            f"Its mean is {bounds.life_range(*bounds.life_bounds(design, mean))}."
         )
     if short := [unit for unit in design.leaves if unit.law.moments_in_reach < order]:
         raise LimitError(f"{what} turns, for {short[0].name!r}, on {short[0].law.beyond_reach}.")
@@ -190,6 +189,8 @@ def standardised(design: Design, order: int) -> float:
 
 
 def mean(design: Design) -> float:
+    if design.is_enclosed and design.axis == "time":
+        return bounds.within_tolerance(design, mean, "its mean life", patient=False)
     return raw(design, 1)
 
 

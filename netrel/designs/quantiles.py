@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from netrel import budget
 from netrel.designs import bounds, curves
 from netrel.designs.design import Design
 from netrel.laws.lifetimes import Fixed, Law
@@ -22,9 +23,10 @@ def time_of(design: Design, log_s: Array, log_f: Array, doubt: Array | float = 0
 
     `doubt` is how far rounding may have moved the logarithm of the smaller of each pair.
     """
-    if design.enclosure:
+    if design.is_enclosed:
         one = (partial(_one_time, log_s[i : i + 1], log_f[i : i + 1]) for i in range(len(log_s)))
-        return np.array([bounds.quantile_within_tolerance(design, figure) for figure in one])
+        with budget.question():
+            return np.array([bounds.within_tolerance(design, figure, "that time", patient=True) for figure in one])
     target = log_wear(log_s, log_f)
     deep = bool((np.minimum(log_s, log_f) < -650).any())
     if (key := f"inverse {deep}") not in design.results:
@@ -44,6 +46,12 @@ def time_of(design: Design, log_s: Array, log_f: Array, doubt: Array | float = 0
 
 def _one_time(log_s: Array, log_f: Array, design: Design) -> float:
     return float(time_of(design, log_s, log_f)[0])
+
+
+def _early_time(share: float, design: Design) -> float:
+    """When this share has failed, of the networks that work at the start."""
+    log_s = design.survival.logs(np.zeros(1))[0] + math.log1p(-share)
+    return _one_time(log_s, complement(log_s), design)
 
 
 def _corners(laws: Iterable[Law]) -> list[Fraction | float]:
@@ -86,9 +94,9 @@ def quantiles(design: Design, failed: Array | Sequence[float]) -> Array:
 
 def life_span(design: Design, shares: Sequence[float]) -> Array:
     """When these shares have failed, of the networks that fail at some time after the start."""
-    if design.enclosure:  # these times only set a scale, and only early ones can be enclosed
-        early = (np.array([share / 1e3]) for share in shares)
-        return np.array([bounds.life_bounds(design, partial(_one_time, np.log1p(-p), np.log(p)))[0] for p in early])
+    if design.is_enclosed:  # these times only set a scale, and only early ones can be enclosed
+        early = (share / 1e3 for share in shares)
+        return np.array([bounds.rough_life_bounds(design, partial(_early_time, p))[0] for p in early])
     start, end = design.survival.logs(np.array([0.0, 1e308]), deep=False)[0]
     with np.errstate(all="ignore"):
         log_s = np.logaddexp(start + np.log1p(-np.array(shares)), end + np.log(shares))

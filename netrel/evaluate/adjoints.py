@@ -82,8 +82,20 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
     return balls.tighten(chance, lambda: raised(s, k - 1) * balls.term_between(count, k, (arb(0), arb(1)), (f, s)))
 
 
-def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chances]) -> Slopes:
-    """The slopes as balls, by node. The last of `order` is the design."""
+def of_large_kernel(survival: Survival, tables: Tables, index: int) -> list[arb]:
+    """A kernel's slopes at the first time, found in floats. Each is a ball that allows for what was rounded away."""
+    node, own = survival.form.nodes[index], survival.rows[index]
+    assert isinstance(node, Kernel)
+    rows = [survival.rows[inner] for inner in node.inputs]
+    by_failure = tables.fails[own, :1] < tables.works[own, :1]
+    slopes, sizes = passes.kernel_slopes(node.diagram, tables.works[rows, :1], tables.fails[rows, :1], by_failure)
+    return [arb(slope, 1e-13 * size) for slope, size in zip(slopes[:, 0].tolist(), sizes[:, 0].tolist())]
+
+
+def in_balls(
+    form: Form, order: Sequence[int], values: Mapping[int, balls.Chances], known: Mapping[int, list[arb]] | None = None
+) -> Slopes:
+    """The slopes as balls, by node. The last of `order` is the design. Some kernels' own slopes may be `known`."""
     found = Slopes(dict.fromkeys(order, arb(0)), dict.fromkeys(order, arb(0)))
     found.one[order[-1]] = found.every[order[-1]] = arb(1)
     for index in reversed(order):
@@ -108,8 +120,10 @@ def in_balls(form: Form, order: Sequence[int], values: Mapping[int, balls.Chance
         elif isinstance(node, Copies):
             local = [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
         elif isinstance(node, Kernel):
-            works, fails = map(passes.column, zip(*inputs))
-            slopes = passes.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
+            slopes: Any = (known or {}).get(index)
+            if slopes is None:
+                works, fails = map(passes.column, zip(*inputs))
+                slopes = passes.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
             local = [Slopes(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
         for inner, own in zip(node.inputs, local):
             found.one[inner] += found.one[index] * own.one

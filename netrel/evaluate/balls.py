@@ -120,11 +120,20 @@ def _kernel(diagram: Diagram, inputs: list[Chances]) -> Chances:
 
 
 def propagate(
-    form: Form, order: Sequence[int], leaves: Mapping[Unit, Any], one: Any, series: Rule, vote: Rule, kernel: Rule
+    form: Form,
+    order: Sequence[int],
+    leaves: Mapping[Unit, Any],
+    one: Any,
+    series: Rule,
+    vote: Rule,
+    kernel: Rule,
+    known: Mapping[int, Any] | None = None,
 ) -> dict[int, Any]:
     """`(works, fails)` of each node, in any kind of enclosure. A parallel is a series with the two exchanged."""
-    found: dict[int, Any] = {}
+    found: dict[int, Any] = dict(known or {})
     for index in order:
+        if index in found:
+            continue
         check_time()
         node = form.nodes[index]
         inputs = [found[inner] for inner in node.inputs]
@@ -145,9 +154,11 @@ def propagate(
     return found
 
 
-def values(form: Form, order: Sequence[int], units: Mapping[Unit, Chances]) -> dict[int, Chances]:
-    """S and F of each node in `order`."""
-    return propagate(form, order, units, arb(1), _series, _vote, _kernel)
+def values(
+    form: Form, order: Sequence[int], units: Mapping[Unit, Chances], known: Mapping[int, Chances] | None = None
+) -> dict[int, Chances]:
+    """S and F of each node in `order`. Those that are `known` are taken as they are."""
+    return propagate(form, order, units, arb(1), _series, _vote, _kernel, known)
 
 
 def between(early: Mapping[int, Chances], late: Mapping[int, Chances]) -> dict[int, Chances]:

@@ -69,7 +69,9 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
     below = [outcomes, *diagram.backward(outcomes, _weighing(diagram, works, fails))][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
     cases = works.shape[1]
-    mass = np.ones((1, cases), works.dtype)  # the chance of reaching each open state of a layer
+    # The chance of reaching each open state of a layer. A partial diagram starts with a second one, "not followed".
+    mass = np.zeros((diagram.layers[0].shape[1] - 2, cases), works.dtype)
+    mass[0] = 1
     starts = diagram.starts
     onward = np.zeros(starts[-1] * cases if starts else 0, works.dtype)
     for i, layer in enumerate(diagram.layers):

@@ -1,7 +1,7 @@
 """The composite survival function of a reduced form, in floating point."""
 
 import operator
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,15 @@ def _gain(node: Node, inputs: list[float]) -> float:
     return sum(map(operator.mul, inputs, node.copies)) if isinstance(node, Gate) else sum(inputs)
 
 
+def gains(form: Form, order: Sequence[int]) -> dict[int, float]:
+    """By how much each node can magnify its units' chances. It is at least the number of those units."""
+    found: dict[int, float] = {}
+    for index in order:
+        node = form.nodes[index]
+        found[index] = _gain(node, [found[inner] for inner in node.inputs]) if node.inputs else 1.0
+    return found
+
+
 class Survival:
     """Evaluates one node of a form. Times are a flat array, and none is negative.
 
@@ -37,14 +46,12 @@ class Survival:
     def __init__(self, form: Form, root: int) -> None:
         self.form, self.root, self.order = form, root, form.below(root)
         level: dict[int, int] = {}
-        gain: dict[int, float] = {}  # by how much a node can magnify its units' chances
         groups: dict[Any, list[int]] = {}
         for index in self.order:
             node = form.nodes[index]
             level[index] = 1 + max(map(level.__getitem__, node.inputs), default=0)
-            gain[index] = _gain(node, [gain[inner] for inner in node.inputs]) if node.inputs else 1.0
             groups.setdefault((level[index], *batch_key(node)), []).append(index)
-        self.magnifies = gain[root] > 1e12  # then what underflows can come back into sight
+        self.magnifies = gains(form, self.order)[root] > 1e12  # then what underflows can come back into sight
         self.rows: dict[int, int] = {}
         self.batches: list[Batch] = []
         for (_, kind, _), members in sorted(groups.items(), key=lambda group: group[0][0]):
@@ -61,8 +68,10 @@ class Survival:
         settled: bool = False,
         since: Array | None = None,
         given: Mapping[Unit, Pair] | None = None,
+        only_units: bool = False,
     ) -> Iterator[tuple[slice, Tables]]:
         """Every node's values, for a few times at once. `given` replaces the laws of some units."""
+        batches = [batch for batch in self.batches if isinstance(batch, Leaves) or not only_units]
         # Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once.
         room = min(2**23, max(2**20, 2**15 * len(self.batches)))
         deep |= self.magnifies
@@ -75,7 +84,7 @@ class Survival:
             tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, settled)
             tables.since = None if since is None else since[piece]
             with np.errstate(all="ignore"):
-                for batch in self.batches:
+                for batch in batches:
                     check_time()
                     is_given = given and isinstance(batch, Leaves)
                     if hazard or not (given and is_given and all(leaf.unit in given for leaf in batch.nodes)):
@@ -127,10 +136,14 @@ class Survival:
             if isinstance(node := self.form.nodes[index], Leaf):
                 yield node.unit, self.rows[index]
 
-    def ball_values(self, tables: Tables, at: int) -> dict[int, balls.Chances]:
-        """Every node again in ball arithmetic, taking the units' floating-point values as exact."""
-        given = {unit: balls.from_logs(tables.works[row, at], tables.fails[row, at]) for unit, row in self.leaves()}
-        return balls.values(self.form, self.order, given)
+    def ball_values(self, tables: Tables, at: int, kept: Iterable[int] = ()) -> dict[int, balls.Chances]:
+        """Every node again in ball arithmetic. The floats of the units, and of the `kept` nodes, are taken as exact."""
+
+        def as_found(row: int) -> balls.Chances:
+            return balls.from_logs(tables.works[row, at], tables.fails[row, at])
+
+        given = {unit: as_found(row) for unit, row in self.leaves()}
+        return balls.values(self.form, self.order, given, {index: as_found(self.rows[index]) for index in kept})
 
     def _careful_hazard(self, tables: Tables, at: int) -> float:
         assert tables.hazard is not None

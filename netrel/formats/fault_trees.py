@@ -10,6 +10,7 @@ from netrel.formats.text import Source
 from netrel.formats.xml_tree import Tag
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
+_ROOTS = ("opsa-mef", "open-psa")  # the second is XFTA's
 _CONTAINERS = ("define-fault-tree", "define-component")
 
 
@@ -58,7 +59,7 @@ class Model:
         self._files = list(sources)
         self._included = {Path(source.name).resolve() for source, _ in sources}
         for source, folder in self._files:  # which grows with each file included
-            if (root := xml_tree.parse(source)).name != "opsa-mef":
+            if (root := xml_tree.parse(source)).name not in _ROOTS:
                 cure = "For a graph, write a spec with `graph: {file: ...}`."
                 raise source.error(
                     root.line, None, f"an Open-PSA file starts with <opsa-mef>, not <{root.name}>. {cure}"

@@ -213,6 +213,8 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
 
     >>> [typed for _, typed in spelt_out("1..3,5,10..30:10 years", "n", Clock())]
     ['1', '2', '3', '5', '10 years', '20 years', '30 years']
+    >>> [typed for _, typed in spelt_out("1/year..3/year:1/year", "rate", Clock())]
+    ['1/year', '2/year', '3/year']
     """
     for part in text.split(","):
         if ".." not in part:
@@ -220,7 +222,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
             continue
         span, colon, stride = part.partition(":")
         texts = [*span.split("..", 1), *[stride] * bool(colon)]
-        units = [re.sub(r"^[-+\d._/\s]*([eE][-+]?\d+)?", "", piece).strip().lstrip("%") for piece in texts]
+        units = [re.sub(r"^([-+\d._\s]|/(?=\s*\d))*([eE][-+]?\d+)?", "", piece).strip().lstrip("%") for piece in texts]
         unit = next(filter(None, reversed(units)), "")
         one = quantity(f"1 {unit}", what, clock)
         low, high, step = (
@@ -234,7 +236,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
         if (steps := (high.value - low.value) // step.value) > MAX_LISTED:
             raise LimitError(f"{what}={part} is past the limit of {MAX_LISTED:,} values. Use a larger step.")
         for value in (low.value + i * step.value for i in range(steps + 1)):
-            yield Quantity(value, step.power), f"{show(value / one.value)} {unit}".strip()
+            yield Quantity(value, step.power), f"{show(value / one.value)} {unit}".replace(" /", "/").strip()
 
 
 def as_time(value: Fraction | float, typed: str) -> Time:

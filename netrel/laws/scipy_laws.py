@@ -150,7 +150,7 @@ class ScipyLaw(lifetimes.Law):
             return (self._log_density(z) - self._logs(z)[0] - math.log(self.scale))[None]
 
     @lazy_property
-    def moments_in_reach(self) -> int:  # type: ignore[override]
+    def moments_in_reach(self) -> int:
         """With no density, the tail ends where scipy's value rounds to nothing, and the rest may count."""
         if self.source.has_density or math.isfinite(self._range.high):
             return lifetimes.Law.moments_in_reach

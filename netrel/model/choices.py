@@ -80,9 +80,22 @@ def of_copies(build: Callable[[Block], Block], member: Block) -> Block:
     try:
         return build(member)
     except BadValue:
-        if not isinstance(inner := unnamed(member), Choice):
+        if not is_open(member):
             raise
-        return replace(inner, members=tuple(of_copies(build, option) for option in inner.members))
+    inner = unnamed(member)
+    options = inner if isinstance(inner, Choice) else _as_one_choice(member)
+    return replace(options, members=tuple(of_copies(build, option) for option in options.members))
+
+
+def _as_one_choice(block: Block) -> Choice:
+    """A block with choices inside it, as a choice among all its designs."""
+    designs = list(itertools.islice(all_designs(block), MAX_COUNTS + 1))
+    if len(designs) > MAX_COUNTS:
+        raise BadValue(
+            f"these copies must all be alike, and each has over {MAX_COUNTS:,} designs. Leave fewer choices in them."
+        )
+    words = (", ".join(f"{place}: {what}" for place, what in choices_made(design)) for design in designs)
+    return Choice(tuple(map(settled, designs)), tuple(words), label(block))
 
 
 def among_counts(sizes: Counts, k: int | None, build: Callable[[int], Block]) -> Choice:
@@ -131,7 +144,8 @@ def first_open(block: Block) -> tuple[Block, Path]:
 
 def is_branch(block: Block) -> bool:
     """A choice; or copies of one, which are decided together because their sequence cannot matter."""
-    if isinstance(block, Repeat) and isinstance(block.count, int):
+    in_any_order = isinstance(block, Repeat) or (isinstance(block, Pool) and not block.rule.standby)
+    if in_any_order and isinstance(count_of(block), int):
         block = unnamed(block.members[0])
     return isinstance(block, Choice)
 

@@ -1,11 +1,13 @@
 """How many units of each kind a design uses."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from netrel.errors import NetrelError
 from netrel.laws.sizes import mean_size
-from netrel.model.blocks import Block, Span, Subsystem, Unit, bottom_up, count_of, label
+from netrel.model.blocks import PERFECT, Block, Span, Subsystem, Unit, bottom_up, count_of, is_shared, label
+from netrel.running import Recursion, unwind
 
 Amount = int | Fraction | float
 
@@ -46,3 +48,32 @@ def _outline(root: Block) -> list[object]:
 
 def same_amount(a: Amount, b: Amount) -> bool:
     return math.isclose(a, b, rel_tol=1e-13) if isinstance(a, float) or isinstance(b, float) else a == b
+
+
+class Bills:
+    """The units of many designs that have parts in common, summed by some weights. Each part is added up once."""
+
+    def __init__(self, weights: Callable[[Unit], list[Amount]]) -> None:
+        self.weights = weights
+        self.known: dict[int, tuple[Block, list[Amount] | None]] = {}  # None for a block with a shared part
+
+    def total(self, root: Block) -> list[Amount]:
+        if (found := unwind(self._unshared(root))) is not None:
+            return found
+        rows = (
+            [amount * each if each else 0 for each in self.weights(unit)] for unit, amount in inventory(root).items()
+        )
+        return [sum(column) for column in zip(self.weights(PERFECT), *rows)]
+
+    def _unshared(self, block: Block) -> Recursion[list[Amount] | None]:
+        if id(block) not in self.known:
+            found = self.weights(block) if isinstance(block, Unit) else None
+            parts = []
+            for member in block.members:
+                parts.append(self.known[id(member)][1] if id(member) in self.known else (yield self._unshared(member)))
+            if parts and None not in parts:
+                count = count_of(block)
+                copies = block.length if isinstance(block, Span) else 1 if count is None else mean_size(count)
+                found = [total * copies if (total := sum(column)) else 0 for column in zip(*parts)]
+            self.known[id(block)] = block, None if is_shared(block) else found
+        return self.known[id(block)][1]

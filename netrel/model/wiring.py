@@ -9,6 +9,8 @@ import networkx as nx
 from netrel.errors import BadValue, suggest
 from netrel.model.blocks import PERFECT, Block, Group, Mesh
 
+_HUB = "any source"
+
 
 class Link(NamedTuple):
     u: Hashable
@@ -72,7 +74,7 @@ def any_source(
         raise BadValue(f"the graph has no node {missing[0]!r}. {suggest(str(missing[0]), map(str, nodes))}", "source")
     if not sources:
         raise BadValue("the list of sources is empty. Name at least one node.", "source")
-    hub = "any source"
+    hub = _HUB
     while hub in nodes:
         hub += "'"
     nodes[hub] = {}
@@ -82,6 +84,14 @@ def any_source(
         )
     links += [Link(hub, source, PERFECT, False) for source in dict.fromkeys(sources)]
     return [hub, *targets]
+
+
+def sources_of(block: Mesh) -> list[Hashable]:
+    """The nodes that `any_source` joined to the first terminal; none if it did not add that."""
+    graph, hub = block.graph, block.terminals[0]
+    links = list(graph.edges(hub, data=True))
+    is_hub = str(hub).rstrip("'") == _HUB and len(links) == graph.degree(hub) and "block" not in graph.nodes[hub]
+    return [v for _, v, _ in links] if is_hub and all(data["block"] is PERFECT for *_, data in links) else []
 
 
 def is_one_way(graph: nx.MultiGraph, link: Mapping[str, Any]) -> bool:

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from netrel import budget
 from netrel.designs import availability, curves
 from netrel.designs.design import Design
 from netrel.designs.quantiles import life_span, round_times
 from netrel.errors import BadValue, NetrelError, suggest
 from netrel.laws.repair import Renewed, Tested
+from netrel.limits import tolerance
 from netrel.numerics.logs import Array
 from netrel.output.digits import number
 from netrel.output.labels import time_words
@@ -25,6 +27,8 @@ KINDS = {
     "unavailability": "Unavailability",
 }
 Designs = Mapping[str, Design]
+_VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
+_SHARE_OF_A_CURVE = 0.2  # of the budget that is left
 
 
 class Overlay(NamedTuple):
@@ -63,15 +67,44 @@ def _times(designs: Designs, overlay: Overlay | None, kind: str, at: Sequence[fl
     return np.linspace(0, high, 200), False
 
 
+def _range_of(design: Design, t: Array, tail: int) -> Array:
+    """The least and the most that the reliability (0) or the failure probability (1) can be. Solved, they are equal."""
+    if design.enclosure and design.is_enclosed:
+        with budget.question(), budget.share(_SHARE_OF_A_CURVE):
+            found = design.enclosure.bounds(t, tolerance=_VISIBLE)
+        return np.exp(found[2 * tail : 2 * tail + 2])
+    return np.exp([curves.logs(design, t, False)[tail]] * 2)
+
+
+def _hazard_of(design: Design, t: Array) -> Array:
+    """NaN where a wide graph leaves it unknown."""
+    if not (design.enclosure and design.is_enclosed):
+        return curves.all_curves(design, t).hazard
+    hazard = np.full(len(t), np.nan)
+    with tolerance(_VISIBLE), budget.question(), budget.share(_SHARE_OF_A_CURVE):
+        close = design.enclosure.bounds(t).are_within(_VISIBLE)
+        hazard[close] = curves.all_curves(design, t[close]).hazard
+    return hazard
+
+
+def _draw_range(ax: Axes, t: Array, low: Array, high: Array, i: int) -> Array:
+    """Shade where a curve is known only to lie in a band, and return the curve where it is known."""
+    is_known = high <= low * (1 + 2 * _VISIBLE)
+    if not is_known.all():
+        ax.fill_between(t, low, high, color=pen(i)["color"], alpha=0.18, linewidth=0)
+    return np.where(is_known, (low + high) / 2, np.nan)
+
+
 def _bars(ax: Axes, designs: Designs) -> None:
     """Designs with no lifetimes have one number each."""
-    risks = [float(np.exp(design.survival.logs(np.zeros(1))[1][0])) for design in designs.values()]
+    lows, risks = np.array([_range_of(design, np.zeros(1), 1)[:, 0] for design in designs.values()]).T.tolist()
     shown = [risk for risk in risks if risk > 0] or [1.0]
     log_axis(ax, "x")
     ax.set_xlim(left := min(shown) / 10, max(shown) * 8)
     ax.barh(range(len(risks)), risks, 0.5, color=[pen(i)["color"] for i in range(len(risks))])
-    for i, risk in enumerate(risks):
-        ax.annotate(number(risk, 4), (max(risk, left), i), (4, 0), textcoords="offset points", va="center")
+    for i, (low, risk) in enumerate(zip(lows, risks)):
+        words = number(risk, 4) if risk <= low * (1 + 2 * _VISIBLE) else f"{number(low, 3)} to {number(risk, 3)}"
+        ax.annotate(words, (max(risk, left), i), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(range(len(risks)), [short(name, 30) for name in designs])
     ax.set_ylim(len(risks) - 0.4, -0.6)
     what = "Unavailability" if any(design.repaired for design in designs.values()) else "Failure probability"
@@ -84,10 +117,13 @@ def _downtime(ax: Axes, designs: Designs, at: Sequence[float]) -> None:
     every = max((float(law.every) for law in laws if isinstance(law, Tested)), default=0)
     end = min(max([3 * every, *at]), 12 * every) or 8 * max((float(law.mttr) for law in laws), default=0)
     t = np.linspace(0, end or max(at, default=0) or round_times(list(designs.values()))[-1], 721)
-    heights = [np.exp(availability.logs(design, t)[1]) for design in designs.values()]
-    legend: Legend = [
-        (ax.plot(t, y, linewidth=1.6, **pen(i))[0], name) for i, (name, y) in enumerate(zip(designs, heights))
-    ]
+    legend: Legend = []
+    heights = []
+    for i, (name, design) in enumerate(designs.items()):
+        availability.check(design)
+        low, high = _range_of(design.uptime, t, 1)
+        heights.append(high)
+        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), linewidth=1.6, **pen(i))[0], name))
     if _far_apart([y.max() for y in heights]):
         log_axis(ax, "y")
         ax.set_ylim(min(y.max() for y in heights if y.any()) / 100, 3 * np.max(heights))
@@ -118,12 +154,13 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
     legend: Legend = []
     heights = []
     for i, (name, design) in enumerate(designs.items()):
-        y = (
-            curves.all_curves(design, t).hazard
-            if kind == "hazard"
-            else np.exp(curves.logs(design, t, False)[kind == "failure"])
-        )
-        heights.append(y := np.where(np.isfinite(y) & ((y > 0) | (kind != "failure")), y, np.nan))
+        if kind == "hazard":
+            y = extent = _hazard_of(design, t)
+        else:
+            low, high = _range_of(design, t, kind == "failure")
+            y, extent = _draw_range(ax, t, low, high, i), high if kind == "failure" else low
+        y, extent = (np.where(np.isfinite(x) & ((x > 0) | (kind != "failure")), x, np.nan) for x in (y, extent))
+        heights.append(extent)
         legend.append((ax.plot(t, y, linewidth=1.8, label=literal(name), **pen(i))[0], name))
     if log_x:
         log_axis(ax, "x")
@@ -159,7 +196,7 @@ def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float]
         kinds = []
     elif len(axes) == 1:
         t = _times(designs, overlay, "survival", at)[0][-1:]
-        risk = max(np.exp(curves.logs(design, t, False)[1][0]) for design in designs.values())
+        risk = max(_range_of(design, t, 1)[1, 0] for design in designs.values())
         kinds = ["survival", "failure", "hazard"][int(risk < 1e-3) :]
     if any(design.renewed for design in designs.values()) and not any(map(availability.obstacle, designs.values())):
         kinds = [*kinds[:2], "unavailability"]

@@ -18,6 +18,7 @@ from netrel.reduce.form import Form, Leaf, Node
 
 Q = Unit("q", ANY)
 IDENTICAL = "identical reduced forms"
+CONTAINS = "one design's structure contains the other's"
 
 
 @dataclass
@@ -64,7 +65,7 @@ class Prover:
                 # A difference at one point is an event that can happen, so it is a difference at every point.
                 for q in (Fraction(1, 3), Fraction(1, 10**6), 1 - Fraction(1, 10**6)):
                     if sign := core.at_chances(dict.fromkeys(core.variables, q), most=128):
-                        return Dominance(sign, "one design's structure contains the other's")
+                        return Dominance(sign, CONTAINS)
                 break
         return None
 

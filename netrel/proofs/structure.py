@@ -10,9 +10,10 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
+from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count
 from netrel.reduce.decisions import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Origin, Pool, Power
+from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Node, Origin, Pool, Power
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -159,6 +160,8 @@ class _Pairing:
     def pools(self, a: int, b: int) -> Recursion[bool]:
         """A pool is better with more spares, a better switch, less ageing and load, and more crews."""
         x, y = self.form.nodes[a], self.form.nodes[b]
+        if _is_renewed_by_repair(self.form, x) or _is_renewed_by_repair(self.form, y):
+            return False
         if isinstance(x, Pool) and not x.rule.load and not x.rule.crews:
             floors = [_as_vote(self.form, x)] * (x.rule.switch == 1) + [x.inputs[0]] * (x.rule.k == 1 and _has_one(x))
             for floor in floors:
@@ -169,6 +172,8 @@ class _Pairing:
         if not isinstance(x, Pool) or not isinstance(y, Pool) or x.inputs[: len(y.inputs)] != y.inputs:
             return False
         ours, theirs = x.rule, y.rule
+        if ours.load and len(x.inputs) > len(y.inputs):  # the last of more members are strained the more
+            return False
         if ours.count != theirs.count:
             fixed = isinstance(ours.count, int) and isinstance(theirs.count, int)
             if not (fixed and ours.standby and not ours.crews and not ours.dormant and ours.count > theirs.count):  # type: ignore[operator]
@@ -188,6 +193,12 @@ class _Pairing:
             return False
         banks = [(self.form.gate(False, [(part, y.copies[0])]), n) for part, n in zip(chain.inputs, chain.copies)]
         return (yield self.covers(a, self.form.gate(True, banks)))
+
+
+def _is_renewed_by_repair(form: Form, node: Node) -> bool:
+    """Whether this is a pool of repaired units that age. One that fails sooner is new again sooner, and may win."""
+    members = (form.nodes[index] for index in form.below(*node.inputs)) if isinstance(node, Pool) else ()
+    return any(isinstance(x, Leaf) and isinstance(x.unit.law, Renewed) and x.unit.law.obstacle for x in members)
 
 
 def _has_one(pool: Pool) -> bool:

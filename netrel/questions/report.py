@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import Network, Networks, designs_of
 from netrel.designs.design import Design, Provenance
 from netrel.errors import LimitError
 from netrel.laws.numbers import Number, show
+from netrel.limits import within_budget
 from netrel.model.blocks import Block, Group, Mesh, Pool, Repeat, Span, bottom_up
 from netrel.output import files
 from netrel.output.digits import listing, number
 from netrel.output.labels import in_units, time_words
 from netrel.output.pages import Page, Table, as_html, escaped
-from netrel.questions.compare.findings import BUDGET
 from netrel.questions.compare.ranking import Ranking, compare_all
 from netrel.questions.importance.importances import importance
 from netrel.questions.summary import headline, marked_times, side_by_side, size_notes, summaries_of
@@ -130,13 +131,14 @@ def _origin(spec: Provenance) -> str:
     return as_html([spec.file + (f", with {values}:" if values else ":")]) + f"<pre>{text}</pre>"
 
 
-def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) -> str:
+def _document(designs: dict[str, Design], at: ArrayLike | None) -> str:
     from netrel.pictures import block_diagrams, life_curves, panels
     from netrel.pictures.canvas import inline_svg
 
     networks = {name: Network(design) for name, design in designs.items()}
-    compared = compare_all(networks, at, budget=budget) if len(designs) > 1 else None
-    summaries = compared.designs if compared else summaries_of(designs, at)
+    with budget.share(0.5):
+        compared = compare_all(networks, at) if len(designs) > 1 else None
+        summaries = compared.designs if compared else summaries_of(designs, at)
     figures = compared._table() if compared else side_by_side(designs, summaries)
     times = marked_times(designs, summaries, at is not None)
     specs = dict.fromkeys(design.spec for design in designs.values() if design.spec)
@@ -155,15 +157,16 @@ def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) 
     sections["Designs"] = _figures(
         [(f"Diagram of {n}", inline_svg(block_diagrams.figure({n: d}))) for n, d in designs.items()]
     )
-    if (
-        usable
-        and not any(d.uptime.is_enclosed and d.axis != "fixed" for d in usable.values())
-        and len({design.axis for design in usable.values()} - {"fixed"}) < 2
-    ):
-        plots = compared._panels() if compared and usable == designs else life_curves.panels(usable, at=times)
-        sections["Plots"] = _figures([("Plot", inline_svg(panels.figure([panel]))) for panel in plots], "plots")
+    if usable and len({design.axis for design in usable.values()} - {"fixed"}) < 2:
+        with budget.share(0.5):
+            plots = compared._panels() if compared and usable == designs else life_curves.panels(usable, at=times)
+            svgs = [("Plot", inline_svg(panels.figure([panel]))) for panel in plots]
+        sections["Plots"] = _figures(svgs, "plots") if svgs else ""
     sections["Figures"] = as_html([figures])
-    sections["Weakest units"] = "".join(as_html(_weakest(name, design, times)) for name, design in usable.items())
+    sections["Weakest units"] = ""
+    for i, (name, design) in enumerate(usable.items()):
+        with budget.turn(i, len(usable)):
+            sections["Weakest units"] += as_html(_weakest(name, design, times))
     sections["Inputs"] = as_html(_inputs(designs))
     sections["Assumptions"] = as_html(_assumptions(list(designs.values())))
     sections["Spec"] = "".join(map(_origin, specs))
@@ -178,7 +181,7 @@ def _document(designs: dict[str, Design], at: ArrayLike | None, budget: Number) 
 
 
 def report(
-    networks: Networks, file: files.File | None = None, *, at: ArrayLike | None = None, budget: Number = BUDGET
+    networks: Networks, file: files.File | None = None, *, at: ArrayLike | None = None, budget: Number | None = None
 ) -> str:
     """Make one self-contained HTML page to hand to a reviewer.
 
@@ -190,8 +193,8 @@ def report(
         An HTML file to write.
     at : number, text or list of them, optional
         The times, or values of q where a law is unknown. By default, round ones that span the life.
-    budget : number, default 20
-        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+    budget : number, optional
+        Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
 
     Returns
     -------
@@ -206,7 +209,8 @@ def report(
     True
     """
     target = None if file is None else files.checked(file, ("html", "htm"))
-    text = _document(designs_of(networks), at, budget)
+    with within_budget(budget):
+        text = _document(designs_of(networks), at)
     if target:
         files.write(target[0], text.encode())
     return text

@@ -1,7 +1,7 @@
 """The figures that `netrel eval` gives for a design."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import Networks, designs_of
 from netrel.designs import availability, moments
 from netrel.designs.availability import LongRun
-from netrel.designs.bounds import failure_bounds, is_close, life_bounds
+from netrel.designs.bounds import Figure, failure_bounds, is_close, life_bounds, life_range
 from netrel.designs.curves import all_curves
 from netrel.designs.design import Design
+from netrel.designs.enclosure import Enclosure
 from netrel.designs.formula import polynomial_of, signature_if_small
 from netrel.designs.quantiles import quantiles, round_times
 from netrel.errors import BadValue, LimitError
 from netrel.model.blocks import count_of
+from netrel.numerics.logs import Array
 from netrel.output import uptime
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time, plain
@@ -73,48 +76,63 @@ class Summary:
 
 
 def figures_of(design: Design, times: Sequence[float]) -> Summary:
-    """Every figure that can be had. Where a design is repaired, one that cannot is None, with a note."""
-    if design.uptime.enclosure is None:
-        return _figures(design, times)
-    t = np.zeros(1) if design.axis == "fixed" else design.times(times)
-    ranges = zip(*(bound.tolist() for bound in failure_bounds(design, t))) if not availability.obstacle(design) else ()
-    summary = (
-        _enclosed_figures(design, times) if design.is_enclosed and design.axis != "fixed" else _figures(design, times)
-    )
+    """Every figure that can be had. Where a design is repaired or enclosed, one that cannot is None, with a note."""
+    with budget.question():
+        if design.uptime.enclosure is None:
+            return _figures(design, times)
+        ranges: list[tuple[float, float]] = []
+        if not availability.obstacle(design):
+            with budget.share(0.6):
+                low, high = failure_bounds(design, _evaluated_at(design, times))
+            ranges = list(zip(low.tolist(), high.tolist()))
+        summary = _figures(design, times)
     if not design.uptime.is_enclosed:
         return summary
-    rows = (
-        tuple(replace(row, bounds=pair, _absent=row._absent[:-1]) for row, pair in zip(summary.at, ranges))
-        or summary.at
-    )
+    rows = [replace(row, bounds=pair, _absent=row._absent[:-1]) for row, pair in zip(summary.at, ranges)]
     within = f"{relative_tolerance.get():g}, relative"
     note = f"Its graph is too wide to solve exactly. It is enclosed: each figure given is within {within}."
-    return replace(summary, at=rows, notes=(note, *summary.notes), _absent=summary._absent[:-1])
+    return replace(summary, at=tuple(rows or summary.at), notes=(note, *summary.notes), _absent=summary._absent[:-1])
 
 
-def _enclosed_figures(design: Design, times: Sequence[float]) -> Summary:
-    assert design.enclosure is not None
-    found, rows, notes = design.enclosure.bounds(design.times(times)), [], []
-    with np.errstate(all="ignore"):
-        values = np.where(np.array(found.gaps) <= relative_tolerance.get(), np.exp(found.middle), np.nan).T.tolist()
-    for t, (works, fails) in zip(times, values):
-        density = hazard = math.nan
-        if not math.isnan(works + fails):
-            density, hazard = (float(x[0]) for x in all_curves(design, np.array([t]))[2:])
-        rows.append(Row(t, *(None if math.isnan(x) else x for x in (works, fails, density, hazard))))  # type: ignore[arg-type]
-    life: dict[str, Any] = {}
-    figures = {
+def _evaluated_at(design: Design, times: Sequence[float]) -> Array:
+    return np.zeros(1) if design.axis == "fixed" else design.times(times)
+
+
+def _known(values: Iterable[float]) -> list[Any]:
+    return [None if math.isnan(value) else float(value) for value in values]
+
+
+def _close_tails(enclosure: Enclosure, t: Array) -> Array:
+    """The reliability and the failure probability, or NaN where the bounds that were reached are not close."""
+    with budget.share(0):
+        found = enclosure.bounds(t)
+    return np.where(np.array(found.gaps) <= relative_tolerance.get(), np.exp(found.middle), np.nan)
+
+
+def _enclosed_figures(design: Design, enclosure: Enclosure, times: Sequence[float]) -> Summary:
+    t = _evaluated_at(design, times)
+    columns = np.r_[_close_tails(enclosure, t), np.full((2, len(t)), np.nan)]
+    if design.axis == "fixed":
+        return Summary(design.unit_counts, at=(Row(None, *_known(columns[:2, 0])),))
+    close = ~np.isnan(columns[:2]).any(axis=0)
+    with budget.share(0.5):
+        columns[2:, close] = all_curves(design, t[close])[2:]
+    rows = tuple(Row(time, *_known(values)) for time, values in zip(times, columns.T))
+    figures: dict[str, Figure] = {
+        "b10": lambda case: quantiles(case, [0.1])[0],
+        "median": lambda case: quantiles(case, [0.5])[0],
         "mean": moments.mean,
-        "median": lambda d: quantiles(d, [0.5])[0],
-        "b10": lambda d: quantiles(d, [0.1])[0],
     }
-    for key, figure in figures.items() if design.axis == "time" else ():
-        low, high = life_bounds(design, figure)
-        life[key] = (low + high) / 2 if is_close(low, high) else None
-        notes += [f"Its {LIFE[key]} is between {number(low * 0.999, 4)} and {number(high * 1.001, 4)}."] * (
-            life[key] is None
-        )
-    return Summary(design.unit_counts, at=tuple(rows), notes=tuple(notes), **life)
+    life: dict[str, Any] = {}
+    notes: list[str] = []
+    for i, (key, figure) in enumerate(figures.items() if design.axis == "time" else ()):
+        with budget.turn(i, len(figures)):
+            low, high = life_bounds(design, figure)
+        if is_close(low, high):
+            life[key] = float(low + high) / 2
+        else:
+            notes.insert(0, f"Its {LIFE[key]} is {life_range(low, high)}.")
+    return Summary(design.unit_counts, at=rows, notes=tuple(notes), **life)
 
 
 def _figures(design: Design, times: Sequence[float]) -> Summary:
@@ -129,14 +147,21 @@ def _figures(design: Design, times: Sequence[float]) -> Summary:
             notes.append(f"{str(error)[0].upper()}{str(error)[1:]}")
             return None
 
+    def unavailabilities() -> list[float | None]:
+        availability.check(design)
+        if (enclosure := design.uptime.enclosure) and not enclosure.is_exact:
+            return _known(_close_tails(enclosure, t)[1])
+        return np.exp(availability.logs(design, t)[1]).tolist()
+
     if design.repaired:
         summary = _life_figures(design, times)
     else:
         t = design.times(times)
         summary = attempt(lambda: _life_figures(design, times, attempt))
         summary = summary or Summary(design.unit_counts, at=tuple(Row(time, None, None) for time in times))
-        down = attempt(lambda: np.exp(availability.logs(design, t)[1]).tolist())
-        means = down and attempt(lambda: availability.mean_unavailability(design, t).tolist())
+        down = attempt(unavailabilities)
+        with budget.share(0.5):
+            means = down and attempt(lambda: availability.mean_unavailability(design, t).tolist())
         columns = zip(summary.at, down or [None] * len(t), means or [None] * len(t))
         rows = tuple(
             replace(row, unavailability=u, mean_unavailability=m, _absent=("bounds",)) for row, u, m in columns
@@ -148,6 +173,8 @@ def _figures(design: Design, times: Sequence[float]) -> Summary:
 
 def _life_figures(design: Design, times: Sequence[float], attempt: Callable[..., Any] | None = None) -> Summary:
     """Where no unit has a lifetime there is one row, whose `t` is None."""
+    if design.enclosure and design.is_enclosed:
+        return _enclosed_figures(design, design.enclosure, times)
     if design.axis == "fixed":
         s, f = (math.exp(values[0]) for values in design.survival.logs(np.zeros(1)))
         return Summary(design.unit_counts, at=(Row(None, s, f),))
@@ -155,7 +182,9 @@ def _life_figures(design: Design, times: Sequence[float], attempt: Callable[...,
     rows = tuple(Row(t, s, f, pdf, None if math.isnan(h) else h) for t, s, f, pdf, h in zip(times, *columns))
     if design.axis == "q":
         return Summary(design.unit_counts, at=rows)
-    median, b10 = quantiles(design, [0.5, 0.1]).tolist()
+    middle_and_tenth = partial(quantiles, design, [0.5, 0.1])
+    found = attempt(middle_and_tenth) if attempt else middle_and_tenth()
+    median, b10 = (None, None) if found is None else found.tolist()
     mean, std = (
         attempt(partial(moment, design)) if attempt else moments.if_possible(moment, design)
         for moment in (moments.mean, moments.std)
@@ -179,12 +208,11 @@ def summaries_of(designs: Mapping[str, Design], at: Any, lenient: bool = False) 
         for axis, alike in axes.items()
         if at is None
     }
-    return {
-        name: figures_of(design, (usual[design.axis] if at is None else design.asked_times(at)) or [])
-        if name in usable
-        else Summary(design.unit_counts)
-        for name, design in designs.items()
-    }
+    summaries = {name: Summary(design.unit_counts) for name, design in designs.items()}
+    for i, (name, design) in enumerate(usable.items()):
+        with budget.turn(i, len(usable)):
+            summaries[name] = figures_of(design, (usual[design.axis] if at is None else design.asked_times(at)) or [])
+    return summaries
 
 
 def marked_times(designs: Mapping[str, Design], summaries: Mapping[str, Summary], asked: bool) -> list[float]:
@@ -202,14 +230,17 @@ def size_notes(design: Design) -> list[str]:
 def headline(name: str, design: Design, summary: Summary, at_chosen_times: bool) -> list[str]:
     """One design's answer, in a sentence for each figure that matters."""
     lines = uptime.long_run_lines(summary.long_run, design) if summary.long_run else []
-    for row in (
-        summary.at[:3] if (at_chosen_times or design.axis == "fixed") and summary.at[0].reliability is not None else ()
-    ):
-        other = "an unavailability" if design.repaired else "a failure probability"
-        lines.append(
-            f"{name} has {other} of {number(row.unreliability, 4)}{at_words(row.t, design)}: "
-            f"its {works_word(design)} is {reliability(row.reliability, row.unreliability)}."
-        )
+    other = "an unavailability" if design.repaired or design.renewed else "a failure probability"
+    for row in summary.at[:3] if at_chosen_times or design.axis == "fixed" else ():
+        when = at_words(row.t, design)
+        if row.reliability is not None:
+            lines.append(
+                f"{name} has {'a failure probability' if design.renewed else other} of "
+                f"{number(row.unreliability, 4)}{when}: "
+                f"its {works_word(design)} is {reliability(row.reliability, row.unreliability)}."
+            )
+        elif row.bounds:
+            lines.append(f"{name} has {other} {_between(row.bounds)}{when}.")
     if summary.mean is not None:
         lines.append(f"The {life_label('mean', [design])} of {name} is {duration(summary.mean, design, 4)}.")
     return [*lines, *summary.notes] or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
@@ -237,7 +268,14 @@ def _repair_page(head: list[str], design: Design, summary: Summary) -> Page:
         ]
         for r in summary.at
     ]
-    return [[*head, *summary.notes], Table(header, rows, 0)]
+    return [[*head, *summary.notes], _with_bounds(Table(header, rows, 0), summary, "unavailability")]
+
+
+def _with_bounds(table: Table, summary: Summary, figure: str) -> Table:
+    if not any(row.bounds for row in summary.at):
+        return table
+    rows = [[*cells, _between(row.bounds)] for cells, row in zip(table.rows, summary.at)]
+    return Table([*table.header, f"{figure} lies"], rows, 0)
 
 
 def _figures_page(name: str, design: Design, summary: Summary) -> Page:
@@ -248,8 +286,9 @@ def _figures_page(name: str, design: Design, summary: Summary) -> Page:
     if design.axis == "fixed":
         s, f = summary.at[0].reliability, summary.at[0].unreliability
         other = "unavailability" if design.repaired else "failure probability"
-        head.append(f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}.")
-        head += [*summary.notes, *(f"It lies {_between(row.bounds)}." for row in summary.at if row.bounds)]
+        if f is not None:
+            head.append(f"Its {works_word(design)} is {reliability(s, f, 10)}, and its {other} is {number(f)}.")
+        head += [*summary.notes, *(f"Its {other} lies {_between(row.bounds)}." for row in summary.at if row.bounds)]
         return [head + (uptime.long_run_lines(summary.long_run, design) if summary.long_run else [])]
     if design.axis == "q":
         head.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
@@ -257,18 +296,13 @@ def _figures_page(name: str, design: Design, summary: Summary) -> Page:
         cells = {key: f"{number(getattr(summary, key))} {design.time_unit}".strip() for key in LIFE}
         cells["mean"] = duration(summary.mean, design)
         figures = ", ".join(f"{LIFE[key]} {cell}" for key, cell in cells.items())
-        head.append(f"{figures[0].upper()}{figures[1:]}.")
+        head += [f"{figures[0].upper()}{figures[1:]}."] * any(getattr(summary, key) is not None for key in LIFE)
     rows = [
         [time_cell(r.t), reliability(r.reliability, r.unreliability), *map(number, (r.unreliability, r.pdf, r.hazard))]
         for r in summary.at
     ]
     header = [axis_label(design), "reliability", "failure probability", "density", "hazard"]
-    if any(row.bounds for row in summary.at):
-        header, rows = (
-            [*header, "failure probability lies"],
-            [[*cells, _between(row.bounds)] for cells, row in zip(rows, summary.at)],
-        )
-    return [[*head, *summary.notes], Table(header, rows, 0)]
+    return [[*head, *summary.notes], _with_bounds(Table(header, rows, 0), summary, "failure probability")]
 
 
 def _formula_page(design: Design) -> Page:
@@ -378,4 +412,5 @@ def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool 
     0.904837
     """
     designs = designs_of(networks)
-    return Evaluation(summaries_of(designs, at), designs, formula, at is not None)
+    with budget.if_chosen():
+        return Evaluation(summaries_of(designs, at), designs, formula, at is not None)

@@ -11,25 +11,26 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import design_of
 from netrel.api.specs import Spec
+from netrel.budget import Deadline
 from netrel.designs.design import Design
 from netrel.designs.quantiles import round_times
 from netrel.errors import BadValue, LimitError, NetrelError, NetrelWarning, SpecError, ignoring_warnings, warn
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number
 from netrel.laws.quantities import Clock, Quantity, quantity, spelt_out
-from netrel.limits import memory_limit, tolerance
+from netrel.limits import memory_limit, tolerance, within_budget
 from netrel.output.digits import listing, number, reliability
 from netrel.output.exports import Record, by_time
 from netrel.output.labels import LIFE, at_words, in_units, life_label, works_word
 from netrel.output.pages import Page, Table
 from netrel.output.uptime import is_tested
 from netrel.questions.compare.comparison import compare_designs
-from netrel.questions.compare.findings import BUDGET
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, summaries_of
-from netrel.running import enclosure_seconds, gigabytes, relative_tolerance
+from netrel.running import gigabytes, relative_tolerance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,8 +68,8 @@ class Sweep(Result):
         life = [key for key in LIFE if any(getattr(row, key) is not None for row in rows)]
         times = {point.t: designs[row.design] for row in rows for point in row.at}
         header = ["design", *rows[0].parameters, *(in_units(life_label(key, designs.values()), design) for key in life)]
-        steady = any(row.long_run for row in rows) and design.renewed
-        header += [_long_run_label(design)] * steady
+        steady = "unavailability" in self._measures()
+        header += [_long_run_label(designs)] * steady
         header += [f"R{at_words(t, owner)}" if t is not None else works_word(owner) for t, owner in times.items()]
         better = dict(zip(("first", "second"), designs))
         body = []
@@ -104,7 +105,7 @@ class Sweep(Result):
     def _measures(self) -> list[str]:
         means = any(row.mean is not None for row in self.rows)
         steady = any(row.long_run for row in self.rows) and any(design.renewed for design in self._designs.values())
-        lasts = any(point.reliability is not None for point in self.rows[0].at)
+        lasts = any(point.reliability is not None for row in self.rows for point in row.at)
         return ["unavailability"] * steady + ["mean"] * means + ["reliability"] * lasts or ["mean"]
 
     def _panels(self) -> list["Panel"]:
@@ -148,15 +149,16 @@ class Sweep(Result):
             (ax.plot(*zip(*sorted(points)), marker="o" if len(points) < 30 else "", markersize=3.5, **pen(i))[0], label)
             for i, (label, points) in enumerate(lines.items())
         ]
-        when = at_words(rows[0].at[0].t, design) if rows[0].at else ""
+        timed = next((row for row in rows if row.at and row.at[0].t is not None), None)
+        when = at_words(timed.at[0].t, designs[timed.design]) if timed else ""
         title, y_label = (
             ("Mean life", in_units("mean life", design)) if measure == "mean" else (f"Reliability{when}", "reliability")
         )
         if crowded:
             title, y_label = f"Failure probability{when}", "failure probability"
         if measure == "unavailability":
-            title = y_label = _long_run_label(design)
-        elif measure == "mean" and design.renewed:
+            title = y_label = _long_run_label(designs)
+        elif measure == "mean" and any(one.renewed for one in designs.values()):
             title, y_label = "Mean time to first failure", in_units("time", design)
         heights = [y for points in lines.values() for _, y in points if 0 < y < np.inf]
         if crowded or (heights and max(heights) > 300 * min(heights)):
@@ -166,8 +168,9 @@ class Sweep(Result):
             ax.xaxis.set_major_locator(ticker.MaxNLocator(6, integer=True))
 
 
-def _long_run_label(design: Design) -> str:
-    return "PFDavg" if is_tested(design) else "long-run unavailability"
+def _long_run_label(designs: Designs) -> str:
+    are_tested = all(is_tested(design) for design in designs.values() if design.renewed)
+    return "PFDavg" if are_tested else "long-run unavailability"
 
 
 def _too_many() -> LimitError:
@@ -189,19 +192,36 @@ def _values(given: Any, name: str, clock: Clock) -> list[_Value]:
     return found
 
 
-def _job(
-    setting: dict[str, _Value], designs: Designs, at: Any, budget: Number, limits: tuple[float, float, float]
-) -> list[SweepRow]:
+class _Limits(NamedTuple):
+    """What a worker does not inherit."""
+
+    gigabytes: float
+    tolerance: float
+    deadline: Deadline | None
+    jobs: int
+
+    @classmethod
+    def in_force(cls, jobs: int) -> "_Limits":
+        return cls(gigabytes.get(), relative_tolerance.get(), budget.running(), jobs)
+
+
+def _job(position: int, setting: dict[str, _Value], designs: Designs, at: Any, limits: _Limits) -> list[SweepRow]:
     exact = {name: value.quantity.value for name, value in setting.items()}
     parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in exact.items()}
     typed = tuple(
         value.typed if value.quantity.power else number(parameters[name], 12) for name, value in setting.items()
     )
-    with memory_limit(limits[0]), tolerance(*limits[1:]):
-        summaries = summaries_of(designs, at, lenient=len(designs) == 2)
+    with (
+        memory_limit(limits.gigabytes),
+        tolerance(limits.tolerance),
+        budget.under(limits.deadline),
+        budget.turn(position, limits.jobs),
+    ):
+        with budget.share(0.5 if len(designs) == 2 else 1):
+            summaries = summaries_of(designs, at, lenient=len(designs) == 2)
         verdict: dict[str, Any] = {}
         if len(designs) == 2:
-            part = compare_designs(dict(designs), budget)._deciding
+            part = compare_designs(dict(designs))._deciding
             verdict = {"verdict": part.verdict, "proved": part.proved, "crossings": part.crossings}
     return [
         SweepRow(**vars(s), parameters=parameters, _typed=typed, design=name, **verdict)
@@ -215,7 +235,7 @@ def sweep(
     designs: Iterable[str] | None = None,
     *,
     at: ArrayLike | None = None,
-    budget: Number = BUDGET,
+    budget: Number | None = None,
     executor: Executor | None = None,
 ) -> Sweep:
     """Evaluate designs of a spec for every combination of some parameters. Two designs are compared too.
@@ -230,8 +250,8 @@ def sweep(
         By default, all of them.
     at : number, text or list of them, optional
         The times, or values of q where a law is unknown. By default, round ones that span the life.
-    budget : number, default 20
-        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+    budget : number, optional
+        Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
     executor : concurrent.futures.Executor, optional
         Where to run the jobs. The answer does not depend on it.
 
@@ -278,6 +298,7 @@ def sweep(
         marks = round_times([design for design in first.values() if design.evaluable])
         times = marks[-5::2] or None
     settings = (dict(zip(values, combination)) for combination in itertools.product(*values.values()))
-    limits = gigabytes.get(), relative_tolerance.get(), enclosure_seconds.get()  # which workers do not inherit
-    jobs = ((setting, build(setting), times, budget, limits) for setting in settings)
-    return Sweep([row for rows in in_order(_job, jobs, executor, "Sweeping", total) for row in rows], chosen)
+    with within_budget(budget):
+        limits = _Limits.in_force(total)
+        jobs = ((i, setting, build(setting), times, limits) for i, setting in enumerate(settings))
+        return Sweep([row for rows in in_order(_job, jobs, executor, "Sweeping", total) for row in rows], chosen)

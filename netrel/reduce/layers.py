@@ -145,7 +145,7 @@ class Likeliest(Partial):
         # Most of the allowance is for the wide layers, which have the most to gain by it.
         self.shares = np.array(widths_of(steps), float) ** 3 + 1
         self.shares /= np.cumsum(self.shares[::-1])[::-1]
-        self.allowance = allowance
+        self.allowance, self.dropped = allowance, 0.0
 
     def follow(self, successors: Array, states: Array) -> Array:
         step = len(self.layers)
@@ -162,6 +162,7 @@ class Likeliest(Partial):
             followed[np.argpartition(mass, -self.keep)[: -self.keep]] = False
         else:
             self.allowance = max(0.0, self.allowance - mass.sum(where=~followed))
+        self.dropped += mass.sum(where=~followed)
         self.store(successors, followed)
         self.mass = mass[followed]
         return states[followed]

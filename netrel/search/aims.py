@@ -13,6 +13,7 @@ import numpy as np
 
 from netrel.designs import availability
 from netrel.designs.design import Design, Uptime
+from netrel.errors import LimitError
 from netrel.laws.repair import Renewed, Tested
 from netrel.model.blocks import Block, Span, Unit, bottom_up
 from netrel.model.choices import settled
@@ -54,6 +55,7 @@ class Aim:
     def logs(self, block: Block) -> tuple[float, float]:
         """The logarithms of the reliability and of the failure probability."""
         if self.periodic and (design := Design(settled(block))).renewed:
+            self.enclosed |= design.uptime.is_enclosed
             found = availability.long_run(design)
             up, down = found._availability, found.unavailability
             with np.errstate(divide="ignore"):
@@ -66,10 +68,24 @@ class Aim:
     def risk(self, block: Block) -> float:
         return 0.0 - self.logs(block)[0]
 
+    def least_risk(self, block: Block) -> float:
+        """A bound that is quick to find, also for a design that is too wide to solve. It is 0 if there is none."""
+        try:
+            if (enclosure := Uptime(settled(block)).enclosure) is None:
+                return self.risk(block) * (1 - 1e-7 * self.periodic)  # a time average has eight digits
+            if self.periodic:
+                return 0.0
+            return -float(
+                enclosure.rough(self.t, self.long_run).bounds(np.array([self.t]), self.long_run).works_high[0]
+            )
+        except LimitError:
+            return 0.0
+
 
 class Found(NamedTuple):
     price: float
     risk: float
+    costs: Array  # as the aim tracks them
     build: Any  # gives the block, when it is wanted
 
 
@@ -112,5 +128,5 @@ class Archive:
                 start = bisect_left(self.found, price * (1 - _NOISE), key=lambda entry: entry.price)
                 stop = bisect_right(self.found, -best, key=lambda entry: -entry.risk)
                 self.found[start : max(start, stop) if self.target is None else None] = [
-                    Found(price, float(risks[i]), builder(i))
+                    Found(price, float(risks[i]), costs[i].copy(), builder(i))
                 ]

@@ -101,6 +101,13 @@ class BoxSearch:
     def bound(self) -> float:
         return min((float(boxes.bound.min(initial=np.inf)) for boxes in self.stack), default=np.inf)
 
+    @property
+    def least_price(self) -> float:
+        """Of the designs that are not yet ruled out."""
+        return min(
+            (float(self._affordable(boxes)[1][:, 0].min(initial=np.inf)) for boxes in self.stack), default=np.inf
+        )
+
     def step(self) -> None:
         """One pass. The first ones are small, so that they dive to a good design."""
         check_time()

@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 
+from netrel import budget
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.sizes import mean_size
 from netrel.model import choices
@@ -176,6 +177,12 @@ class Folder:
             self.fronts[id(block)] = front
         return self.fronts[id(block)]
 
+    def _risk(self, block: Block) -> float:
+        """If this part's bounds need more than a share of the time, the search tries the designs one by one."""
+        check_time()
+        with budget.share(0.3):
+            return self.aim.risk(block)
+
     def _joined(self, parts: list[Front], series: bool) -> Joined | None:
         joined: Joined | None = Joined.of_nothing(len(self.aim.limits), series)
         for part in parts:
@@ -186,7 +193,7 @@ class Folder:
         """Where the members are independent too, and their fronts can be merged."""
         _, is_open, ties = self.known[id(block)]
         if not is_open:
-            return Front(self.aim.cost(block)[None], np.array([self.aim.risk(block)]), lambda _: block)
+            return Front(self.aim.cost(block)[None], np.array([self._risk(block)]), lambda _: block)
         plain = isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
         if not isinstance(block, Choice | Named) and not (
             plain and all(self._is_independent(x, ties) for x in block.members)
@@ -241,5 +248,5 @@ class Folder:
             return None
         costs = np.array([self.aim.cost(design) for design in designs])
         rows = self.sieve.allows(costs)
-        risks = np.array([self.aim.risk(designs[row]) for row in rows])
+        risks = np.array([self._risk(designs[row]) for row in rows])
         return self.sieve.front(costs[rows], risks, lambda i: designs[rows[i]])

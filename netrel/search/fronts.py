@@ -1,6 +1,7 @@
 """The designs of an independent part that are worth keeping: no other costs no more and is no riskier."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,7 @@ class Sieve(NamedTuple):
     def front(self, costs: Array, risks: Array, build: Callable[[int], Block]) -> Front:
         rows = self.allows(costs)
         rows = rows[undominated(costs[rows], risks[rows])]
-        return Front(costs[rows], risks[rows], lambda row: build(int(rows[row])))
+        return Front(costs[rows], risks[rows], cache(lambda row: build(int(rows[row]))))
 
 
 def log_failure(risks: Array) -> Array:
@@ -117,4 +118,9 @@ class Joined(NamedTuple):
 
     def front(self, parts: Sequence[Front], assemble: Callable[[list[Block]], Block]) -> Front:
         risks = self.keys if self.series else -log_failure(-self.keys) + 0.0
-        return Front(self.costs, risks, lambda row: assemble([x.build(int(i)) for x, i in zip(parts, self.picks[row])]))
+
+        @cache  # so the designs of a long front have their parts in common
+        def build(row: int) -> Block:
+            return assemble([part.build(int(i)) for part, i in zip(parts, self.picks[row])])
+
+        return Front(self.costs, risks, build)

@@ -4,58 +4,97 @@ import copy
 import math
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from netrel import budget
+from netrel.designs.enclosure import NotTight
 from netrel.errors import LimitError
 from netrel.model import choices
 from netrel.model.blocks import Block, Choice, bottom_up, rewritten
-from netrel.reduce.layers import TooWide
+from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, check_time, progress, status, time_budget
-from netrel.search.aims import Aim, Archive
+from netrel.search.aims import TIE, Aim, Archive
 from netrel.search.boxes import BoxSearch
 from netrel.search.folding import Folder, Undecided, least_costs
 from netrel.search.relaxing import Untier, at_best
 
+_MOST_UNSOLVED = 20  # designs; if no other has been solved by then, the search gives up
+
+
+class Unsolved(NamedTuple):
+    """A design whose risk could not be found: too wide to enclose closely, or without an exact law."""
+
+    block: Block
+    cost: Array
+    least_risk: float
+    reason: LimitError
+
 
 class Search:
-    """Offers the archive every design that could belong there. If cut short, `bound` says what is still possible."""
+    """Offers the archive every design that could belong there. If cut short, it says what is still possible."""
 
     def __init__(self, root: Block, aim: Aim, archive: Archive) -> None:
         self.root, self.aim, self.archive = root, aim, archive
-        self.levels: list[tuple[Iterator[Block], float]] = [
-            (iter([root]), 0.0)
-        ]  # designs to visit, and their least risk
+        # The designs to visit, and their least risk.
+        self.levels: list[tuple[Iterator[Block], float]] = [(iter([root]), 0.0)]
         self.boxes: BoxSearch | None = None
-        self.too_wide = False  # whether the design, with all its choices in it, is too wide to solve
+        self.risk_of_best_parts = 0.0  # with the best design in every slot, whatever that costs
+        self.too_wide = False  # whether the design, with all its choices in it, cannot be solved
         self.interrupted = False
         self.untier = Untier()
+        self._unsolved: list[Unsolved] = []
 
     @property
     def finished(self) -> bool:
         return not self.levels
 
     @property
+    def unsolved(self) -> list[Unsolved]:
+        """Those that could be better than what was found."""
+        return [entry for entry in self._unsolved if self._could_win(entry.cost, entry.least_risk)]
+
+    def _could_win(self, cost: Array, least_risk: float) -> bool:
+        is_allowed = (cost <= self.archive.ceiling(self.aim.limits)).all()
+        return bool(is_allowed and not least_risk >= self.archive.to_beat(cost[None])[0])
+
+    @property
     def bound(self) -> float:
         """No allowed design has less risk than this."""
+        if self.archive.target is not None:  # dearer designs were passed over, however reliable
+            return self.risk_of_best_parts * (1 - TIE) or self.aim.least_risk(at_best(self.root))
         left = (
             [self.boxes.bound]
             if self.boxes and len(self.levels) == 1
             else [risk for _, risk in self.levels[1:] or self.levels]
         )
+        left += [entry.least_risk for entry in self.unsolved]
         return min([*left, *(entry.risk for entry in self.archive.found)], default=math.inf)
 
-    def run(self, seconds: float) -> None:
-        self.started, self.seconds, token = time.monotonic(), seconds, status.set("")
+    @property
+    def least_price(self) -> float:
+        """No allowed design that reaches the target costs less than this, in the aim's scale."""
+        prices = [entry.price for entry in self.archive.found] + [entry.cost[0] for entry in self.unsolved]
+        if self.boxes and len(self.levels) == 1:
+            prices.append(self.boxes.least_price)
+        elif self.levels:
+            prices.append(least_costs(self.root, self.aim)[id(self.root)][0])
+        return float(min(prices))
+
+    def run(self) -> None:
+        """Until it is done, or the budget ends."""
+        self.started, self.seconds, token = time.monotonic(), budget.seconds_left(), status.set("")
         try:
             self._offer(self._cheapest())
-            with time_budget(seconds):
+            with time_budget(budget.seconds_left()):
                 self.folder = Folder(self.root, self.aim)
                 while self.levels:
                     if (block := next(self.levels[-1][0], None)) is None:
                         self.levels.pop()
                     else:
                         self._visit(block)
+                self._try_again()
         except OutOfTime:
             pass
         except KeyboardInterrupt:
@@ -76,20 +115,44 @@ class Search:
                 taken[id(part.words)] = int(np.argmin([least[id(option)] @ weights for option in part.members]))
         return rewritten(self.root, lambda x: choices.chosen(x, taken[id(x.words)]) if isinstance(x, Choice) else x)
 
-    def _offer(self, block: Block) -> None:
-        if ((cost := self.aim.cost(block)) <= self.archive.ceiling(self.aim.limits)).all():
-            self.archive.offer(cost[None], np.array([self.aim.risk(block)]), self.aim.limits, lambda _: lambda: block)
+    def _offer(self, block: Block, share: float = 0.3) -> Unsolved | None:
+        """Solve one design. Bounds on it get only a share of the time, since it may be far from the best."""
+        if not self._could_win(cost := self.aim.cost(block), 0.0):
+            return None
+        least_risk = self.aim.least_risk(block) if self.too_wide else 0.0
+        try:
+            if self._could_win(cost, least_risk):
+                with budget.share(share):
+                    risks = np.array([self.aim.risk(block)])
+                self.archive.offer(cost[None], risks, self.aim.limits, lambda _: lambda: block)
+        except LimitError as error:
+            return Unsolved(block, cost, least_risk or self._least_risk(block), error)
+        return None
+
+    def _offer_or_keep(self, block: Block) -> None:
+        if entry := self._offer(block):
+            self._unsolved.append(entry)
+            if len(self._unsolved) >= _MOST_UNSOLVED and not self.archive.found:
+                raise entry.reason
+
+    def _try_again(self) -> None:
+        """Give the time that is left to the designs whose bounds were cut short, the most promising first."""
+        for entry in sorted(self.unsolved, key=lambda entry: entry.least_risk):
+            check_time()
+            is_worth_it = isinstance(entry.reason, NotTight) and self._could_win(entry.cost, entry.least_risk)
+            if is_worth_it and not self._offer(entry.block, share=0.9):
+                self._unsolved = [other for other in self._unsolved if other is not entry]
 
     def _report(self) -> None:
         check_time()
         if self.archive.found:
             status.set(f"the best fails with probability {-math.expm1(-self.archive.found[-1].risk):.6g}")
-        progress("Searching", int(1000 * (time.monotonic() - self.started) / self.seconds), 1000)
+        progress("Searching", int(1000 * (time.monotonic() - self.started) / max(self.seconds, 1e-3)), 1000)
 
     def _visit(self, block: Block) -> None:
         self._report()
         if not choices.is_open(block):
-            return self._offer(block)
+            return self._offer_or_keep(block)
         cost = least_costs(block, self.aim)[id(block)] * (1 - 1e-13)
         if (cost > self.archive.ceiling(self.aim.limits)).any():
             return None
@@ -104,17 +167,14 @@ class Search:
             branch = choices.first_open(block)
         except Undecided as undecided:
             branch = undecided.branch, undecided.path
-        except TooWide:
+        except LimitError:
             self.too_wide, branch = True, choices.first_open(block)
         self.boxes = None
         self.levels.append((choices.alternatives(block, *branch), risk or self._least_risk(block)))
         return None
 
     def _least_risk(self, block: Block) -> float:
-        try:
-            return self.aim.risk(at_best(block)) * (1 - 1e-7 * self.aim.periodic)  # a time average has eight digits
-        except LimitError:
-            return 0.0
+        return self.aim.least_risk(at_best(block))
 
     def _is_promising(self, block: Block) -> bool:
         """Whether the design could beat the archive, were its open choices untied. The best such are then tried."""
@@ -135,6 +195,8 @@ class Search:
 
     def _fill(self, block: Block) -> None:
         self.boxes = BoxSearch(self.folder.skeleton(block), self.archive)
+        if block is self.root and self.boxes.stack:
+            self.risk_of_best_parts = float(self.boxes.skeleton.risks(self.boxes.stack[0].best)[0][0])
         while self.boxes.stack:
             self._report()
             self.boxes.step()

@@ -83,7 +83,7 @@ class Expressions:
         return value
 
     def _value(self, tag: Tag, within: Definition) -> Recursion[Value]:
-        if tag.name == "system-mission-time":
+        if tag.name in ("system-mission-time", "mission-time"):
             return Value(Fraction(1), True)
         if tag.name == "parameter":
             self.in_arithmetic.add(self.model.find(tag, within))
@@ -101,7 +101,7 @@ class Expressions:
         for child in contents(tag):
             inputs.append((yield self._value(child, within)))
         timed = [i for i, value in enumerate(inputs) if value.timed]
-        if timed and not ((tag.name == "mul" and len(timed) == 1) or (tag.name == "div" and timed == [0])):
+        if timed and not ((tag.name in ("mul", "neg") and len(timed) == 1) or (tag.name == "div" and timed == [0])):
             raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
         try:
             number = Fraction(_FUNCTIONS[tag.name](*(value.number for value in inputs)))
@@ -123,28 +123,66 @@ class Expressions:
         if tag.name == "parameter" and factor == 1 and not unwind(self._parameter(tag, within)).timed:
             self.in_laws[found := self.model.find(tag, within)] = None
             return found
-        return as_text(self.number(tag, within) * factor)
+        if (number := self.number(tag, within) * factor) and not 1e-300 <= abs(number) <= 1e300:
+            raise within.error(tag, f"a number in {within.name!r} comes to beyond 1e±300. Use another unit of time.")
+        return as_text(number)
+
+    def _behind_parameters(self, tag: Tag, within: Definition) -> tuple[Tag, Definition]:
+        seen = set()
+        while tag.name == "parameter" and (found := self.model.find(tag, within)) not in seen:
+            seen.add(within := found)
+            tag = found.only(found.tag, "expression")
+        return tag, within
+
+    def _constant_rate(self, rate: Tag, within: Definition, pace: Fraction) -> dict[str, Any]:
+        found = self._argument(rate, within, pace)
+        return {"unreliability": "0"} if found == "0.0" else {"rate": found}
+
+    def _written_out(self, tag: Tag, within: Definition) -> dict[str, Any] | None:
+        """The law of 1 − exp(−λ t), however the product is ordered and wherever its sign stands."""
+        if tag.name != "sub" or len(terms := contents(tag)) != 2:
+            return None
+        power, owner = self._behind_parameters(terms[1], within)
+        if power.name != "exp" or len(contents(power)) != 1 or self.number(terms[0], within) != 1:
+            return None
+        factors, pace, stack = [], Fraction(-1), contents(power)
+        while stack:
+            factor = stack.pop()
+            if factor.name == "mul" or (factor.name == "neg" and len(contents(factor)) == 1):
+                pace *= -1 if factor.name == "neg" else 1
+                stack += contents(factor)
+            else:
+                work_out = self._parameter if factor.name == "parameter" else self._value  # which would fix a parameter
+                factors.append((factor, unwind(work_out(factor, owner))))
+        untimed = [factor for factor, value in factors if not value.timed]
+        if len(factors) - len(untimed) != 1 or pace * math.prod(value.number for _, value in factors) < 0:
+            return None
+        rate = next((factor for factor in untimed if factor.name == "parameter"), untimed[0] if untimed else None)
+        pace *= math.prod(unwind(self._value(factor, owner)).number for factor, _ in factors if factor is not rate)
+        return {"rate": as_text(pace)} if rate is None else self._constant_rate(rate, owner, pace)
 
     def law(self, tag: Tag, within: Definition) -> dict[str, Any]:
         """A basic event's expression, as the law of a unit."""
-        inner, owner, seen = tag, within, set()
-        while inner.name == "parameter" and (found := self.model.find(inner, owner)) not in seen:
-            seen.add(owner := found)
-            inner = found.only(found.tag, "expression")
+        inner, owner = self._behind_parameters(tag, within)
         arguments = contents(inner)
         if (inner.name, len(arguments)) in (("exponential", 2), ("Weibull", 4)):
             pace, timed = unwind(self._value(arguments[-1], owner))
             if timed and pace > 0 and inner.name == "exponential":
-                rate = self._argument(arguments[0], owner, pace)
-                is_zero = (
-                    self.values[rate] == Value(Fraction(0)) if isinstance(rate, Definition) else not Fraction(rate)
-                )
-                return {"unreliability": "0"} if is_zero else {"rate": rate}
+                return self._constant_rate(arguments[0], owner, pace)
             if timed and pace > 0:
                 factors = {"scale": 1 / pace, "shape": Fraction(1), "location": 1 / pace}
                 law = {key: self._argument(x, owner, factor) for (key, factor), x in zip(factors.items(), arguments)}
                 return {"weibull": {key: value for key, value in law.items() if (key, value) != ("location", "0.0")}}
-        return {"unreliability": self._argument(tag, within)}
+        return self._written_out(inner, owner) or {"unreliability": self._argument(tag, within)}
+
+    def certainty(self, law: Any) -> tuple[bool | None, Definition | None]:
+        """Whether an event with this law surely happens or surely does not; and the parameter that makes it so."""
+        for key, certain in (("unreliability", (0, 1)), ("rate", (0,))):
+            if isinstance(law, dict) and (given := law.get(key)) is not None:
+                parameter = given if isinstance(given, Definition) else None
+                if (number := Fraction(self.text_of(parameter) if parameter else given)) in certain:
+                    return bool(number), parameter
+        return None, None
 
     def text_of(self, parameter: Definition) -> str:
         value = self.values[parameter]

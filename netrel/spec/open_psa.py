@@ -17,8 +17,9 @@ from netrel.formats.text import Source
 from netrel.formats.xml_tree import Tag
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec.expressions import Expressions, as_text
+from netrel.spec.flags import REFERENCES, Flags, State, least_of
 
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
+_CERTAIN = {True: "absent", False: "perfect"}  # the block of an event that surely happens, or surely does not
 _CAUSE_MODELS = {"beta-factor": ("beta", 2), "MGL": ("mgl", 2), "alpha-factor": ("alpha", 1)}  # and their first levels
 _PLAIN = re.compile(r"\w[\w./+-]*")
 
@@ -49,34 +50,29 @@ class _Writer:
         self.model, self.numbers = model, Expressions(model)
         self.mentions: Counter[Definition] = Counter()
 
-    def formula(self, tag: Tag, gate: Definition) -> Recursion[Any]:
-        if tag.name in _REFERENCES:
+    def formula(self, tag: Tag, gate: Definition, flags: Flags) -> Recursion[Any]:
+        if tag.name in REFERENCES:
             self.mentions[found := self.model.find(tag, gate)] += 1
             return _name(found)
-        if tag.name == "constant":
-            return "absent" if self.numbers.truth(tag, gate) else "perfect"
-        if tag.name not in ("and", "or", "atleast"):
-            raise gate.unsupported(tag, "netrel solves coherent trees: use and, or and atleast.")
+        if tag.name == "constant" or id(tag) in flags.folds:
+            return _CERTAIN[self.numbers.truth(tag, gate) if tag.name == "constant" else flags.folds[id(tag)]]
         members = []
         for child in contents(tag):
-            members.append((yield self.formula(child, gate)))
-        if not members:
-            raise gate.error(tag, f"<{tag.name}> in {gate.name!r} is empty. List its events.")
+            members.append((yield self.formula(child, gate, flags)))
         if tag.name != "atleast":
             return {"series" if tag.name == "or" else "parallel": members}
-        least = gate.attribute(tag, "min")
-        if not re.fullmatch(r"[0-9]{1,9}", least) or not 0 < int(least) <= len(members):
-            raise gate.error(tag, f"min is {least!r}. Make it a whole number from 1 to {len(members)}.")
-        return {"k_of_n": {"k": str(len(members) - int(least) + 1), "of": members}}
+        return {"k_of_n": {"k": str(len(members) - least_of(tag, gate) + 1), "of": members}}
 
-    def body(self, event: Definition) -> Any:
-        if event.kind == "basic-event":
-            return self.numbers.law(event.only(event.tag, "expression"), event) if contents(event.tag) else "any"
-        if event.kind == "house-event" and not contents(event.tag):
-            return "perfect"
-        if (tag := event.only(event.tag, "formula")).name != "constant" and event.kind == "house-event":
-            raise event.unsupported(tag, 'A house event is <constant value="true"/>, or false.')
-        return unwind(self.formula(tag, event))
+    def basic_events(self, in_groups: dict[Definition, Any]) -> tuple[dict[Definition, Any], dict[Definition, State]]:
+        """The law of each, and what is certain of it. One that is certain whatever is set is no unit at all."""
+        laws, states = dict(in_groups), dict.fromkeys(in_groups, State())
+        for event in self.model.events.values():
+            if event.kind == "basic-event" and event not in in_groups:
+                law = self.numbers.law(event.only(event.tag, "expression"), event) if contents(event.tag) else "any"
+                truth, parameter = self.numbers.certainty(law)
+                laws[event] = law if truth is None or parameter else _CERTAIN[truth]
+                states[event] = State(truth, frozenset([parameter] if parameter else []))
+        return laws, states
 
     def group(self, group: Definition) -> tuple[dict[str, Any], dict[str, Any]]:
         """A common-cause group's entry, and the law of its members."""
@@ -113,16 +109,34 @@ class _Writer:
         for group in self.model.groups.values():
             groups[group], law = self.group(group)
             laws |= dict.fromkeys(group.members, law)
-        bodies = {event: laws.get(event) or self.body(event) for event in self.model.events.values()}
+        bodies, states = self.basic_events(laws)
+        flags = Flags(self.model, states, self.numbers.truth)
+        obstacles = {event: unwind(flags.of_event(event)).obstacle for event in self.model.events.values()}
+        self.numbers.in_arithmetic |= flags.fixed
+        for event, obstacle in obstacles.items():
+            if obstacle and event not in flags.mentioned:
+                raise obstacle
+            if event not in bodies and not obstacle:  # a gate with an obstacle is switched off wherever it stands
+                formulas = contents(event.tag)
+                bodies[event] = unwind(self.formula(formulas[0], event, flags)) if formulas else _CERTAIN[False]
         kept = [parameter for parameter in self.numbers.in_laws if parameter not in self.numbers.in_arithmetic]
         sections: dict[str, dict[Definition, Any]] = {name: {} for name in ("shared", "blocks", "designs")}
-        for event, body in bodies.items():
-            if event.kind == "basic-event" or (event.kind == "gate" and self.mentions[event] > 1):
+        for event in filter(bodies.__contains__, self.model.events.values()):
+            body = self.as_fixed(bodies[event])
+            is_unit = event.kind == "basic-event" and body not in _CERTAIN.values()
+            if is_unit or (event.kind == "gate" and self.mentions[event] > 1):
                 is_alias = event.kind == "gate" and isinstance(body, str)
                 sections["shared"][event] = {"series": [body]} if is_alias else body
             else:
-                sections["designs" if event.kind == "gate" and not self.mentions[event] else "blocks"][event] = body
+                is_top = event.kind == "gate" and event not in flags.mentioned
+                sections["designs" if is_top else "blocks"][event] = body
         return {"parameters": {p: self.numbers.text_of(p) for p in kept}, **sections, "common_causes": groups}
+
+    def as_fixed(self, body: Any) -> Any:
+        """A rate of 0 is written as a number if its parameter cannot be set, and no unit has that rate."""
+        rate = body.get("rate") if isinstance(body, dict) else None
+        is_nil = rate in self.numbers.in_arithmetic and self.numbers.certainty(body)[0] is False
+        return {"unreliability": "0"} if is_nil else body
 
     def flow(self, value: Any) -> Recursion[str]:
         """As one line of YAML."""

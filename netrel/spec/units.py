@@ -100,6 +100,8 @@ class UnitReader:
             return values.call(body, *grammar.LAWS[kind], grammar.KINDS)
         if (number := values.number(body, kind, {"rate": RATE, "mtbf": TIME}.get(kind, PLAIN))) is None:
             return None
+        if kind == "rate" and not number and body.value.strip() in values.parameters:
+            return lifetimes.reliability(1)  # a parameter may switch a cause of failure off
         if kind in ("afr", "fit"):
             hours = YEAR if kind == "afr" else Fraction(10**9)
             return values.checked(

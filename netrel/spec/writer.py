@@ -10,7 +10,7 @@ import yaml
 from netrel.errors import NetrelError
 from netrel.model.blocks import Block, Caused, Group, Mesh, Named, Pool, Repeat, Span, Subsystem, Unit, count_of
 from netrel.model.choices import is_open
-from netrel.model.wiring import is_one_way
+from netrel.model.wiring import is_one_way, sources_of
 from netrel.spec import grammar
 from netrel.spec.expressions import as_text
 from netrel.spec.reader import Contents, Document
@@ -79,8 +79,11 @@ class _Writer:
     def graph(self, mesh: Mesh) -> dict[str, Any]:
         graph, links = mesh.graph, []
         source, *others = map(str, mesh.terminals)
-        body: dict[str, Any] = {"source": source, "terminals": others}
+        sources = list(map(str, sources_of(mesh)))
+        body: dict[str, Any] = {"source": sources or source, "terminals": others}
         for u, v, data in graph.edges(data=True):
+            if sources and mesh.terminals[0] in (u, v):  # the reader joins the sources again
+                continue
             if graph.is_directed() and not is_one_way(graph, data):
                 raise NetrelError("a spec cannot list a graph with both one-way and two-way links. Leave out -o.")
             block = data["block"]

@@ -6,16 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrel import budget
 from netrel.api.network import Network, designs_of
 from netrel.designs.design import Design
 from netrel.errors import NetrelError
-from netrel.laws.numbers import Number, non_negative
+from netrel.laws.numbers import Number
 from netrel.laws.quantities import same_unit
+from netrel.limits import within_budget
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
-from netrel.questions.compare import enclosed, margins, wording
-from netrel.questions.compare.dependent import DependentComparer, LongRunFinding, long_run
-from netrel.questions.compare.findings import BUDGET, Comparer, Finding
+from netrel.questions.compare import enclosed, long_runs, margins, wording
+from netrel.questions.compare.dependent import DependentComparer
+from netrel.questions.compare.findings import Comparer, Finding
+from netrel.questions.compare.kinds import Kinds
+from netrel.questions.compare.long_runs import LongRunFinding
 from netrel.questions.compare.margins import Margin
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, side_by_side, summaries_of
@@ -65,7 +69,8 @@ class Comparison(Result):
         return [[*heading, *lines], wording.stretch_table(self._deciding, self.given_lifetimes is None, self._designs)]
 
     def _summaries(self) -> dict[str, Summary]:
-        return summaries_of(self._designs, self._times or None, lenient=True)
+        with budget.if_chosen():
+            return summaries_of(self._designs, self._times or None, lenient=True)
 
     def _page(self) -> Page:
         return [*self._conclusion(), side_by_side(self._designs, self._summaries())]
@@ -106,21 +111,17 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
 
-def _by_enclosures(designs: dict[str, Design], at: Any) -> Comparison:
-    first, second = designs.values()
+def _by_enclosures(designs: dict[str, Design], kinds: Kinds, at: Any) -> Comparison:
+    first, second = kinds.given
     times = chosen_times([first, second], at)
-    any_lifetime, given_lifetimes = enclosed.findings(first, second, times)
-    contained = {"first": 1, "second": -1, "equal": 0}.get(any_lifetime.verdict)
-    if (first.renewed or second.renewed) and contained is None:  # the bounds are on the unavailability
-        given_lifetimes = Finding("undecided", False, "none", reason="its graph is too wide for a Markov chain")
-    found = margins.by_bounds(first, second, times) if times else []
-    ours, theirs = ({unit.name: unit.law for unit in design.units} for design in (first, second))
-    clashes = [name for name, law in theirs.items() if ours.get(name, law) != law]
-    steady = long_run((first, second), contained, None)
-    return Comparison(first.units == second.units, clashes, any_lifetime, given_lifetimes, found, steady, designs)
+    with budget.question():
+        any_lifetime, given_lifetimes, by_structure = enclosed.findings(kinds, times)
+        found = margins.by_bounds(first, second, times) if times else []
+        steady = long_runs.of_enclosed(kinds.given, by_structure)
+    return Comparison(kinds.same_units, kinds.clashes, any_lifetime, given_lifetimes, found, steady, designs)
 
 
-def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) -> Comparison:
+def compare_designs(designs: dict[str, Design], at: Any = None) -> Comparison:
     first, second = designs.values()
     timed = first.time_unit and second.time_unit and first.timed and second.timed
     if timed and not same_unit(first.time_unit, second.time_unit):
@@ -128,26 +129,27 @@ def compare_designs(designs: dict[str, Design], budget: Number, at: Any = None) 
             f"{first.title} is timed in {first.time_unit!r} and {second.title} in {second.time_unit!r}. "
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
-    if first.uptime.enclosure or second.uptime.enclosure:
-        for design in (first, second):  # one that is not cheap may still be the cheaper to solve
-            if design.enclosure and design.axis == "fixed":
+    kinds = Kinds(first, second)
+    for design in (first, second):  # one that is not cheap may still be the cheaper to solve
+        if design.enclosure and design.axis == "fixed":
+            with budget.share(0.3):
                 design.enclosure.bounds(np.zeros(1))
-        if first.uptime.is_enclosed or second.uptime.is_enclosed:
-            return _by_enclosures(designs, at)
+    if first.uptime.is_enclosed or second.uptime.is_enclosed:
+        return _by_enclosures(designs, kinds, at)
     dependent = any(design.renewed or design.has_pools or design.causes for design in (first, second))
-    comparer = (DependentComparer if dependent else Comparer)(first, second, float(non_negative(budget, "the budget")))
+    comparer = DependentComparer(kinds) if dependent else Comparer(kinds, kinds.given, kinds.of_given)
     progress("Proving", 0, 2)
     any_lifetime = comparer.any_lifetime()
     progress("Proving", 1, 2)
     given_lifetimes = comparer.given_lifetimes()
     found = margins.margins(first, second, times) if (times := chosen_times([first, second], at)) else []
-    steady = (
-        comparer.long_run() if isinstance(comparer, DependentComparer) else long_run((first, second), None, comparer)
-    )
-    return Comparison(comparer.same_units, comparer.clashes, any_lifetime, given_lifetimes, found, steady, designs)
+    steady = None
+    if all(design.renewed or design.repaired for design in (first, second)):
+        steady = long_runs.of_solved(comparer, comparer.contained if isinstance(comparer, DependentComparer) else None)
+    return Comparison(kinds.same_units, kinds.clashes, any_lifetime, given_lifetimes, found, steady, designs)
 
 
-def compare(first: Network, second: Network, *, at: Any = None, budget: Number = BUDGET) -> Comparison:
+def compare(first: Network, second: Network, *, at: Any = None, budget: Number | None = None) -> Comparison:
     """Say which of two designs is the more reliable, and when; and prove it.
 
     Parameters
@@ -156,8 +158,8 @@ def compare(first: Network, second: Network, *, at: Any = None, budget: Number =
         The designs.
     at : number, text or list of them, optional
         The times at which to say by how much. By default, any mission time.
-    budget : number, default 20
-        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+    budget : number, optional
+        Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
 
     Returns
     -------
@@ -172,4 +174,5 @@ def compare(first: Network, second: Network, *, at: Any = None, budget: Number =
     >>> found.verdict, found.ahead_at_start, found.crossings, found.proved
     ('crossing', 'first', [0.5], True)
     """
-    return compare_designs(designs_of([first, second]), budget, at)
+    with within_budget(budget):
+        return compare_designs(designs_of([first, second]), at)

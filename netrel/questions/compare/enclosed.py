@@ -1,80 +1,123 @@
 """Comparing designs of which one has a graph that is too wide to solve: by containment, or by bounds that are apart."""
 
+import math
 from collections import Counter
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from netrel import budget
+from netrel.designs import availability
 from netrel.designs.bounds import failure_bounds
 from netrel.designs.design import Design
 from netrel.designs.quantiles import round_times
-from netrel.laws.lifetimes import ANY
-from netrel.limits import tolerance
-from netrel.model.blocks import Mesh, Unit
+from netrel.laws.lifetimes import Fixed, Law
+from netrel.laws.repair import Renewed
+from netrel.model.blocks import Mesh
 from netrel.proofs.coupling import containment
-from netrel.proofs.prover import IDENTICAL
+from netrel.proofs.prover import CONTAINS, IDENTICAL
+from netrel.questions.compare.dependent import by_their_laws
 from netrel.questions.compare.findings import Finding, finding_of
+from netrel.questions.compare.kinds import Kinds
+from netrel.questions.compare.stretches import SIDES
 from netrel.reduce.decisions import WORKING
 from netrel.reduce.entangled import uses
 from netrel.reduce.form import Gate, Leaf, Power, Wide
-from netrel.running import enclosure_seconds
 
-_CONTAINS = "one design's structure contains the other's"
+_APART = "enclosures that are apart"
+_NEITHER = "a graph is too wide to solve, and neither design is shown to contain the other"
+_SECONDS_TO_PART = 10  # spent on bounds finer than the tolerance
 
 
-def _parts_that_matter(design: Design) -> int | None:
+class Findings(NamedTuple):
+    any_lifetime: Finding
+    given_lifetimes: Finding | None
+    by_structure: int | None  # the sign that the given designs have wherever each of their units may be up or down
+
+
+def _parts_that_matter(design: Design) -> Fraction | None:
     """How many units can matter, if that is plain: in two-way graphs of independent units, all that are kept."""
     form, root = design.logic
-    times = Counter({root: 1})
+    amounts: Any = Counter({root: 1})
     if any(isinstance(part, Mesh) and part.graph.is_directed() for part in design.parts):
         return None
     for index in reversed(form.below(root)):
         if index <= WORKING or not isinstance(node := form.nodes[index], Gate | Leaf | Power | Wide):
             return None
         for inner, copies in uses(node):
-            times[inner] += times[index] * copies
-    return sum(n for index, n in times.items() if isinstance(form.nodes[index], Leaf))
+            amounts[inner] += amounts[index] * (node.length if isinstance(node, Power) else copies)
+    return sum((n for index, n in amounts.items() if isinstance(form.nodes[index], Leaf)), Fraction(0))
+
+
+def _differ(first: Design, second: Design) -> bool:
+    """Whether some unit matters in one design and has no partner in the other."""
+    counts = {_parts_that_matter(first), _parts_that_matter(second)}
+    return None not in counts and len(counts) == 2
+
+
+def _may_work_or_fail(law: Law) -> bool:
+    """At every time after the start."""
+    life = law.life if isinstance(law, Renewed) else law
+    return isinstance(life, Fixed) or (life.in_balls and life.support == (0, math.inf))
 
 
 def leads_by_bounds(first: Design, second: Design, times: list[float]) -> list[int]:
     """At each time: 1 or −1 if the first or second design surely fails less, and 0 if their bounds overlap."""
-    t = np.array(times)
-    (low_a, high_a), (low_b, high_b) = (failure_bounds(design, t) for design in (first, second))
-    if not ((high_a < low_b) | (high_b < low_a)).any():
-        with tolerance(1e-9, min(enclosure_seconds.get(), 10)):
-            (low_a, high_a), (low_b, high_b) = (failure_bounds(design, t) for design in (first, second))
-    return ((high_a < low_b).astype(int) - (high_b < low_a)).tolist()
+
+    def leads(tolerance: float | None) -> list[int]:
+        with budget.share(0.5):
+            low_a, high_a = failure_bounds(first, np.array(times), tolerance)
+        low_b, high_b = failure_bounds(second, np.array(times), tolerance)
+        return ((high_a < low_b).astype(int) - (high_b < low_a)).tolist()
+
+    if availability.obstacle(first) or availability.obstacle(second):
+        return [0] * len(times)
+    with budget.share(0.6):
+        if any(found := leads(None)):
+            return found
+    with budget.share(min(0.5, _SECONDS_TO_PART / max(budget.seconds_left(), 1))):
+        return leads(1e-9)
 
 
-def findings(first: Design, second: Design, times: list[float | None]) -> tuple[Finding, Finding | None]:
-    """For any lifetime law, and for those given."""
-    sign = containment(first.logic, second.logic, lambda unit: Unit(unit.name, unit.law))
-    timed = first.axis != "fixed" or second.axis != "fixed"
+def _by_containment(sign: int | None, is_strict: bool, seen: set[int]) -> Finding | None:
     if sign == 0:
-        return finding_of(0, [], IDENTICAL), None if first.unknown else finding_of(0, [], IDENTICAL)
-    counts = {_parts_that_matter(design) for design in (first, second)}
-    strict = sign and None not in counts and len(counts) == 2
-    seen = set()
-    if not strict:
-        seen = set(leads_by_bounds(first, second, [t or 0.0 for t in times] or round_times([first, second]))) - {0}
-    reason = "a graph is too wide to solve, and neither design is shown to contain the other"
-    if sign and (strict or sign in seen):
-        always = all(
-            unit.law.support == ANY.support or unit.law.support == (0, np.inf)
-            for d in (first, second)
-            for unit in d.units
-        )
-        general = finding_of(sign, [], _CONTAINS)
-        given = (
-            general
-            if always or sign in seen
-            else finding_of(sign, [], "numerical", "a unit may never age while it matters")
-        )
+        return finding_of(0, [], IDENTICAL)
+    return finding_of(sign, [], CONTAINS) if sign and -sign not in seen and (is_strict or sign in seen) else None
+
+
+def findings(kinds: Kinds, times: list[float | None]) -> Findings:
+    """For any lifetime law, and for those given."""
+    first, second = designs = kinds.given
+    laws = [unit.law for design in designs for unit in design.units]
+    renewed, unknown = first.renewed or second.renewed, bool(first.unknown or second.unknown)
+    one, other = kinds.topologies()
+    any_sign = containment(one.logic, other.logic, kinds.of_topology)
+    any_strict = bool(any_sign) and _differ(one, other)
+    sign = any_sign if unknown else by_their_laws(first, second)
+    by_structure = sign if not sign or _differ(first, second) else None
+    is_strict = any_strict if unknown else bool(by_structure) and all(map(_may_work_or_fail, laws))
+    seen: set[int] = set()
+    if sign != 0 and not is_strict and first.evaluable and second.evaluable:
+        at = [t or 0.0 for t in times] or round_times([first, second]) or [0.0]
+        seen = set(leads_by_bounds(first, second, at)) - {0}
+    # What is seen speaks of the topologies only if the given designs are those, with some laws.
+    are_topologies = not renewed and not any(design.causes for design in designs)
+    general = _by_containment(any_sign, any_strict, seen if are_topologies else set())
+    general = general or finding_of(0, [], "numerical", _NEITHER)
+    if unknown:
+        return Findings(general, None, None)
+    # Under repair the bounds are on the unavailability. Crews can change that, and leave the first failure as it is.
+    shows_life = not renewed or not (first.has_pools or second.has_pools)
+    if given := _by_containment(sign, is_strict, seen if shows_life else set()):
+        return Findings(general, given, by_structure)
+    never_worse = f"; the {SIDES[sign]} design is never the worse" if sign else ""
+    if renewed:
+        given = Finding("undecided", False, "none", reason=f"its graph is too wide for a Markov chain{never_worse}")
+    elif len(seen) == 2:
+        given = Finding("crossing", False, _APART, reason="they cross, but no bounds show where")
+    elif seen and first.axis == second.axis == "fixed":
+        given = finding_of(sum(seen), [], _APART)
     else:
-        general = finding_of(0, [], "numerical", reason)
-        if len(seen) == 2:
-            given = Finding(
-                "crossing", False, "enclosures that are apart", reason="they cross, but no bounds show where"
-            )
-        else:
-            given = finding_of(sum(seen), [], "enclosures that are apart", reason if timed or not seen else None)
-    return general, None if first.unknown or second.unknown else given
+        given = finding_of(sum(seen), [], _APART, f"their bounds overlap{never_worse}" if sign else _NEITHER)
+    return Findings(general, given, by_structure)

@@ -9,25 +9,23 @@ from typing import TypeVar
 
 import numpy as np
 
+from netrel import budget
 from netrel.designs.design import Design
 from netrel.dynamics.composite import Composite
 from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
-from netrel.laws.lifetimes import ANY, Law
 from netrel.laws.numbers import precision
 from netrel.model.blocks import Unit
-from netrel.model.inventory import same_amount
 from netrel.proofs import timeline, witnesses
 from netrel.proofs.bernstein import BothSigns
 from netrel.proofs.findings import Dominance, NoProof
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
+from netrel.questions.compare.kinds import Kinds
 from netrel.questions.compare.stretches import SIDES, Stretch, TwoCurves, q_marks, time_marks
 from netrel.running import OutOfTime, time_budget
 
 T = TypeVar("T")
-Kind = tuple[str, Law]
-BUDGET = 20  # seconds, for both parts of a comparison together
 
 
 @dataclass
@@ -59,42 +57,22 @@ def measured(finding: Finding, curves: TwoCurves) -> Finding:
 
 
 class Comparer:
-    """Two designs in one form, in which units of one name and law are one kind."""
+    """Two designs in one form. `designs` are what `any_lifetime` is about, and `kind_of` gives their units' kinds."""
 
-    def __init__(self, first: Design, second: Design, budget: float) -> None:
-        self.given, self.budget, self.prover = (first, second), budget, Prover()
-        self.amounts = [{(unit.name, unit.law): n for unit, n in design.units.items()} for design in self.given]
-        self.kinds: dict[Kind, Unit] = {}
-        ours = {name: law for name, law in self.amounts[0]}  # noqa: C416
-        self.clashes = [name for name, law in self.amounts[1] if ours.get(name, law) != law]
-        for side, amounts in zip(SIDES.values(), self.amounts):
-            for name, law in amounts:
-                self.kinds.setdefault((name, law), Unit(f"{name} ({side})" if name in self.clashes else name, ANY))
-        self.designs = self.topologies()
-        self.match = Match.of(*self.designs, self.kind_of)
+    def __init__(self, kinds: Kinds, designs: tuple[Design, Design], kind_of: Callable[[Unit], Unit]) -> None:
+        self.kinds, self.given, self.prover = kinds, kinds.given, Prover()
+        self.match = Match.of(*designs, kind_of)
         self.whole = Rivals(self.match.form, *self.match.roots)
         self.dominance: Dominance | None = None
-        self.deadline = time.monotonic() + budget
-
-    def topologies(self) -> tuple[Design, Design]:
-        """The designs that `any_lifetime` is about."""
-        return self.given
-
-    def kind_of(self, unit: Unit) -> Unit:
-        return self.kinds[unit.name, unit.law]
-
-    @property
-    def same_units(self) -> bool:
-        ours, theirs = self.amounts
-        return ours.keys() == theirs.keys() and all(same_amount(n, theirs[kind]) for kind, n in ours.items())
+        self.deadline = budget.for_proofs()
 
     def attempt(self, proof: Callable[[], T], share: float = 1.0, at_least: float = 0.0) -> T | str:
         """The result of a proof that may take this share of the time that is left, or the reason that there is none."""
         try:
-            with precision(128), time_budget(max(at_least, share * (self.deadline - time.monotonic()))):
+            with precision(128), time_budget(max(at_least, share * (self.deadline.end - time.time()))):
                 return proof()
         except OutOfTime:
-            return f"no proof was reached in {self.budget:g} s; a larger --budget may find one"
+            return f"no proof was reached in {self.deadline.seconds:g} s; a larger --budget may find one"
         except (NoProof, LimitError) as error:
             return str(error)
 
@@ -152,11 +130,11 @@ class Comparer:
 
     def named(self, points: dict[int, witnesses.Witness]) -> list[dict[str, float]]:
         """A kind that cannot change the outcome gets an arbitrary small q."""
-        base = {unit.name: 0.001 for unit in self.kinds.values()}
-        return [base | {self.whole.leaves[leaf].name: float(q) for leaf, q in points[sign].items()} for sign in (1, -1)]
+        chances = [{self.whole.leaves[leaf]: float(q) for leaf, q in points[sign].items()} for sign in (1, -1)]
+        return [{name: own.get(kind, 0.001) for name, kind in self.kinds.kinds.items()} for own in chances]
 
     def given_lifetimes(self) -> Finding | None:
-        first, second = self.designs
+        first, second = self.given
         if first.unknown or second.unknown:
             return None
         found = self.attempt(lambda: timeline.prove(self.prover, first, second, self.dominance))

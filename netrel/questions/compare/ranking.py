@@ -1,6 +1,7 @@
 """Any number of designs: their figures, the comparison of every pair, and their ranking."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,14 +9,15 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Networks, designs_of
+from netrel.budget import share, turn
 from netrel.designs.design import Design
 from netrel.errors import LimitError, NetrelError
 from netrel.laws.numbers import Number
+from netrel.limits import within_budget
 from netrel.output.exports import Record
 from netrel.output.labels import at_words, life_label
 from netrel.output.pages import Page, Table
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
-from netrel.questions.compare.findings import BUDGET
 from netrel.questions.compare.margins import log_odds
 from netrel.questions.result import Result
 from netrel.questions.summary import Summary, side_by_side, summaries_of
@@ -94,7 +96,7 @@ def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[
     return [], ""
 
 
-def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Number = BUDGET) -> Ranking:
+def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Number | None = None) -> Ranking:
     """Compare every pair of some designs and rank them, as `netrel compare` does.
 
     Parameters
@@ -103,8 +105,8 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
         The designs.
     at : number, text or list of them, optional
         The times, or values of q where a law is unknown. By default, round ones that span the life.
-    budget : number, default 20
-        Seconds in which to find the proofs for two designs. After that, the answer is numerical and says so.
+    budget : number, optional
+        Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
 
     Returns
     -------
@@ -124,8 +126,13 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
         raise NetrelError("a comparison needs two designs. Name two, or give a second file.")
     if len(designs) > MAX_COMPARED:
         raise LimitError(f"{len(designs)} designs is past the limit of {MAX_COMPARED} for one comparison. Name some.")
-    summaries = summaries_of(designs, at, lenient=True)
-    pairs = [compare_designs(dict(pair), budget, at) for pair in itertools.combinations(designs.items(), 2)]
-    (ranking, ranked_by), times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
-    ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
+    with within_budget(budget):
+        with share(0.5):
+            summaries = summaries_of(designs, at, lenient=True)
+        pairs = []
+        for i, pair in enumerate(itertools.combinations(designs.items(), 2)):
+            with turn(i, math.comb(len(designs), 2)):
+                pairs.append(compare_designs(dict(pair), at))
+        (ranking, ranked_by), times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
+        ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
     return Ranking(summaries, pairs, ranking, ranking_at, ranked_by, times, designs)

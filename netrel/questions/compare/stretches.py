@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from netrel.designs.curves import at_the_end
 from netrel.designs.design import Design
-from netrel.designs.quantiles import time_of
+from netrel.designs.quantiles import life_span, time_of
 from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.repair import Renewed
@@ -36,18 +37,26 @@ def _rising(values: Iterable[float]) -> Array:
     return np.array(sorted(set(values)))  # np.unique would import numpy.ma, a twentieth of a command's time
 
 
+def _has_a_band(design: Design) -> bool:
+    """Whether it may have failed at the start, or may never fail."""
+    return design.survival.logs(np.zeros(1))[1][0] > -np.inf or at_the_end(design)[0][0] > -np.inf
+
+
 def time_marks(first: Design, second: Design) -> Array:
     """Times that pace both designs' lives, far into the tails."""
     tail = np.log([1e-250, 1e-40, 1e-9, 1e-3, 0.1])
     log_s = np.concatenate([complement(tail), [math.log(0.5)], tail])
     log_f = np.concatenate([tail, [math.log(0.5)], complement(tail)])
     marks = [time_of(design, log_s, log_f) for design in (first, second) if design.timed]
-    # Fixed units can hold a design's chances to a narrow band, so some units' own lives count too.
-    marks += [
-        unit.law.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60]))
-        for unit in (first.timed + second.timed)[:3]
-        if not isinstance(unit.law, Renewed)
-    ]
+    # Fixed units can hold a design's chances to a narrow band, which those levels miss. So the band has its own.
+    for design in (first, second):
+        if design.timed and _has_a_band(design):
+            marks.append(life_span(design, [1e-9, 1e-5, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.97, 0.999, 1 - 1e-9]))
+    for law in list(dict.fromkeys(unit.law for design in (first, second) for unit in design.timed[:2])):
+        life = law.life if isinstance(law, Renewed) else law
+        marks.append(life.time_at(-np.array([1e-30, 1e-6, 0.02, 0.7, 4, 60])))
+        if isinstance(law, Renewed):
+            marks.append(np.array([law.mttr, getattr(law, "first", 0), getattr(law, "every", 0)], float))
     found = _rising(np.concatenate([[1.0], *marks]))
     return found[(found > 1e-300) & (found < 1e300)]
 

@@ -6,8 +6,8 @@ from netrel.designs.design import Design
 from netrel.output.digits import apart, chance, listing, number
 from netrel.output.labels import amounts, in_units
 from netrel.output.pages import Table
-from netrel.questions.compare.dependent import LongRunFinding
 from netrel.questions.compare.findings import Finding
+from netrel.questions.compare.long_runs import LongRunFinding
 from netrel.questions.compare.margins import times_less
 from netrel.questions.compare.stretches import Stretch
 

@@ -86,6 +86,8 @@ def fussell_vesely(design: Design, t: Array, settled: bool, patient: bool) -> Ar
         return None
     if not patient and sum(n for unit, n in design.units.items()) > _QUICK_UNITS:
         return None
+    if not patient and design.uptime.is_enclosed:
+        return None
     logic = Logic(design)
     form, root = logic.reduced(patient)
     if not patient and (Wide in map(type, form.nodes) or _work(design.uptime.survival.form.nodes) > _QUICK_WORK):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import Network, design_of
 from netrel.designs import availability
 from netrel.designs.design import Design
@@ -23,8 +24,10 @@ from netrel.output.exports import Record
 from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
 from netrel.output.uptime import is_tested
+from netrel.questions.importance.enclosed import by_bounds
 from netrel.questions.importance.fussell_vesely import fussell_vesely
-from netrel.questions.importance.measures import Places
+from netrel.questions.importance.measures import Filled, exactly
+from netrel.questions.importance.places import Places
 from netrel.questions.result import OfOneDesign
 from netrel.running import no_collection
 
@@ -137,7 +140,7 @@ class Importance(OfOneDesign):
         from netrel.pictures.canvas import COLOURS
         from netrel.pictures.panels import dress, log_axis, short
 
-        rows = self.ranked(column)[:14]
+        rows = [row for row in self.ranked(column) if not math.isnan(row[self._by])][:14]
         values = [row[self._by] for row in rows]
         endless = 2 * max(filter(math.isfinite, values), default=1)  # the length of an infinite worth's bar
         bars = ax.barh(range(len(rows)), np.nan_to_num(values, posinf=endless), 0.65, color=COLOURS[0])
@@ -159,6 +162,20 @@ def _sorted(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
     return sorted(
         rows, key=lambda row: -float(f"{row[measure]:.11e}".replace("nan", "-inf"))
     )  # ties keep the order of the spec
+
+
+def _measured(design: Design, t: Array, settled: bool) -> tuple[Places, Filled]:
+    if "places" not in design.results:
+        with no_collection():
+            design.results["places"] = Places(design)
+    places: Places = design.results["places"]
+    if len(places.paths) * len(t) > MAX_VALUES:
+        raise LimitError(
+            f"{len(places.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
+        )
+    if enclosure := places.written.enclosure:
+        return places, by_bounds(places, enclosure, t, settled)
+    return places, exactly(places, places.written.survival, t, settled)
 
 
 def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
@@ -204,43 +221,24 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     t = np.zeros(1) if fixed else design.times(times)
     if ((t < 0) | np.isinf(t)).any():
         raise BadValue("importance needs times that are finite, and zero or more.")
-    if "places" not in design.results or design.results["places"].bounded:
-        with no_collection():
-            design.results["places"] = Places(design, t, settled)
-    run: Places = design.results["places"]
-    if len(run.paths) * len(t) > MAX_VALUES:
-        raise LimitError(
-            f"{len(run.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
-        )
-    measures, totals = np.zeros((4, len(run.paths), len(t))), np.zeros((2, len(run.kinds), len(t)))
-    measures[2:] = 1  # a unit that cannot matter changes no risk
-    for piece, tables in run.survival.tables(t, settled=settled):
-        with np.errstate(all="ignore"):
-            found = run.measures(tables)
-        for table, values in zip(measures, found):
-            table[run.live, piece] = values
-        width = len(tables.t)
-        targets = (run.kind_of[run.live, None] * width + np.arange(width)).ravel()
-        for total, values in zip(totals, (found.total_birnbaum, found.total_criticality)):
-            total[:, piece] = np.bincount(targets, values.ravel(), len(run.kinds) * width).reshape(-1, width)
-        sure = piece.start + np.flatnonzero(tables.fails[-1] == -np.inf)  # no risk, so no ratio of risks
-        measures[1:, :, sure], totals[1][:, sure] = np.nan, np.nan
-    birnbaum, criticality, raw, rrw = measures
+    with budget.question():
+        places, filled = _measured(design, t, settled)
+    birnbaum, criticality, raw, rrw = filled.measures
     notes = [
-        "Its graph is enclosed. Figures are right to three digits or more; those too small for that are left out."
-    ] * run.bounded
+        "Its graph is enclosed. Figures are right to three digits or more; those that are not sure to be are left out."
+    ] * places.written.is_enclosed
     when: list[Any] = [None] if fixed or settled else list(times)
     name = design.name or "network"
     return Importance(
         when,
-        run.paths,
-        run.units,
+        places.paths,
+        places.units,
         birnbaum,
         criticality,
         raw,
         rrw,
-        run.kinds,
-        totals,
+        places.kinds,
+        filled.totals,
         design,
         name,
         shown,

@@ -5,16 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import arb
 
-from netrel.designs.design import Design, Uptime
 from netrel.errors import LimitError
 from netrel.evaluate import adjoints, balls
 from netrel.evaluate.batches import Tables
 from netrel.evaluate.passes import CANCELLED, UNDERFLOW
+from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import precision
-from netrel.model.places import write_out
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Leaf, Power
-from netrel.running import relative_tolerance
+from netrel.questions.importance.places import Layout, Places
 
 
 class Measures(NamedTuple):
@@ -28,91 +26,86 @@ class Measures(NamedTuple):
     total_criticality: Any
 
 
-class Places:
-    """A design written out with a unit for each place. The `live` places are those that can matter."""
+def exact_measures(layout: Layout, tables: Tables) -> Measures:
+    """Derive each measure from ∂R/∂r, for the live places. `risk` is the design's failure probability."""
+    slopes, doubtful = adjoints.in_floats(layout.survival, tables)
+    risk = np.exp(tables.fails[-1])
+    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, tables.settled)
+    birnbaum, total = slopes.one[layout.part_rows], slopes.every[layout.leaf_rows] * pace
+    criticality = birnbaum / risk * np.exp(tables.fails[layout.part_rows])
+    found = Measures(
+        birnbaum=birnbaum,
+        criticality=criticality,
+        raw=1 + birnbaum / risk * np.exp(tables.works[layout.part_rows]),
+        rrw=1 / (1 - criticality),
+        total_birnbaum=total,
+        total_criticality=total * np.exp(of_kind) / risk,
+    )
+    doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
+    for at in np.flatnonzero(doubtful).tolist() if layout.leaves else ():
+        for values, column in zip(found, _in_balls(layout, tables, at, pace[:, at], of_kind[:, at])):
+            values[:, at] = column
+    return found
 
-    def __init__(self, design: Design, t: Array, settled: bool) -> None:
-        block, places = write_out(design.expanded)
-        self.paths, self.units = [place.path for place in places], [place.unit.name for place in places]
-        self.kinds = {name: i for i, name in enumerate(dict.fromkeys(self.units))}
-        # Where each kind stands in one place only, the design is already written out.
-        distinct = len(self.kinds) == len(places) and not design.causes and not design.has_pools
-        written = design.uptime if distinct else Uptime(block)
-        self.survival, self.enclosure = written.survival, written.enclosure
-        if self.enclosure:  # the best case stands for the design, made tighter so that small shares show
-            self.enclosure.bounds(t, settled, max(relative_tolerance.get() / 100, 1e-9))
-            self.enclosure.logs(t, settled=settled, tail=1)
-            assert self.enclosure.cases is not None
-            self.survival = self.enclosure.cases[0]
-        self.bounded = self.enclosure is not None and not self.enclosure.is_exact
-        survival = self.survival
-        self.kind_of = np.array([self.kinds[name] for name in self.units], np.intp)
-        # What fails at a place is its unit; or, on a link that fails by length, the whole length.
-        whole = {node.inputs[0]: i for i in survival.order if isinstance(node := survival.form.nodes[i], Power)}
-        leaves = {i: node.unit for i in survival.order if isinstance(node := survival.form.nodes[i], Leaf)}
-        self.leaves, self.parts = list(leaves), [whole.get(index, index) for index in leaves]
-        self.live = np.array([self.kinds[u.name] if distinct else int(u.name) for u in leaves.values()], np.intp)
-        self.leaf_rows, self.part_rows = (
-            np.array([survival.rows[index] for index in indices], np.intp) for indices in (self.leaves, self.parts)
-        )
 
-    def measures(self, tables: Tables) -> Measures:
-        """Derive each measure from ∂R/∂r, for the live places. `risk` is the design's failure probability."""
-        slopes, doubtful = adjoints.in_floats(self.survival, tables)
-        risk = np.exp(tables.fails[-1])
-        birnbaum, total = slopes.one[self.part_rows], slopes.every[self.leaf_rows]
-        criticality = birnbaum / risk * np.exp(tables.fails[self.part_rows])
-        found = Measures(
-            birnbaum=birnbaum,
-            criticality=criticality,
-            raw=1 + birnbaum / risk * np.exp(tables.works[self.part_rows]),
-            rrw=1 / (1 - criticality),
-            total_birnbaum=total,
-            total_criticality=total * np.exp(tables.fails[self.leaf_rows]) / risk,
-        )
-        if self.bounded:
-            return self._what_shows(found, tables)
-        doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
-        for at in np.flatnonzero(doubtful).tolist() if self.leaves else ():
-            for values, column in zip(found, self._in_balls(tables, at)):
-                values[:, at] = column
-        return found
+def _in_balls(layout: Layout, tables: Tables, at: int, pace: Array, of_kind: Array) -> Measures:
+    """The same at one time, with as many bits as it takes, where floats would cancel or underflow."""
+    survival, tiny = layout.survival, arb(2) ** -1080
+    for bits in (192, 1400, *balls.PRECISIONS[-2:]):
+        with precision(bits):
+            values = survival.ball_values(tables, at)
+            slopes, (_, risk) = adjoints.in_balls(survival.form, survival.order, values), values[survival.root]
+            rows = []
+            for i, (leaf, part) in enumerate(zip(layout.leaves, layout.parts)):
+                (works, fails), birnbaum, total = values[part], slopes.one[part], slopes.every[leaf] * float(pace[i])
+                row = Measures(
+                    birnbaum=birnbaum,
+                    criticality=birnbaum * fails / risk,
+                    raw=1 + birnbaum * works / risk,
+                    rrw=1 - birnbaum * fails / risk,  # inverted below, since it may be zero
+                    total_birnbaum=total,
+                    total_criticality=total * balls.exp(of_kind[i]) / risk,
+                )
+                needed = (birnbaum, total) if risk.is_zero() else row
+                # The slope of a fractional power of a failed unit is infinite.
+                if not all(
+                    x.rel_accuracy_bits() > 50 or abs(x) < tiny or (part != leaf and not x.is_finite()) for x in needed
+                ):
+                    break
+                rows.append([0.0 if abs(x) < tiny else float(x) for x in row])
+            else:
+                found = Measures(*np.array(rows).T)
+                return found._replace(rrw=1 / found.rrw)
+    raise LimitError(f"the importances at t = {tables.t[at]:g} are beyond the reach of {bits}-bit arithmetic.")
 
-    def _what_shows(self, found: Measures, tables: Tables) -> Measures:
-        """The states not followed can move a unit's share of the risk by their own, over its chance of working."""
-        assert self.enclosure is not None and self.enclosure.cases is not None
-        doubt = np.expm1(self.enclosure.cases[1].logs(tables.t, settled=tables.settled)[1] - tables.fails[-1]) + 1e-12
-        shows = found.criticality * np.exp(tables.works[self.part_rows]) > 1000 * doubt
-        own = (np.where(shows, values, np.nan) for values in found[:4])
-        return Measures._make([*own, *found[4:]])
 
-    def _in_balls(self, tables: Tables, at: int) -> Measures:
-        """The same at one time, with as many bits as it takes, where floats would cancel or underflow."""
-        survival, tiny = self.survival, arb(2) ** -1080
-        for bits in (192, 1400, *balls.PRECISIONS[-2:]):
-            with precision(bits):
-                values = survival.ball_values(tables, at)
-                slopes, (_, risk) = adjoints.in_balls(survival.form, survival.order, values), values[survival.root]
-                rows = []
-                for leaf, part in zip(self.leaves, self.parts):
-                    (works, fails), birnbaum, total = values[part], slopes.one[part], slopes.every[leaf]
-                    row = Measures(
-                        birnbaum=birnbaum,
-                        criticality=birnbaum * fails / risk,
-                        raw=1 + birnbaum * works / risk,
-                        rrw=1 - birnbaum * fails / risk,  # inverted below, since it may be zero
-                        total_birnbaum=total,
-                        total_criticality=total * values[leaf][1] / risk,
-                    )
-                    needed = (birnbaum, total) if risk.is_zero() else row
-                    # The slope of a fractional power of a failed unit is infinite.
-                    if not all(
-                        x.rel_accuracy_bits() > 50 or abs(x) < tiny or (part != leaf and not x.is_finite())
-                        for x in needed
-                    ):
-                        break
-                    rows.append([0.0 if abs(x) < tiny else float(x) for x in row])
-                else:
-                    found = Measures(*np.array(rows).T)
-                    return found._replace(rrw=1 / found.rrw)
-        raise LimitError(f"the importances at t = {tables.t[at]:g} are beyond the reach of {bits}-bit arithmetic.")
+class Filled(NamedTuple):
+    """The four measures of every place, and the two totals of every kind. The last axis is time."""
+
+    measures: Array
+    totals: Array
+
+    @classmethod
+    def blank(cls, places: Places, times: int) -> "Filled":
+        measures = np.zeros((4, len(places.paths), times))
+        measures[2:] = 1  # a unit that cannot matter changes no risk
+        return cls(measures, np.zeros((2, len(places.kinds), times)))
+
+    def without_risk(self, columns: Array | int) -> None:
+        """Where there is no risk, there is no ratio of risks."""
+        self.measures[1:, :, columns], self.totals[1][:, columns] = np.nan, np.nan
+
+
+def exactly(places: Places, survival: Survival, t: Array, settled: bool) -> Filled:
+    filled, layout = Filled.blank(places, len(t)), places.layout(survival)
+    for piece, tables in survival.tables(t, settled=settled):
+        with np.errstate(all="ignore"):
+            found = exact_measures(layout, tables)
+        for table, values in zip(filled.measures, found):
+            table[layout.live, piece] = values
+        width = len(tables.t)
+        targets = (places.kind_of[layout.live, None] * width + np.arange(width)).ravel()
+        for total, values in zip(filled.totals, (found.total_birnbaum, found.total_criticality)):
+            total[:, piece] = np.bincount(targets, values.ravel(), len(places.kinds) * width).reshape(-1, width)
+        filled.without_risk(piece.start + np.flatnonzero(tables.fails[-1] == -np.inf))
+    return filled

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
+from netrel.budget import question
 from netrel.errors import BadValue
-from netrel.laws.numbers import Number, probability, show
+from netrel.laws.numbers import Number, positive, probability, show
 from netrel.model import choices
-from netrel.model.blocks import Block
 from netrel.output.digits import number, reliability
 from netrel.output.exports import Record
 from netrel.output.pages import Page, Table
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass(repr=False, eq=False)
 class Optimum(OfOneDesign):
-    """The best design found. If it is not `proved`, no allowed design is more reliable than `bound`."""
+    """The best design found. No allowed design is more reliable than `bound`."""
 
     network: Network
     reliability: float
@@ -37,6 +37,7 @@ class Optimum(OfOneDesign):
     choices: list[dict[str, str]]
     proved: bool
     bound: float
+    least_price: float | None  # with a target: no design that reaches it costs less
     front: list[Trade]  # by rising cost, if it was asked for
     notes: list[str]
     _name: str
@@ -68,7 +69,7 @@ class Optimum(OfOneDesign):
         return page
 
     def _record(self) -> Record:
-        keys = ("reliability", "unreliability", "costs", "units", "proved", "bound", "choices", "notes")
+        keys = ("reliability", "unreliability", "costs", "units", "proved", "bound", "least_price", "choices", "notes")
         return {key: getattr(self, key) for key in keys} | {"front": [trade._record() for trade in self.front]}
 
     def _rows(self) -> Iterator[Record]:
@@ -95,16 +96,23 @@ class Optimum(OfOneDesign):
         dress(ax, self._name, name, f"1 − {self._problem.measure}", [(steps, "best at each price"), (star, "chosen")])
 
 
-def _doubts(search: Search, block: Block, measure: str) -> list[str]:
-    """Why the result is not proved."""
+def _doubts(search: Search, problem: Problem, bound: float, least_price: float | None) -> list[str]:
+    """Why the result is not proved. `bound` is the least risk of any allowed design."""
     notes = []
+    if least_price is None:
+        most = reliability(math.exp(-bound), -math.expm1(-bound))
+        at_stake = f"No allowed design has a {problem.measure} above {most}."
+    else:
+        at_stake = f"No design that reaches the target has {problem.priced_by()} below {amount(least_price)}."
     if not search.finished:
-        bound = reliability(math.exp(-search.bound), -math.expm1(-search.bound))
-        why = "was interrupted" if search.interrupted else "ran out of time; raise --budget"
-        notes.append(f"The search {why}. No allowed design has a {measure} above {bound}.")
+        notes.append(f"The search {'was interrupted' if search.interrupted else 'ran out of time; raise --budget'}.")
+    if unsolved := search.unsolved:
+        designs = "One design" if len(unsolved) == 1 else f"{len(unsolved):,} designs"
+        notes.append(f"{designs} could not be solved, and may be better: {unsolved[0].reason}")
+    notes[-1:] = [f"{note} {at_stake}" for note in notes[-1:]]
     if search.aim.enclosed:
         notes.append("Its graph is enclosed, so designs that differ by less than the tolerance are not told apart.")
-    if -math.inf < search.aim.logs(block)[1] < -690:
+    elif (best := search.archive.found[-1]).risk < 1e-299 and -math.inf < search.aim.logs(best.build())[1] < -690:
         notes.append("Failure probabilities under 1e-300 are not told apart.")
     return notes
 
@@ -117,7 +125,7 @@ def optimize(
     minimize: str | None = None,
     front: bool = False,
     at: ArrayLike | None = None,
-    budget: Number = 60,
+    budget: Number | None = None,
 ) -> Optimum:
     """Make a design's open choices in the best way, and prove that there is none better.
 
@@ -135,8 +143,8 @@ def optimize(
         Also find the most reliable design at every price.
     at : number or text, optional
         The time. By default, the mission. A repaired design is judged by its long-run availability.
-    budget : number, default 60
-        Seconds to search for. After that it gives the best found, and a bound.
+    budget : number, optional
+        Seconds to search for; by default, 60. After that it gives the best found, and a bound.
 
     Returns
     -------
@@ -151,21 +159,29 @@ def optimize(
     >>> netrel.optimize(bank, target=0.999).costs
     {'cost': 6}
     """
-    problem = Problem(design_of(network), limits, minimize, at, budget)
+    problem = Problem(design_of(network), limits, minimize, at)
     aimed = None if target is None else probability(target, "the target")
     if aimed is not None and (front or not aimed):
         raise BadValue("give a target above 0, or ask for the front, and not both.")
-    search = problem.search(bool(front) or aimed is not None, aimed)
-    if not search.archive.found:
-        raise problem.nothing_found(search, aimed)
-    best = problem.trade(block := search.archive.found[-1].build(), search.aim)
-    notes = _doubts(search, block, problem.measure)
+    seconds = None if budget is None else float(positive(budget, "the budget"))
+    with question(seconds):
+        search = problem.search(bool(front) or aimed is not None, aimed)
+        if not search.archive.found:
+            raise problem.nothing_found(search, aimed)
+    (best,), block = problem.trades(search, search.archive.found[-1:]), search.archive.found[-1].build()
+    bound = min(search.bound, search.archive.found[-1].risk)
+    least_price = None if aimed is None else search.least_price / search.aim.scales[problem.priced_by()]
+    notes = _doubts(search, problem, bound, least_price)
+
+    def whole_front() -> list[Trade]:
+        with question(seconds):
+            return problem.front(problem.search(True))
+
     goal = (
         "the most reliable design"
         if aimed is None
         else f"the design of least {problem.priced_by()} that reaches {show(aimed)}"
     )
-    proved = not notes
     return Optimum(
         best.network,
         best.reliability,
@@ -173,12 +189,13 @@ def optimize(
         {name: n for name, n in best.costs.items() if name in problem.cost_names or search.archive.priced},
         best.network.units,
         [{"place": place, "choice": choice} for place, choice in choices.choices_made(block)],
-        proved,
-        best.reliability if search.finished else max(best.reliability, math.exp(-search.bound)),
+        not notes,
+        math.exp(-bound),
+        least_price,
         problem.front(search) if front else [],
         notes,
         problem.design.name or "network",
         problem,
         goal + " within the limits" * bool(problem.limits) + "".join([", and the front"] * bool(front)),
-        lambda: problem.front(problem.search(True)),
+        whole_front,
     )

@@ -1,27 +1,30 @@
 """A question about open choices: checked, searched, and refused if nothing answers it."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import Network
 from netrel.designs.design import Design
 from netrel.errors import BadValue, LimitError, suggest, warn
 from netrel.laws.lifetimes import Availability, Fixed, Unknown
-from netrel.laws.numbers import Number, non_negative, positive, show
+from netrel.laws.numbers import non_negative, show
 from netrel.laws.repair import Renewed
+from netrel.lazy import lazy_property
 from netrel.model import choices
-from netrel.model.blocks import Block, Unit
-from netrel.model.inventory import inventory
+from netrel.model.blocks import Unit
+from netrel.model.inventory import Bills
 from netrel.output.digits import reliability
 from netrel.output.exports import Record
 from netrel.output.labels import at_words
 from netrel.running import no_collection
-from netrel.search.aims import Aim, Archive, total
+from netrel.search.aims import Aim, Archive, Found, price
 from netrel.search.folding import least_costs
 from netrel.search.search import Search
 
@@ -33,7 +36,12 @@ class Trade:
     costs: dict[str, float]
     reliability: float
     unreliability: float
-    network: Network
+    _build: Callable[[], Network] = field(repr=False, compare=False)
+
+    @lazy_property
+    def network(self) -> Network:
+        """A front may have many thousands of designs, so each is built only when it is wanted."""
+        return self._build()
 
     def _record(self) -> Record:
         return {"costs": self.costs, "reliability": self.reliability, "unreliability": self.unreliability}
@@ -46,8 +54,8 @@ def amount(n: Any) -> str:
 class Problem:
     """A design with open choices, and a question about it that has been checked."""
 
-    def __init__(self, design: Design, limits: Any, minimize: str | None, at: ArrayLike | None, budget: Number) -> None:
-        self.design, self.minimize, self.seconds = design, minimize, float(positive(budget, "the budget"))
+    def __init__(self, design: Design, limits: Any, minimize: str | None, at: ArrayLike | None) -> None:
+        self.design, self.minimize = design, minimize
         self.kinds = [part for part in design.parts if isinstance(part, Unit) and part.is_hardware]
         self.cost_names = list(dict.fromkeys(name for unit in self.kinds for name, _ in unit.costs))
         if not isinstance(limits, Mapping | None):
@@ -101,17 +109,23 @@ class Problem:
         limits = ({self.priced_by(): math.inf} if priced else {}) | self.limits
         aim = Aim(root := self.design.block, limits, self.t)
         risk = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
-        with no_collection():
-            (search := Search(root, aim, Archive(priced, risk))).run(self.seconds)
+        with no_collection(), budget.question():
+            (search := Search(root, aim, Archive(priced, risk))).run()
         return search
 
     def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
         of, aim = f" of {self.design.title}" * bool(self.design.name), search.aim
+        if search.unsolved:
+            return search.unsolved[0].reason
         if not search.finished:
-            return LimitError(f"no design{of} that meets the limits was found in {self.seconds:g} s. Raise --budget.")
+            seconds = budget.current().seconds
+            return LimitError(f"no design{of} that meets the limits was found in {seconds:g} s. Raise --budget.")
         if target is not None and (best := self.search(False)).archive.found:
-            trade = self.trade(best.archive.found[0].build(), aim)
-            within, how = " within the limits" * bool(self.limits), "there is" if best.finished else "found"
+            (trade,) = self.front(best)
+            within, how = (
+                " within the limits" * bool(self.limits),
+                "there is" if best.finished and not best.unsolved else "found",
+            )
             return BadValue(
                 f"no design{of}{within} reaches the target {show(target)}. The best {how} has "
                 f"{reliability(trade.reliability, trade.unreliability)}. Lower the target, or allow more."
@@ -124,12 +138,30 @@ class Problem:
         ]
         return BadValue(f"no design{of} meets the limits{': ' * bool(over)}{'; '.join(over)}. Raise a limit.")
 
-    def trade(self, block: Block, aim: Aim) -> Trade:
-        design, units = self.design, inventory(block)
-        costs = {name: float(total(units, name)) for name in [*self.cost_names, *list(aim.scales)[:1]]}
-        network = Network(Design(choices.settled(block), design.name, design.time_unit, design.spec, design.mission))
-        works, fails = map(math.exp, aim.logs(block))
-        return Trade({name: int(n) if n.is_integer() else n for name, n in costs.items()}, works, fails, network)
+    def _trade(self, entry: Found, aim: Aim, bills: Bills) -> Trade:
+        names = self._costs_shown(aim)
+        # The search adds whole costs up exactly. Any others are added up again from the design.
+        tracked = dict(zip(aim.scales, entry.costs.tolist()))
+        if all(name in tracked and tracked[name].is_integer() and tracked[name] < 2**53 for name in names):
+            totals: list[Any] = [Fraction(int(tracked[name]), aim.scales[name]) for name in names]
+        else:
+            totals = bills.total(entry.build())
+        costs = {name: int(n) if n.is_integer() else n for name, n in zip(names, map(float, totals))}
+        return Trade(costs, math.exp(-entry.risk), -math.expm1(-entry.risk), partial(self._network, entry))
+
+    def _costs_shown(self, aim: Aim) -> list[str]:
+        return list(dict.fromkeys([*self.cost_names, *list(aim.scales)[:1]]))
+
+    def _network(self, entry: Found) -> Network:
+        design = self.design
+        block = choices.settled(entry.build())
+        return Network(Design(block, design.name, design.time_unit, design.spec, design.mission))
+
+    def trades(self, search: Search, entries: list[Found]) -> list[Trade]:
+        names = self._costs_shown(search.aim)
+        bills = Bills(lambda unit: [price(unit, name) if unit.is_hardware else 0 for name in names])
+        with no_collection():
+            return [self._trade(entry, search.aim, bills) for entry in entries]
 
     def front(self, search: Search) -> list[Trade]:
-        return [self.trade(entry.build(), search.aim) for entry in search.archive.found]
+        return self.trades(search, search.archive.found)

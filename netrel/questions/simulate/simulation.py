@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel import budget
 from netrel.api.network import Network, design_of
 from netrel.designs import availability, curves, moments
 from netrel.designs.design import Design
@@ -53,11 +54,9 @@ class _Plan:
         if isinstance(self.sampler, Sampler):
             self.sampler.check()
         try:
-            if design.enclosure and any(node.plan.exact_states == math.inf for node in design.enclosure.wide.values()):
+            if design.enclosure and not design.enclosure.solve_if_affordable():
                 raise LimitError  # its bounds could take longer than the runs
             self.exact = design.survival.logs(np.zeros(1)) is not None
-            if design.is_enclosed:
-                raise LimitError
         except LimitError:
             self.exact = False
             what = "Its first failure has no exact law" if design.renewed else "The design cannot be solved exactly"
@@ -212,7 +211,7 @@ def simulate(
 def _with_downtime(design: Design, rows: list[Estimate], total: Tally, tail: float, z: float) -> list[Estimate]:
     n, t, found = total.n, design.times([row.t for row in rows]), []
     exact: Any = [(None, None)] * len(rows)
-    with suppress(LimitError):
+    with suppress(LimitError), budget.question():
         exact = np.c_[np.exp(availability.logs(design, t)[1]), availability.mean_unavailability(design, t)].tolist()
     for row, (down, shares, squares), (at_once, on_average) in zip(rows, total.downs.T.tolist(), exact):
         mean = shares / n

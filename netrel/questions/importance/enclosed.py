@@ -1,0 +1,139 @@
+"""Importance in a design whose graph is too wide to solve, from its best and its worst case.
+
+The true design lies between the two in every state. Let u be the chance that they differ, and s the chance that a
+unit works. Then that unit's true Birnbaum importance is within |I_best − I_worst| + u / s of either case's. The risk
+with the unit made perfect, which the RRW divides by, lies between those of the two cases.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from flint import arb
+
+from netrel.designs.cases import Bounds, Cases
+from netrel.designs.enclosure import Enclosure
+from netrel.evaluate import adjoints
+from netrel.evaluate.survival import Survival
+from netrel.laws.numbers import precision
+from netrel.numerics.logs import Array
+from netrel.questions.importance.measures import Filled, exactly
+from netrel.questions.importance.places import Places
+from netrel.reduce.form import Kernel
+from netrel.running import relative_tolerance
+
+_DIGITS = 5e-4  # the relative error of a figure that is given
+_MINOR = 1e-4  # a link with less than this share of the criticality of the graph's worst may be left out
+_LARGE = 2000  # states of a kernel that is evaluated in floats
+
+
+class _Case(NamedTuple):
+    """One case at one time. The arrays have a column for each place; a second row is the error of rounding."""
+
+    risk: arb
+    chances: Array  # that the place works, that it has failed, that its unit works, and that its kind has failed
+    birnbaum: Array
+    total: Array  # the slope in its kind, of all the copies at the place
+    copies_pace: Array  # how fast the chance at the place moves with that of its kind
+    risk_left: Array  # were the place perfect
+    is_inside: Array  # a large kernel
+
+
+def _read_case(places: Places, survival: Survival, t: float, settled: bool) -> _Case:
+    """Large kernels are evaluated in floats, and what is around them in balls, so that nothing there cancels."""
+    layout, form, size = places.layout(survival), survival.form, len(places.paths)
+    ((_, tables),) = survival.tables(np.array([t]), settled=settled)
+    kernels = {i: node for i in survival.order if isinstance(node := form.nodes[i], Kernel)}
+    large = [i for i, node in kernels.items() if node.diagram.partial or node.diagram.states > _LARGE]
+    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, settled)
+    with precision(1400):
+        values = survival.ball_values(tables, 0, large)
+        own_slopes = {index: adjoints.of_large_kernel(survival, tables, index) for index in large}
+        slopes, (_, risk) = adjoints.in_balls(form, survival.order, values, own_slopes), values[survival.root]
+        figures = np.zeros((3, 2, size))
+        figures[2, 0] = float(risk)
+        for at, leaf, part in zip(layout.live, layout.leaves, layout.parts):
+            found = slopes.one[part], slopes.every[leaf], risk - slopes.one[part] * values[part][1]
+            figures[:, :, at] = [(float(x), float(x.rad())) for x in found]
+    chances, paces, is_inside = np.zeros((4, size)), np.zeros(size), np.zeros(size, bool)
+    rows = tables.works[layout.part_rows], tables.fails[layout.part_rows], tables.works[layout.leaf_rows], of_kind
+    chances[:, layout.live], paces[layout.live] = np.exp(rows)[:, :, 0], pace[:, 0]
+    is_inside[layout.live] = np.isin(layout.leaves, form.below(*large))
+    return _Case(risk, chances, figures[0], figures[1] * paces, paces, figures[2], is_inside)
+
+
+def _between(best: Array, worst: Array) -> tuple[Array, Array]:
+    """The middle of a figure's two cases, and their distance with what was rounded away."""
+    return (best[0] + worst[0]) / 2, np.abs(best[0] - worst[0]) + best[1] + worst[1]
+
+
+def _if_sure(value: Array, error: Array) -> Array:
+    return np.where(error <= _DIGITS * value, value, np.nan)
+
+
+def _fill(filled: Filled, column: int, places: Places, best: _Case, worst: _Case, unit_count: float) -> bool:
+    """Write down the figures that are sure, and say whether all that matter are."""
+    with precision(1400):
+        lost, risk = abs(float(worst.risk - best.risk)), float(worst.risk + best.risk) / 2
+    works, fails, unit_works, kind_fails = np.maximum(best.chances, worst.chances)
+    can_matter = works + fails > 0
+    birnbaum, error = _between(best.birnbaum, worst.birnbaum)
+    error += np.where(can_matter & (lost > 0), lost / works, 0)
+    risk_error = lost / risk if lost else 0.0
+    sure = _if_sure(birnbaum, error + risk_error * np.abs(birnbaum))
+    raw = _if_sure(1 + birnbaum * works / risk, (error + risk_error * np.abs(birnbaum)) * works / risk)
+    left, left_error = _between(best.risk_left, worst.risk_left)
+    is_nil = np.abs(left) + left_error < 1e-300
+    rrw = np.where(is_nil, np.inf, risk / _if_sure(left, left_error + risk_error * np.abs(left)))
+    filled.measures[:, :, column] = _if_sure(birnbaum, error), sure * fails / risk, raw, rrw
+
+    def by_kind(values: Array) -> Array:
+        return np.bincount(places.kind_of, values, len(places.kinds))
+
+    # Each copy of a kind adds its own u / s, and no kind has more copies than the design has units.
+    total, total_error = _between(best.total, worst.total)
+    per_copy = np.where(can_matter & (lost > 0), lost * np.maximum(best.copies_pace, worst.copies_pace) / unit_works, 0)
+    further_copies = max(unit_count - np.count_nonzero(can_matter), 0)
+    worst_copy = np.zeros(len(places.kinds))
+    np.maximum.at(worst_copy, places.kind_of, per_copy)
+    totals = _if_sure(by_kind(total), by_kind(total_error + per_copy) + further_copies * worst_copy)
+    criticalities = by_kind(total * kind_fails) / risk
+    filled.totals[:, :, column] = totals, np.where(np.isnan(totals) | (risk_error > _DIGITS), np.nan, criticalities)
+    if not risk:
+        filled.without_risk(column)
+        return True
+    is_inside = best.is_inside | worst.is_inside
+    floor = _MINOR * (birnbaum * fails)[is_inside].max(initial=0)
+    is_missing = np.isnan(sure) & ((birnbaum + error) * fails > floor) | (np.isnan(rrw) & ~is_inside)
+    return risk_error <= _DIGITS and not is_missing.any()
+
+
+def by_bounds(places: Places, enclosure: Enclosure, t: Array, settled: bool) -> Filled:
+    """A figure that is not sure to three digits is NaN. If not even the risk is, the question is refused."""
+    filled = Filled.blank(places, len(t))
+    risks = np.zeros((4, len(t)))
+
+    def read(cases: Cases, columns: Array) -> Array:
+        if cases.are_exact:
+            filled.measures[:], filled.totals[:] = exactly(places, cases.best, t, settled)
+            risks[:] = cases.bounds(t, settled)
+            return np.ones(len(columns), bool)
+        found, done = cases.bounds(t[columns], settled), []
+        for column, bounds, gap in zip(columns.tolist(), np.array(found).T, found.gaps[1]):
+            is_tighter = column not in seen or gap <= Bounds(*risks).gaps[1][column] * 1.001
+            is_complete = False
+            if is_tighter and gap <= _DIGITS:
+                best, worst = (_read_case(places, case, t[column], settled) for case in cases[:2])
+                is_complete = _fill(filled, column, places, best, worst, enclosure.unit_count)
+            if is_tighter:
+                risks[:, column] = bounds
+                seen.add(column)
+            done.append(is_complete)
+        return np.array(done, bool)
+
+    seen: set[int] = set()
+    with np.errstate(all="ignore"):
+        enclosure.tighten(read, t, settled, min(relative_tolerance.get(), 1e-6) / 100)
+    if (loose := np.flatnonzero(~(Bounds(*risks).gaps[1] <= _DIGITS))).size:
+        at = int(loose[0])
+        raise enclosure.refusal(Bounds(*risks).words(at) + f" at {t[at]:g}" * bool(t[at] and not settled))
+    return filled
