@@ -1,0 +1,184 @@
+"""A seeded generator of small specs that mix every feature. A new feature belongs here, and in `explicit.py`.
+
+Each spec has two designs, A and B. B is most often A with one thing changed, since that is where verdicts are proved.
+"""
+
+import copy
+import json
+import random
+import warnings
+
+import netrel
+
+TIMES = [0.3, 2.5, 7.0]
+
+
+def loaded(spec):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", netrel.NetrelWarning)
+        return netrel.loads(json.dumps(spec))
+
+
+class Generator:
+    def __init__(self, seed, needs_a_graph=False):
+        self.random = random.Random(seed)
+        self.pick, self.needs_a_graph = self.random.choice, needs_a_graph
+        self.world = self.pick(["wear", "wear", "repair", "repair", "repair", "tests", "tests", "fixed", "uptime"])
+        self.is_stiff = self.world == "repair" and self.chance(0.3)  # repair is then thousands of times the faster
+        self.units = {name: self.law() for name in "abc"}
+        if self.chance(0.25):
+            self.units["c"]["common_cause"] = self.pick([0.1, 0.5, 1])
+        self.shared = {"s": self.law(), "t": self.law(), "both": {"parallel": ["a", "s"]}}
+        self.groups = {}
+        if self.chance(0.25):
+            law = self.law()
+            self.shared |= dict.fromkeys("stu", law)
+            model = self.pick([{"beta": 0.2}, {"mgl": [0.2, 0.5]}, {"alpha": [0.8, 0.15, 0.05]}])
+            self.groups["group"] = {"of": list("stu"), **model}
+        self.units["e"] = {"rate": self.rate()} | ({"repair": self.repair()} if self.world == "repair" else {})
+        self.units["f"] = {"rate": self.rate()}
+        self.units["start"] = {"reliability": 0.9}
+        for law in self.units.values():
+            law["cost"] = self.pick([1, 2, 3.5])
+
+    def chance(self, p):
+        return self.random.random() < p
+
+    def rate(self):
+        return self.pick([0.02, 0.05, 0.1, 0.1, 0.3])
+
+    def repair(self):
+        return self.pick([0.001, 0.004] if self.is_stiff else [0.5, 1, 2])
+
+    def law(self):
+        if self.world == "fixed" or self.chance(0.2):
+            return {"unreliability": self.pick([0.01, 0.1, 0.1, 0.3, 0.3, 0.7, 0, 1])}
+        if self.world == "uptime":
+            return {"availability": {"mtbf": self.pick([5, 20, 100]), "mttr": self.repair()}}
+        ageing = {"weibull": {"shape": self.pick([2, 3]), "scale": self.pick([4, 10])}}
+        if self.world == "wear":
+            return ageing if self.chance(0.3) else {"rate": self.rate()}
+        if self.chance(0.15):
+            return {"rate": self.rate()}
+        if self.world == "repair" or self.chance(0.2):
+            return (ageing if self.chance(0.05) else {"rate": self.rate()}) | {"repair": self.repair()}
+        tested = {"tested": self.pick([1, 2, {"every": 2, "first": 0.5}])}
+        if self.chance(0.15):
+            return ageing | tested
+        return {"rate": self.rate()} | tested | ({"repair": self.repair()} if self.chance(0.3) else {})
+
+    def name(self):
+        return self.pick(["a", "a", "b", "b", "c", "c", "s", "s", "t", "both", *"u" * bool(self.groups)])
+
+    def block(self, room):
+        """A block of about `room` units."""
+        if room < 2:
+            return self.pick(["perfect", "absent"]) if self.chance(0.03) else self.name()
+        kinds = [self.listed, self.listed, self.copies, self.graph]
+        return self.pick(kinds + [self.pool] * (self.world not in ("fixed", "uptime")))(room)
+
+    def listed(self, room):
+        size = self.random.randint(2, min(room, 3))
+        cuts = [0, *sorted(self.random.sample(range(1, room), size - 1)), room]
+        members = [self.block(high - low) for low, high in zip(cuts, cuts[1:])]  # noqa: RUF007
+        return self.pick([{"series": members}, {"parallel": members}, {"k_of_n": {"k": 2, "of": members}}])
+
+    def copies(self, room):
+        most = self.random.randint(2, min(room, 3))
+        body = {"count": most, "of": self.block(room // most)}
+        if self.chance(0.3):
+            body["count"] = {"table": {self.pick([0, 1]): 0.25, most: 0.75}}
+        if self.chance(0.3):
+            body["of"] = self.pick(["a", "b", {"series": ["a", "b"]}][: 2 + (room >= 2 * most)])
+            body["common_cause"] = self.pick([0.1, 0.3, 1, *[{"mgl": [0.2, 0.5]}] * (body["count"] == 3)])
+        return self.pick([{"series": body}, {"parallel": body}, {"parallel": body}, {"k_of_n": {"k": 2, **body}}])
+
+    def pool(self, room):
+        size = self.random.randint(2, min(room, 3))
+        body = {"k": self.random.randint(1, size - 1), "count": size, "of": self.pick(["e", "e", "e", "c", "a"])}
+        if self.world == "repair" and self.chance(0.5):
+            body["crews"] = 1
+        elif self.chance(0.4):
+            members = ["f", "f", "f" if self.world == "repair" else "e", {"series": ["start", "f"]}]
+            body = {"k": body["k"], "of": [self.pick(members) for _ in range(size)]}
+        elif self.world != "repair" and self.chance(0.2):
+            body["count"] = {"table": {1: 0.5, size: 0.5}}
+        if "count" in body and body["of"] == "e" and self.chance(0.2):
+            body["common_cause"] = 0.2
+        if self.chance(0.35):
+            return {"k_of_n": body | {"load": self.pick([0, 1, 1.5, 6])}}
+        switch = 1 if self.world == "repair" and "count" in body else self.pick([1, 1, 0.9])
+        return {"standby": body | {"dormant": self.pick([0, 0, 0.25, 1]), "switch": switch}}
+
+    def graph(self, room):
+        ends = [[0, 1], [1, 3], [0, 2], [2, 3], [1, 2], [0, 3]][: max(room, 2) + self.needs_a_graph * 3]
+        body = {"links": [[u, v, self.name()] for u, v in ends], "directed": self.chance(0.25)}
+        body |= self.pick([{"source": 0, "target": 3}] * 3 + [{"source": [0, 1], "target": 3}])
+        if self.chance(0.2):
+            body = {"links": body["links"], "terminals": "all"}
+        if self.chance(0.3):
+            body["link"] = {"per": "km", "of": self.pick("ab")}
+            body["links"][0][2] = {"km": self.pick([0.5, 1.5, 2])}
+        if self.chance(0.2):
+            body["nodes"] = {"1": self.name()}
+        return {"graph": body}
+
+    def changed(self, block):
+        """The block with one thing in it changed."""
+        if isinstance(block, str) or self.chance(0.15):
+            other = self.name()
+            return self.pick([other, {"series": [block, other]}, {"parallel": [block, other]}])
+        ((kind, body),) = copy.deepcopy(block).items()
+        if kind == "graph":
+            body["links"].append([*self.pick([(0, 3), (0, 1), (1, 3)]), self.name()])
+            return {kind: body}
+        members = body if isinstance(body, list) else body["of"]
+        if isinstance(body, dict) and (kind == "standby" or body.keys() & {"load", "crews"}):
+            return self.changed_pool(kind, body)
+        if isinstance(members, list):
+            at = self.random.randrange(len(members))
+            members[at] = self.changed(members[at])
+        elif "common_cause" in body:
+            del body["common_cause"]
+        else:
+            body["count"] = self.pick([2, 3])
+        return {kind: body}
+
+    def changed_pool(self, kind, body):
+        change = self.pick(["longer", "longer", "rule", "plain", "crews", "split"])
+        if change == "longer" and isinstance(body["of"], list):
+            body["of"].append("f")
+        elif change == "longer":
+            body["count"] = body["count"] + 1 if isinstance(body["count"], int) else 3
+        elif change == "rule":
+            body |= {"dormant": 0.5} if kind == "standby" else {"load": 0.5}
+        elif change == "crews" and "crews" in body:
+            body["crews"] = 2
+        elif change == "split" and "count" in body:
+            return {"parallel": {"count": 2, "of": {kind: body | {"k": 1, "count": 2}}}}
+        else:
+            return {"k_of_n": {key: body[key] for key in ("k", "count", "of") if key in body}}
+        return {kind: body}
+
+    def spec(self):
+        room = self.random.randint(2, 3 if self.is_stiff else 5)
+        first = self.block(room)
+        if self.needs_a_graph:
+            graph = self.graph(room)
+            first = self.pick([graph, {self.pick(["series", "parallel"]): [graph, self.block(2)]}])
+        second = self.changed(first) if self.chance(0.7) else self.block(room)
+        pair = [first, second][:: self.pick([1, -1])]
+        sections = {"units": self.units, "shared": self.shared, "common_causes": self.groups}
+        return {name: body for name, body in sections.items() if body} | {"designs": dict(zip("AB", pair))}
+
+
+def mixed_spec(seed, needs_a_graph=False):
+    """The first valid spec that a seed gives. The others must be refused with a `NetrelError`."""
+    for attempt in range(100):
+        spec = Generator(seed * 100 + attempt, needs_a_graph).spec()
+        try:
+            if all(network.units is not None for network in loaded(spec).values()):
+                return spec
+        except netrel.NetrelError:
+            pass
+    raise AssertionError(f"the seed {seed} gives no valid spec")

@@ -1,0 +1,258 @@
+"""Every question, on specs that mix every feature, against an explicit chain and against each other.
+
+`NETREL_SEEDS=0:3000 pytest tests/test_mixed_features.py` runs it at length.
+"""
+
+import copy
+import json
+import math
+import os
+import pickle
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import mpmath as mp
+import numpy as np
+import pytest
+from support.explicit import Oracle
+from support.mixed import TIMES, loaded, mixed_spec
+from support.verdicts import SIGN, leader_at
+from support.wide import as_if_wide
+
+import netrel
+from netrel.errors import LimitError
+
+pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
+SEEDS = range(*map(int, os.environ.get("NETREL_SEEDS", "0:40").split(":")))
+every_seed = pytest.mark.parametrize("seed", SEEDS)
+some_seeds = pytest.mark.parametrize("seed", SEEDS[::2])
+
+
+def agrees(found, expected, rel=1e-8):
+    """Where both netrel and the oracle have the figure."""
+    return found is None or expected is None or found == pytest.approx(float(expected), rel=rel, abs=1e-22)
+
+
+def or_none(question, *arguments, **options):
+    """A stated limit may refuse a question. Any other error fails the test."""
+    try:
+        return question(*arguments, **options)
+    except LimitError:
+        return None
+
+
+def text_of(spec, name):
+    return json.dumps(spec["designs"][name])
+
+
+def check_figures(summary, oracle, rel=1e-8):
+    for row in summary.at:
+        assert agrees(row.unreliability, oracle.failed_by(row.t or 0), rel)
+        assert row.unavailability is None or agrees(row.unavailability, oracle.down_at(row.t), rel)
+        if row.bounds and (down := oracle.down_at(row.t or 0)) is not None:
+            assert row.bounds[0] - 1e-25 <= down <= row.bounds[1] + 1e-25
+    assert summary.mean is None or agrees(summary.mean, oracle.mean(), max(rel, 1e-7))
+    if summary.median is not None and 0 < summary.median < 50:
+        assert agrees(0.5, oracle.failed_by(summary.median), 10 * rel)
+    if found := summary.long_run:
+        down, frequency = oracle.long_run()
+        assert agrees(found.unavailability, down, rel) and agrees(found.frequency, frequency, rel)
+
+
+@every_seed
+def test_figures_are_those_of_the_explicit_chain(seed):
+    spec = mixed_spec(seed)
+    for name, network in loaded(spec).items():
+        oracle = Oracle(spec, name)
+        if (found := or_none(netrel.summarize, network, TIMES)) is None:
+            assert oracle.failed_by(1) is None  # netrel reaches whatever the plain method does
+            continue
+        assert str(found) and json.dumps(found.to_dict())
+        check_figures(summary := found.designs[name], oracle)
+        if (row := summary.at[1 % len(summary.at)]).pdf is not None and (late := oracle.failed_by(2.5 + 1e-9)):
+            with mp.workdps(30):
+                slope = (late - oracle.failed_by(2.5 - 1e-9)) / 2e-9
+            is_at_a_test = "first" in json.dumps(spec)
+            assert is_at_a_test or row.pdf == pytest.approx(float(slope), rel=1e-6, abs=1e-14)
+        if summary.at[0].mean_unavailability is not None and oracle.down_at(0.3) is not None:
+            mean = mp.quad(oracle.down_at, [0, 0.003, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
+            assert agrees(summary.at[0].mean_unavailability, mean, 1e-5)
+
+
+def check_leader(finding, first, second, times):
+    """A proof may not contradict any gap, and a numerical answer may not miss a plain one."""
+    for t in times:
+        ours, theirs = first.failed_by(t), second.failed_by(t)
+        if ours is None or theirs is None or any(math.isclose(t, x, rel_tol=1e-4) for x in finding.crossings):
+            continue
+        smaller_tail = min(ours, theirs, 1 - ours, 1 - theirs)
+        if abs(theirs - ours) > 1e-20 + (0 if finding.proved else 1e-4 * smaller_tail + 1e-12):
+            assert leader_at(finding, t) == mp.sign(theirs - ours), (t, finding)
+
+
+def with_other_laws(spec, seed):
+    """The designs without their repair, and with a constant rate at random for each kind."""
+    spec, pick = copy.deepcopy(spec), random.Random(seed).choice
+    grouped = {"rate": pick([0.01, 0.3, 3])}
+    for section in ("units", "shared"):
+        for name, law in spec[section].items():
+            if "parallel" not in law:
+                own = grouped if name in "stu" and "common_causes" in spec else {"rate": pick([0.01, 0.3, 3])}
+                spec[section][name] = own | {key: law[key] for key in law.keys() & {"common_cause"}}
+    return spec
+
+
+def check_verdicts(spec, found):
+    first, second = (Oracle(spec, name) for name in "AB")
+    given = found.given_lifetimes
+    if given.verdict == "equal" or (given.ahead_at_start and (given.proved or given.method == "numerical")):
+        check_leader(given, first, second, [0.01, *TIMES, 20])
+    for x in given.crossings if given.proved else ():
+        assert x > 30 or agrees(first.failed_by(x), second.failed_by(x), 1e-9)
+    if found.any_lifetime.proved and found.any_lifetime.verdict != "crossing":
+        for seed in range(3):
+            other = with_other_laws(spec, seed)
+            check_leader(found.any_lifetime, Oracle(other, "A"), Oracle(other, "B"), [0.05, 1, 5])
+    if found.long_run and found.long_run.verdict != "undecided":
+        ours, theirs = first.long_run()[0], second.long_run()[0]
+        if ours is not None and theirs is not None:
+            gap = theirs - ours if abs(theirs - ours) > 1e-17 else 0
+            assert SIGN.get(found.long_run.verdict, 0) == mp.sign(gap)
+
+
+@every_seed
+def test_verdicts_hold_in_the_explicit_chain(seed):
+    spec = mixed_spec(seed)
+    if found := or_none(netrel.compare, *loaded(spec).values(), at=2.5, budget=5):
+        assert or_none(str, found) != ""
+        check_verdicts(spec, found)
+
+
+def with_law(spec, section, name, law):
+    return spec | {section: spec[section] | {name: law}}
+
+
+def total_birnbaum(spec, kind, t):
+    """How fast the design's chance of being down moves with that of one kind."""
+    chances = []
+    for step in (1 - 1e-7, 1 + 1e-7):
+        law = copy.deepcopy(spec["units"][kind])
+        holder = law.get("weibull") or law.get("availability") or law
+        key = next(key for key in ("rate", "unreliability", "scale", "mtbf") if key in holder)
+        holder[key] *= step
+        changed = with_law(spec, "units", kind, law)
+        alone = changed | {"designs": {"A": kind}, "units": {kind: law | {"common_cause": 0}}}
+        chances.append([Oracle(one, "A").down_at(t) for one in (changed, alone)])
+    with mp.workdps(30):
+        (design_low, unit_low), (design_high, unit_high) = chances
+        is_known = design_low is not None and unit_low is not None and 0 < unit_low < 1
+        return (design_high - design_low) / (unit_high - unit_low) if is_known else None
+
+
+def check_importance(spec, found, rel):
+    text, risk = text_of(spec, "A"), Oracle(spec, "A").down_at(2.2)
+    if not risk or risk < 1e-20:
+        return
+    for row in found.totals() if not any(word in text for word in ("standby", "load", "crews")) else ():
+        if row["unit"] in ("a", "b", "c") and not math.isnan(row["birnbaum"]):
+            expected = total_birnbaum(spec, row["unit"], 2.2)
+            assert expected is None or row["birnbaum"] == pytest.approx(float(expected), rel=rel, abs=1e-12)
+    for row in found.ranked() if "common_causes" not in spec else ():
+        if row["place"] in ("s", "t"):
+            perfect, failed = (
+                Oracle(with_law(spec, "shared", row["place"], {"unreliability": q}), "A").down_at(2.2) for q in (0, 1)
+            )
+            rrw = risk / perfect if perfect > 1e-25 else mp.inf
+            with mp.workdps(30):
+                expected = {"birnbaum": failed - perfect, "raw": failed / risk, "rrw": rrw}
+            assert all(math.isnan(row[key]) or agrees(row[key], value, rel) for key, value in expected.items()), row
+
+
+@every_seed
+def test_importance_and_cut_sets_are_those_of_all_states(seed):
+    spec = mixed_spec(seed)
+    network = loaded(spec)["A"]
+    if found := or_none(netrel.importance, network, 2.2):
+        assert str(found)
+        check_importance(spec, found, 1e-6)
+    counts, expected = netrel.cuts(network, count=True).by_order, Oracle(spec, "A").cut_sets_by_order()
+    if expected is not None and '"km"' not in text_of(spec, "A"):
+        assert {order: n for order, n in counts.items() if n} == expected
+
+
+@some_seeds
+def test_a_simulation_agrees_with_the_exact_figures(seed):
+    found = or_none(netrel.simulate, loaded(mixed_spec(seed))["A"], 4000, confidence=1 - 1e-7, seed=seed, at=TIMES)
+    for row in found.at if found else ():
+        for figure in ("unreliability", "unavailability"):
+            if (exact := getattr(row, f"exact_{figure}", None)) is not None:
+                low, high = getattr(row, f"{figure}_interval")
+                assert low - 1e-12 <= exact <= high + 1e-12, (figure, row)
+
+
+@some_seeds
+@pytest.mark.parametrize("states", [2, 1000])
+def test_bounds_that_are_forced_on_a_small_graph_hold_its_exact_figures(seed, states):
+    spec = mixed_spec(seed, needs_a_graph=True)
+    with as_if_wide(states), netrel.tolerance(1e-3):
+        networks = loaded(spec)
+        if found := or_none(netrel.summarize, networks["A"], TIMES):
+            assert str(found)
+            check_figures(found.designs["A"], Oracle(spec, "A"), 1e-3)
+        if found := or_none(netrel.importance, networks["A"], 2.2):
+            check_importance(spec, found, 1e-3)
+        if found := or_none(netrel.compare, *networks.values(), at=2.5, budget=5):
+            assert or_none(str, found) != ""
+            check_verdicts(spec, found)
+
+
+def all_figures(network):
+    found = or_none(netrel.summarize, {"net": network}, TIMES)
+    return found and found.to_dict()
+
+
+@some_seeds
+def test_a_pickle_and_many_threads_give_the_same_figures(seed):
+    spec = mixed_spec(seed)
+    expected, network = all_figures(loaded(spec)["A"]), loaded(spec)["A"]
+    assert all_figures(pickle.loads(pickle.dumps(network))) == expected
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(lambda t: or_none(network.cdf, [t, 1e3 * t]), TIMES * 4))
+    fresh = loaded(spec)["A"]
+    for t, values in zip(TIMES * 4, found):
+        serial = or_none(fresh.cdf, [t, 1e3 * t])
+        assert serial is values is None or np.allclose([values, network.cdf([t, 1e3 * t])], serial, rtol=1e-8, atol=0)
+
+
+@some_seeds
+def test_the_best_design_is_the_best_of_all(seed):
+    """Two choices around the mixed designs, of which every outcome is put to the oracle."""
+    spec, pick = mixed_spec(seed), random.Random(seed).choice
+    kind, blocks, units = pick(["series", "parallel"]), list(spec["designs"].values()), ["a", "c", "s"]
+    outcomes = {f"{i}{unit}": {kind: [block, unit]} for i, block in enumerate(blocks) for unit in units}
+    spec |= {"designs": outcomes | {"open": {kind: [{"choose": blocks}, {"choose": units}]}}}
+    networks, costs = loaded(spec), {}
+    for name in outcomes:
+        costs[name] = sum(n * spec["units"].get(x, {}).get("cost", 0) for x, n in networks[name].units.items())
+    limit = sorted(costs.values())[3] + 1e-9
+    if (found := or_none(netrel.optimize, networks["open"], limits={"cost": limit}, at=2.2, budget=20)) is None:
+        assert all(Oracle(spec, name).down_at(2.2) is None for name in outcomes if costs[name] <= limit)
+        return
+    is_repaired = "long-run" in str(found)
+    oracles = [Oracle(spec, name) for name in outcomes if costs[name] <= limit]
+    risks = [oracle.long_run()[0] if is_repaired else oracle.down_at(2.2) for oracle in oracles]
+    if None not in risks:
+        assert found.proved and agrees(found.unreliability, min(risks), 1e-7)
+    assert all(risk is None or 1 - risk <= found.bound + 1e-7 for risk in risks)
+
+
+@pytest.mark.parametrize("seed", SEEDS[::10])
+def test_reports_and_sweeps_answer_or_name_a_limit(seed):
+    spec = mixed_spec(seed, needs_a_graph=seed % 20 == 0)
+    spec = with_law(spec, "units", "a", spec["units"]["a"] | {"cost": "price"}) | {"parameters": {"price": 1}}
+    with as_if_wide(2 if seed % 20 == 0 else None):
+        networks = loaded(spec)
+        page = or_none(netrel.report, networks, at=2.5, budget=5)
+        assert page is None or "Verdict" in page
+        rows = or_none(netrel.sweep, networks, {"price": [1, 2]}, ["A"], at=2.5)
+        assert rows is None or (str(rows) and rows.rows[0].at == rows.rows[1].at)
