@@ -10,6 +10,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from support.verdicts import pruned
 
 import netrel
 
@@ -81,15 +82,6 @@ def test_every_public_name_exists_and_is_documented():
     assert [name for name in names if not re.search(rf"[`.]{name}\b", page)] == []
 
 
-def pruned(got, want, rtol):
-    """The part of an answer that a case pins, with its numbers made approximate."""
-    if isinstance(want, dict):
-        return {key: pruned(got[key], value, rtol) for key, value in want.items()}
-    if isinstance(want, list):
-        return [pruned(*pair, rtol) for pair in zip(got, want, strict=True)]
-    return pytest.approx(got, rel=rtol, abs=1e-305) if isinstance(got, float) else got
-
-
 @pytest.mark.parametrize("case", json.loads((PINNED / "expected.json").read_text()), ids=lambda case: case["args"][1])
 def test_specs_of_format_1_keep_their_exact_answers(case, run):
     command, file, *flags = case["args"]
@@ -120,3 +112,10 @@ def test_public_functions_give_their_parameters_result_and_an_example():
             assert "\nReturns\n" in text and "\nExamples\n" in text, function
             described = {name.strip("* ") for line in re.findall(r"(?m)^(.*) : ", text) for name in line.split(",")}
             assert described == set(inspect.signature(function).parameters) - {"self"}, function
+
+
+def test_nothing_is_cached_behind_a_lock_of_its_class():
+    """`lazy.py` says why."""
+    assert [file.name for file in (ROOT / "netrel").rglob("*.py") if "cached_property" in file.read_text("utf-8")] == [
+        "lazy.py"
+    ]

@@ -25,6 +25,8 @@ from netrel.numerics.quadrature import AREAS, NODES, TO_CHEBYSHEV
 _SCAN = np.array([0, 1.25, 2.5, 4, 7, 12, 20, 36, 64, *range(128, 1500, 96)], float)
 _TOLERANCE, _NEGLIGIBLE, _MAX_PANELS = 2e-10, math.log(1e-13), 20_000
 
+_NEVER_TESTED = -90.0  # a life with less than this log chance of reaching the first test is one without tests
+
 MAX_ORDER = 10
 
 # A panel covers part of one of three stretches, each with a variable y that makes its integrand smooth.
@@ -116,7 +118,8 @@ def _about_the_middle(design: Design, highest: int) -> tuple[float, float, Array
     start = design.survival.logs(np.zeros(1))[0][0]
     if start == -np.inf:
         return 0.0, 1.0, np.zeros(highest)
-    if design.renewed and (schedule := schedule_of(unit.law for unit in design.units)):
+    schedule = schedule_of(unit.law for unit in design.units) if design.renewed else None
+    if schedule and design.survival.logs(schedule.instants[:1])[0][0] > _NEVER_TESTED:
         return _by_periods(design, schedule, highest)
     if start > math.log(0.55):
         centre, later = quantiles(design, [0.5, 0.8])

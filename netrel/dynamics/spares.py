@@ -29,6 +29,7 @@ from netrel.reduce.form import Pool
 from netrel.running import progress
 
 MAX_SPARES = 500
+_FARTHEST = 1e200  # from 1, for a median life; its tails must fit the floats too
 _STEPS = np.array([0, 3, 12, 60, 680.0])  # the edges of the first panels, in log distance from an end
 
 
@@ -62,6 +63,8 @@ def _member(survival: Survival) -> _Member:
     (never,), _ = survival.logs(np.zeros(1), settled=True)
     half = np.array([np.logaddexp(start, never) - math.log(2)])
     middle = float(Inverse(survival.logs).times(log_wear(half, complement(half)))[0])
+    if 0 < middle < 1 / _FARTHEST or _FARTHEST < middle < math.inf:
+        raise LimitError("a member of a standby has a life beyond 1e±200, which cannot be convolved. Check its law.")
     corners = [float(corner) for unit in units for corner in unit.law.corners]
     return _Member(
         survival, _Life(Density(log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never)

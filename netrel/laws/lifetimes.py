@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from netrel.errors import BadValue
+from netrel.errors import BadValue, LimitError
 from netrel.laws.numbers import (
     Number,
     ball,
@@ -70,7 +70,10 @@ class Law(ABC):
 
     @property
     def floats(self) -> Sequence[float]:
-        return [value.numerator / value.denominator for value in vars(self).values()]
+        try:
+            return [value.numerator / value.denominator for value in vars(self).values()]
+        except OverflowError:  # a tiny share of a life that is long already
+            raise LimitError("a life comes to beyond 1e308. Use a longer time_unit.") from None
 
     def columns(self, laws: Sequence["Law"]) -> Array:
         """What `logs` needs to know of these laws, which are of this one's family: a row of each column for each."""
@@ -385,7 +388,13 @@ def _scale(name: str, value: Number | None, rate: Number | None) -> Fraction:
         raise BadValue(f"{name} is missing. Give {name}, or rate.")
     if value is not None and rate is not None:
         raise BadValue(f"{name} and rate give one parameter two ways. Keep one of them.", "rate")
-    return positive(value, name) if rate is None else 1 / positive(rate, "rate")
+    return _within_floats(positive(value, name) if rate is None else 1 / positive(rate, "rate"))
+
+
+def _within_floats(scale: Fraction) -> Fraction:
+    if not 1e-305 < scale < 1e305:
+        raise BadValue("this life is beyond 1e±305 in the spec's time_unit. Check it, or use another time_unit.")
+    return scale
 
 
 def exponential(rate: Number | None = None, mean: Number | None = None) -> Law:
@@ -447,11 +456,11 @@ def unreliability(q: Number) -> Law:
 def annual_failure_rate(afr: Number, year: Fraction) -> Law:
     """The constant rate at which a unit fails within a year with probability `afr`."""
     survives = 1 - probability(afr, "afr", one=False)
-    return Weibull(Fraction(1), year / -logarithm(survives)) if survives < 1 else Fixed(survives)
+    return Weibull(Fraction(1), _within_floats(year / -logarithm(survives))) if survives < 1 else Fixed(survives)
 
 
 def failures_in_time(fit: Number, billion_hours: Fraction) -> Law:
-    return Weibull(Fraction(1), billion_hours / positive(fit, "fit"))
+    return Weibull(Fraction(1), _within_floats(billion_hours / positive(fit, "fit")))
 
 
 def share_up(p: Number) -> Law:

@@ -1,5 +1,6 @@
 """Integrals of a function that jumps at the same instants in every period, over any number of periods."""
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import cache, partial
@@ -8,12 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from netrel.errors import LimitError
 from netrel.numerics.logs import Array, times
 from netrel.numerics.quadrature import NODES, Integrals, log_integrals
 
 LogFunction = Callable[[Array], Array]
 _MIDPOINT_RULE = (-1 / 24, 7 / 5760, -31 / 967680, 127 / 154828800, -73 / 3503554560)  # Euler and Maclaurin's
 _ONE_BY_ONE, _FEW = 100, 4  # periods; no run this short is interpolated, of cheap terms and of costly ones
+_MOST_PERIODS = 1e9  # in a time average; each adds about 4e-15 to its relative error
+_MOST_RUNS = 600  # of periods; a sum that needs more is chasing the rounding of its times
 _LOG_KNOTS = np.array([0, 3, 12, 60, 600.0])  # the edges of the first panels, in log distance from an instant
 
 
@@ -43,10 +47,18 @@ def _by_period(log_f: LogFunction, schedule: Schedule, periods: Array, until: fl
     )
 
 
+def _too_many_periods() -> LimitError:
+    return LimitError("a figure spans so many periods of tests that floats cannot tell the times in the last apart.")
+
+
 def _sum_over_periods(term: Callable[[Array], Array], count: float, rest: float = 0.0) -> float:
     """`rest` + Σ term(n), for n from 0 to count − 1. A term changes smoothly with n, so long runs are interpolated."""
     total, runs = rest, [(0.0, count)] if count else []
-    while runs:
+    for tried in itertools.count():
+        if not runs:
+            break
+        if tried > _MOST_RUNS:
+            raise _too_many_periods()
         first, stop = runs.pop()
         if stop - first <= _ONE_BY_ONE:
             total += term(np.arange(first, stop)).sum()
@@ -67,11 +79,13 @@ def _sum_over_periods(term: Callable[[Array], Array], count: float, rest: float 
 
 def _split(first: float, stop: float) -> float:
     """Where to cut a run of periods. Things change fastest in the first ones."""
-    return np.floor(np.sqrt((first + 16) * stop) if stop > 8 * (first + 16) else (first + stop - 1) / 2)
+    return np.floor(np.sqrt(first + 16) * np.sqrt(stop) if stop > 8 * (first + 16) else (first + stop - 1) / 2)
 
 
 def integral(log_f: LogFunction, schedule: Schedule, until: float) -> float:
     """From 0 to `until`."""
+    if until > _MOST_PERIODS * schedule.period:
+        raise _too_many_periods()
     whole = np.floor(until / schedule.period)
     last_part = float(_by_period(log_f, schedule, np.array([whole]), until)[0])
     return _sum_over_periods(partial(_by_period, log_f, schedule), whole, last_part)

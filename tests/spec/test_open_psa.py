@@ -151,3 +151,71 @@ def test_a_model_in_several_files(tmp_path, monkeypatch, capsys):
     assert risks("or.xml", "and.xml", "data.xml") == pytest.approx([0.28, 0.02])
     assert main(["convert", "whole.xml", "-o", "whole.yaml"]) == 0
     assert risks("whole.yaml") == pytest.approx([0.02])
+
+
+def parameter(name, value):
+    return f'<define-parameter name="{name}">{number(value)}</define-parameter>'
+
+
+GATES = {
+    "and": all,
+    "or": any,
+    "nand": lambda x: not all(x),
+    "nor": lambda x: not any(x),
+    "xor": lambda x: sum(x) % 2 == 1,
+    "not": lambda x: not x[0],
+}
+
+
+@given(st.integers(0, 10**6))
+def test_a_tree_with_flags_and_negations_agrees_with_all_its_states_or_is_refused(seed):
+    rng = random.Random(seed)
+    chances = {"a": 0.1, "b": 0.3, "c": 0.5, "on": 1, "off": 0}
+    gates = {}
+    for name in ["g0", "g1", "g2", "Top"]:
+        kind = rng.choice(list(GATES) + ["and", "or"] * (9 if name == "Top" else 2))
+        choices = ["on", "off"] * (1 if kind in ("and", "or") else 6) + list(chances) + list(gates)
+        gates[name] = kind, rng.sample(choices, 1 if kind == "not" else 2) + list(gates) * (name == "Top")
+    if gates["Top"][0] == "not":
+        return
+    formulas = {
+        name: f"<{kind}>" + "".join(f'<event name="{x}"/>' for x in of) + f"</{kind}>"
+        for name, (kind, of) in gates.items()
+    }
+    data = [f'<define-gate name="{name}">{formulas[name]}</define-gate>' for name in ("g0", "g1", "g2")]
+    expected = 0.0
+    for state in itertools.product((False, True), repeat=3):
+        happens = dict(zip("abc", state)) | {"on": True, "off": False}
+        for name, (kind, of) in gates.items():
+            happens[name] = GATES[kind]([happens[x] for x in of])
+        expected += happens["Top"] * math.prod(chances[x] if happens[x] else 1 - chances[x] for x in "abc")
+    try:
+        spec = netrel.loads(model(formulas["Top"], *data, *(event(name, number(q)) for name, q in chances.items())))
+    except SpecError as error:
+        uncertain = [of for kind, of in gates.values() if kind not in ("and", "or") and set(of) - {"on", "off"}]
+        assert "coherent" in str(error) and uncertain
+    else:
+        assert list(spec) == ["Top"] and spec["Top"].cdf() == pytest.approx(expected, abs=1e-15)
+
+
+def test_a_flag_that_is_a_parameter_can_be_set_unless_it_is_negated():
+    data = parameter("p", 0), event("flag", '<parameter name="p"/>'), event("a", number(0.1))
+    plain = model('<and><event name="a"/><event name="flag"/></and>', *data)
+    assert [netrel.loads(plain, {"p": p})["Top"].cdf() for p in (0, 0.5)] == pytest.approx([0, 0.05])
+    negated = model('<and><event name="a"/><not><event name="flag"/></not></and>', *data)
+    assert netrel.loads(negated)["Top"].cdf() == pytest.approx(0.1)
+    with pytest.raises(netrel.NetrelError, match="'p'"):
+        netrel.loads(negated, {"p": 0.5})
+
+
+@pytest.mark.parametrize(
+    "power",
+    [
+        f'<mul><neg><parameter name="l"/></neg>{TIME}</mul>',
+        '<neg><mul><mission-time/><parameter name="l"/></mul></neg>',
+        f'<mul>{number(-1)}<parameter name="l"/>{TIME}</mul>',
+    ],
+)
+def test_an_exponential_law_that_is_written_out_keeps_its_parameter(power):
+    text = model('<event name="a"/>', event("a", f"<sub>{number(1)}<exp>{power}</exp></sub>"), parameter("l", 0))
+    assert [netrel.loads(text, {"l": rate})["Top"].cdf(3) for rate in (0, 0.5)] == pytest.approx([0, -math.expm1(-1.5)])

@@ -2,16 +2,14 @@ import json
 import math
 import re
 import warnings
-from contextlib import suppress
 
 import pytest
 import yaml
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.texts import ALL_SPECS, spec
 
 import netrel
-from netrel.running import OutOfTime, time_budget
 from netrel.spec import grammar
 
 
@@ -167,6 +165,7 @@ WORDS = [*NUMBERS, *"[]{},:-'#%x\t\n", "any", "perfect", "all", "null", "[]", "{
 WORDS += [*grammar.BLOCK.names, *grammar.COUNTS]
 
 
+@settings(max_examples=settings().max_examples * 4)
 @given(st.sampled_from(ALL_SPECS), st.randoms(use_true_random=True))
 def test_a_mutated_spec_gives_an_answer_or_a_netrel_error(path, random):
     content = re.sub("#.*", "", path.read_text("utf-8"))
@@ -179,8 +178,7 @@ def test_a_mutated_spec_gives_an_answer_or_a_netrel_error(path, random):
         else:
             tokens[random.randrange(len(tokens))] = random.choice([random.choice(WORDS), random.choice(tokens), ""])
     try:
-        # A mutation can make a long job, such as hundreds of warm spares. This test is about crashes, so it moves on.
-        with warnings.catch_warnings(), suppress(OutOfTime), time_budget(1):
+        with warnings.catch_warnings():
             warnings.simplefilter("ignore", netrel.NetrelWarning)
             nets = list(netrel.loads("".join(tokens)).values())
             assert all(net.sf(0.5) + net.cdf(0.5) == pytest.approx(1) for net in nets)

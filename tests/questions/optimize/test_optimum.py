@@ -6,7 +6,7 @@ import random
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import netrel
@@ -86,7 +86,6 @@ def figures(net, repair):
 
 
 @pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
-@settings(max_examples=settings().max_examples // 2)
 @given(st.integers(0, 10**6), st.sampled_from(["none"] * 5 + ["repair", "repair", "tested"]), st.booleans())
 def test_each_form_agrees_with_trying_every_design(tmp_path_factory, seed, repair, always_branch):
     rng = random.Random(seed)
