@@ -140,6 +140,8 @@ def total_birnbaum(spec, kind, t):
         law = copy.deepcopy(spec["units"][kind])
         holder = law.get("weibull") or law.get("availability") or law
         key = next(key for key in ("rate", "unreliability", "scale", "mtbf") if key in holder)
+        if key == "unreliability" and holder[key] in (0, 1):
+            return None
         holder[key] *= step
         changed = with_law(spec, "units", kind, law)
         alone = changed | {"designs": {"A": kind}, "units": {kind: law | {"common_cause": 0}}}

@@ -149,3 +149,35 @@ def test_one_more_part_that_cannot_matter_proves_no_difference():
         both = (netrel.series(square(4, link), netrel.parallel(perfect, *[link] * n)) for n in (1, 2))
         found = netrel.compare(*both)
     assert (found.any_lifetime.verdict, found.verdict, found.long_run.verdict) == ("second", "equal", "equal")
+
+
+def test_a_unit_that_matters_only_in_dropped_states_is_not_said_to_have_no_importance():
+    spec = """
+    units: {a: {unreliability: 0.01}, b: {unreliability: 0.15}, c: {unreliability: 0.1}}
+    shared: {s: {unreliability: 0.1}, t: {unreliability: 0.5}}
+    blocks:
+      mesh:
+        graph: {source: 0, target: 3, directed: true,
+                links: [[0, 1, b], [1, 3, b], [0, 2, c], [2, 3, s], [1, 2, t], [0, 3, c], [0, 3, a]]}
+    designs: {d: {series: [mesh, s, a]}}
+    """
+    exact = netrel.importance(netrel.loads(spec)["d"])
+    with as_if_wide(2), netrel.tolerance(1e-3):
+        found = netrel.importance(netrel.loads(spec)["d"])
+    is_given = ~np.isnan(found.birnbaum)
+    assert exact.birnbaum[exact.places.index("t")] > 0 and is_given.any()
+    assert found.birnbaum[is_given] == pytest.approx(exact.birnbaum[is_given], rel=1e-3)
+
+
+def test_long_runs_whose_bounds_overlap_are_not_told_apart():
+    """A unit that is never repaired has failed in the long run, so one more of it changes nothing then."""
+    links = "[0, 1, b], [1, 3, both], [0, 2, a], [2, 3, both], [1, 2, s]"
+    spec = f"""
+    units: {{a: {{rate: 0.1}}, b: {{rate: 0.1, repair: 0.001}}}}
+    shared: {{s: {{rate: 0.3, repair: 0.001}}, both: {{parallel: [a, s]}}}}
+    designs:
+      more: {{graph: {{source: 0, target: 3, links: [{links}, [0, 3, a]]}}}}
+      less: {{graph: {{source: 0, target: 3, links: [{links}]}}}}
+    """
+    with as_if_wide(2), netrel.tolerance(1e-3):
+        assert netrel.compare(*netrel.loads(spec).values()).long_run.verdict == "undecided"

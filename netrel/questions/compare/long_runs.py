@@ -29,6 +29,11 @@ class LongRunFinding:
     ratio: float
 
 
+def _by_bounds(first: LongRun, second: LongRun) -> int:
+    """1 or −1 if the first or the second is surely down the less, and 0 if their bounds overlap."""
+    return (first._bounds[1] < second._bounds[0]) - (second._bounds[1] < first._bounds[0])
+
+
 def _finding(designs: tuple[Design, Design], prove: Callable[[LongRun, LongRun, int], object]) -> LongRunFinding | None:
     """`prove` is given both long runs and the sign that they show. If it gives a number, that is the proved sign."""
     if not all(design.renewed or design.repaired for design in designs) or any(design.unknown for design in designs):
@@ -39,7 +44,7 @@ def _finding(designs: tuple[Design, Design], prove: Callable[[LongRun, LongRun, 
         return None
     ours, theirs = first.unavailability, second.unavailability
     ratio = theirs / ours if ours else math.inf if theirs else math.nan
-    seen = 0 if math.isclose(ours, theirs, rel_tol=_CLEAR) else 1 if ours < theirs else -1
+    seen = 0 if math.isclose(ours, theirs, rel_tol=_CLEAR) else _by_bounds(first, second)
     if isinstance(sign := prove(first, second, seen), int):
         return LongRunFinding(SIDES.get(sign, "equal"), True, ratio)
     return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio)
@@ -75,8 +80,7 @@ def of_enclosed(designs: tuple[Design, Design], by_structure: int | None) -> Lon
     """By bounds that are apart; or by a sign that the structures show while every unit is at times up and down."""
 
     def prove(first: LongRun, second: LongRun, _: int) -> object:
-        apart = (first._bounds[1] < second._bounds[0]) - (second._bounds[1] < first._bounds[0])
         is_open = all(_is_up_and_down(unit.law) for design in designs for unit in design.units)
-        return apart or (by_structure if is_open or by_structure == 0 else None)
+        return _by_bounds(first, second) or (by_structure if is_open or by_structure == 0 else None)
 
     return _finding(designs, prove)

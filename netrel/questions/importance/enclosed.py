@@ -12,13 +12,15 @@ from flint import arb
 
 from netrel.designs.cases import Bounds, Cases
 from netrel.designs.enclosure import Enclosure
+from netrel.dynamics.pools import with_pool_laws
 from netrel.evaluate import adjoints
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import precision
 from netrel.numerics.logs import Array
 from netrel.questions.importance.measures import Filled, exactly
-from netrel.questions.importance.places import Places
-from netrel.reduce.form import Kernel
+from netrel.questions.importance.places import Layout, Places
+from netrel.reduce.form import Kernel, Leaf, Pool, Power
+from netrel.reduce.modules import untie
 from netrel.running import relative_tolerance
 
 _DIGITS = 5e-4  # the relative error of a figure that is given
@@ -26,16 +28,44 @@ _MINOR = 1e-4  # a link with less than this share of the criticality of the grap
 _LARGE = 2000  # states of a kernel that is evaluated in floats
 
 
+class _Units(NamedTuple):
+    """What is known of each place without the structure, at one time. All are 0 where a place cannot matter."""
+
+    works: Array
+    fails: Array
+    unit_works: Array  # on a link that fails by length, for one unit of that
+    kind_fails: Array
+    pace: Array  # how fast the chance at the place moves with that of its kind
+
+
 class _Case(NamedTuple):
     """One case at one time. The arrays have a column for each place; a second row is the error of rounding."""
 
     risk: arb
-    chances: Array  # that the place works, that it has failed, that its unit works, and that its kind has failed
     birnbaum: Array
-    total: Array  # the slope in its kind, of all the copies at the place
-    copies_pace: Array  # how fast the chance at the place moves with that of its kind
+    total: Array  # the slope in its own unit, of all the copies at the place
     risk_left: Array  # were the place perfect
-    is_inside: Array  # a large kernel
+    is_outside: Array  # in the case, and in none of its large kernels
+
+
+def _all_in_series(enclosure: Enclosure) -> Survival:
+    """Every place of the true design. A unit that matters only in states that were dropped is in neither case."""
+    form = enclosure.form.copy()
+
+    def is_a_place(index: int) -> bool:
+        return isinstance(form.nodes[index], Leaf | Power | Pool)
+
+    root = form.gate(True, [(index, 1) for index in form.below(enclosure.root, stop=is_a_place) if is_a_place(index)])
+    return Survival(form, with_pool_laws(form, untie(form, root)))
+
+
+def _read_units(places: Places, layout: Layout, t: float, settled: bool) -> _Units:
+    ((_, tables),) = layout.survival.tables(np.array([t]), settled=settled)
+    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, settled)
+    logs = tables.works[layout.part_rows], tables.fails[layout.part_rows], tables.works[layout.leaf_rows], of_kind
+    rows = np.zeros((5, len(places.paths)))
+    rows[:, layout.live] = np.r_[np.exp(logs), [pace]][:, :, 0]
+    return _Units(*rows)
 
 
 def _read_case(places: Places, survival: Survival, t: float, settled: bool) -> _Case:
@@ -44,7 +74,6 @@ def _read_case(places: Places, survival: Survival, t: float, settled: bool) -> _
     ((_, tables),) = survival.tables(np.array([t]), settled=settled)
     kernels = {i: node for i in survival.order if isinstance(node := form.nodes[i], Kernel)}
     large = [i for i, node in kernels.items() if node.diagram.partial or node.diagram.states > _LARGE]
-    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, settled)
     with precision(1400):
         values = survival.ball_values(tables, 0, large)
         own_slopes = {index: adjoints.of_large_kernel(survival, tables, index) for index in large}
@@ -54,11 +83,9 @@ def _read_case(places: Places, survival: Survival, t: float, settled: bool) -> _
         for at, leaf, part in zip(layout.live, layout.leaves, layout.parts):
             found = slopes.one[part], slopes.every[leaf], risk - slopes.one[part] * values[part][1]
             figures[:, :, at] = [(float(x), float(x.rad())) for x in found]
-    chances, paces, is_inside = np.zeros((4, size)), np.zeros(size), np.zeros(size, bool)
-    rows = tables.works[layout.part_rows], tables.fails[layout.part_rows], tables.works[layout.leaf_rows], of_kind
-    chances[:, layout.live], paces[layout.live] = np.exp(rows)[:, :, 0], pace[:, 0]
-    is_inside[layout.live] = np.isin(layout.leaves, form.below(*large))
-    return _Case(risk, chances, figures[0], figures[1] * paces, paces, figures[2], is_inside)
+    is_outside = np.zeros(size, bool)
+    is_outside[layout.live] = ~np.isin(layout.leaves, form.below(*large))
+    return _Case(risk, figures[0], figures[1], figures[2], is_outside)
 
 
 def _between(best: Array, worst: Array) -> tuple[Array, Array]:
@@ -70,11 +97,13 @@ def _if_sure(value: Array, error: Array) -> Array:
     return np.where(error <= _DIGITS * value, value, np.nan)
 
 
-def _fill(filled: Filled, column: int, places: Places, best: _Case, worst: _Case, unit_count: float) -> bool:
+def _fill(
+    filled: Filled, column: int, places: Places, units: _Units, best: _Case, worst: _Case, unit_count: float
+) -> bool:
     """Write down the figures that are sure, and say whether all that matter are."""
     with precision(1400):
         lost, risk = abs(float(worst.risk - best.risk)), float(worst.risk + best.risk) / 2
-    works, fails, unit_works, kind_fails = np.maximum(best.chances, worst.chances)
+    works, fails, unit_works, kind_fails, pace = units
     can_matter = works + fails > 0
     birnbaum, error = _between(best.birnbaum, worst.birnbaum)
     error += np.where(can_matter & (lost > 0), lost / works, 0)
@@ -90,8 +119,8 @@ def _fill(filled: Filled, column: int, places: Places, best: _Case, worst: _Case
         return np.bincount(places.kind_of, values, len(places.kinds))
 
     # Each copy of a kind adds its own u / s, and no kind has more copies than the design has units.
-    total, total_error = _between(best.total, worst.total)
-    per_copy = np.where(can_matter & (lost > 0), lost * np.maximum(best.copies_pace, worst.copies_pace) / unit_works, 0)
+    total, total_error = _between(best.total * pace, worst.total * pace)
+    per_copy = np.where(can_matter & (lost > 0), lost * pace / unit_works, 0)
     further_copies = max(unit_count - np.count_nonzero(can_matter), 0)
     worst_copy = np.zeros(len(places.kinds))
     np.maximum.at(worst_copy, places.kind_of, per_copy)
@@ -101,7 +130,7 @@ def _fill(filled: Filled, column: int, places: Places, best: _Case, worst: _Case
     if not risk:
         filled.without_risk(column)
         return True
-    is_inside = best.is_inside | worst.is_inside
+    is_inside = can_matter & ~(best.is_outside & worst.is_outside)
     floor = _MINOR * (birnbaum * fails)[is_inside].max(initial=0)
     is_missing = np.isnan(sure) & ((birnbaum + error) * fails > floor) | (np.isnan(rrw) & ~is_inside)
     return risk_error <= _DIGITS and not is_missing.any()
@@ -110,7 +139,7 @@ def _fill(filled: Filled, column: int, places: Places, best: _Case, worst: _Case
 def by_bounds(places: Places, enclosure: Enclosure, t: Array, settled: bool) -> Filled:
     """A figure that is not sure to three digits is NaN. If not even the risk is, the question is refused."""
     filled = Filled.blank(places, len(t))
-    risks = np.zeros((4, len(t)))
+    risks, everything = np.zeros((4, len(t))), Layout(places, _all_in_series(enclosure))
 
     def read(cases: Cases, columns: Array) -> Array:
         if cases.are_exact:
@@ -123,7 +152,8 @@ def by_bounds(places: Places, enclosure: Enclosure, t: Array, settled: bool) -> 
             is_complete = False
             if is_tighter and gap <= _DIGITS:
                 best, worst = (_read_case(places, case, t[column], settled) for case in cases[:2])
-                is_complete = _fill(filled, column, places, best, worst, enclosure.unit_count)
+                units = _read_units(places, everything, t[column], settled)
+                is_complete = _fill(filled, column, places, units, best, worst, enclosure.unit_count)
             if is_tighter:
                 risks[:, column] = bounds
                 seen.add(column)

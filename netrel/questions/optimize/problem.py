@@ -43,6 +43,10 @@ class Trade:
         """A front may have many thousands of designs, so each is built only when it is wanted."""
         return self._build()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle holds the design itself, and not the search that can build it."""
+        return self._record() | {"network": self.network}
+
     def _record(self) -> Record:
         return {"costs": self.costs, "reliability": self.reliability, "unreliability": self.unreliability}
 

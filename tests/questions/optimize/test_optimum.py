@@ -217,3 +217,9 @@ def test_given_units_are_placed_as_the_best_of_all_orders(monkeypatch):
     best = netrel.optimize(net, limits=dict.fromkeys(units, 1))
     assert best.reliability == pytest.approx(max(itertools.starmap(reliability, itertools.permutations(chances))))
     assert "u4" in str(netrel.optimize(net, front=True, minimize="u4"))
+
+
+def test_the_designs_of_a_front_can_be_pickled():
+    front = netrel.optimize(banks(), limits={"cost": 1.2}, front=True).front
+    for stored, trade in zip(pickle.loads(pickle.dumps(front)), front, strict=True):
+        assert stored == trade and stored.network.units == trade.network.units
