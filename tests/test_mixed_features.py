@@ -1,6 +1,6 @@
 """Every question, on specs that mix every feature, against an explicit chain and against each other.
 
-`NETREL_SEEDS=0:3000 pytest tests/test_mixed_features.py` runs it at length.
+`NETREL_SEEDS=0:1000 pytest tests/test_mixed_features.py` runs it at length.
 """
 
 import copy
