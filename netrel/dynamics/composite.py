@@ -1,11 +1,11 @@
 """What the laws of composite units have in common."""
 
 from abc import abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from netrel.laws.lifetimes import Law, constant_rate
+from netrel.laws.lifetimes import EvaluatedAlone, constant_rate
 from netrel.laws.sizes import Count
 from netrel.numerics.logs import Array, Pair, tidy
 from netrel.numerics.markov import Readings
@@ -56,7 +56,7 @@ def _stages(form: Form, node: Node) -> Stages | None:
     return *stages[:-1], Stage(stages[-1].leaving, Fraction(0))
 
 
-class Composite(Law):
+class Composite(EvaluatedAlone):
     """The law of one node of a form, taken as a unit. It is worked out when it is first evaluated."""
 
     words = "a composite unit"
@@ -76,14 +76,6 @@ class Composite(Law):
 
     def __str__(self) -> str:
         return self.words
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     @abstractmethod
     def readings(self, t: Array) -> Readings: ...

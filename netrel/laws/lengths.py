@@ -5,14 +5,13 @@ length. Each piece is repaired on its own, in the unit's own time. Without a tim
 survival to the power L.
 """
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from netrel.laws.lifetimes import Law
+from netrel.laws.lifetimes import EvaluatedAlone, Law
 from netrel.laws.repair import Renewed
 from netrel.numerics.logs import TINY, Array, Pair, complement
 
@@ -22,7 +21,7 @@ def has_short_piece(law: Law, length: Fraction) -> bool:
 
 
 @dataclass(frozen=True)
-class RepairedLength(Law):
+class RepairedLength(EvaluatedAlone):
     """The availability of such a link, as that of one unit. Importance and cut sets take the link as one place."""
 
     unit: Renewed
@@ -38,14 +37,6 @@ class RepairedLength(Law):
 
     def with_hazard_times(self, share: Fraction) -> "RepairedLength":
         return replace(self, unit=self.unit.with_hazard_times(share))
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     def _in_series(self, method: str, *times: Array) -> tuple[Array, Array, Array]:
         """Join what one method of `Law` gives for each piece: log S, log F and the log hazard."""

@@ -124,6 +124,18 @@ class Law(ABC):
         return self.time_at(-random.standard_exponential(size))
 
 
+class EvaluatedAlone(Law):
+    """A law that is not a few numbers, so it cannot share an array with others of its class."""
+
+    @property
+    def family(self) -> Hashable:
+        return self
+
+    @property
+    def floats(self) -> Sequence[float]:
+        return (0.0,)
+
+
 @dataclass(frozen=True)
 class Weibull(Law):
     """With shape 1 this is the exponential law."""

@@ -1,19 +1,18 @@
 """A unit that is drawn from one of several populations, such as a weak batch and a sound one."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from netrel.laws.lifetimes import Law
+from netrel.laws.lifetimes import EvaluatedAlone, Law
 from netrel.laws.numbers import show
 from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
 
 
 @dataclass(frozen=True)
-class Mixture(Law):
+class Mixture(EvaluatedAlone):
     """Each law with its weight. Both tails are sums of the parts' own, so neither is found by subtraction."""
 
     parts: tuple[tuple[Fraction, Law], ...]
@@ -21,14 +20,6 @@ class Mixture(Law):
 
     def __str__(self) -> str:
         return "a mixture of " + " and ".join(f"{show(weight)} × ({law})" for weight, law in self.parts)
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     @property
     def support(self) -> tuple[Fraction | float, Fraction | float]:

@@ -1,19 +1,18 @@
 """A share of a lifetime law: the proportional hazards model, by which lengths and common causes divide a unit."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from netrel.laws.lifetimes import Law, Weibull, constant_rate
+from netrel.laws.lifetimes import EvaluatedAlone, Law, Weibull, constant_rate
 from netrel.laws.numbers import show
 from netrel.numerics.logs import Array, Pair, power
 
 
 @dataclass(frozen=True)
-class Proportional(Law):
+class Proportional(EvaluatedAlone):
     """A life whose hazard is `share` times that of another, so that its survival is the other's to that power."""
 
     law: Law
@@ -22,14 +21,6 @@ class Proportional(Law):
 
     def __str__(self) -> str:
         return f"{show(self.share)} of ({self.law})"
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     @property
     def support(self) -> tuple[Fraction | float, Fraction | float]:

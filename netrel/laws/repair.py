@@ -5,7 +5,7 @@ up. So the reduced form, fed these, gives a design's availability and its freque
 """
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Self
@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from netrel.errors import BadValue, LimitError
-from netrel.laws.lifetimes import Fixed, Law, Unknown, constant_rate
+from netrel.laws.lifetimes import EvaluatedAlone, Fixed, Law, Unknown, constant_rate
 from netrel.laws.numbers import show
 from netrel.laws.proportional import with_hazard_times
 from netrel.lazy import lazy_property
@@ -88,7 +88,7 @@ class Repaired(Renewed):
 
 
 @dataclass(frozen=True)
-class Tested(Renewed):
+class Tested(Renewed, EvaluatedAlone):
     """Its failure is hidden until the next test. A test renews it: at once, or if it has failed, after `mttr`."""
 
     every: Fraction
@@ -99,14 +99,6 @@ class Tested(Renewed):
         return f"{self.life}; tested every {show(self.every)}{first}" + f"; repaired in {show(self.mttr)}" * bool(
             self.mttr
         )
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     @property
     def share_up(self) -> None:
@@ -170,19 +162,11 @@ class Tested(Renewed):
 
 
 @dataclass(frozen=True)
-class FirstOfTested(Law):
+class FirstOfTested(EvaluatedAlone):
     """The first failure of an ageing unit that each test makes new: it must outlast every interval so far."""
 
     tested: Tested
     in_balls = False
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
     def logs(self, t: Array, *columns: Any) -> Pair:
         law, (tests, age) = self.tested, self.tested._since_test(t)

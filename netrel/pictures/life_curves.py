@@ -92,6 +92,7 @@ def _draw_range(ax: Axes, t: Array, low: Array, high: Array, i: int) -> Array:
     is_known = high <= low * (1 + 2 * _VISIBLE)
     if not is_known.all():
         ax.fill_between(t, low, high, color=pen(i)["color"], alpha=0.18, linewidth=0)
+        ax.plot(t, np.c_[low, high], color=pen(i)["color"], linewidth=0.5)  # so that a thin band shows
     return np.where(is_known, (low + high) / 2, np.nan)
 
 
@@ -185,7 +186,11 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
     for mark in at[:1] if len(at) == 1 and t[0] < at[0] < t[-1] else ():
         legend.append((ax.axvline(mark, color=ink(), linewidth=0.9, linestyle=(0, (1, 2))), time_words(mark, first)))
     per = f"hazard (1/{first.time_unit})" if first.timed and first.time_unit else "hazard"
-    dress(ax, KINDS[kind], x_label(first), per if kind == "hazard" else KINDS[kind].lower(), legend)
+    is_cut_short = kind == "hazard" and any(
+        d.is_enclosed and np.isnan(y[-1]) for d, y in zip(designs.values(), heights)
+    )
+    title = KINDS[kind] + ", as far as its bounds are close" * is_cut_short
+    dress(ax, title, x_label(first), per if kind == "hazard" else KINDS[kind].lower(), legend)
 
 
 def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float] = ()) -> list[Panel]:
