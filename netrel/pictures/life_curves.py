@@ -186,10 +186,8 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
     for mark in at[:1] if len(at) == 1 and t[0] < at[0] < t[-1] else ():
         legend.append((ax.axvline(mark, color=ink(), linewidth=0.9, linestyle=(0, (1, 2))), time_words(mark, first)))
     per = f"hazard (1/{first.time_unit})" if first.timed and first.time_unit else "hazard"
-    is_cut_short = kind == "hazard" and any(
-        d.is_enclosed and np.isnan(y[-1]) for d, y in zip(designs.values(), heights)
-    )
-    title = KINDS[kind] + ", as far as its bounds are close" * is_cut_short
+    is_cut_short = any(design.is_enclosed and np.isnan(y[-1]) for design, y in zip(designs.values(), heights))
+    title = "Hazard, as far as its bounds are close" if kind == "hazard" and is_cut_short else KINDS[kind]
     dress(ax, title, x_label(first), per if kind == "hazard" else KINDS[kind].lower(), legend)
 
 
