@@ -1,6 +1,7 @@
 """From the words on a command line to networks."""
 
 import os
+import re
 from argparse import Namespace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from netrel.errors import BadValue, NetrelError
 from netrel.formats import text
 from netrel.formats.fault_trees import Model
 from netrel.laws.quantities import hours_in
+from netrel.laws.typed_text import multiplier
 
 
 def assignments(words: list[str], flag: str) -> dict[str, str]:
@@ -30,7 +32,7 @@ def times(words: list[str]) -> list[str]:
     for word in words:
         if not word[:1].isalpha():
             found.append(word)
-        elif found and found[-1][-1:].isdigit() and hours_in(word):
+        elif found and re.search(r"\d\s*(k|M|thousand|million)?$", found[-1]) and (hours_in(word) or multiplier(word)):
             found[-1] += f" {word}"
         else:
             raise BadValue(f"--at takes finite numbers, not {word!r}. If that is a design, name it before --at.")

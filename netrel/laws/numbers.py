@@ -20,10 +20,27 @@ _flint_lock = threading.RLock()
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
 _DECIMAL = rf"[+-]?(?:{_DIGITS}\.?(?:{_DIGITS})?|\.{_DIGITS})(?:[eE][+-]?[0-9]{{1,9}})?"
 _NUMBER = re.compile(rf"({_DECIMAL})(?:\s*/\s*({_DECIMAL}))?\s*(%?)")
+_SPELT = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve")
+_NINES = re.compile(rf"([0-9]{{1,2}}(?:\.[0-9]+)?|{'|'.join(_SPELT)})[\s-]*nines?", re.IGNORECASE)
 
 
 def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text.strip().replace("−", "-")) is not None
+
+
+def is_nines(text: str) -> bool:
+    """Whether a probability is given by its count of nines, as in "4 nines" or "five nines"."""
+    return _NINES.fullmatch(text.strip()) is not None
+
+
+def _from_nines(count: str, what: str) -> Fraction:
+    if what in ("unreliability", "unavailability", "afr"):
+        raise BadValue(
+            f"nines tell how often a unit works, so they are no {what}. Use availability or reliability.", what
+        )
+    if "." in count:
+        raise BadValue(f"{count} nines has no one meaning. Write {what} as a percentage, such as 99.95%.", what)
+    return 1 - Fraction(1, 10 ** (int(count) if count.isdigit() else _SPELT.index(count.lower()) + 1))
 
 
 def is_grouped(text: str) -> bool:
@@ -70,6 +87,8 @@ def _parse(text: str, what: str) -> Fraction:
     if (digits := whole_part + decimals).isascii() and digits.isdigit():  # most numbers, three times as fast
         return Fraction(int(digits), 10 ** len(decimals))
     match = _NUMBER.fullmatch(text)
+    if match is None and (nines := _NINES.fullmatch(text)):
+        return _from_nines(nines[1], what)
     if match is None:
         cure = "Write it like 0.95, 2e-5, 1/4 or 99.9%."
         if "," in text and is_number(text.replace(",", "")):

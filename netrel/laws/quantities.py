@@ -5,11 +5,13 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from netrel.errors import BadValue, LimitError, suggest
-from netrel.laws.numbers import exact, is_number, show
+from netrel.errors import BadValue, LimitError, suggest, warn
+from netrel.laws import typed_text
+from netrel.laws.numbers import exact, is_nines, is_number, show
 
 PLAIN, TIME, RATE = 0, 1, -1  # a kind of quantity is its power of time
 MAX_LISTED = 100_000
+_ONE = Fraction(1)
 YEAR = Fraction(8760)
 _SPELLINGS = {
     Fraction(1, 3_600_000): "ms millisecond",
@@ -52,6 +54,21 @@ def hours_in(label: str) -> Fraction | None:
     return _HOURS.get(label.strip().rstrip(".").lower() or "h")
 
 
+def unit_in_hours(word: str) -> Quantity | None:
+    """What a unit of time or of rate stands for, in hours.
+
+    >>> unit_in_hours("khrs"), unit_in_hours("FPMH")
+    (Quantity(value=Fraction(1000, 1), power=1), Quantity(value=Fraction(1, 1000000), power=-1))
+    """
+    if (lowered := word.lower()) in _PER_HOUR:
+        return Quantity(_PER_HOUR[lowered], RATE)
+    if lowered in _HOURS and word not in ("Ms", "MS"):
+        return Quantity(_HOURS[lowered], TIME)
+    if lowered[1:] in ("h", "hr", "hrs", "hour", "hours") and (times := typed_text.multiplier(word[0])):
+        return Quantity(times, TIME)
+    return None
+
+
 def same_unit(one: str, other: str) -> bool:
     return one == other or (hours_in(one) is not None and hours_in(one) == hours_in(other))
 
@@ -75,13 +92,22 @@ class Clock:
         self.conversions += 1
         return hours / own
 
+    def converted(self, in_hours: Quantity, typed: str) -> Quantity:
+        """A time in hours, or a rate per hour, in this unit."""
+        if in_hours.power == PLAIN:
+            return in_hours
+        if (hour := self.from_hours(_ONE, typed)) == 1:
+            return in_hours
+        return Quantity(in_hours.value * hour**in_hours.power, in_hours.power)
+
 
 class _Parser:
     """Sums of products of factors. A unit binds to the number before it, so 5%/1000 h is a rate."""
 
     def __init__(self, text: str, what: str, clock: Clock, names: Mapping[str, Quantity]) -> None:
         self.text, self.what, self.clock, self.names = text, what, clock, names
-        self.rest = text.replace("−", "-")
+        self.rest = typed_text.with_exponents(text)
+        typed_text.refuse_false_arithmetic(self.rest, what, lambda word: word not in names and unit_in_hours(word))
         self.depth = 0
 
     def fail(self, cure: str = "Write it like 0.95, 2e-5, 1/4, 99.9%, 5 years or 120 FIT.") -> BadValue:
@@ -93,6 +119,11 @@ class _Parser:
         self.rest = self.rest[found.end() :] if found else self.rest
         return found[0] if found else ""
 
+    def next_word(self, before: str = r"\s*") -> str:
+        """The word that comes next, after what matches `before`; nothing if the spec declares that name."""
+        found = re.match(rf"{before}({_NAME.pattern})", self.rest)
+        return found[1] if found and found[1] not in self.names else ""
+
     def whole(self) -> Quantity:
         result = self.sum()
         if self.rest.strip():
@@ -102,6 +133,8 @@ class _Parser:
     def sum(self) -> Quantity:
         total = self.product()
         while sign := self.take("[-+]"):
+            if total.power == PLAIN and (word := self.next_word()) and self.unit(word):
+                raise self.fail(f"A unit follows its number with no hyphen or sign, as in 90 {word}.")
             term = self.product()
             if total.power and term.power and total.power != term.power:
                 raise BadValue(
@@ -151,6 +184,8 @@ class _Parser:
         name = self.take(_NAME)
         if name and name != self.text and (unit := self.unit(name)):
             return unit
+        if len(name) > 1 and name != self.text and (times := typed_text.multiplier(name)):
+            return Quantity(times)  # as in "per million hours"
         if not name or name.lower() in ("nan", "inf", "infinity"):
             raise self.fail()
         where = "which" if name == self.text else f"and {name!r}"
@@ -159,24 +194,36 @@ class _Parser:
             self.what,
         )
 
-    def with_unit(self, number: Quantity) -> Quantity:
+    def with_multiplier(self, number: Quantity) -> Quantity:
+        """A number with what may follow it and is no unit: a percent sign, `million`, or `failures`."""
         if self.take("%"):
             number = number._replace(value=number.value / 100)
+        elif (word := self.next_word()) != self.clock.label and (times := typed_text.multiplier(word)):
+            self.take(_NAME)
+            if word == "M" and not self.next_word():
+                raise self.fail("M may be months or a million. Write it like 18 months, or 1.2M hours.")
+            number = number._replace(value=number.value * times)
+        if (word := self.next_word()).lower() in typed_text.EVENTS and word != self.clock.label:
+            self.take(_NAME)
+        return number
+
+    def with_unit(self, number: Quantity) -> Quantity:
+        if number.power == PLAIN and (word := self.next_word("-")) and self.unit(word):
+            self.take("-")  # "90-day" is no subtraction
+        number = self.with_multiplier(number)
         if re.match(r"\s*per\b", self.rest) or not (name := self.take(_NAME)):
             return number
         if (unit := self.unit(name)) is None:
             cure = f"Write * before {name}." if name in self.names else "Use s, min, h, d, week, month, year or FIT."
             raise BadValue(f"{self.what} is {self.text!r}, and {name!r} is no unit. {cure}", self.what)
+        if unit.power == TIME and (inverse := re.match(r"\^?-1\s*(?=$|[)*/])", self.rest)):  # h⁻¹
+            self.rest, unit = self.rest[inverse.end() :], Quantity(1 / unit.value, RATE)
         return Quantity(number.value * unit.value, number.power + unit.power)
 
     def unit(self, name: str) -> Quantity | None:
         if name == self.clock.label and hours_in(name) is None:
             return Quantity(Fraction(1), TIME)
-        if name.lower() in _PER_HOUR:
-            return Quantity(1 / self.clock.from_hours(1 / _PER_HOUR[name.lower()], self.text), RATE)
-        if name.lower() in _HOURS and name not in ("Ms", "MS"):
-            return Quantity(self.clock.from_hours(_HOURS[name.lower()], self.text), TIME)
-        return None
+        return (in_hours := unit_in_hours(name)) and self.clock.converted(in_hours, self.text)
 
 
 def quantity(given: Any, what: str, clock: Clock, names: Mapping[str, Quantity] | None = None) -> Quantity:
@@ -189,8 +236,10 @@ def quantity(given: Any, what: str, clock: Clock, names: Mapping[str, Quantity] 
         return given
     if names and isinstance(given, str) and given in names:
         return names[given]
-    if not isinstance(given, str) or len(given) > 400 or is_number(given):
+    if not isinstance(given, str) or len(given) > 400 or is_number(given) or is_nines(given):
         return Quantity(exact(given, what))
+    if re.fullmatch(r"10-\d\d?", given.strip()):
+        warn(f"{what} is {given}, which is read as a subtraction. For a power of ten, write 1e{given.strip()[2:]}.")
     return _Parser(given.strip(), what, clock, names or {}).whole()
 
 
@@ -199,6 +248,8 @@ def of_kind(given: Any, what: str, kind: int, clock: Clock, names: Mapping[str, 
     value, power = quantity(given, what, clock, names)
     if power == RATE and kind == TIME and (parts := re.fullmatch(r"(\d+\s*/\s*\d+)\s*(\w+)", str(given))):
         return of_kind(f"({parts[1]}) {parts[2]}", what, kind, clock)  # 1/2 year
+    if kind == TIME and value < 0 and re.fullmatch(r"[\d.]+-[\d.]+", str(given)):
+        raise BadValue(f"{what} is {given}, which is negative as a subtraction. For a range, write it like 3..5.", what)
     if power not in (PLAIN, kind):
         cure = f"Write it {_EXAMPLES[kind]}"
         if power == -kind:
@@ -206,6 +257,20 @@ def of_kind(given: Any, what: str, kind: int, clock: Clock, names: Mapping[str, 
         found = _KINDS.get(power, f"a time to the power {power}")
         raise BadValue(f"{what} must be {_KINDS[kind]}, but {given!r:.60} is {found}. {cure}.", what)
     return exact(value, what)
+
+
+def _check_commas(text: str) -> None:
+    """In "1,5 years" the comma may be a decimal mark, and in "1,2,5 years" the unit may be meant for all."""
+    if not (found := re.fullmatch(r"((?:[\d.]+,\s*)+)([\d.]+)(\s*(?:%|/?[^\W\d]+))", text.strip())):
+        return
+    bare, last, unit = found[1].replace(" ", "").split(",")[:-1], found[2], found[3]
+    listed = ",".join(f"{number}{unit.strip()}" for number in (*bare, last))
+    if re.fullmatch(r"\d,\d+.*|\d\d,\d+[\s%].*", text.strip()) and len(bare) == 1 and "." not in last:
+        raise BadValue(
+            f"{text} may be one value or two. For a decimal, write {bare[0]}.{last}{unit}; for two, {listed}."
+        )
+    if any(number.strip("0.") for number in bare):
+        warn(f"in {text}, only the last value is in {unit.strip()}. If all are, write {listed}.")
 
 
 def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, str]]:
@@ -216,6 +281,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
     >>> [typed for _, typed in spelt_out("1/year..3/year:1/year", "rate", Clock())]
     ['1/year', '2/year', '3/year']
     """
+    _check_commas(text)
     for part in text.split(","):
         if ".." not in part:
             yield quantity(part, what, clock), part.strip()
@@ -241,7 +307,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
 
 def as_time(value: Fraction | float, typed: str) -> Time:
     time = Time(value)
-    if parts := re.fullmatch(r"([\d.,_/]+(?:[eE][-+]?\d+)?)\s*([^\W\d]+)", typed.strip()):
+    if parts := re.fullmatch(r"([\d.,_/]+(?:[eE][-+]?\d+)?)(?:\s*|-)([^\W\d]+)", typed.strip()):
         time.typed = f"{parts[1]} {parts[2]}"
     return time
 
