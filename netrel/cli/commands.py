@@ -18,7 +18,7 @@ from netrel.limits import within_budget
 from netrel.output import files
 from netrel.output.exports import as_json
 from netrel.output.pages import as_text
-from netrel.questions.result import ByDesign, OfOneDesign, Result
+from netrel.questions.result import ByDesign, OfOneDesign, Result, tables_of
 
 _OWN_FLAGS = {
     "command",
@@ -114,6 +114,9 @@ def _check(options: Namespace) -> str:
     for entry in found.values():
         for message in entry["warnings"]:
             warn(message)
+    tables = tables_of(network._design for spec in specs.values() for network in spec.values())
     if options.json:
-        return as_json({"specs": found})
-    return as_text([[f"{file}: ok. Designs: {', '.join(spec)}." for file, spec in specs.items()]])
+        return as_json({"specs": found} | ({"tables": [table.record() for table in tables]} if tables else {}))
+    return as_text(
+        [[f"{file}: ok. Designs: {', '.join(spec)}." for file, spec in specs.items()], list(map(str, tables))]
+    )

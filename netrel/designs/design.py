@@ -17,9 +17,10 @@ from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
 from netrel.laws.repair import Renewed
 from netrel.lazy import lazy_property
-from netrel.model.blocks import Block, Caused, Causes, Choice, Pool, Unit, bottom_up
+from netrel.model.blocks import Block, Caused, Causes, Choice, Group, Mesh, Pool, Unit, bottom_up
 from netrel.model.causes import expanded
 from netrel.model.inventory import Amount, inventory
+from netrel.model.table_notes import TableNote
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form, Leaf, Node
 from netrel.reduce.form import Pool as PoolNode
@@ -127,6 +128,11 @@ class Design:
     @lazy_property
     def parts(self) -> list[Block]:
         return bottom_up(self.block)
+
+    @lazy_property
+    def tables(self) -> list[TableNote]:
+        """How each table that it is made of was read."""
+        return list(dict.fromkeys(x.table for x in self.parts if isinstance(x, Group | Mesh) and x.table))
 
     @lazy_property
     def has_flags(self) -> bool:

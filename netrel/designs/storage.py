@@ -16,6 +16,7 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.scipy_laws import ScipyLaw
 from netrel.model import blocks
 from netrel.model.blocks import Block, bottom_up
+from netrel.model.table_notes import ColumnNote, TableNote
 
 FORMAT = 1
 _KINDS: dict[str, Any] = {
@@ -31,6 +32,8 @@ _KINDS: dict[str, Any] = {
     "causes": blocks.Causes,
     "choice": blocks.Choice,
     "mesh": blocks.Mesh,
+    "table note": TableNote,
+    "column note": ColumnNote,
     "weibull": lifetimes.Weibull,
     "delayed": lifetimes.Delayed,
     "absent": lifetimes.Absent,

@@ -2,10 +2,16 @@
 
 import ast
 import re
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 
 from netrel.errors import suggest
-from netrel.formats.tables import SPACES, Row, Table, word
-from netrel.formats.topology import NO, YES, Topology, is_blank
+from netrel.formats.assemblies import says_total
+from netrel.formats.tables.amounts import in_yaml
+from netrel.formats.tables.cells import is_blank, word
+from netrel.formats.tables.sheets import SPACES, Row, Sheet
+from netrel.formats.tables.table import Table, find_title, likeliest_header, no_header, table_under, titles_of
+from netrel.formats.topology import NO, YES, FileLink, Layout, Topology
 from netrel.laws.numbers import is_number
 
 Ends = tuple[str, str]
@@ -31,27 +37,52 @@ _COMPOUND: list[Ends] = [
     for one, other in _SIDES
     for pair in ((one + place, other + place), (place + one, place + other))
 ]
+_COMPOUND += [(f"sidea{place}", f"sideb{place}") for place in ("device", "site")]  # NetBox's
 _ONE_WAY, _TWO_WAY = {"directed", "oneway", "unidirectional"}, {"undirected", "mutual", "twoway", "bidirectional"}
+Positions = tuple[int, int]
 
 
-def _titled(table: Table, pairs: list[Ends]) -> tuple[Row, Ends] | None:
-    """The first row that is a header, and its titles for a link's two ends."""
-    for at, row in enumerate(table.top):
+def _pairs_among(titles: list[str], pairs: list[Ends]) -> list[Positions]:
+    """Each two columns that could hold a link's ends."""
+    words = {word(title): at for at, title in reversed(list(enumerate(titles)))}
+    return list(dict.fromkeys((words[u], words[v]) for u, v in pairs if u in words and v in words))
+
+
+def _named_pair(titles: list[str], columns: Ends) -> list[Positions]:
+    start, end = (find_title(title, titles) for title in columns)
+    return [] if start is None or end is None else [(start, end)]
+
+
+def _titled(sheet: Sheet, find: Callable[[list[str]], list[Positions]]) -> tuple[Row, list[Positions]] | None:
+    """The first row that is a header, and the pairs of its columns that `find` takes for a link's ends."""
+    for at, row in enumerate(sheet.top):
         cells = [row.cells[0].lstrip("#% "), *row.cells[1:]] if row.comment else row.cells
-        below = next((other.cells for other in table.top[at + 1 :] if not other.comment), [])
+        below = next((other.cells for other in sheet.top[at + 1 :] if not other.comment), [])
         if row.comment and not cells[0] and len(below) < len(cells):
             cells = cells[1:]
-        titles = {word(cell): cell for cell in reversed(cells)}
-        found = [(titles[u], titles[v]) for u, v in pairs if u in titles and v in titles]
         # Words of a sentence can look like a header; and without one, "u,v" or "start,end" may be a link.
-        is_prose = (row.comment or table.separator == SPACES) and len(below) != len(cells)
-        if found and not is_prose and (row.comment or not all(_recurring(cells, table.rows))):
-            if len(set(found)) > 1 and pairs is _COMPOUND:
-                table.warn(
-                    row.line, f"the links' ends are taken from {' and '.join(found[0])}. `columns` names others."
-                )
-            return Row(row.line, cells), found[0]
+        is_prose = (row.comment or sheet.separator == SPACES) and len(below) != len(cells)
+        if (
+            (found := find(titles_of(cells)))
+            and not is_prose
+            and (row.comment or not all(_recurring(cells, sheet.rows)))
+        ):
+            return Row(row.line, cells), found
     return None
+
+
+def _best_pair(sheet: Sheet, header: Row, pairs: list[Positions], terminals: Collection[str]) -> Positions:
+    """A list of cables may give the device and the site of each end. The spec's terminals show which is meant."""
+
+    def has_the_terminals(pair: Positions) -> bool:
+        return {cell for row in sheet.rows for at in pair for cell in row.cells[at : at + 1]}.issuperset(terminals)
+
+    fitting = (list(filter(has_the_terminals, pairs)) or pairs) if len(pairs) > 1 else pairs
+    if len(fitting) > 1:
+        ours, other = ([header.cells[at] for at in pair] for pair in fitting[:2])
+        entry = f"`columns: {{source: {in_yaml(other[0])}, target: {in_yaml(other[1])}}}`"
+        sheet.warn(header.line, f"the links' ends are taken from {' and '.join(ours)}. To take others, add {entry}.")
+    return fitting[0]
 
 
 def _recurring(cells: list[str], rows: list[Row]) -> list[bool]:
@@ -60,39 +91,47 @@ def _recurring(cells: list[str], rows: list[Row]) -> list[bool]:
     return [cell in nodes for cell in cells[:2]]
 
 
-def _untitled(table: Table, expected: bool) -> Row | None:
+def _untitled(sheet: Sheet, expected: bool) -> Row | None:
     """A header for a list of bare pairs, each perhaps with a weight."""
-    rows = [row.cells for row in table.top if not row.comment]
+    rows = [row.cells for row in sheet.top if not row.comment]
     if not rows or not all(len(cells) == 2 or (len(cells) == 3 and is_number(cells[2])) for cells in rows):
         return None
     if not expected:
-        if not (any(_recurring(rows[0], table.rows)) or all(map(is_number, rows[0]))):
+        if not (any(_recurring(rows[0], sheet.rows)) or all(map(is_number, rows[0]))):
             return None
-        first = next(row for row in table.top if not row.comment)
-        table.warn(first.line, "the file has no header, so this row is read as a link.")
+        first = next(row for row in sheet.top if not row.comment)
+        sheet.warn(first.line, "the file has no header, so this row is read as a link.")
     return Row(0, ["source", "target", "weight"])
 
 
-def _layout(tables: list[Table], columns: Ends | None, bare: bool) -> tuple[Table, Row, Ends]:
-    for pairs in [[(word(columns[0]), word(columns[1]))]] if columns else [_PLAIN, _COMPOUND]:
-        for table in tables:
-            if found := _titled(table, pairs):
-                return table, *found
+def _header(
+    sheets: list[Sheet], columns: Ends | None, bare: bool, terminals: Collection[str]
+) -> tuple[Sheet, Row, Positions]:
+    finders: list[Callable[[list[str]], list[Positions]]] = [
+        partial(_pairs_among, pairs=pairs) for pairs in (_PLAIN, _COMPOUND)
+    ]
+    for find in [partial(_named_pair, columns=columns)] if columns else finders:
+        for sheet in sheets:
+            if found := _titled(sheet, find):
+                return sheet, found[0], _best_pair(sheet, *found, terminals)
     if columns:
-        cells = [cell for table in tables for row in table.top[:5] if len(row.cells) > 1 for cell in row.cells]
-        missing = next((title for title in columns if word(title) not in map(word, cells)), columns[1])
-        raise tables[0].error(1, f"no header has the columns {' and '.join(columns)}. {suggest(missing, cells)}")
-    for table in tables:
-        if header := _untitled(table, bare):
-            return table, header, ("source", "target")
-    raise tables[0].error(
-        1,
-        "no header names the two ends of a link. Start the table with a row like source,target; "
-        "or name its columns in the graph, like `columns: {source: A, target: B}`.",
+        titles = titles_of(guess[1].cells) if (guess := likeliest_header(sheets)) else []
+        missing = next((title for title in columns if find_title(title, titles) is None), columns[1])
+        near = suggest(missing, titles)
+        raise no_header(
+            sheets, f"there is no column {missing!r}.", near if near.startswith("Did") else "Correct `columns`."
+        )
+    for sheet in sheets:
+        if header := _untitled(sheet, bare):
+            return sheet, header, (0, 1)
+    raise no_header(
+        sheets,
+        "no header names the two ends of a link.",
+        "Title two columns source and target; or name them in the graph, like `columns: {source: A, target: B}`.",
     )
 
 
-def _direction(topology: Topology, cells: dict[str, str], keys: list[str], line: int) -> int | None:
+def _direction(topology: Topology, cells: dict[str, str], keys: list[str], line: int | None) -> int | None:
     """1 for a one-way link, −1 for one that runs against its row, 0 for a two-way one; None if the row does not say."""
     for key in keys:
         value, title = word(cells[key]), word(key)
@@ -112,25 +151,61 @@ def _direction(topology: Topology, cells: dict[str, str], keys: list[str], line:
     return None
 
 
-def read_edge_list(tables: list[Table], columns: Ends | None = None, bare: bool = False) -> Topology:
+def read_edge_list(
+    sheets: list[Sheet], columns: Ends | None, bare: bool, use_hidden: bool | None, terminals: Collection[str]
+) -> Topology:
     """`bare` says that the format has no header."""
-    table, header, ends = _layout(tables, columns, bare)
+    sheet, header, ends = _header(sheets, columns, bare, terminals)
+    table = table_under(sheet, header, ends, use_hidden)
+    titles = [column.title for column in table.columns]
+    for at in () if columns else ends:
+        if f"{titles[at]} #2" in titles:
+            cure = "Rename one; or name the ends with `columns: {source: A, target: B}`."
+            raise table.error(header.line, f"two columns are both named {titles[at]!r}. {cure}")
     topology = Topology(table.source, separator=table.separator, is_table=True)
-    start, end = (title.casefold() for title in ends)
-    reach = 1 + max(map(header.cells.index, ends))
-    keys = [key.casefold() for key in header.cells if word(key) in _ONE_WAY | _TWO_WAY | {"type", "direction"}]
-    for line, cells in table.records(header, reach):
-        if not (cells[start] and cells[end]) or "\n" in cells[start] + cells[end]:
-            raise table.error(line, f"this row needs both {' and '.join(ends)}. Fill them in, or delete the row.")
-        direction = _direction(topology, cells, keys, line)
-        u, v = (cells[start], cells[end])[:: direction or 1]
-        topology.add_link(u, v, cells, line, None if direction is None else direction != 0)
-    topology.directed = any(row.comment and re.match(r"#\s*Directed graph", " ".join(row.cells)) for row in table.top)
-    _check_nodes(topology, [row for row in table.top if row.line < header.line and not row.comment], header, ends)
+    keys = [title.lower() for title in titles]
+    of_direction = [key for key in keys if word(key) in _ONE_WAY | _TWO_WAY | {"type", "direction"}]
+    for line, row in zip(table.lines, zip(*(column.cells for column in table.columns))):
+        if not _is_a_link(table, line, row, ends):
+            continue
+        cells = dict(zip(keys, row))
+        direction = _direction(topology, cells, of_direction, line)
+        u, v = ("".join(row[at]) for at in ends[:: direction or 1])
+        topology.links.append(FileLink(u, v, cells, line, None if direction is None else direction != 0))
+    topology.directed = any(row.comment and re.match(r"#\s*Directed graph", " ".join(row.cells)) for row in sheet.top)
+    topology.layout = _layout(table, ends, bare and not header.line, any(x.one_way is not None for x in topology.links))
+    above = [row for row in sheet.top if row.line < header.line and not row.comment]
+    _check_nodes(topology, above, ends)
     return topology
 
 
-def _check_nodes(topology: Topology, above: list[Row], header: Row, ends: Ends) -> None:
+def _is_a_link(table: Table, line: int | None, row: Sequence[str], ends: Positions) -> bool:
+    """False for a total, which is left out. A row that lacks an end otherwise is refused."""
+    u, v = row[ends[0]], row[ends[1]]
+    if u and v and "\n" not in u + v:
+        return True
+    if any(map(says_total, row)) and (not (u or v) or says_total(u + v)):
+        table.left_out.setdefault("total", []).append(line)
+        return False
+    both = " and ".join(table.columns[at].title for at in ends)
+    raise table.error(line, f"this row needs both {both}. Fill them in, or delete the row.")
+
+
+def _layout(table: Table, ends: Positions, is_bare: bool, has_directions: bool) -> Layout:
+    """The third column of a bare list is a weight by its format, and no cause for doubt."""
+    words = [word(column.title) for column in table.columns]
+    settled = [at for at, title in enumerate(words) if title in _ONE_WAY | _TWO_WAY | {"direction"} or is_bare]
+    taken = [("source", ends[0]), ("target", ends[1])]
+    if has_directions:
+        taken.append(("direction", settled[0] if settled else words.index("type")))
+    headings = tuple((column.title, column.is_hidden) for column in table.columns)
+    left_out = Layout.frozen(table.left_out)
+    return Layout(
+        "rows", headings, tuple(taken), tuple(settled), table.header_line, table.sheet, table.preamble, left_out
+    )
+
+
+def _check_nodes(topology: Topology, above: list[Row], ends: Positions) -> None:
     spellings: dict[str, str] = {}
     nodes = {node: link.line for link in topology.links for node in (link.u, link.v)}
     for node, line in nodes.items():
@@ -139,7 +214,7 @@ def _check_nodes(topology: Topology, above: list[Row], header: Row, ends: Ends) 
         if other != node:
             topology.warn(line, f"{node!r} and {other!r} are read as two nodes.")
     for row in above:
-        if all(dict(zip(header.cells, row.cells)).get(title) in nodes for title in ends):
+        if all("".join(row.cells[at : at + 1]) in nodes for at in ends):
             topology.warn(row.line, "this row is above the header, so it is not read as a link. Move it below.")
 
 

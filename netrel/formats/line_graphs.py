@@ -1,10 +1,10 @@
-"""Graph formats that are read a line at a time: SNDlib's own, Rocketfuel's maps, Pajek, LGL and GDF."""
+"""Graph formats that are read a line at a time: SNDlib's own, Rocketfuel's maps, KONECT, Pajek, LGL and GDF."""
 
 import csv
 import re
 from collections.abc import Iterator
 
-from netrel.formats.topology import Topology
+from netrel.formats.topology import Layout, Topology
 
 
 def _lines(topology: Topology, comment: str) -> Iterator[tuple[int, str]]:
@@ -48,6 +48,25 @@ def read_rocketfuel(topology: Topology) -> None:
                 topology.add_link(router[1], neighbour, {}, line)
     if outside:
         topology.warn(None, f"{outside:,} links to routers outside this network are left out.")
+
+
+def read_konect(topology: Topology) -> None:
+    """Its first line says whether links are two-way (`% sym`) or one-way (`% asym`), and what their weights mean."""
+    if not (head := re.match(r"\s*%\s*(sym|asym|bip)\b[ \t]*(\w*)", topology.source.text)):
+        raise topology.error(1, "a KONECT file starts with a line like: % sym unweighted")
+    if head[1] == "bip":
+        raise topology.error(1, "the two columns of a bipartite list number different nodes. Rename those of one side.")
+    if head[2] == "dynamic":
+        raise topology.error(1, "this file adds and removes links over time. Give the links of one moment.")
+    topology.directed = head[1] == "asym"
+    for line, text in _lines(topology, "%"):
+        if not 2 <= len(words := text.replace(",", " ").split()) <= 4:
+            raise topology.error(line, "expected two nodes, and perhaps a weight and a time.")
+        topology.add_link(words[0], words[1], dict(zip(["weight"], words[2:])), line)
+    topology.layout = Layout("one-way links" if topology.directed else "two-way links")
+    counted = (link for link in topology.links if link.attributes.get("weight", "1") != "1")
+    if head[2] == "positive" and (link := next(counted, None)):  # where the third column counts parallel links
+        topology.warn(link.line, "this row's count of links is not used. To use it, add `columns: {quantity: weight}`.")
 
 
 def read_pajek(topology: Topology) -> None:

@@ -1,78 +1,281 @@
 """A parts list: a table with a row for each kind of part, its quantity and how it fails."""
 
-import re
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from netrel.errors import BadValue
-from netrel.formats import tables
-from netrel.formats.tables import Numbers, Row, Table, word
+from netrel.errors import BadValue, SpecError
+from netrel.formats import assemblies, failure_data
+from netrel.formats.assemblies import Item, Levels
+from netrel.formats.failure_data import Data, FailureData, failure_rate
+from netrel.formats.tables import cells, fields
+from netrel.formats.tables.amounts import Amounts, in_yaml
+from netrel.formats.tables.fields import match_title
+from netrel.formats.tables.measures import is_for_the_whole_row
+from netrel.formats.tables.options import Options
+from netrel.formats.tables.reader import TableReader, find_header, position_of
+from netrel.formats.tables.sheets import Sheet
+from netrel.formats.tables.table import Column, likeliest_header, no_header, read_sheets, table_under, titles_of
+from netrel.formats.tables.unused import Doubt, entry, warn_of_unused
 from netrel.formats.text import Source
-from netrel.formats.topology import is_blank
+from netrel.laws.numbers import MAX_COUNT, whole
+from netrel.laws.quantities import hours_in
+from netrel.model.table_notes import TableNote
 
-LAWS = ("fit", "rate", "mtbf", "reliability")
-_TITLES = {  # the first that a table has is taken
-    "name": ("name", "part", "partname", "component", "partnumber", "partno", "item"),
-    "quantity": ("quantity", "qty"),
-    "fit": ("fit", "fits", "fitrate"),
-    "rate": ("rate", "failurerate", "lambda", "λ"),
-    "mtbf": ("mtbf", "mttf"),
-    "reliability": ("reliability",),
-    "mttr": ("mttr",),
-    "cost": ("cost",),
-}
-_WITH_UNIT = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _](h|hrs?|hours|days|years|fits?))?", re.IGNORECASE | re.DOTALL)
+
+class Part(NamedTuple):
+    line: int | None
+    name: str
+    quantity: int
+    data: Data
 
 
 @dataclass
 class PartsList:
-    """Each row's line and its filled cells, under their proper titles. A unit in a title has moved into its cells."""
-
     source: Source
-    rows: list[tuple[int, dict[str, str]]]
+    parts: list[Part]
+    note: TableNote | None
+    has_assemblies: bool = False
 
 
-def _columns(cells: list[str]) -> dict[str, tuple[str, str]]:
-    """For each field, the title of its column and the unit that the title gives."""
-    titled: dict[str, list[tuple[str, str]]] = {}
-    for cell in cells:
-        if parts := _WITH_UNIT.fullmatch(cell):
-            titled.setdefault(word(parts[1]), []).append((cell.casefold(), (parts[2] or parts[3] or "").strip()))
-    found = {field: next((titled[t] for t in titles if t in titled), None) for field, titles in _TITLES.items()}
-    return {field: columns[0] for field, columns in found.items() if columns}
+def read_parts(path: Path, file: str, options: Options, time_label: str) -> PartsList:
+    """`file` is the path as the spec gives it, and `time_label` the spec's unit of time."""
+    reader = _open(read_sheets(path, options.sheet), options, time_label)
+    names = reader.take(fields.PART_NAME)
+    assert names is not None
+    count = _counter(reader)
+    laws = FailureData(reader)
+
+    # A part that is not fitted stays among the items for now, with no pieces, since it may be an assembly of others.
+    absent = {*reader.absent_rows(fields.FITTED, True), *reader.absent_rows(fields.NOT_FITTED, False)}
+    hour = float(hours_in(time_label) or 1)
+    items = []
+    for row in reader.rows:
+        quantity = 0 if row in absent else count(row)
+        data = {} if quantity == 0 else laws.at(row)
+        items.append(Item(row, " ".join(names.cells[row].split()), quantity, data, failure_rate(data, hour)))
+    none = {item.row for item in items if item.quantity == 0}
+
+    levels = _levels(reader, items)
+    reader.leave_out(absent, "not fitted")
+    reader.leave_out(none - absent, "quantity 0")
+    reader.leave_out({item.row for item in items if item.quantity == 0} - none, "in an assembly that is left out")
+    reader.leave_out(set(reader.rows) & levels.subtotals if levels else (), "assembly")
+    reader.leave_out(assemblies.totals_among(_in_use(items, reader), reader), "total")
+    _leave_out_headings(reader, _in_use(items, reader))
+
+    items = _in_use(items, reader)
+    _check_rows(reader, items)
+    laws.question({item.row: item.data for item in items})
+    _question_counts(reader, items, names)
+    _account_for_line_totals(reader, items)
+    warn_of_unused(reader, fields.OF_PARTS, [partial(_as_structure, reader, items), partial(_as_designators, reader)])
+    parts = [Part(reader.table.lines[item.row], item.name, item.quantity or 0, item.data) for item in items]
+    return PartsList(reader.table.source, parts, reader.note(file), bool(levels and levels.assemblies))
 
 
-def _header(splittings: list[Table]) -> tuple[Table, Row]:
-    for table in splittings:
-        for row in table.top:
-            if "name" in (columns := _columns(row.cells)) and columns.keys() & LAWS:
-                return table, row
-    raise splittings[0].error(1, f"no header has a `name`, and one of {', '.join(LAWS)}. Start with: name,quantity,fit")
+def _open(sheets: list[Sheet], options: Options, time_label: str) -> TableReader:
+    chosen_laws = [field for field in fields.LAWS if options.choice(field.name)]
+    found = find_header(sheets, [[fields.PART_NAME], chosen_laws or fields.LAWS], options, time_label)
+    if found is None:
+        raise _what_is_missing(sheets, options, time_label)
+    sheet, header = found
+    name_at = position_of(fields.PART_NAME, titles_of(header.cells), options) or 0
+    return TableReader(table_under(sheet, header, [name_at], options.hidden_rows), options, time_label)
 
 
-def read_parts(path: Path, sheet: str | None) -> PartsList:
-    table, header = _header(tables.read(path, sheet))
-    columns, records = _columns(header.cells), list(table.records(header, 2))
-    used = {title for title, _ in columns.values()}
-    for cell in header.cells:
-        if cell.casefold() not in used and re.match(
-            r"(count|number|amount|q.?ty\w*|quantit\w*|pcs|pieces)$", word(cell)
-        ):
-            table.warn(header.line, f"the column {cell!r} is not used. If it counts the parts, call it quantity.")
-    rows: list[tuple[int, dict[str, str]]] = [(line, {}) for line, _ in records]
-    for field, (title, unit) in columns.items():
-        numbers = Numbers([] if field == "name" else (cells[title] for _, cells in records), table.separator)
-        suffix = "" if field in ("quantity", "cost") or (field == "fit" and word(unit) in ("fit", "fits")) else unit
-        for (line, row), (_, cells) in zip(rows, records):
-            if field == "name":
-                row[field] = " ".join(cells[title].split())
-            elif not is_blank(cell := cells[title]):
-                try:
-                    row[field] = numbers.plain(cell.strip("$€£¥ ") if field == "cost" else cell)
-                except BadValue as error:
-                    raise table.error(line, str(error)) from None
-                if suffix and (cell[-1].isdigit() or cell[-1] == "."):
-                    row[field] += f"*{suffix}" if suffix.startswith("1") else f" {suffix}"
-            elif field == "quantity":
-                raise table.error(line, f"this row's {title} is blank. Fill it in; 0 leaves the part out.")
-    return PartsList(table.source, rows)
+def _what_is_missing(sheets: list[Sheet], options: Options, time_label: str) -> SpecError:
+    guess = likeliest_header(sheets)
+    titles = titles_of(guess[1].cells) if guess else []
+
+    def lacks(field: fields.Field) -> bool:
+        return position_of(field, titles, options, time_label) is None
+
+    for field in fields.OF_PARTS:
+        if (choice := options.choice(field.name)) and lacks(field):
+            return no_header(
+                sheets, f"there is no column {choice.column!r}.", f"Correct the {field.name} in `columns`."
+            )
+    missing, entries = [], []
+    if lacks(fields.PART_NAME):
+        missing.append("the name of each part")
+        entries.append("name: TITLE")
+    if all(map(lacks, fields.LAWS)):
+        missing.append(f"how each part fails ({', '.join(failure_data.LAWS)})")
+        entries.append("rate: {column: TITLE, unit: FIT}")
+    if not missing:
+        cure = "Part its cells with commas or tabs, and give each row all of them."
+        return no_header(sheets, "the header has more cells than any row.", cure)
+    cure = f"Title a column so, or name it with `columns: {{{', '.join(entries)}}}`."
+    return no_header(sheets, f"no column gives {', or '.join(missing)}.", cure)
+
+
+def _in_use(items: list[Item], reader: TableReader) -> list[Item]:
+    if len(items) == len(reader.rows):
+        return items
+    rows = set(reader.rows)
+    return [item for item in items if item.row in rows]
+
+
+def _counter(reader: TableReader) -> Callable[[int], int | None]:
+    """What gives each row's quantity, or None for a blank. A spec may have it counted from a list of designators."""
+    column = reader.candidate(fields.QUANTITY)
+    if column and reader.is_chosen(fields.QUANTITY) and any(map(cells.count_designators, column.cells)):
+        reader.take(fields.QUANTITY)
+        return partial(_designators_in, reader, column)
+    if (numbers := reader.take_numbers(fields.QUANTITY)) is None:
+        return lambda _: 1
+    return partial(pieces_in, numbers)
+
+
+def pieces_in(numbers: Amounts, row: int) -> int | None:
+    cell = numbers.column.cells[row]
+    if cell.isdecimal() and len(cell) < 10:
+        return int(cell)
+    try:
+        amount = numbers.at(row)
+        return None if amount is None else whole(amount.value, f"the {numbers.column.title}", least=0)
+    except BadValue as error:
+        raise numbers.table.error(numbers.table.lines[row], str(error)) from None
+
+
+def _designators_in(reader: TableReader, column: Column, row: int) -> int | None:
+    cell = column.cells[row]
+    if (found := cells.count_designators(cell)) is None and not cells.is_blank(cell):
+        if row in assemblies.rows_that_say_total(reader):
+            return None
+        message = f"{cell!r:.60} is no list of designators to count. Write it like C1, C2, C7-C9."
+        raise reader.table.error(reader.table.lines[row], message)
+    return found
+
+
+def _levels(reader: TableReader, items: list[Item]) -> Levels | None:
+    """Multiply the quantities down the levels of assembly, if the spec names them or the rows plainly have them."""
+    if (column := reader.candidate(fields.LEVEL)) is None:
+        return None
+    depths, is_chosen = assemblies.depths_in(column), reader.is_chosen(fields.LEVEL)
+    if depths is None:
+        if is_chosen:
+            cure = "Write them like 1, 2, 2, or like 1, 1.1, 1.2."
+            raise reader.table.error(reader.table.header_line, f"{column.title!r} holds no levels of assembly. {cure}")
+        return None
+    levels = Levels(items, depths)
+    if not (is_chosen or levels.is_plain):
+        return None
+    reader.take(fields.LEVEL, column)
+    unplaced = [item.row for item in items if depths[item.row] is None and item.rate and item.quantity]
+    if levels.assemblies:
+        reader.warn_of_rows(unplaced, f"this row's {column.title} is blank, so it is in no assembly", "Fill it in.")
+    if not ((quantities := reader.taken.get("quantity")) and is_for_the_whole_row(quantities.title)):
+        levels.multiply()
+    return levels
+
+
+def _leave_out_headings(reader: TableReader, items: list[Item]) -> None:
+    """A row with one cell of text and nothing else heads a section, or is a footnote."""
+    if "quantity" in reader.taken:
+        bare = (item.row for item in items if item.quantity is None and not item.data)
+        rows = [row for row in bare if sum(bool(column.cells[row]) for column in reader.table.columns) == 1]
+        cure = "If it is a part, fill in its quantity and how it fails."
+        reader.warn_of_rows(rows, "this row has only one cell, so it is left out as a heading", cure)
+        reader.leave_out(rows, "heading")
+
+
+def _check_rows(reader: TableReader, items: list[Item]) -> None:
+    laws = " or ".join(column.title for field, column in reader.taken.items() if field in failure_data.LAWS)
+    for item in items:
+        if not item.name:
+            problem = "this row has no name. Fill it in; or if it is a total, delete it."
+        elif item.quantity is None:
+            problem = f"this row's {reader.taken['quantity'].title} is blank. Fill it in; 0 leaves the part out."
+        elif item.quantity > MAX_COUNT:
+            problem = "with its assemblies, this part comes to over 1e18 pieces. Check the quantities."
+        elif item.rate is None:
+            problem = f"{item.name} has no {laws or 'failure rate'}. Fill it in; a quantity of 0 leaves the part out."
+        elif per_length := [amount for amount in item.data.values() if amount.length]:
+            problem = f"{per_length[0].text} is per unit of length, and a part has no length. Give its own rate."
+        else:
+            continue
+        raise reader.table.error(reader.table.lines[item.row], problem)
+    if not items:
+        raise reader.table.error(None, "the list has no parts. Add a row under its header.")
+
+
+def _question_counts(reader: TableReader, items: list[Item], names: Column) -> None:
+    """Warn where a row may stand for more or fewer pieces than it is counted as."""
+    if cells.NOT_FITTED.search("\n".join(names.cells)):
+        marked = [item.row for item in items if cells.NOT_FITTED.search(item.name)]
+        reader.warn_of_rows(
+            marked, "this row's name says that it is not fitted, but it is used", "A quantity of 0 leaves it out."
+        )
+    if (quantities := reader.taken.get("quantity")) is None:
+        cure = f"To count them, add {entry('quantity', names)}; or add a column `quantity`."
+        rows = [item.row for item in items if _lists_several(names, item.name)]
+        reader.warn_of_rows(rows, "this row names several parts, but with no quantity it counts as one", cure)
+        return
+    several = [(item, later) for item, later in zip(items, items[1:]) if item.quantity != 1]  # noqa: RUF007
+    if "level" not in reader.taken and not assemblies.is_outline(names):
+        indent = partial(reader.table.indent, column=names)
+        rows = [item.row for item, later in several if (depth := indent(later.row)) and depth > indent(item.row)]
+        cure = "If they are its parts, add a column `level`, and their quantities will be multiplied by its own."
+        reader.warn_of_rows(rows, "the next rows are indented under this one, as in an assembly", cure)
+    elif "level" not in reader.taken and several:
+        cure = f"To multiply each quantity by that of its assembly, add {entry('level', names)}."
+        reader.warn_of_rows([several[0][0].row], f"{names.title!r} numbers the rows like levels of assembly", cure)
+    for field in ("fit", "rate", "cost") if any(item.quantity != 1 for item in items) else ():
+        if (column := reader.taken.get(field)) and is_for_the_whole_row(column.title):
+            cure = f"If it is for its whole row, add `columns: {{ignore: [{in_yaml(quantities.title)}]}}`."
+            reader.table.warn(reader.table.header_line, f"{column.title!r} is taken for each piece. {cure}")
+
+
+def _lists_several(column: Column, cell: str) -> bool:
+    if not any(mark in cell for mark in ",; -–.…~\n"):
+        return False
+    is_so_titled = cells.word(column.title) in fields.DESIGNATOR_TITLES
+    return (cells.count_designators(cell, short_ranges=is_so_titled) or 1) > 1
+
+
+def _as_designators(reader: TableReader, column: Column) -> Doubt | None:
+    if "quantity" in reader.taken or not any(_lists_several(column, cell) for cell in column.filled()):
+        return None
+    return Doubt("lists of designators", f"To count them as the quantity, add {entry('quantity', column)}.")
+
+
+def _as_structure(reader: TableReader, items: list[Item], column: Column) -> Doubt | None:
+    """A column that puts rows inside others, by their levels or by the name of their assembly."""
+    if "level" in reader.taken:
+        return None
+    if (match_title(column.title, fields.LEVEL) and assemblies.depths_in(column)) or assemblies.is_outline(column):
+        use = f"To multiply each quantity by that of its assembly, add {entry('level', column)}."
+        return Doubt("what may be levels of assembly", use)
+    several = {item.name for item in items if item.quantity != 1 and not item.name.isdigit()} & set(column.cells)
+    if any(column.cells[item.row] in several and column.cells[item.row] != item.name for item in items):
+        use = "If those are assemblies, add a column `level`, and their quantities will multiply."
+        return Doubt("the names of other rows", use)
+    return None
+
+
+def _account_for_line_totals(reader: TableReader, items: list[Item]) -> None:
+    """A column that is in every row the quantity times a column in use says nothing new."""
+    if "quantity" not in reader.numbers:
+        return
+
+    def figure(column: Column, item: Item) -> float:
+        try:
+            return float(
+                column.cells[item.row].strip("$€£ ").replace(",", "." if reader.table.separator == ";" else "")
+            )
+        except ValueError:
+            return math.nan
+
+    def is_line_total(column: Column, each: Column, power: int) -> bool:
+        figures = ((figure(column, x), figure(each, x) * figure(reader.taken["quantity"], x) ** power) for x in items)
+        return all(math.isclose(total, product, rel_tol=0.005) for total, product in figures)
+
+    powers = {"fit": 1, "rate": 1, "cost": 1, "mtbf": -1}
+    for column in reader.free_columns():
+        if any(is_line_total(column, reader.taken[field], powers[field]) for field in powers.keys() & reader.taken):
+            reader.accounted.add(column)

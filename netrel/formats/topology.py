@@ -1,18 +1,35 @@
 """What any graph file comes down to: nodes, and links in the order and direction written."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from netrel.errors import BadValue, SpecError, suggest, warn
-from netrel.formats.tables import Numbers, word
+from netrel.errors import SpecError, warn
+from netrel.formats.tables.cells import TrueNumber, is_blank, word
+from netrel.formats.tables.table import Column, Table
 from netrel.formats.text import Source
-from netrel.laws.numbers import non_negative
 from netrel.lazy import lazy_property
 from netrel.model.wiring import node_details
 
 YES, NO = {"true", "1", "yes", "y", "10"}, {"false", "0", "no", "n", "00"}  # as `word` gives them, 1.0 too
-_BLANK = ("", "none", "nan", "null", "na")
+LeftOut = tuple[tuple[str, tuple[int | None, ...]], ...]
+
+
+class Layout(NamedTuple):
+    """What a file is like as a table of links. Columns go by their positions."""
+
+    noun: str = ""  # for its rows; nothing where the format leaves no doubt of them
+    headings: tuple[tuple[str, bool], ...] = ()  # each column's title, and whether it is hidden
+    ends: tuple[tuple[str, int], ...] = ()  # the columns taken so far, by their fields
+    settled: tuple[int, ...] = ()  # the other columns whose meaning is known
+    header_line: int | None = None
+    sheet: str = ""
+    preamble: str = ""
+    left_out: LeftOut = ()
+
+    @staticmethod
+    def frozen(left_out: Mapping[str, Iterable[int | None]]) -> LeftOut:
+        return tuple((reason, tuple(lines)) for reason, lines in left_out.items())
 
 
 @dataclass
@@ -22,10 +39,6 @@ class FileLink:
     attributes: dict[str, Any]  # with keys in lower case
     line: int | None = None
     one_way: bool | None = None  # None if it is as the file's other links
-
-
-def is_blank(value: Any) -> bool:
-    return word(str(value)) in _BLANK
 
 
 @dataclass
@@ -41,16 +54,41 @@ class Topology:
     lists_both_ways: bool = False  # whether the format writes each link once from each end
     node_keys: frozenset[str] = frozenset()  # the attributes that some node has
     doubt: str = ""  # about the links' directions; it is told unless the spec settles them
+    layout: Layout = Layout()  # noqa: RUF009
+    opposites_are_parallel: bool = False  # whether the format never lists one link twice
+    has_plant: bool = False  # whether its links are pipes, pumps and valves
 
     def as_plain(self) -> dict[str, Any]:
+        """A workbook's true number is stored as a tuple of its text."""
         own = {field.name: getattr(self, field.name) for field in fields(self)}
-        return own | {"source": (self.source.name, self.source.text), "links": [vars(link) for link in self.links]}
+        links = [vars(link) for link in self.links]
+        if self.layout.headings:
+            links = [link | {"attributes": _with_numbers(link["attributes"], TrueNumber, _stored)} for link in links]
+        return own | {"source": (self.source.name, self.source.text), "links": links, "layout": self.layout._asdict()}
 
     @staticmethod
     def from_plain(data: dict[str, Any]) -> "Topology":
-        links = [FileLink(**link) for link in data["links"]]
-        return Topology(
-            Source(*data["source"]), links=links, **{k: v for k, v in data.items() if k not in ("source", "links")}
+        links, layout = [FileLink(**link) for link in data["links"]], Layout(**data.get("layout", {}))
+        for link in links if layout.headings else ():
+            link.attributes = _with_numbers(link.attributes, tuple, lambda stored: TrueNumber(*stored))
+        others = {key: value for key, value in data.items() if key not in ("source", "links", "layout")}
+        return Topology(Source(*data["source"]), links=links, layout=layout, **others)
+
+    def as_table(self) -> Table:
+        """A row for each link, and a column for each attribute."""
+        layout = self.layout
+        keys = () if layout.headings else dict.fromkeys(key for link in self.links for key in link.attributes)
+        columns = []
+        for title, is_hidden in layout.headings or ((key, False) for key in keys):
+            key = title.lower()
+            values = (link.attributes.get(key) for link in self.links)
+            columns.append(
+                Column(title, [x if isinstance(x, str) else "" if x is None else str(x) for x in values], is_hidden)
+            )
+        left_out = {reason: list(lines) for reason, lines in layout.left_out}
+        lines = [link.line for link in self.links]
+        return Table(
+            self.source, columns, lines, layout.header_line, self.separator, layout.sheet, layout.preamble, left_out
         )
 
     def error(self, line: int | None, message: str) -> SpecError:
@@ -107,23 +145,10 @@ class Topology:
                 found.setdefault(data["name"], []).append(node)
         return found
 
-    @lazy_property
-    def _columns(self) -> dict[str, Numbers]:
-        return {}
 
-    def length(self, link: FileLink, name: str) -> Fraction:
-        """The number that a link has as an attribute."""
-        key = name.lower()
-        if is_blank(value := link.attributes.get(key, "")):
-            if not any(key in other.attributes for other in self.links):
-                raise self.error(
-                    link.line, f"the link {link.u}-{link.v} has no {name!r}. {suggest(name, link.attributes)}"
-                )
-            state = "blank" if value in ("", None) else str(value)
-            raise self.error(link.line, f"the link {link.u}-{link.v} has no {name!r}: it is {state}. Fill it in.")
-        if key not in self._columns:
-            self._columns[key] = Numbers((other.attributes.get(key, "") for other in self.links), self.separator)
-        try:
-            return non_negative(self._columns[key].plain(str(value)), f"the {name} of the link {link.u}-{link.v}")
-        except BadValue as error:
-            raise self.error(link.line, str(error)) from None
+def _stored(number: TrueNumber) -> tuple[str]:
+    return ("".join(number),)
+
+
+def _with_numbers(attributes: dict[str, Any], kind: type, convert: Any) -> dict[str, Any]:
+    return {key: convert(value) if isinstance(value, kind) else value for key, value in attributes.items()}

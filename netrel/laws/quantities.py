@@ -264,7 +264,7 @@ def _check_commas(text: str) -> None:
     if not (found := re.fullmatch(r"((?:[\d.]+,\s*)+)([\d.]+)(\s*(?:%|/?[^\W\d]+))", text.strip())):
         return
     bare, last, unit = found[1].replace(" ", "").split(",")[:-1], found[2], found[3]
-    listed = ",".join(f"{number}{unit.strip()}" for number in (*bare, last))
+    listed = ",".join(f"{number}{unit}" for number in (*bare, last))
     if re.fullmatch(r"\d,\d+.*|\d\d,\d+[\s%].*", text.strip()) and len(bare) == 1 and "." not in last:
         raise BadValue(
             f"{text} may be one value or two. For a decimal, write {bare[0]}.{last}{unit}; for two, {listed}."

@@ -14,6 +14,7 @@ from netrel.laws.lifetimes import Absent, Fixed, Law
 from netrel.laws.numbers import non_negative, whole
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
+from netrel.model.table_notes import TableNote
 
 MAX_RANDOM_K = 10_000
 
@@ -60,6 +61,7 @@ class Group:
 
     k: int | None
     members: tuple["Block", ...]
+    table: TableNote | None = None  # how its parts list was read
 
 
 class Exposed(Group):
@@ -133,6 +135,7 @@ class Mesh:
     graph: nx.MultiGraph
     terminals: tuple[Hashable, ...]
     members: tuple["Block", ...] = field(init=False)
+    table: TableNote | None = None  # how its file was read
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "members", tuple(data["block"] for data in carriers(self.graph)))
@@ -246,7 +249,7 @@ def with_members(block: Block, members: Sequence[Block]) -> Block:
         graph = block.graph.copy()
         for data, member in zip(carriers(graph), members):
             data["block"] = member
-        return Mesh(graph, block.terminals)
+        return Mesh(graph, block.terminals, block.table)
     return replace(block, members=tuple(members))  # type: ignore[arg-type]
 
 

@@ -58,7 +58,9 @@ def steps_of(block: Group | Mesh) -> list[str]:
             seen[word] += 1
             words[i] = word if total[word] == 1 else f"{word}#{seen[word]}"
     if isinstance(block, Mesh):
-        return [f"{word}/{label(member)}" for word, member in zip(words, block.members)]
+        return [
+            word if word == label(member) else f"{word}/{label(member)}" for word, member in zip(words, block.members)
+        ]
     return words
 
 

@@ -39,6 +39,7 @@ class Cuts(OfOneDesign):
     cuts: list[list[str]]  # each a list of places; the smallest first, or the likeliest
     notes: list[str]
     _name: str
+    _design: Design
     probabilities: list[float] | None = None  # that all of a set's places have failed
     by_order: dict[int, int] | None = None  # if they were counted
     _likeliest: bool = False
@@ -191,6 +192,7 @@ def cuts(
         [[paths[i] for i in cut] for cut in found],
         notes,
         design.name or "network",
+        design,
         probabilities=None if chances is None else [math.exp(sum(logs[i] for i in cut)) for cut in found],
         by_order=None if counts is None else by_order,
         _likeliest=bool(wanted),

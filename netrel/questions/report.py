@@ -18,6 +18,7 @@ from netrel.output.labels import in_units, time_words
 from netrel.output.pages import Page, Table, as_html, escaped
 from netrel.questions.compare.ranking import Ranking, compare_all
 from netrel.questions.importance.importances import importance
+from netrel.questions.result import tables_of
 from netrel.questions.summary import headline, marked_times, side_by_side, size_notes, summaries_of
 from netrel.version import __version__
 
@@ -106,7 +107,8 @@ def _inputs(designs: dict[str, Design]) -> Page:
     first = next(iter(designs.values()))
     more = f"{len(units) - _MOST_INPUTS:,} more kinds are not listed." if len(units) > _MOST_INPUTS else ""
     mission = f"The mission is {time_words(first.mission, first)}." if first.mission else ""
-    return [mission, Table(["unit", "as given", in_units("as understood", first), *designs], rows, 3), more]
+    tables = list(map(str, tables_of(designs.values())))
+    return [mission, tables, Table(["unit", "as given", in_units("as understood", first), *designs], rows, 3), more]
 
 
 def _methods(compared: Ranking) -> Table:

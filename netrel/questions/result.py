@@ -5,7 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from netrel.designs.design import Design
 from netrel.errors import NetrelError
+from netrel.model.table_notes import TableNote
 from netrel.output import exports, files
 from netrel.output.exports import Record
 from netrel.output.pages import Page, as_html, as_text
@@ -14,8 +16,15 @@ if TYPE_CHECKING:
     from netrel.pictures.panels import Panel
 
 
+def tables_of(designs: Iterable[Design]) -> list[TableNote]:
+    return list(dict.fromkeys(table for design in designs for table in design.tables))
+
+
 class Result(ABC):
-    """An answer. A question's own class supplies its page, its record, its rows, and any panels of a plot."""
+    """An answer. A question's own class supplies its page, its record, its rows, its designs, and any panels of a plot.
+
+    The page and the record end with how each table of those designs was read.
+    """
 
     _layout: ClassVar[dict[str, Any]] = {}  # of the panels, as `pictures.panels.figure` takes it
 
@@ -28,6 +37,12 @@ class Result(ABC):
     @abstractmethod
     def _rows(self) -> Iterable[Record]: ...
 
+    @abstractmethod
+    def _about(self) -> Iterable[Design]: ...
+
+    def _whole_page(self) -> Page:
+        return [*self._page(), list(map(str, tables_of(self._about())))]
+
     def _panels(self) -> list["Panel"]:
         raise NetrelError("this answer has no plot.")
 
@@ -36,7 +51,8 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """This result as the command gives it with `--json`."""
-        return exports.plain(self._record())
+        tables = [table.record() for table in tables_of(self._about())]
+        return exports.plain(self._record() | ({"tables": tables} if tables else {}))
 
     def to_csv(self) -> str:
         """This result as the command gives it with `--csv`."""
@@ -61,16 +77,20 @@ class Result(ABC):
         files.write(path, canvas.render(panels.figure(self._panels(), **self._figure_layout()), kind))
 
     def __repr__(self) -> str:
-        return as_text(self._page())
+        return as_text(self._whole_page())
 
     def _repr_html_(self) -> str:
-        return as_html(self._page())
+        return as_html(self._whole_page())
 
 
 class OfOneDesign(Result):
     """An answer about one design, which it calls `_name`."""
 
     _name: str
+    _design: Design
+
+    def _about(self) -> Iterable[Design]:
+        return [self._design]
 
 
 class ByDesign(Result):
@@ -86,6 +106,9 @@ class ByDesign(Result):
 
     def _record(self) -> Record:
         return {"designs": {name: result._record() for name, result in self.results.items()}}
+
+    def _about(self) -> Iterable[Design]:
+        return [result._design for result in self.results.values()]
 
     def _rows(self) -> Iterator[Record]:
         return (row for result in self.results.values() for row in result._rows())

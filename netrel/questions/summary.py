@@ -372,6 +372,9 @@ class Evaluation(Result):
             page += _formula_page(design) if self._formula else []
         return page
 
+    def _about(self) -> list[Design]:
+        return list(self._designs.values())
+
     def _record(self) -> Record:
         record = plain(self.designs)
         for name, design in self._designs.items() if self._formula else ():

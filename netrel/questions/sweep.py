@@ -91,6 +91,9 @@ class Sweep(Result):
                 )
         return [Table(header + ["better"] * bool(rows[0].verdict), body)]
 
+    def _about(self) -> list[Design]:
+        return list(self._designs.values())
+
     def _record(self) -> Record:
         return {"rows": self.rows}
 

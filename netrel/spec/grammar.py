@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netrel import counts
+from netrel.formats.tables import fields
 from netrel.laws import lifetimes
 from netrel.laws.quantities import RATE, TIME
 from netrel.lazy import lazy_property
@@ -89,19 +90,33 @@ UNIT = Keys(
 COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
 BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph", "choose"), (), {"k_out_of_n": "k_of_n"})
 REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("count", "of"))
-PARTS = Keys("a parts list", ("file", "sheet"), ("file",))
+TABLE_KEYS = ("sheet", "columns", "hidden_rows", "decimal")
+PARTS = Keys("a parts list", ("file", *TABLE_KEYS), ("file",))
 VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})
 STANDBY = Keys("standby", ("of", "count", "k", "switch", "dormant", "crews", "common_cause"), ("of",), {"n": "count"})
 TESTED = Keys("tested", ("every", "first"), ("every",))
 CAUSE = Keys("a common cause", ("beta", "mgl", "alpha"), (), {"β": "beta", "α": "alpha"})
 CAUSE_GROUP = Keys("a group with common causes", ("of", *CAUSE.names), ("of",), CAUSE.synonyms)
-FILE_KEYS = ("columns", "sheet", "merge_opposites")
-COLUMNS = Keys("columns", ("source", "target"), ("source", "target"))
+FILE_KEYS = (*TABLE_KEYS, "merge_opposites", "link_types")
+_FIELD_SYNONYMS = {"qty": "quantity", "mttf": "mtbf", "repair": "mttr", "in_service": "fitted", "dnp": "not_fitted"}
+PART_COLUMNS = Keys("columns", (*(field.name for field in fields.OF_PARTS), "ignore"), (), _FIELD_SYNONYMS)
+LINK_COLUMNS = Keys(
+    "columns", ("source", "target", *(field.name for field in fields.OF_LINKS), "ignore"), (), _FIELD_SYNONYMS
+)
+DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 GRAPH = Keys(
     "a graph",
     ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed", *FILE_KEYS),
     (),
     {"edges": "links"},
 )
-PER = Keys("a link that fails by length", ("per", "of"), ("per", "of"))
+PER = Keys("a link that fails by length", ("per", "of", "unit"), ("per", "of"))
 TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def column_keys(field: str) -> Keys:
+    """The keys with which `columns` may say more of a field than its title."""
+    if field in ("fitted", "not_fitted"):
+        return Keys(field, ("column", "values"), ("column",))
+    has_a_unit = any(x.name == field and x.kind not in (None, fields.AMOUNT) for x in fields.OF_LINKS)
+    return Keys(field, ("column", "unit", "unit_column") if has_a_unit else ("column",), ("column",))

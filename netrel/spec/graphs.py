@@ -1,18 +1,22 @@
 """Reading a `graph` block."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from netrel.errors import SpecError, suggest, warn
-from netrel.formats.graph_files import read_topology
-from netrel.formats.tables import word
-from netrel.formats.topology import FileLink, Topology
+from netrel.formats.tables.measures import length_in_km
+from netrel.formats.tables.options import Options
+from netrel.formats.topology import Topology
 from netrel.model import blocks, wiring
 from netrel.model.blocks import Block, Mesh
 from netrel.running import Recursion
-from netrel.spec import file_links, grammar
+from netrel.spec import grammar
+from netrel.spec.file_links import DefaultLink, FileLinks
+from netrel.spec.named_files import NamedFiles
+from netrel.spec.row_units import RowUnits
+from netrel.spec.table_options import read_options
 from netrel.spec.tree import Item, Spot
 from netrel.spec.values import Values
 
@@ -22,12 +26,12 @@ class GraphReader:
         self,
         values: Values,
         block: Callable[[Item], Recursion[Block | None]],
-        folder: Path,
-        topologies: dict[Hashable, Topology],
+        files: NamedFiles,
+        row_units: RowUnits,
         meshes: list[tuple[Mesh, Spot, dict[int, Spot]]],
     ) -> None:
         self.values, self.faults, self.block = values, values.faults, block
-        self.folder, self.topologies, self.meshes = folder, topologies, meshes
+        self.files, self.row_units, self.meshes = files, row_units, meshes
 
     def read(self, item: Item) -> Recursion[Block | None]:
         if (fields := self.values.fields(item, grammar.GRAPH)) is None:
@@ -35,20 +39,19 @@ class GraphReader:
         if "links" not in fields and "file" not in fields:
             return self.refuse(item, "a graph needs `links: [[a, b, unit], ...]`, or a `file`.")
         # A file is read first, so that a design can add links to it.
-        if (topology := self.file(fields)) is None:
+        options = read_options(self.values, fields, grammar.LINK_COLUMNS)
+        if options is None or (topology := self.file(fields, options)) is None:
             return None
         nodes: dict[Hashable, dict[str, Any]] = {node: dict(data) for node, data in topology.nodes.items()}
-        default, per = yield self.default_link(fields)
+        default = yield self.default_link(fields)
         directed = self.values.truth(fields["directed"], "directed") if "directed" in fields else None
-        rows = self.file_rows(topology, fields, directed, per) if "file" in fields else []
+        from_file = FileLinks(self.values, self.block, self.row_units, topology, options, fields, default)
+        links: list[Any] = (yield from_file.read(directed)) if "file" in fields else []
+        first_typed = len(links)
         if directed is None:  # links that the spec adds are one-way if all of the file's are
-            directed = bool(rows) and all(map(topology.is_one_way, topology.links))
-        links: list[Any] = []
-        for row in rows:
-            block = yield self.file_link(row, topology, fields, default, per)
-            links.append(block and wiring.Link(row.u, row.v, block, bool(row.one_way)))
+            directed = bool(links) and all(map(topology.is_one_way, topology.links))
         for entry in (self.values.expect(fields["links"], list, "a list of links") or ()) if "links" in fields else ():
-            u, v, block = yield self.inline_link(entry, topology, nodes, fields, default, per)
+            u, v, block = yield self.inline_link(entry, topology, nodes, fields, default.block, default.per)
             links.append(None if None in (u, v, block) else wiring.Link(u, v, block, directed))
         sound = yield self.failing_nodes(fields, topology, nodes)
         terminals = self.terminals(item, fields, topology, nodes, any(link and link.one_way for link in links))
@@ -56,13 +59,14 @@ class GraphReader:
             return None
         if terminals and isinstance(terminals[0], list):
             terminals = self.values.checked(item, fields, wiring.any_source, nodes, links, terminals[0], terminals[1:])
-        if terminals is None:
+        if terminals is None or (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is None:
             return None
-        if (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is not None:
-            if problem := wiring.unreachable(mesh):
-                self.warn(item, problem)
-            typed = enumerate(fields["links"].value if "links" in fields else [], len(rows))
-            self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
+        if from_file.note:
+            mesh = replace(mesh, table=from_file.note)
+        if problem := wiring.unreachable(mesh):
+            self.warn(item, problem)
+        typed = enumerate(fields["links"].value if "links" in fields else [], first_typed)
+        self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
         return mesh
 
     def refuse(self, item: Item, message: str) -> Any:
@@ -72,82 +76,39 @@ class GraphReader:
     def warn(self, item: Item, message: str) -> None:
         warn(self.faults.source.point(item.line, item.column, message))
 
-    def file(self, fields: dict[str, Item]) -> Topology | None:
+    def file(self, fields: dict[str, Item], options: Options) -> Topology | None:
         """The graph's file; an empty one if it names none."""
         if "file" not in fields:
             for given in fields.keys() & grammar.FILE_KEYS:
                 self.faults.add(fields[given], f"{given} is about a graph's `file`, and this has none. Remove it.")
             return Topology(self.faults.source)
-        name = self.values.expect(fields["file"], str, "the name of a graph file")
-        sheet = self.values.expect(fields["sheet"], str, "the name of a sheet") if "sheet" in fields else None
-        columns: Any = None
-        if "columns" in fields:
-            titles = self.values.fields(fields["columns"], grammar.COLUMNS) or {}
-            columns = tuple(self.values.expect(titles[end], str, "a column's title") for end in sorted(titles))
-            if not columns or None in columns:
-                return None
-            if word(columns[0]) == word(columns[1]):
-                return self.refuse(fields["columns"], "source and target name one column. Name two.")
-        if name is None or (sheet is None and "sheet" in fields):
+        source, target = options.choice("source"), options.choice("target")
+        if (source is None) != (target is None):
+            return self.refuse(fields["columns"], "columns needs both source and target, or neither. Add the other.")
+        if source and target and source.column.casefold() == target.column.casefold():
+            return self.refuse(fields["columns"], "source and target name one column. Name two.")
+        if (name := self.values.expect(fields["file"], str, "the name of a graph file")) is None:
             return None
-        path = self.folder / name.replace("\\", "/")
-        key = (path, sheet, columns) if sheet or columns else path
         try:
-            if key not in self.topologies:
-                self.topologies[key] = read_topology(path, sheet, columns)
+            return self.files.graph(name, options, _named_terminals(fields))
         except SpecError as error:
             return self.refuse(fields["file"], f"in the graph file, {error}")
-        return self.topologies[key]
 
-    def file_rows(
-        self, topology: Topology, fields: dict[str, Item], directed: bool | None, per: str | None
-    ) -> list[FileLink]:
-        """The file's links as the graph's keys have them, with a warning for whatever is left unused."""
-        for problem in file_links.unused(topology, per):
-            self.warn(fields["file"], problem)
-        if directed is None and (doubt := file_links.doubtful_direction(topology)):
-            warn(f"{doubt}\nTo make all links one-way or two-way, set `directed` in the graph.")
-        rows = file_links.directed_as(topology, directed)
-        merge = topology.lists_both_ways and not directed
-        if "merge_opposites" in fields:
-            merge = bool(self.values.truth(fields["merge_opposites"], "merge_opposites"))
-        elif not merge and (problem := file_links.doubled(rows)):
-            self.warn(fields["file"], problem)
-        return file_links.merged(topology, rows, per) if merge else rows
-
-    def default_link(self, fields: dict[str, Item]) -> Recursion[tuple[Block | None, str | None]]:
-        """The `link:` block, and the attribute that holds each link's length if it fails by length."""
+    def default_link(self, fields: dict[str, Item]) -> Recursion[DefaultLink]:
         if "link" not in fields:
-            return None, None
+            return DefaultLink()
         item = fields["link"]
         if not isinstance(item.value, dict) or "per" not in map(grammar.keyword, item.value):
-            return (yield self.block(item)), None
+            return DefaultLink((yield self.block(item)))
         if (per := self.values.fields(item, grammar.PER)) is None:
-            return None, None
+            return DefaultLink()
         name, block = self.values.expect(per["per"], str, "the name of an attribute"), (yield self.block(per["of"]))
         if name is None or block is None or self.values.checked(item, per, blocks.span, block, Fraction(1)) is None:
-            return None, None
-        return block, name
-
-    def file_link(
-        self, link: FileLink, topology: Topology, fields: dict[str, Item], default: Block | None, per: str | None
-    ) -> Recursion[Block | None]:
-        item = fields["file"]
-        if name := file_links.own_block(link):
-            default = yield self.block(Item(name, item.line, item.column))
-            if default is None or per is None or link.attributes.get(per.lower()) in ("", None):
-                return default
-            if not blocks.can_span(default):
-                self.warn(item, f"{name!r} cannot fail by length, so the {per} of the links that carry it is not used.")
-                return default
-        elif "link" not in fields:
-            return self.refuse(item, "the links in this file carry no block. Add `link: <unit>` to the graph.")
-        if default is None or per is None:
-            return default
-        try:
-            return blocks.span(default, topology.length(link, per))
-        except SpecError as error:
-            return self.refuse(fields["link"], f"in the graph file, {error}")
+            return DefaultLink()
+        unit = self.values.expect(per["unit"], str, "a unit of length") if "unit" in per else ""
+        if unit and length_in_km(unit) is None:
+            self.faults.add(per["unit"], f"{unit!r} is no unit of length. Write it like km, m, 100 km, mile or ft.")
+        return DefaultLink(block, name, unit or "")
 
     def inline_link(
         self,
@@ -239,3 +200,9 @@ class GraphReader:
                 rest = [self.node(entry, topology, nodes) for entry in entries]
             ends += [node for node in rest if node is None or node not in ends]
         return None if None in ends or None in sources else ends
+
+
+def _named_terminals(fields: dict[str, Item]) -> list[str]:
+    given = (fields[key] for key in ("source", "target", "terminals") if key in fields)
+    items = (one for item in given for one in (item.value if isinstance(item.value, list) else [item]))
+    return [item.value for item in items if isinstance(item.value, str) and item.value.lower() != "all"]

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from netrel.errors import BadValue, SpecError, suggest, warn
-from netrel.formats.parts_lists import PartsList, read_parts
+from netrel.formats.parts_lists import PartsList
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
@@ -20,7 +20,9 @@ from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
 from netrel.spec.cause_groups import read_group
 from netrel.spec.graphs import GraphReader
-from netrel.spec.parts import series_of
+from netrel.spec.named_files import NamedFiles, list_as_plain, list_from_plain
+from netrel.spec.parts import read_parts_list
+from netrel.spec.row_units import RowUnits
 from netrel.spec.tree import Faults, Item, Spot, parse
 from netrel.spec.units import UnitReader
 from netrel.spec.values import Values
@@ -53,13 +55,13 @@ class Document:
         self.topologies: dict[Hashable, Topology] = {}
 
     @lazy_property
-    def lists(self) -> dict[tuple[Path, str | None], PartsList]:
+    def lists(self) -> dict[Hashable, PartsList]:
         return {}
 
     def as_plain(self) -> dict[str, Any]:
         """The text, and the files that have been read for it, as data that names none of netrel's classes."""
         files = {key: topology.as_plain() for key, topology in self.topologies.items()}
-        lists = {key: (parts.source.name, parts.source.text, parts.rows) for key, parts in self.lists.items()}
+        lists = {key: list_as_plain(parts) for key, parts in self.lists.items()}
         return {
             "name": self.source.name,
             "text": self.source.text,
@@ -72,9 +74,7 @@ class Document:
     def from_plain(data: dict[str, Any]) -> "Document":
         document = Document(Source(data["name"], data["text"]), data["folder"])
         document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
-        document.lists.update(
-            {key: PartsList(Source(name, text), rows) for key, (name, text, rows) in data["lists"].items()}
-        )
+        document.lists.update({key: list_from_plain(plain) for key, plain in data["lists"].items()})
         return document
 
     def read(self, overrides: Mapping[str, Any]) -> Contents:
@@ -90,10 +90,10 @@ class Document:
 class _Reader:
     def __init__(self, document: Document, faults: Faults) -> None:
         self.faults, self.values, self.contents = faults, Values(faults, Clock()), Contents()
-        self.document, self.units = document, UnitReader(self.values)
-        self.listed: dict[str, Unit] = {}  # the units of parts lists
-        self.graphs = GraphReader(self.values, self.block, document.folder, document.topologies, self.contents.meshes)
         self.declared: dict[str, tuple[str, Item, Item]] = {}
+        self.units, self.row_units = UnitReader(self.values), RowUnits(self.values.clock, self.declared)
+        self.files = NamedFiles(document.folder, document.topologies, document.lists)
+        self.graphs = GraphReader(self.values, self.block, self.files, self.row_units, self.contents.meshes)
         self.built: dict[str, Block | None] = {}
         self.building: dict[str, None] = {}  # in order, to show a cycle
         self.aliased: dict[Item, Block | None] = {}
@@ -131,6 +131,7 @@ class _Reader:
             if name not in self.values.parameters.used:
                 self.contents.unused.append((key.spot, f"the parameter {name!r}"))
         self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
+        self.contents.units += self.row_units.known.values()
         self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
         self.contents.time_unit = self.values.clock.unit
         return self.contents
@@ -225,21 +226,6 @@ class _Reader:
             return any(grammar.keyword(key) in grammar.BLOCK.spellings for key in item.value)
         return isinstance(item.value, str) and item.value in self.declared and item.value.lower() != "any"
 
-    def parts_list(self, item: Item) -> Block | None:
-        if (fields := self.values.fields(item, grammar.PARTS)) is None:
-            return None
-        names = {key: self.values.expect(value, str, f"the name of a {key}") for key, value in fields.items()}
-        if None in names.values():
-            return None
-        key = self.document.folder / names["file"].replace("\\", "/"), names.get("sheet")
-        try:
-            if key not in self.document.lists:
-                self.document.lists[key] = read_parts(*key)
-            return series_of(self.document.lists[key], self.values.clock, self.declared, self.listed)
-        except SpecError as error:
-            self.faults.add(fields["file"], f"in the parts list, {error}")
-            return None
-
     def block(self, item: Item) -> Recursion[Block | None]:
         if isinstance(item.value, str) and item.value:
             return self.built.get(item.value) or (yield self.named(item.value, item))
@@ -266,8 +252,12 @@ class _Reader:
     def structure(self, kind: str, body: Item) -> Recursion[Block | None]:
         if kind == "choose":
             return (yield self.options(body))
-        if isinstance(body.value, dict) and "file" in map(grammar.keyword, body.value) and kind == "series":
-            return self.parts_list(body)
+        if (
+            isinstance(body.value, dict)
+            and "file" in map(grammar.keyword, body.value)
+            and kind in ("series", "parallel")
+        ):
+            return read_parts_list(body, None if kind == "series" else 1, self.values, self.files, self.row_units)
         fields: dict[str, Item] | None = {"of": body}
         if kind == "k_of_n" or isinstance(body.value, dict):
             fields = self.values.fields(

@@ -54,6 +54,18 @@ def _laws(table: dict[str, tuple[Any, Keys]], special: dict[str, Schema]) -> dic
     }
 
 
+def _table_keys(columns: Keys, truth: Schema) -> dict[str, Schema]:
+    texts = {"anyOf": [_TEXT, _list(_TEXT, 0)]}
+    details = {"column": _TEXT, "unit": _TEXT, "unit_column": _TEXT, "values": texts}
+    entries = {field: {"anyOf": [_TEXT, _mapping(grammar.column_keys(field), details)]} for field in columns.names}
+    return {
+        "sheet": _TEXT,
+        "columns": _mapping(columns, entries | {"ignore": texts}),
+        "hidden_rows": truth,
+        "decimal": {"enum": list(grammar.DECIMAL_MARKS)},
+    }
+
+
 def schema() -> Schema:
     """Describe the format of a spec, for editors.
 
@@ -111,17 +123,18 @@ def schema() -> Schema:
         "terminals": {"anyOf": [{"const": "all"}, _list(_TEXT)]},
         "links": _list(link, 0),
         "file": {"type": "string", "description": "A graph file or a table of links, relative to the spec."},
-        "columns": _mapping(grammar.COLUMNS, {"source": _TEXT, "target": _TEXT}),
-        "sheet": _TEXT,
+        **_table_keys(grammar.LINK_COLUMNS, truth),
+        "link_types": _named(block, "The block that the links of each type carry."),
         "merge_opposites": truth,
-        "link": {"anyOf": [block, _mapping(grammar.PER, {"per": {"type": "string"}, "of": block})]},
+        "link": {"anyOf": [block, _mapping(grammar.PER, {"per": {"type": "string"}, "of": block, "unit": _TEXT})]},
         "nodes": _named(block, "The nodes that can fail."),
         "node": block,
         "directed": truth,
     }
+    parts = _mapping(grammar.PARTS, {"file": _TEXT, **_table_keys(grammar.PART_COLUMNS, truth)})
     structures = {
-        "series": {"anyOf": [members, _mapping(grammar.PARTS, {"file": _TEXT, "sheet": _TEXT})]},
-        "parallel": members,
+        "series": {"anyOf": [members, parts]},
+        "parallel": {"anyOf": [members, parts]},
         "k_of_n": vote,
         "standby": standby,
         "graph": _mapping(grammar.GRAPH, graph),

@@ -45,8 +45,10 @@ class Faults:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.found: dict[str, tuple[int, int]] = {}
+        self.count = 0  # with repeats
 
     def add(self, item: Item, message: str) -> None:
+        self.count += 1
         self.found[self.source.point(item.line, item.column, message)] = item.line, item.column
         if len(self.found) >= MAX_FAULTS:
             self.raise_any(f"\nStopped after {MAX_FAULTS} errors.")

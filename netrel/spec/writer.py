@@ -8,6 +8,8 @@ from typing import Any
 import yaml
 
 from netrel.errors import NetrelError
+from netrel.laws.lifetimes import Availability, Fixed, Weibull
+from netrel.laws.repair import Repaired
 from netrel.model.blocks import Block, Caused, Group, Mesh, Named, Pool, Repeat, Span, Subsystem, Unit, count_of
 from netrel.model.choices import is_open
 from netrel.model.wiring import is_one_way, sources_of
@@ -23,18 +25,35 @@ class _Dumper(yaml.SafeDumper):
     yaml_implicit_resolvers: Any = {}  # noqa: RUF012
 
 
+def _declaration(unit: Unit) -> dict[str, Any]:
+    """A unit that came from a row of a table, as a spec declares it."""
+    law, body = unit.law, dict[str, Any]()
+    if isinstance(law, Repaired):
+        body["repair"] = as_text(law.mttr)
+        law = law.life
+    if isinstance(law, Availability) and law.rate:
+        body["availability"] = {"mtbf": as_text(1 / law.rate), "mttr": as_text((1 - law.p) / law.p / law.rate)}
+    elif isinstance(law, Fixed):
+        body["availability" if isinstance(law, Availability) else "reliability"] = as_text(law.p)
+    else:
+        assert isinstance(law, Weibull)
+        body["mtbf"] = as_text(law.scale)
+    return body | {name: as_text(cost) for name, cost in unit.costs}
+
+
 class _Writer:
     def __init__(self, document: Document, contents: Contents, folder: Path) -> None:
         self.document, self.contents, self.folder = document, contents, folder
         self.declared = {id(block) for block in (*contents.parts.values(), *contents.designs.values())}
         self.shared: dict[str, Any] = {}  # the shared blocks that had choices, as they were made
+        self.units: dict[str, Any] = {}  # those of the rows of a table, in a graph that is written out
 
     def copied(self, item: Item, key: str = "", above: str = "") -> Any:
         if isinstance(item.value, dict):
             return {word: self.copied(inner, grammar.keyword(word), key) for word, (_, inner) in item.value.items()}
         if isinstance(item.value, list):
             return [self.copied(inner) for inner in item.value]
-        if key == "file" and above in ("graph", "series") and not Path(item.value).is_absolute():
+        if key == "file" and above in ("graph", "series", "parallel") and not Path(item.value).is_absolute():
             return Path(os.path.relpath(self.document.folder / item.value.replace("\\", "/"), self.folder)).as_posix()
         return item.value
 
@@ -48,6 +67,9 @@ class _Writer:
             return block.name
         if id(block) in self.contents.typed:
             return self.typed(block)
+        if isinstance(block, Unit):
+            self.units[block.name] = _declaration(block)
+            return block.name
         if isinstance(block, Subsystem):
             name, body = block.name, self.block(block.members[0])
             body = {"series": [body]} if isinstance(body, str) else body
@@ -111,7 +133,8 @@ def with_choices_made(
     }
     still_open = {name for name, block in (contents.parts | contents.designs).items() if is_open(block)}
     made = {name: writer.block(block.members[0]) for name, block in designs.items() if name in still_open}
-    for section, new in (("shared", writer.shared), ("blocks", {}), ("designs", made), ("parameters", settings)):
+    additions = {"units": writer.units, "shared": writer.shared, "blocks": {}, "designs": made, "parameters": settings}
+    for section, new in additions.items():
         kept = {name: body for name, body in (spec.get(section) or {}).items() if name not in still_open - new.keys()}
         spec[section] = kept | {name: body if section != "parameters" else str(body) for name, body in new.items()}
     spec = {section: body for section, body in spec.items() if body}

@@ -75,6 +75,9 @@ class Comparison(Result):
     def _page(self) -> Page:
         return [*self._conclusion(), side_by_side(self._designs, self._summaries())]
 
+    def _about(self) -> list[Design]:
+        return list(self._designs.values())
+
     def _record(self) -> Record:
         first, second = self._designs
         return {"first": first, "second": second, "verdict": self.verdict, **public_fields(self)}

@@ -61,6 +61,9 @@ class Ranking(Result):
     def _page(self) -> Page:
         return [*self._conclusions(), self._table()]
 
+    def _about(self) -> list[Design]:
+        return list(self._designs.values())
+
     def _record(self) -> Record:
         return {
             "designs": self.designs,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
 from netrel.budget import question
+from netrel.designs.design import Design
 from netrel.errors import BadValue
 from netrel.laws.numbers import Number, positive, probability, show
 from netrel.model import choices
@@ -41,6 +42,7 @@ class Optimum(OfOneDesign):
     front: list[Trade]  # by rising cost, if it was asked for
     notes: list[str]
     _name: str
+    _design: Design
     _problem: Problem
     _goal: str
     _whole_front: Callable[[], list[Trade]]
@@ -195,6 +197,7 @@ def optimize(
         problem.front(search) if front else [],
         notes,
         problem.design.name or "network",
+        problem.design,
         problem,
         goal + " within the limits" * bool(problem.limits) + "".join([", and the front"] * bool(front)),
         whole_front,

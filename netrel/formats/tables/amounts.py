@@ -1,0 +1,187 @@
+"""The numbers of one column, each in its unit. A cell holds a quantity, and never an expression."""
+
+import json
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from netrel.errors import BadValue
+from netrel.formats.tables.cells import TrueNumber, is_blank, word
+from netrel.formats.tables.decimals import Decimals
+from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
+from netrel.formats.tables.measures import Measure, read_measure
+from netrel.formats.tables.table import Column, Table
+from netrel.laws import typed_text
+from netrel.laws.numbers import exact, is_nines
+
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_FRACTION = re.compile(r"1/\d+\.?\d*(?:[eE]\d+)?|\d+/\d+")
+_CLOCK_TIME = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
+_CURRENCY = re.compile(r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|JPY|CNY|INR)\b")
+_PIECES = ("", "x", "pc", "pcs", "piece", "pieces", "ea", "each", "off", "unit", "units", "stk", "st")
+
+
+class Amount(NamedTuple):
+    """A cell's value, in hours and kilometres to the powers `time` and `length`. A bare number has neither."""
+
+    value: Fraction
+    time: int
+    length: int
+    text: str  # as the table gives it, with its unit
+
+
+def in_yaml(title: str) -> str:
+    """A title as it must be typed in a spec's `columns`."""
+    return title if re.fullmatch(r"\w[\w ./()-]*", title) else json.dumps(title, ensure_ascii=False)
+
+
+class Amounts:
+    """A column of numbers. A cell's unit is its own, or else that beside it, or else that of the title or the field."""
+
+    def __init__(
+        self,
+        table: Table,
+        field: Field,
+        column: Column,
+        title: Title,
+        unit_column: Column | None,
+        decimal: str,
+        time_label: str,
+    ) -> None:
+        assert field.kind is not None
+        self.table, self.field, self.kind, self.column = table, field, field.kind, column
+        self.title, self.unit_column, self.time_label = title, unit_column, time_label
+        self.decimals = Decimals(column.cells, table.separator, decimal)
+        self.units: dict[str, None] = {}  # those of the cells that have been read, as they are written
+        self._measures: dict[tuple[str, str], tuple[Measure, str]] = {}
+        self._has_doubted = False
+
+    def at(self, row: int) -> Amount | None:
+        """None for a blank."""
+        if is_blank(cell := self.column.cells[row]):
+            return None
+        beside = self.unit_column.cells[row] if self.unit_column else ""
+        try:
+            amount = self._read(cell, beside)
+        except BadValue as error:
+            raise self.table.error(self.table.lines[row], str(error)) from None
+        if not self._has_doubted and self.decimals.is_in_doubt(cell):
+            self._has_doubted = True
+            self.table.warn(
+                self.table.lines[row],
+                f"{cell} is read as a decimal, and not as thousands. "
+                "To settle it, give the table's decimal mark, with `decimal: point` or `decimal: comma`.",
+            )
+        return amount
+
+    def scales(self) -> set[Fraction]:
+        """Of the units that the cells read so far are in."""
+        return {measure.scale for measure, _ in self._measures.values() if measure.has_dimension}
+
+    def _read(self, cell: str, beside: str) -> Amount:
+        title = self.column.title
+        if self.kind is SHARE and (is_nines(cell) or word(self.title.unit) == "nines"):
+            typed = cell if is_nines(cell) else f"{cell} nines"
+            self.units["nines"] = None
+            return Amount(exact(typed, self.field.name), 0, 0, typed)
+        digits, suffix = self._split(cell)
+        if (suffix, beside) not in self._measures:
+            self._measures[suffix, beside] = self._measure(cell, suffix, beside)
+        measure, unit = self._measures[suffix, beside]
+        self.units[unit] = None
+        value = exact(digits, f"the {title}")
+        if value.numerator < 0:
+            raise BadValue(f"the {title} is {cell}, and must be zero or more.")
+        if measure.scale != 1:
+            value *= measure.scale
+        return Amount(value, measure.time, measure.length, f"{digits} {unit}" if unit else digits)
+
+    def _split(self, cell: str) -> tuple[str, str]:
+        """A cell's number, with a decimal point, and the text after it."""
+        if cell.isdigit():
+            return str(cell), ""
+        if typed_text.is_date(cell):
+            cure = "A spreadsheet may have made it of a number. Type the number again, in a cell formatted as one."
+            raise BadValue(f"the {self.column.title} is {cell}, which is a date. {cure}")
+        text = cell
+        if self.kind is AMOUNT and not isinstance(cell, TrueNumber):
+            text = _CURRENCY.sub("", cell).strip().removeprefix("x").strip()
+        text = self.decimals.plain(text)
+        if _NUMBER.fullmatch(text) or _FRACTION.fullmatch(text):
+            return str(text), ""
+        if self.kind is TIME and (clock := _CLOCK_TIME.fullmatch(text)) and self._is_in_hours():
+            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
+            return str(hours + Fraction(60 * minutes + seconds, 3600)), "h"
+        text = typed_text.with_exponents(text)
+        if (number := _NUMBER.match(text)) is None:
+            raise self._no_quantity(cell)
+        suffix = text[number.end() :].strip()
+        if half := re.fullmatch(r"(/\d+)\s*(\D+)", suffix) if self.kind is TIME else None:  # 1/2 year
+            return number[0] + half[1], half[2]
+        # More digits are part of a unit only in a divisor, as in "0.5%/1000 h". Otherwise it is a sum or a range.
+        if re.match(r"[^/]*\d", re.sub(r"(?i)\bper\b", "/", re.sub(r"(?<=[^\W\d])\^?-1\b|^1(?=/)", "", suffix))):
+            raise self._no_quantity(cell)
+        return number[0], suffix
+
+    def _is_in_hours(self) -> bool:
+        """Under a title in minutes, 4:30 may be minutes and seconds."""
+        return not self.title.unit or read_measure(self.title.unit) == read_measure("h")
+
+    def _no_quantity(self, cell: str) -> BadValue:
+        example = {"quantity": "4", "cost": "12.50"}.get(self.field.name, "2.5, 2.5e-6 or 2.5 " + self._example())
+        return BadValue(
+            f"the {self.column.title} is {cell!r:.80}, which is not one number. A cell holds no sum, range or remark. "
+            f"Write it like {example}."
+        )
+
+    def _example(self) -> str:
+        return self.field.unit or self.kind.example
+
+    def _measure(self, cell: str, suffix: str, beside: str) -> tuple[Measure, str]:
+        """The unit of a cell with this text after its number and in the column beside it; and that unit in words."""
+        if self.kind is AMOUNT:
+            if word(_CURRENCY.sub("", suffix)) in _PIECES:
+                return Measure(), ""
+            if not (times := typed_text.multiplier(suffix)):
+                raise self._no_quantity(cell)
+            return Measure(times), suffix
+        measure, words = Measure(), list[str]()
+        for text in filter(None, (suffix, "" if is_blank(beside) and "%" not in beside else beside, self.title.unit)):
+            if (outer := read_measure(text, self.time_label)) is None:
+                raise self._no_quantity(cell) if text is suffix else self._no_unit(text)
+            if measure.has_dimension:  # the nearer unit wins; but a rate per km stays so
+                if outer.length < 0 and not measure.length:
+                    raise BadValue(f"the {self.column.title} is {cell}, which is not per length. Leave out its unit.")
+                continue
+            if measure.is_percent and outer.is_percent:  # one percent sign is said twice
+                measure, words = Measure(), []
+            measure = measure.times(outer)
+            words.append(text)
+        if not measure.has_dimension or (self.field.unit and measure.length and not measure.time):
+            self._check_bare(measure, bool(suffix or beside))
+            if self.field.unit:
+                measure, words = measure.times(read_measure(self.field.unit) or Measure()), [*words, self.field.unit]
+        unit = " ".join(words)
+        is_in_the_specs_unit = self.time_label and self.time_label.lower().rstrip("s") in unit.lower()
+        if not self.kind.takes(measure) and not (is_in_the_specs_unit and not measure.time):
+            raise BadValue(f"the {self.column.title} must be {self.kind.words}, but is in {unit}. {self._cure()}")
+        return measure, unit
+
+    def _check_bare(self, measure: Measure, has_its_own: bool) -> None:
+        """Refuse a number that has no unit, where the title may have been meant to give one."""
+        if self.title.remarks and not (self.kind is SHARE and has_its_own):
+            raise self._no_unit(self.title.remarks[0])
+        if self.kind.time < 0 and measure.scale > 1 and self.title.unit and not self.field.unit:
+            raise self._no_unit(self.title.unit)  # "rate × 10⁶" may be what to multiply by, or what was
+
+    def _no_unit(self, text: str) -> BadValue:
+        cure = typed_text.flattened_power(text) or self._cure()
+        return BadValue(f"the unit of the column {self.column.title!r} is not clear from {text!r}. {cure}")
+
+    def _cure(self) -> str:
+        return f"Give its unit, as in {self.entry()}."
+
+    def entry(self) -> str:
+        """What a spec would say to give this column a unit."""
+        unit = "1" if self.kind is SHARE else self._example()
+        return f"`columns: {{{self.field.name}: {{column: {in_yaml(self.column.title)}, unit: {unit}}}}}`"

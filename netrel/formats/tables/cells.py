@@ -1,0 +1,72 @@
+"""What a cell's text is: a blank, a yes or a no, a number, or a list of designators."""
+
+import re
+
+_BLANKS = {"", "none", "nan", "null", "na"}
+_YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "☑", "on", "ja", "oui", "si", "sí", "wahr", "vrai"}
+_NO = {"no", "n", "false", "0", "0.0", "✗", "✘", "☐", "off", "nein", "non", "falsch", "faux"}
+_PRESENT = {"fitted", "fit", "populated", "populate", "installed", "mounted", "placed"}
+_PRESENT |= {"active", "inservice", "connected", "enabled", "up", "live", "existing", "operational", "ok"}
+NOT_FITTED = re.compile(
+    r"\b(?:dn[pifml]|no ?pop|no ?stuff|no[ -]?fit|unpopulated|unfitted|excluded from board"
+    r"|(?:do not|don't|not) (?:populated?|fit(?:ted)?|placed?|install(?:ed)?|mount(?:ed)?|stuff(?:ed)?|load(?:ed)?))\b",
+    re.IGNORECASE,
+)
+OUT_OF_SERVICE = {"planned", "decommissioned", "decommissioning", "outofservice", "notinservice", "disconnected"}
+OUT_OF_SERVICE |= {"inactive", "disabled", "removed", "deleted", "retired", "proposed", "future", "notconnected"}
+_NUMBER = re.compile(
+    r"[-+<>~≈$€£¥ ]*(?:\d[\d.,' \xa0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+|\s*[×x·]\s*10\S+|:\d\d)?[^\d]{0,24}"
+)
+_DESIGNATOR = re.compile(r"([A-Z]{1,4})(\d{1,5})[A-Za-z]?(?:\s*(?:-|–|\.\.\.?|…|~)\s*(\1)?(\d{1,5}))?")
+
+
+class TrueNumber(str):
+    """The text of a workbook's cell that holds a number. Its point is a decimal point, whatever other cells have."""
+
+    __slots__ = ()
+
+
+def word(cell: str) -> str:
+    """A title or a cell without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", cell.casefold())
+
+
+def is_blank(value: object) -> bool:
+    """Whether a cell is empty, or only says so, as `-` and `n/a` do."""
+    text = str(value)
+    return not text[:1].isdigit() and word(text) in _BLANKS
+
+
+def looks_numeric(cell: str) -> bool:
+    """Whether a cell is a number, perhaps with a unit. A code such as 0402 or 1N4148 is not."""
+    return _NUMBER.fullmatch(cell) is not None and not re.match(r"0\d", cell)
+
+
+def yes_or_no(cell: str) -> bool | None:
+    text = cell.casefold()
+    return True if text in _YES else False if text in _NO else None
+
+
+def is_present(cell: str) -> bool | None:
+    """What a cell such as `fitted`, `DNP` or `planned` says of its row, whatever its column is called."""
+    if NOT_FITTED.fullmatch(cell) or word(cell) in OUT_OF_SERVICE:
+        return False
+    return True if word(cell) in _PRESENT else None
+
+
+def count_designators(cell: str, short_ranges: bool = True) -> int | None:
+    """How many parts a list of designators names; None if it is no such list.
+
+    A short range, such as C1-4, looks just like a part number.
+
+    >>> count_designators("C1, C2, C7-C9"), count_designators("R1 R2"), count_designators("USB3 RJ45")
+    (5, 2, None)
+    """
+    items = list(_DESIGNATOR.finditer(cell))
+    if not items or _DESIGNATOR.sub("", cell).strip(",; \n"):
+        return None
+    if len({item[1] for item in items}) > 1 and not re.search("[,;]", cell):
+        return None
+    if any(item[4] and (int(item[4]) <= int(item[2]) or not (item[3] or short_ranges)) for item in items):
+        return None
+    return sum(int(item[4]) - int(item[2]) + 1 if item[4] else 1 for item in items)

@@ -1,0 +1,82 @@
+"""The files that a spec names. Each is read once, and goes into the spec's pickle, which then opens without them."""
+
+from collections.abc import Hashable
+from dataclasses import astuple
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from netrel.errors import BadValue
+from netrel.formats.graph_files import read_topology
+from netrel.formats.parts_lists import Part, PartsList, read_parts
+from netrel.formats.tables.amounts import Amount
+from netrel.formats.tables.options import Options
+from netrel.formats.text import Source
+from netrel.formats.topology import Topology
+from netrel.laws.numbers import exact
+from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, of_kind, quantity
+from netrel.model.table_notes import TableNote
+
+
+class NamedFiles:
+    """The keys of `graphs` and `lists` are stored in pickles, so those of a file with no options must never change."""
+
+    def __init__(self, folder: Path, graphs: dict[Hashable, Topology], lists: dict[Hashable, PartsList]) -> None:
+        self.folder, self.graphs, self.lists = folder, graphs, lists
+
+    def _path(self, name: str) -> Path:
+        return self.folder / name.replace("\\", "/")
+
+    def graph(self, name: str, options: Options, terminals: list[str]) -> Topology:
+        """`terminals` are the nodes that the spec names, which may show which columns hold the links' ends."""
+        path, source, target = self._path(name), options.choice("source"), options.choice("target")
+        ends = (source.column, target.column) if source and target else None
+        key: Hashable = (path, options.sheet, ends) if options.sheet or ends else path
+        if options.hidden_rows is not None:
+            key = key, options.hidden_rows
+        if key not in self.graphs:
+            self.graphs[key] = read_topology(path, options.sheet, ends, options.hidden_rows, terminals)
+        return self.graphs[key]
+
+    def parts_list(self, name: str, options: Options, time_label: str) -> PartsList:
+        path = self._path(name)
+        key = (path, options.sheet) if options == Options(options.sheet) else (path, *astuple(options))
+        if key not in self.lists:
+            self.lists[key] = read_parts(path, name, options, time_label)
+        return self.lists[key]
+
+
+def list_as_plain(parts: PartsList) -> dict[str, Any]:
+    rows = [(*part[:3], {field: tuple(amount) for field, amount in part.data.items()}) for part in parts.parts]
+    source, note = (parts.source.name, parts.source.text), parts.note and astuple(parts.note)
+    return {"source": source, "parts": rows, "note": note, "has_assemblies": parts.has_assemblies}
+
+
+def list_from_plain(data: dict[str, Any] | tuple[str, str, list[tuple[int, dict[str, str]]]]) -> PartsList:
+    if isinstance(data, tuple):
+        return _list_of_texts(*data)
+    parts = [Part(*row[:3], {field: Amount(*x) for field, x in row[3].items()}) for row in data["parts"]]  # type: ignore[call-arg]
+    note = data["note"] and TableNote.from_tuple(data["note"])
+    return PartsList(Source(*data["source"]), parts, note, data["has_assemblies"])
+
+
+def _list_of_texts(name: str, text: str, rows: list[tuple[int, dict[str, str]]]) -> PartsList:
+    """Earlier pickles hold each cell as the text of a quantity."""
+    parts = []
+    for line, cells in rows:
+        if copies := int(exact(cells.get("quantity", 1), "the quantity")):
+            data = {field: _amount(field, cell) for field, cell in cells.items() if field not in ("name", "quantity")}
+            parts.append(Part(line, cells["name"], copies, data))
+    return PartsList(Source(name, text), parts, None)
+
+
+def _amount(field: str, text: str) -> Amount:
+    kind = {"fit": RATE, "rate": RATE, "mtbf": TIME, "mttr": TIME}.get(field, PLAIN)
+    try:
+        if quantity(text, field, Clock()).power != PLAIN:
+            return Amount(of_kind(text, field, kind, Clock()), kind, 0, text)
+        value = of_kind(text, field, kind, Clock())
+    except BadValue:  # it ends in the spec's own unit of time, such as cycles
+        label = text.replace("/", " ").split()[-1]
+        return Amount(of_kind(text, field, kind, Clock(label)), 0, 0, text)
+    return Amount(value * Fraction(1, 10**9), RATE, 0, text) if field == "fit" else Amount(value, 0, 0, text)
