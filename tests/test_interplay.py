@@ -158,3 +158,45 @@ def test_the_budget_is_one_deadline_for_the_whole_command(command, run, monkeypa
     unavoidable, clock.now = clock.now, 0.0
     run(*words, "--budget", "0.2")
     assert 0.1 < clock.now < 0.2 + 1.2 * unavoidable
+
+
+@pytest.mark.parametrize("t", [1e3, 1e12, 1e17, 1e100])
+def test_a_late_hazard_keeps_its_digits(t):
+    """The repaired pair tends to its chain's slowest rate. The cold pair's life is Erlang's."""
+    units = {"u": {"rate": 1}, "r": {"rate": 1, "repair": 1}, "start": {"reliability": 0.5}}
+    designs = {
+        "repaired": {"parallel": ["r", "r"]},
+        "may not start": {"parallel": ["r", {"series": ["start", "r"]}]},
+        "one or two": {"parallel": {"count": {"table": {1: 0.5, 2: 0.5}}, "of": "r"}},
+        "cold": {"standby": ["u", "u"]},
+    }
+    for name, network in loaded({"units": units, "designs": designs}).items():
+        assert network.hazard(t) == pytest.approx(t / (1 + t) if name == "cold" else 2 - math.sqrt(2), rel=1e-10)
+
+
+def test_a_standby_with_a_perfect_spare_never_fails():
+    units = {"a": {"weibull": {"shape": 2, "scale": 1}}}
+    network = loaded({"units": units, "designs": {"d": {"standby": ["a", "perfect", "a"]}}})["d"]
+    assert (network.cdf(1), network.mean(), network.median()) == (0, math.inf, math.inf)
+
+
+def test_the_rate_of_a_repaired_unit_may_be_set_to_nothing():
+    units = {"r": {"rate": "lam", "repair": 1}, "o": {"rate": 1, "repair": 1}}
+    network = loaded({"parameters": {"lam": 0}, "units": units, "designs": {"d": {"series": ["r", "o"]}}})["d"]
+    assert network.long_run().unavailability == pytest.approx(0.5)
+
+
+def test_unlike_members_in_parallel_share_a_load():
+    """The first fails after 1/3. It is a with chance 1/3, and the other then runs at twice its rate."""
+    spec = {
+        "units": {"a": {"rate": 1}, "b": {"rate": 2}},
+        "designs": {"d": {"parallel": {"of": ["a", "b"], "load": 1}}},
+    }
+    assert loaded(spec)["d"].mean() == pytest.approx(1 / 3 + 1 / 3 / 4 + 2 / 3 / 2)
+
+
+def test_a_wide_graph_that_leads_at_the_mission_is_seen_to_lose_later():
+    grid = {"graph": {"file": str(CASES / "grid15.csv"), "link": "x", "source": "n0_0", "target": "n14_14"}}
+    spec = {"units": {"x": {"rate": 1e-4}, "box": {"rate": 1e-5}}, "designs": {"grid": grid, "single": "box"}}
+    found = netrel.compare(*loaded(spec).values(), at=10)
+    assert (found.at[0].better, found.verdict, found.any_lifetime.verdict) == ("first", "crossing", "crossing")

@@ -76,7 +76,7 @@ def test_figures_are_those_of_the_explicit_chain(seed):
             is_at_a_test = "first" in json.dumps(spec)
             assert is_at_a_test or row.pdf == pytest.approx(float(slope), rel=1e-6, abs=1e-14)
         if summary.at[0].mean_unavailability is not None and oracle.down_at(0.3) is not None:
-            mean = mp.quad(oracle.down_at, [0, 0.003, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
+            mean = mp.quad(oracle.down_at, [0, 0.003, 0.01, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
             assert agrees(summary.at[0].mean_unavailability, mean, 1e-5)
 
 

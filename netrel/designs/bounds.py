@@ -16,6 +16,7 @@ from netrel.numerics.logs import Array, Pair
 from netrel.running import OutOfTime, relative_tolerance, time_budget
 
 Figure = Callable[[Design], float]
+_SECONDS_FOR_A_RANGE = 0.5  # even where the budget is spent
 _MODEST_KEEP = 360  # states in a layer; a whole life takes hundreds of evaluations of each case
 
 
@@ -59,7 +60,9 @@ def life_bounds(design: Design, figure: Figure, patient: bool = False) -> tuple[
     assert design.enclosure is not None
     with budget.question():
         design.enclosure.solve_if_affordable()
-        low, high = rough_life_bounds(design, figure)
+        low, high = 0.0, math.inf
+        with suppress(OutOfTime), time_budget(max(budget.seconds_left(), _SECONDS_FOR_A_RANGE)):
+            low, high = rough_life_bounds(design, figure)
         if is_close(low, high) or not 0 < low < math.inf:
             return low, high
         with suppress(OutOfTime), time_budget(budget.seconds_left()):
@@ -85,6 +88,8 @@ def life_range(low: float, high: float) -> str:
     >>> life_range(1234.5, 2000), life_range(1234.5, math.inf)
     ('between 1233 and 2002', 'at least 1233')
     """
+    if (low, high) == (0, math.inf):
+        return "not bounded within the budget"
     return f"between {low * 0.999:.4g} and {high * 1.001:.4g}" if high < math.inf else f"at least {low * 0.999:.4g}"
 
 

@@ -14,7 +14,7 @@ from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count, masses
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
-from netrel.numerics.markov import InPieces, Readings, Transient, transient_solver
+from netrel.numerics.markov import InPieces, Readings, Transient, at_rest, mixture, transient_solver
 from netrel.numerics.squaring import Repeated, Spread
 from netrel.reduce.form import Copies, Form, Leaf, Pool
 
@@ -77,11 +77,12 @@ class FirstPassage(Composite):
             return last[1]
         chain = self.explored.chain
         with np.errstate(all="ignore"):
-            if chain.start.any():
-                up, down, flux = (values + math.log(self.unsafe) for values in self.solver.at(t))
+            if not chain.start.any():
+                found = at_rest(self.explored.safe, chain.lost, t)
+            elif self.explored.safe:
+                found = mixture(self.solver.at(t).weighted(math.log(self.unsafe)), at_rest(self.explored.safe, 0, t))
             else:
-                up, down, flux = np.log([[0.0], [chain.lost], [0.0]]) + np.zeros_like(t)
-            found = Readings(np.logaddexp(up, np.log(self.explored.safe)), down, flux)
+                found = self.solver.at(t)
         self._last = t.tobytes(), found
         return found
 
@@ -163,8 +164,8 @@ class BySize(Composite):
         with np.errstate(all="ignore"):
             later = np.log(np.r_[np.cumsum([p for _, p in self.masses][::-1])[-2::-1], 0])
             for (size, chance), rest in zip(self.masses, later):
-                own = np.array(self._law(size).readings(t[live])) if size >= self.k else np.log([[0], [1], [0]])
-                total[:, live] = np.logaddexp(total[:, live], math.log(chance) + own)
+                own = self._law(size).readings(t[live]) if size >= self.k else at_rest(0, 1, t[live])
+                total[:, live] = mixture(Readings(*total[:, live]), own.weighted(math.log(chance)))
                 if size < self.k:
                     continue
                 # The larger sizes can be taken for this one, once that changes neither tail. A larger vote never
@@ -172,7 +173,7 @@ class BySize(Composite):
                 most_change = rest + own[1] if isinstance(self.node, Copies) else rest
                 smaller_tail = np.minimum(total[1, live], np.logaddexp(total[0, live], rest + own[0]))
                 done = ~(most_change > smaller_tail - 30)
-                total[:, live[done]] = np.logaddexp(total[:, live[done]], rest + own[:, done])
+                total[:, live[done]] = np.array(mixture(Readings(*total[:, live]), own.weighted(rest)))[:, done]
                 if not (live := live[~done]).size:
                     break
         return Readings(*total)

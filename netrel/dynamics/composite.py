@@ -86,5 +86,4 @@ class Composite(EvaluatedAlone):
         return works[None], fails[None]
 
     def log_hazard(self, t: Array, *columns: Any) -> Array:
-        found = self.readings(t)
-        return (found.flux - found.up)[None]
+        return self.readings(t).hazard[None]

@@ -153,10 +153,12 @@ class Spares(Composite):
             at_start = np.logaddexp.reduce(
                 [exactly[0], *(stage.at_start + log_ending(n, np.zeros(1))[0] for n, stage in ways)]
             )
-            life = _Life(density, at_start, np.logaddexp.reduce([exactly[n] + stage.never for n, stage in ways]))
+            never = np.logaddexp.reduce([exactly[n] + stage.never for n, stage in ways])
+            life = _Life(density, at_start, never)
             if not abs(np.logaddexp(life.ends, life.never)) < 3e-9:
                 raise LimitError("the life of a standby cannot be convolved to eight digits. Use `netrel simulate`.")
-        return life
+        # What is known of the smaller chance settles the larger, which rounding may have taken past 1.
+        return life._replace(never=float(complement(np.array([life.ends]))[0])) if never > math.log(0.5) else life
 
     def readings(self, t: Array) -> Readings:
         life = self.life
@@ -165,11 +167,8 @@ class Spares(Composite):
             # At time 0 the density is a power of t, whose limit two points show.
             near, nearer = life.density(np.array([1e-270, 1e-290]))
             first = nearer if abs(near - nearer) < 1e-6 else np.inf if nearer > near else -np.inf
-            return Readings(
-                np.logaddexp(after, life.never),
-                np.logaddexp(before, life.at_start),
-                np.where(t > 0, life.density(t), first),
-            )
+            up = np.logaddexp(after, life.never)
+            return Readings(up, np.logaddexp(before, life.at_start), np.where(t > 0, life.density(t), first) - up)
 
     def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        return self.life.never, complement(np.array([self.life.never]))[0], -np.inf
+        return self.life.never, min(self.life.ends, 0.0), -np.inf

@@ -24,11 +24,30 @@ _SMALL_PIECE = 150  # states; separate pieces of a large chain are solved togeth
 
 
 class Readings(NamedTuple):
-    """Logarithms: of the chances of being up and down, and of the rate at which the first turns into the second."""
+    """Logarithms: the chances of being up and down, and the rate of going down while up.
+
+    The hazard is kept by itself. Late in life, as the ratio of a vanishing density and chance, it would lose digits.
+    """
 
     up: Array
     down: Array
-    flux: Array
+    hazard: Array
+
+    def weighted(self, log_chance: Array | float) -> "Readings":
+        return Readings(self.up + log_chance, self.down + log_chance, self.hazard)
+
+
+def mixture(*parts: Readings) -> Readings:
+    """Of cases that exclude each other, each already weighted by its chance."""
+    up, down, hazard = (np.array(np.broadcast_arrays(*rows)) for rows in zip(*parts))
+    share = up - np.nan_to_num(up.max(axis=0), neginf=0)
+    flux = log_sum(np.where(share > -np.inf, share + hazard, -np.inf))
+    return Readings(log_sum(up), log_sum(down), flux - log_sum(share))
+
+
+def at_rest(up: float, down: float, t: Array) -> Readings:
+    """Chances that never change."""
+    return Readings(*np.log([[up], [down], [0.0]]) + np.zeros_like(t))
 
 
 @dataclass
@@ -49,14 +68,14 @@ class Chain:
 
     @lazy_property
     def rewards(self) -> Array:
-        """What each state adds to each of the `Readings`."""
+        """What each state adds to the chances of being up and down, and to the rate of going down."""
         failing = self.is_up[self.source] & ~self.is_up[self.target]
         flux = self.exit + np.bincount(self.source, self.rate * failing, len(self.exit))
         return np.array([self.is_up, ~self.is_up, flux], float)
 
     def read(self, spread: Spread) -> Readings:
-        up, down, flux = np.log(spread.shape @ self.rewards.T).T + spread.log_mass
-        return Readings(up, np.logaddexp(down, np.log(spread.lost)), flux)
+        up, down, flux = np.log(spread.shape @ self.rewards.T).T
+        return Readings(up + spread.log_mass, np.logaddexp(down + spread.log_mass, np.log(spread.lost)), flux - up)
 
     @lazy_property
     def flow(self) -> Flow:
@@ -168,6 +187,7 @@ class Transient:
             )
             chances -= chances.max(axis=0)
             result[:, some] = [log_sum(chances + row[:size, None]) for row in table] - log_sum(chances)
+        result[2] -= result[0]  # from the flux to the hazard
         return result
 
     def _with_lost(self, steps: Array) -> Array:
@@ -190,7 +210,7 @@ class Transient:
         wear = np.exp(log_wear)
         gone = log_mass + np.where(log_wear < -40, log_wear, complement(-wear))
         before = self._with_lost(steps)[1, -1] if last[3] > -np.inf else np.logaddexp(last[1], np.log(self.chain.lost))
-        result[:, late] = last[0] - wear, np.logaddexp(before, gone), last[2] - wear
+        result[:, late] = last[0] - wear, np.logaddexp(before, gone), np.full(len(wear), last[2] - last[0])
         return result
 
     def at(self, t: Array) -> Readings:
@@ -234,8 +254,8 @@ class InPieces:
 
     def at(self, t: Array) -> Readings:
         with np.errstate(all="ignore"):
-            up, down, flux = log_sum(np.array([np.add(piece.at(t), chance) for chance, piece in self.pieces]))
-            return Readings(up, np.logaddexp(down, np.log(self.lost)), flux)
+            pieces = (piece.at(t).weighted(chance) for chance, piece in self.pieces)
+            return mixture(at_rest(0, self.lost, t), *pieces)
 
 
 def transient_solver(chain: Chain) -> Transient | InPieces:

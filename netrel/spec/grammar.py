@@ -89,7 +89,7 @@ UNIT = Keys(
 )
 COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
 BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph", "choose"), (), {"k_out_of_n": "k_of_n"})
-REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("count", "of"))
+REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("of",))
 TABLE_KEYS = ("sheet", "columns", "hidden_rows", "decimal")
 PARTS = Keys("a parts list", ("file", *TABLE_KEYS), ("file",))
 VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})

@@ -113,7 +113,7 @@ def schema() -> Schema:
     one_law = [{"required": [word]} for word, name in grammar.UNIT.spellings.items() if name in grammar.UNIT_LAWS]
     keys = {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}, "crews": whole}
     keys |= {"load": _number(minimum=0), "switch": chance, "dormant": chance, "common_cause": cause}
-    members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, keys | {"of": block})]}
+    members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, keys)]}
     vote, standby = _mapping(grammar.VOTE, keys), {"anyOf": [_list(block), _mapping(grammar.STANDBY, keys)]}
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}
     link = {"type": "array", "items": [_TEXT, _TEXT, {"anyOf": [block, length]}, length], "minItems": 2, "maxItems": 4}

@@ -80,6 +80,8 @@ class UnitReader:
         times = {key: self.values.number(value, key, TIME) for key, value in given.items()}
         if None in times.values():
             return None
+        if "rate" in fields and life.certain:  # a parameter has switched its failures off
+            return life
         return self.values.checked(item, given, repair.renewed, life, *map(times.get, ("repair", "tested", "first")))
 
     def costs(self, item: Item) -> tuple[tuple[str, Fraction], ...]:

@@ -2,6 +2,7 @@
 
 import itertools
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -48,16 +49,17 @@ class DependentComparer(Comparer):
         if sign == 0:
             return finding_of(0, [], IDENTICAL)
         seen: set[int] = set()
+        reason = "with spares or shared loads, only containment is proved for any law"
         kinds = list(dict.fromkeys(self.kinds.kinds.values()))
         for scales in itertools.islice(itertools.product((1, 30), repeat=len(kinds)), 1 if sign else 3):
             laws: dict[Unit, Law] = {kind: Weibull(Fraction(1), Fraction(n)) for kind, n in zip(kinds, scales)}
-            try:
-                seen |= _leads(*self.kinds.topologies(laws.__getitem__))
-            except LimitError:
+            leads = self.attempt(partial(_leads, *self.kinds.topologies(laws.__getitem__)), 0.5, at_least=0.2)
+            if isinstance(leads, str):
+                reason = leads if sign else reason
                 break
+            seen |= leads
         if sign and seen == {sign}:
             return finding_of(sign, [], CONTAINS)
-        reason = "with spares or shared loads, only containment is proved for any law"
         return (
             Finding("crossing", False, "numerical", reason=reason)
             if len(seen) == 2

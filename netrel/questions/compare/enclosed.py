@@ -10,6 +10,7 @@ import numpy as np
 from netrel import budget
 from netrel.designs import availability
 from netrel.designs.bounds import failure_bounds
+from netrel.designs.cases import Bounds, Cases
 from netrel.designs.design import Design
 from netrel.designs.quantiles import round_times
 from netrel.laws.lifetimes import Fixed, Law
@@ -25,8 +26,9 @@ from netrel.reduce.decisions import WORKING
 from netrel.reduce.entangled import uses
 from netrel.reduce.form import Gate, Leaf, Power, Wide
 
-_APART = "enclosures that are apart"
+APART = "enclosures that are apart"
 _NEITHER = "a graph is too wide to solve, and neither design is shown to contain the other"
+_NOWHERE = "they cross, but no bounds show where"
 _SECONDS_TO_PART = 10  # spent on bounds finer than the tolerance
 
 
@@ -80,6 +82,27 @@ def leads_by_bounds(first: Design, second: Design, times: list[float]) -> list[i
         return leads(1e-9)
 
 
+def _leads_over_life(first: Design, second: Design) -> set[int]:
+    """The signs that rough bounds show, from long before any unit's usual life to long after."""
+    lives = [law.midlife() for law in {unit.law for design in (first, second) for unit in design.timed[:50]}]
+    lives = [life for life in lives if 1e-280 < life < 1e280] or [1.0]
+    t = np.geomspace(min(lives) * 1e-9, max(lives) * 100, 120)
+
+    def rough(design: Design) -> Bounds:
+        if design.enclosure:
+            return design.enclosure.rough(min(lives) * 1e-3).bounds(t, False)
+        return Cases(design.survival, design.survival).bounds(t, False)
+
+    def is_ahead(one: Bounds, other: Bounds) -> bool:
+        """Only where the other's tail is large enough for every kind of law to be sure of it."""
+        fails_less = (one.fails_high < other.fails_low - 1e-6) & (other.fails_low > -60)
+        lasts_longer = (other.works_high < one.works_low - 1e-6) & (one.works_low > -60)
+        return bool((fails_less | lasts_longer).any())
+
+    ours, theirs = rough(first), rough(second)
+    return {sign for sign, pair in ((1, (ours, theirs)), (-1, (theirs, ours))) if is_ahead(*pair)}
+
+
 def _by_containment(sign: int | None, is_strict: bool, seen: set[int]) -> Finding | None:
     if sign == 0:
         return finding_of(0, [], IDENTICAL)
@@ -101,9 +124,13 @@ def findings(kinds: Kinds, times: list[float | None]) -> Findings:
     if sign != 0 and not is_strict and first.evaluable and second.evaluable:
         at = [t or 0.0 for t in times] or round_times([first, second]) or [0.0]
         seen = set(leads_by_bounds(first, second, at)) - {0}
+        if not sign and not renewed and first.axis == second.axis == "time":
+            seen |= _leads_over_life(first, second)
     # What is seen speaks of the topologies only if the given designs are those, with some laws.
     are_topologies = not renewed and not any(design.causes for design in designs)
     general = _by_containment(any_sign, any_strict, seen if are_topologies else set())
+    if general is None and len(seen) == 2 and are_topologies:
+        general = Finding("crossing", False, APART, reason=_NOWHERE)
     general = general or finding_of(0, [], "numerical", _NEITHER)
     if unknown:
         return Findings(general, None, None)
@@ -115,9 +142,9 @@ def findings(kinds: Kinds, times: list[float | None]) -> Findings:
     if renewed:
         given = Finding("undecided", False, "none", reason=f"its graph is too wide for a Markov chain{never_worse}")
     elif len(seen) == 2:
-        given = Finding("crossing", False, _APART, reason="they cross, but no bounds show where")
+        given = Finding("crossing", False, APART, reason=_NOWHERE)
     elif seen and first.axis == second.axis == "fixed":
-        given = finding_of(sum(seen), [], _APART)
+        given = finding_of(sum(seen), [], APART)
     else:
-        given = finding_of(sum(seen), [], _APART, f"their bounds overlap{never_worse}" if sign else _NEITHER)
+        given = finding_of(sum(seen), [], APART, f"their bounds overlap{never_worse}" if sign else _NEITHER)
     return Findings(general, given, by_structure)

@@ -6,6 +6,7 @@ from netrel.designs.design import Design
 from netrel.output.digits import apart, chance, listing, number
 from netrel.output.labels import amounts, in_units
 from netrel.output.pages import Table
+from netrel.questions.compare.enclosed import APART
 from netrel.questions.compare.findings import Finding
 from netrel.questions.compare.long_runs import LongRunFinding
 from netrel.questions.compare.margins import times_less
@@ -70,6 +71,8 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
     if finding.verdict == "undecided":
         return f"{both} showed no difference {_status(finding)}."
     winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
+    if timed and finding.method == APART:
+        always = " wherever their bounds are apart"
     margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
     return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
 
@@ -98,7 +101,7 @@ def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
     if finding.verdict == "equal":
         return [f"{both if alone else 'They'} are equally reliable for any lifetime laws (proved)."]
     if finding.verdict == "undecided":
-        return [f"Between the topologies of {both}, no difference was found {status}."]
+        return [f"Between the topologies of {both}, no order was found {status}."]
     winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
     line = f"{winner} is {f'more reliable than {loser}' if alone else 'the better'} for any lifetime laws {status}."
     if finding.touches:
