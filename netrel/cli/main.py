@@ -50,6 +50,7 @@ def _start_quickly() -> None:
     with no_collection():
         importlib.import_module("netrel.cli.commands")
         gc.freeze()
+    gc.set_threshold(100_000, 20, 100)  # or the many objects of a large design are searched again and again
 
 
 def main(arguments: list[str] | None = None) -> int:

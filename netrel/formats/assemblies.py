@@ -141,7 +141,10 @@ def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     for item in items:
         says_so = item.row in worded
         is_unlike_a_part = says_so or not item.name or item.quantity is None
-        summed = next((x for x in (run, whole) if x.size > (not says_so) and x.is_summed_by(item)), None)
+        least = 1 if says_so else 2  # rows in a sum
+        summed = run if run.size >= least and run.is_summed_by(item) else None
+        if summed is None and whole.size > run.size and whole.size >= least and whole.is_summed_by(item):
+            summed = whole
         heads_a_sum = says_so and item.row in suspects
         if (summed and is_unlike_a_part) or heads_a_sum or (says_so and item.rate is None and not item.quantity):
             totals.add(item.row)

@@ -206,7 +206,7 @@ def _check_rows(reader: TableReader, items: list[Item]) -> None:
 
 def _question_counts(reader: TableReader, items: list[Item], names: Column) -> None:
     """Warn where a row may stand for more or fewer pieces than it is counted as."""
-    if cells.NOT_FITTED.search("\n".join(names.cells)):
+    if cells.mark_of_not_fitted(names.cells):
         marked = [item.row for item in items if cells.NOT_FITTED.search(item.name)]
         reader.warn_of_rows(
             marked, "this row's name says that it is not fitted, but it is used", "A quantity of 0 leaves it out."

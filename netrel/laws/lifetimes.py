@@ -27,6 +27,8 @@ from netrel.numerics.logs import Array, Pair, complement, log_of, tidy, times
 
 _LOG_ROOT_TAU = math.log(math.tau) / 2
 
+_ONE, _ALL_TIME = Fraction(1), (Fraction(0), math.inf)  # made once, since a long parts list needs them for each row
+
 
 class Law(ABC):
     """How a unit fails. Methods that take `columns` serve every law of one `family` at once."""
@@ -48,7 +50,7 @@ class Law(ABC):
     @property
     def support(self) -> tuple[Fraction | float, Fraction | float]:
         """The times between which the unit can fail."""
-        return Fraction(0), math.inf
+        return _ALL_TIME
 
     @property
     def corners(self) -> set[Fraction | float]:
@@ -391,8 +393,13 @@ class Absent(Fixed):
 ANY = Unknown(Fraction(0), Fraction(1))
 
 
+def constant_mean(law: Law) -> Fraction | None:
+    """The mean of an exponential law; None for any other."""
+    return law.scale if isinstance(law, Weibull) and law.shape == 1 else None
+
+
 def constant_rate(law: Law) -> Fraction | None:
-    return 1 / law.scale if isinstance(law, Weibull) and law.shape == 1 else None
+    return (mean := constant_mean(law)) and _reciprocal(mean)
 
 
 def _scale(name: str, value: Number | None, rate: Number | None) -> Fraction:
@@ -400,17 +407,21 @@ def _scale(name: str, value: Number | None, rate: Number | None) -> Fraction:
         raise BadValue(f"{name} is missing. Give {name}, or rate.")
     if value is not None and rate is not None:
         raise BadValue(f"{name} and rate give one parameter two ways. Keep one of them.", "rate")
-    return _within_floats(positive(value, name) if rate is None else 1 / positive(rate, "rate"))
+    return _within_floats(positive(value, name) if rate is None else _reciprocal(positive(rate, "rate")))
+
+
+def _reciprocal(number: Fraction) -> Fraction:
+    return Fraction(number.denominator, number.numerator)  # in half the time of 1 / number
 
 
 def _within_floats(scale: Fraction) -> Fraction:
-    if not 1e-305 < scale < 1e305:
+    if abs(scale.numerator.bit_length() - scale.denominator.bit_length()) > 1013:  # quicker than comparing fractions
         raise BadValue("this life is beyond 1e±305 in the spec's time_unit. Check it, or use another time_unit.")
     return scale
 
 
 def exponential(rate: Number | None = None, mean: Number | None = None) -> Law:
-    return Weibull(Fraction(1), _scale("mean", mean, rate))
+    return Weibull(_ONE, _scale("mean", mean, rate))
 
 
 def weibull(shape: Number, scale: Number | None = None, b10: Number | None = None, location: Number = 0) -> Law:

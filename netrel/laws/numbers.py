@@ -127,10 +127,10 @@ def non_negative(value: Any, what: str) -> Fraction:
 def probability(value: Any, what: str, *, zero: bool = True, one: bool = True) -> Fraction:
     """Read a probability. `zero` and `one` say whether the ends are allowed."""
     number = exact(value, what)
-    if not 0 <= number <= 1:
+    if not 0 <= number.numerator <= number.denominator:
         cure = f" For a percentage, write {show(number)}%." if 1 < number <= 100 else ""
         raise BadValue(f"{what} is {show(number)}, and must be a probability, from 0 to 1.{cure}", what)
-    if (number == 0 and not zero) or (number == 1 and not one):
+    if (not zero and number == 0) or (not one and number == 1):
         raise BadValue(f"{what} is {number}, and must be {'below 1' if number else 'above 0'}.", what)
     return number
 

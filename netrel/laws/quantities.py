@@ -11,7 +11,6 @@ from netrel.laws.numbers import exact, is_nines, is_number, show
 
 PLAIN, TIME, RATE = 0, 1, -1  # a kind of quantity is its power of time
 MAX_LISTED = 100_000
-_ONE = Fraction(1)
 YEAR = Fraction(8760)
 _SPELLINGS = {
     Fraction(1, 3_600_000): "ms millisecond",
@@ -96,8 +95,10 @@ class Clock:
         """A time in hours, or a rate per hour, in this unit."""
         if in_hours.power == PLAIN:
             return in_hours
-        if (hour := self.from_hours(_ONE, typed)) == 1:
+        if self.label in ("", "h"):
+            self.conversions += 1
             return in_hours
+        hour = self.from_hours(Fraction(1), typed)
         return Quantity(in_hours.value * hour**in_hours.power, in_hours.power)
 
 

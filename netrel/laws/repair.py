@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from netrel.errors import BadValue, LimitError
-from netrel.laws.lifetimes import EvaluatedAlone, Fixed, Law, Unknown, constant_rate
+from netrel.laws.lifetimes import EvaluatedAlone, Fixed, Law, Unknown, constant_mean, constant_rate
 from netrel.laws.numbers import show
 from netrel.laws.proportional import with_hazard_times
 from netrel.lazy import lazy_property
@@ -35,7 +35,7 @@ class Renewed(Law):
     @property
     def obstacle(self) -> str:
         """Why the chance of being down at a time has no formula here, if it has none."""
-        return "" if constant_rate(self.life) else "is repaired, and its life is not exponential"
+        return "" if constant_mean(self.life) else "is repaired, and its life is not exponential"
 
     def with_hazard_times(self, share: Fraction) -> Self:
         """A unit that fails so many times as fast, and is tested and repaired alike."""
@@ -51,8 +51,8 @@ class Repaired(Renewed):
 
     @lazy_property
     def mean_life(self) -> float:
-        if rate := constant_rate(self.life):
-            return rate.denominator / rate.numerator
+        if mean := constant_mean(self.life):
+            return float(mean)
         knots = np.r_[math.log(max(self.life.midlife(), 1e-300)) + np.r_[-60, -20, -5:6, 20, 60, 200], 700]
         ends = [math.log(end) for end in self.life.corners - {0, math.inf}]
         knots = np.unique(np.minimum(np.r_[knots, ends], 700))

@@ -49,7 +49,7 @@ class Unit:
     @property
     def is_hardware(self) -> bool:
         """False for the two that are built in, `perfect` and `absent`."""
-        return self.name != PERFECT.name and not isinstance(self.law, Absent)
+        return self.name != PERFECT.name and type(self.law) is not Absent
 
     def __hash__(self) -> int:
         return hash(self.name)

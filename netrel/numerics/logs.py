@@ -19,13 +19,14 @@ TINY = 1e-200  # below this, 1 − Π(1 − x) is Σx to every digit
 
 
 def log_of(number: Fraction) -> float:
-    if number == 0:
+    top, bottom = number.numerator, number.denominator  # whole numbers are many times quicker than fractions
+    if top == 0:
         return -math.inf
-    if 0.5 < number < 2:
-        return math.log1p(float(number - 1))
-    if 1e-300 < number < 1e300:
-        return math.log(number)
-    return math.log(number.numerator) - math.log(number.denominator)
+    if bottom < 2 * top < 4 * bottom:
+        return math.log1p((top - bottom) / bottom)
+    if abs(top.bit_length() - bottom.bit_length()) < 990:
+        return math.log(top / bottom)
+    return math.log(top) - math.log(bottom)
 
 
 def complement(log_x: Array) -> Array:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from netrel.errors import BadValue
 from netrel.formats.tables.cells import TrueNumber, is_blank, word
-from netrel.formats.tables.decimals import Decimals
+from netrel.formats.tables.decimals import PLAIN_DECIMAL, Decimals
 from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
 from netrel.formats.tables.measures import Measure, read_measure
 from netrel.formats.tables.table import Column, Table
 from netrel.laws import typed_text
-from netrel.laws.numbers import exact, is_nines
+from netrel.laws.numbers import exact, is_nines, non_negative
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"1/\d+\.?\d*(?:[eE]\d+)?|\d+/\d+")
@@ -35,6 +35,13 @@ def in_yaml(title: str) -> str:
     return title if re.fullmatch(r"\w[\w ./()-]*", title) else json.dumps(title, ensure_ascii=False)
 
 
+def _scaled(digits: str, scale: Fraction, title: str) -> Fraction:
+    whole, _, decimals = digits.partition(".")
+    if len(digits) < 40 and (figures := whole + decimals).isdecimal():  # most cells, in a third of the time
+        return Fraction(int(figures) * scale.numerator, 10 ** len(decimals) * scale.denominator)
+    return non_negative(digits, f"the {title}") * scale
+
+
 class Amounts:
     """A column of numbers. A cell's unit is its own, or else that beside it, or else that of the title or the field."""
 
@@ -54,15 +61,16 @@ class Amounts:
         self.decimals = Decimals(column.cells, table.separator, decimal)
         self.units: dict[str, None] = {}  # those of the cells that have been read, as they are written
         self._measures: dict[tuple[str, str], tuple[Measure, str]] = {}
+        self._known: dict[tuple[str, type, str], Amount] = {}
         self._has_doubted = False
 
     def at(self, row: int) -> Amount | None:
         """None for a blank."""
-        if is_blank(cell := self.column.cells[row]):
-            return None
-        beside = self.unit_column.cells[row] if self.unit_column else ""
+        cell, beside = self.column.cells[row], self.unit_column.cells[row] if self.unit_column else ""
+        if (key := (cell, type(cell), beside)) in self._known or is_blank(cell):
+            return self._known.get(key)
         try:
-            amount = self._read(cell, beside)
+            amount = self._known[key] = self._read(cell, beside)
         except BadValue as error:
             raise self.table.error(self.table.lines[row], str(error)) from None
         if not self._has_doubted and self.decimals.is_in_doubt(cell):
@@ -80,7 +88,7 @@ class Amounts:
 
     def _read(self, cell: str, beside: str) -> Amount:
         title = self.column.title
-        if self.kind is SHARE and (is_nines(cell) or word(self.title.unit) == "nines"):
+        if self.kind is SHARE and (self.title.unit == "nines" or (not cell[-1].isdigit() and is_nines(cell))):
             typed = cell if is_nines(cell) else f"{cell} nines"
             self.units["nines"] = None
             return Amount(exact(typed, self.field.name), 0, 0, typed)
@@ -89,16 +97,12 @@ class Amounts:
             self._measures[suffix, beside] = self._measure(cell, suffix, beside)
         measure, unit = self._measures[suffix, beside]
         self.units[unit] = None
-        value = exact(digits, f"the {title}")
-        if value.numerator < 0:
-            raise BadValue(f"the {title} is {cell}, and must be zero or more.")
-        if measure.scale != 1:
-            value *= measure.scale
+        value = _scaled(digits, measure.scale, title)
         return Amount(value, measure.time, measure.length, f"{digits} {unit}" if unit else digits)
 
     def _split(self, cell: str) -> tuple[str, str]:
         """A cell's number, with a decimal point, and the text after it."""
-        if cell.isdigit():
+        if cell.isdigit() or (_NUMBER if isinstance(cell, TrueNumber) else PLAIN_DECIMAL).fullmatch(cell):
             return str(cell), ""
         if typed_text.is_date(cell):
             cure = "A spreadsheet may have made it of a number. Type the number again, in a cell formatted as one."

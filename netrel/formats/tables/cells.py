@@ -1,8 +1,9 @@
 """What a cell's text is: a blank, a yes or a no, a number, or a list of designators."""
 
 import re
+from collections.abc import Iterable
 
-_BLANKS = {"", "none", "nan", "null", "na"}
+_BLANK = re.compile(r"[\W_]*(?:(?:none|nan|null|n[\W_]?a)[\W_]*)?", re.IGNORECASE)
 _YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "☑", "on", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"no", "n", "false", "0", "0.0", "✗", "✘", "☐", "off", "nein", "non", "falsch", "faux"}
 _PRESENT = {"fitted", "fit", "populated", "populate", "installed", "mounted", "placed"}
@@ -33,8 +34,7 @@ def word(cell: str) -> str:
 
 def is_blank(value: object) -> bool:
     """Whether a cell is empty, or only says so, as `-` and `n/a` do."""
-    text = str(value)
-    return not text[:1].isdigit() and word(text) in _BLANKS
+    return _BLANK.fullmatch(value if isinstance(value, str) else str(value)) is not None
 
 
 def looks_numeric(cell: str) -> bool:
@@ -52,6 +52,14 @@ def is_present(cell: str) -> bool | None:
     if NOT_FITTED.fullmatch(cell) or word(cell) in OUT_OF_SERVICE:
         return False
     return True if word(cell) in _PRESENT else None
+
+
+def mark_of_not_fitted(column: Iterable[str]) -> str:
+    """The first words such as `DNP` that stand anywhere in a column; nothing if there are none."""
+    text = "\n".join(column)
+    lowered = text.lower()  # a plain search is many times the quicker
+    has_any = any(part in lowered for part in ("dn", "pop", "fit", "place", "stall", "mount", "stuff", "load", "excl"))
+    return found[0] if has_any and (found := NOT_FITTED.search(text)) else ""
 
 
 def count_designators(cell: str, short_ranges: bool = True) -> int | None:

@@ -7,6 +7,7 @@ from netrel.errors import BadValue
 from netrel.formats.tables.cells import TrueNumber
 from netrel.formats.tables.sheets import CELLS
 
+PLAIN_DECIMAL = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d+\.\d+(?:[eE][-+]?\d+)?")  # it can be read in only one way
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([,. '’\xa0\u202f\u2009])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _IN_LAKHS = re.compile(r"[1-9]\d?(?:,\d\d)+,\d{3}(?:\.\d+)?")
@@ -29,7 +30,9 @@ class Decimals:
         self.group_marks: set[str] = set()
         typed = {cell for cell in cells if not isinstance(cell, TrueNumber)} if separator else ()
         for cell in typed:
-            if ("," in cell or "." in cell) and not _AMBIGUOUS.fullmatch(number := _split(cell)[0]):
+            if PLAIN_DECIMAL.fullmatch(cell):
+                self.decimal_marks.add(".")
+            elif ("," in cell or "." in cell) and not _AMBIGUOUS.fullmatch(number := _split(cell)[0]):
                 if grouped := _GROUPED.fullmatch(number):
                     self.group_marks.add(grouped[1])
                     self.decimal_marks.update(grouped[2] or "")

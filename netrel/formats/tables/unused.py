@@ -97,8 +97,8 @@ def _flags(column: Column, filled: list[str]) -> Doubt | None:
         either = f"{entry('fitted', column)}; if a yes leaves it out, {entry('not_fitted', column)}"
         return Doubt("yes or no", f"If a yes keeps a row, add {either}.")
     absent = [cell for cell in filled if cells.is_present(cell) is False]
-    if found := cells.NOT_FITTED.search("\n".join(column.filled())):
-        absent.append(found[0])
+    if mark := cells.mark_of_not_fitted(column.cells):
+        absent.append(mark)
     if absent:
         return Doubt(f"{absent[0]!r} in some rows", use)
     return Doubt(f"states such as {filled[-1]!r}", use) if is_status else None
