@@ -16,6 +16,7 @@ import numpy as np
 import pytest
 from support.explicit import Oracle
 from support.mixed import TIMES, loaded, mixed_spec
+from support.tables import through_tables
 from support.verdicts import SIGN, leader_at
 from support.wide import as_if_wide
 
@@ -78,6 +79,14 @@ def test_figures_are_those_of_the_explicit_chain(seed):
         if summary.at[0].mean_unavailability is not None and oracle.down_at(0.3) is not None:
             mean = mp.quad(oracle.down_at, [0, 0.003, 0.01, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
             assert agrees(summary.at[0].mean_unavailability, mean, 1e-5)
+
+
+@every_seed
+def test_a_design_that_is_read_from_tables_has_the_figures_of_the_explicit_chain(seed, tmp_path):
+    spec = mixed_spec(seed, needs_a_graph=seed % 2 == 0)
+    moved, files = through_tables(spec, tmp_path)
+    if files and (found := or_none(netrel.summarize, loaded(moved)["A"], TIMES)):
+        check_figures(found.designs["A"], Oracle(spec, "A"))
 
 
 def check_leader(finding, first, second, times):

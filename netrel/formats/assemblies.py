@@ -136,7 +136,8 @@ def rows_that_say_total(reader: TableReader) -> set[int]:
 def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     """The rows that are surely totals of others. One that may be is kept, with a warning."""
     worded = rows_that_say_total(reader)
-    totals, stale, unweighted, suspects = set[int](), list[int](), list[int](), _sums_of_what_follows(items)
+    totals, stale, unweighted = set[int](), list[int](), list[int]()
+    suspects = [] if "level" in reader.taken else _sums_of_what_follows(items)
     whole, run = _Run(), _Run()
     for item in items:
         says_so = item.row in worded
@@ -169,7 +170,7 @@ def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     reader.warn_of_rows(
         sorted(set(suspects) - totals),
         "this row looks like a total of others, but it is counted as a part",
-        "If it is a total, name it Total, or it counts those parts twice.",
+        "A total would count its parts twice: name it Total. If it is a part, move it in the list.",
     )
     return totals
 
@@ -181,11 +182,9 @@ def _sums_of_what_follows(items: Sequence[Item]) -> list[int]:
         run = _Run()
         for position in range(start + 1, len(items)):
             run.add(items[position])
-            if min(run.rate, run.column) > figure * (1 + _ROUNDING) or (
-                run.size > 1 and run.is_summed_by(items[start])
-            ):
+            if run.rate > figure * (1 - _ROUNDING):
                 break
-        if run.size < 2 or not run.is_summed_by(items[start]):
+        if run.size < 2 or not _adds_up(figure, run.rate):
             break
         found.append(items[start].row)
         start += run.size + 1

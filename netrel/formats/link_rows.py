@@ -118,7 +118,9 @@ def _read_blocks(reader: TableReader, links: dict[int, Link], keys: LinkKeys) ->
             link.type = types.cells[row].casefold() if types.cells[row].casefold() in keys.types else ""
         seen = {cell.casefold(): cell for cell in types.cells}
         for name in (name for name in keys.types if name not in seen):
-            reader.table.warn(None, f"no link has the type {name!r}. {suggest(name, seen.values())}")
+            cure = suggest(name, seen.values())
+            if cure.startswith("Did") or seen.keys().isdisjoint(keys.types):  # a spec may serve files with other types
+                reader.table.warn(None, f"no link has the type {name!r}. {cure}")
 
 
 def _read_lengths(reader: TableReader, links: dict[int, Link], keys: LinkKeys) -> None:

@@ -51,6 +51,8 @@ def read_parts(path: Path, file: str, options: Options, time_label: str) -> Part
 
     # A part that is not fitted stays among the items for now, with no pieces, since it may be an assembly of others.
     absent = {*reader.absent_rows(fields.FITTED, True), *reader.absent_rows(fields.NOT_FITTED, False)}
+    if not reader.is_chosen(fields.NOT_FITTED):  # KiCad has a second such column
+        absent.update(reader.absent_rows(fields.NOT_FITTED, False))
     hour = float(hours_in(time_label) or 1)
     items = []
     for row in reader.rows:

@@ -18,8 +18,8 @@ _UNIT_TITLES = ("unit", "units", "uom", "unitofmeasure", "einheit", "unité", "d
 
 
 def _may_share(field: Field, other: str) -> bool:
-    """A list of designators may both name the parts and count them."""
-    return field is PART_NAME and other == "quantity"
+    """Designators may both name the parts and count them, and numbers such as 1.2 both name and nest them."""
+    return field is PART_NAME and other in ("quantity", "level")
 
 
 def position_of(field: Field, titles: Sequence[str], options: Options, time_label: str = "") -> int | None:
@@ -32,15 +32,19 @@ def position_of(field: Field, titles: Sequence[str], options: Options, time_labe
     return min(((match.rank, at) for match, at in matches if match), default=((), None))[1]
 
 
+def _is_split_amiss(row: Row, below: list[Row]) -> bool:
+    """Split at its spaces, a title of several words is several titles, and the words of any row may look like some."""
+    is_too_long = bool(below) and len(row.cells) > max(len(other.cells) for other in below)
+    return is_too_long or any(cell.isdigit() for cell in row.cells)
+
+
 def find_header(
     sheets: list[Sheet], needs: Sequence[Sequence[Field]], options: Options, time_label: str
 ) -> tuple[Sheet, Row] | None:
     """The first row that has a title for one field of each group in `needs`."""
     for sheet in sheets:
         for at, row in enumerate(sheet.top):
-            # Where spaces part the cells, a title of several words would be taken for several titles.
-            below = [len(other.cells) for other in sheet.top[at + 1 :]]
-            if len(row.cells) < len(needs) or (sheet.separator == SPACES and len(row.cells) > max(below, default=999)):
+            if len(row.cells) < len(needs) or (sheet.separator == SPACES and _is_split_amiss(row, sheet.top[at + 1 :])):
                 continue
             titles = titles_of(row.cells)
             if all(any(position_of(x, titles, options, time_label) is not None for x in group) for group in needs):
@@ -106,7 +110,7 @@ class TableReader:
             if column.is_hidden:
                 message = f"the column {column.title!r} is hidden, and is used. If it should be, say so with {entry}."
                 self.table.warn(self.table.header_line, message)
-        self.taken[field.name] = column
+        self.taken[field.name if field.name not in self.taken else f"{field.name} #2"] = column
         return column
 
     def take_numbers(self, field: Field, column: Column | None = None, if_any: bool = False) -> Amounts | None:

@@ -50,6 +50,8 @@ def is_a_label(column: Column) -> bool:
     words = [one for one in _words_of(re.sub(r" #\d+$", "", column.title)) if one not in ("a", "b", "z")]
     if not words or words == ["value"]:
         return bool(words)
+    if {"per", "of", "in", "on", "each"} & set(words):  # as in "Units per rack"
+        return False
     if words[-1] in ("no", "nr", "num", "number", "#"):
         return len(words) > 1 and words[-2] in _NUMBERED | _LABELS
     return words[-1] in _LABELS - {"value"} or word(column.title) in _NUMBERED | _LABELS
