@@ -2,6 +2,7 @@
 
 import ast
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
@@ -205,12 +206,17 @@ def _layout(table: Table, ends: Positions, is_bare: bool, has_directions: bool) 
     )
 
 
+def _loosely(node: str) -> str:
+    """What two spellings of one node would have in common. A spreadsheet turns 1 into 1.0, and does not mind case."""
+    text = unicodedata.normalize("NFKC", node).casefold().rstrip(".,;:")
+    return re.sub(r"^0*(\d+)(?:[.,]0+)?$|(?<!\d)\s+|\s+(?!\d)", r"\1", text)
+
+
 def _check_nodes(topology: Topology, above: list[Row], ends: Positions) -> None:
     spellings: dict[str, str] = {}
     nodes = {node: link.line for link in topology.links for node in (link.u, link.v)}
     for node, line in nodes.items():
-        # A spreadsheet turns 1 into 1.0, and does not care about case.
-        other = spellings.setdefault(re.sub(r"^0*(\d+)([.,]0+)?$", r"\1", node.casefold()), node)
+        other = spellings.setdefault(_loosely(node), node)
         if other != node:
             topology.warn(line, f"{node!r} and {other!r} are read as two nodes.")
     for row in above:

@@ -65,6 +65,9 @@ def read_matpower(topology: Topology) -> None:
         if not _ELECTRICAL.fullmatch(found[1].partition(",")[2] or "?"):
             cure = "If it changes the buses or what is in service, save the case again with `savecase`."
             topology.warn(text.count("\n", 0, found.start(1)) + 1, f"this statement is not run. {cure}")
+    if found_dc := re.search(r"^[ \t]*\w+\.(dcbranch|branchdc)\s*=", text, re.MULTILINE):
+        cure = "Add the links that matter under the graph's `links`."
+        topology.warn(text.count("\n", 0, found_dc.start(1)) + 1, f"the DC grid in {found_dc[1]} is not read. {cure}")
 
     names = [name.strip() for name in re.findall(r"'((?:[^'\n]|'')*)'", bodies.get("bus_name", ("", 0))[0])]
     isolated = set()

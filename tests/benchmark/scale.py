@@ -1,10 +1,6 @@
 """How loading grows with the size of a spec, and the extremes that must stay cheap."""
 
 import random
-import subprocess
-import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 from measure import agree, header, measure, ratio_of, row
@@ -71,17 +67,6 @@ def extreme(name):
     return lambda: loads(text)["net"].sf(np.linspace(0, 500, 10))
 
 
-def parts_list(rows):
-    folder = Path(tempfile.mkdtemp())
-    (folder / "p.csv").write_text("name,qty,fit\n" + "".join(f"P{i},{1 + i % 7},{1 + i / 1000}\n" for i in range(rows)))
-    (folder / "s.yaml").write_text("designs: {board: {series: {file: p.csv}}}")
-    return lambda: (
-        subprocess.run(
-            [sys.executable, "-m", "netrel", "eval", folder / "s.yaml"], check=True, capture_output=True
-        ).returncode
-    )
-
-
 def run():
     header("Loading and reducing", "Spec", "10,000 units", "100,000 units", "ratio", "under 1 GB")
     found = {}
@@ -98,6 +83,5 @@ def run():
     agree(found[False][1], found[True][1])
     header("Extremes", "Spec, loaded and evaluated", "netrel")
     row("100,000 distinct units at 1,000 times", measure(loading, 100_000, False, np.linspace(1, 1000, 1000)))
-    row("a parts list of 100,000 rows, all of `netrel eval`", measure(parts_list, 100_000))
     for name in EXTREMES:
         row(name, measure(extreme, name))

@@ -1,6 +1,7 @@
 """Pickles of release 1.0 open whole, and today's name nothing that could move."""
 
 import json
+import math
 import pickle
 import pickletools
 from pathlib import Path
@@ -36,3 +37,17 @@ def test_a_spec_opens_without_its_graph_file():
 def test_a_pickle_names_only_the_package_itself(name):
     names = [text for code, text, _ in pickletools.genops(pickle.dumps(stored(name), 3)) if code.name == "GLOBAL"]
     assert [text for text in names if text.startswith(("netrel", "networkx"))] == ["netrel _unpickle"]
+
+
+def test_a_spec_that_holds_its_tables_as_texts_opens_without_them():
+    """Its parts list has 40 × 0.5 FIT, 2 × 0.01/year and one MTBF of 50 years, repaired in 4, 8 and 24 hours."""
+    old = stored("tables")
+    parts = [(40, 0.5e-9, 4), (2, 0.01 / 8760, 8), (1, 1 / 438000, 24)]
+    for found in (old, pickle.loads(pickle.dumps(old))):
+        for board in (found["spec"]["board"], found["board"]):
+            assert board.units == {"C": 40, "K": 2, "U": 1}
+            assert board.mean() == pytest.approx(1 / sum(n * rate for n, rate, _ in parts))
+            assert board.availability(1e6) == pytest.approx(
+                math.prod((1 + r * d) ** -n for n, r, d in parts), rel=1e-12
+            )
+        assert (found["spec"]["net"].sf(), found["cycles"]["d"].mean()) == pytest.approx((0.9**3.5, 40))

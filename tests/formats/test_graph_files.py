@@ -140,6 +140,7 @@ PLAIN_LINE = '<edge source="a" target="c"><data key="g"><y:Arrows source="none" 
         ("n.csv", rows("bus0,bus1,active\n", "{},{},False\n"), TRIANGLE, "'active' is not used"),
         ("n.csv", rows("from,to,direction\n", "{},{},north\n"), TRIANGLE, "'north' is not understood"),
         ("n.csv", rows("a,c\nfrom,to\n", "{},{}\n"), TRIANGLE, "above the header"),
+        ("n.csv", "from,to\na,Bus 1\nbus1.,c\na,c", 0.9, "'bus1.' and 'Bus 1' are read as two nodes"),
         ("n.txt", rows("", "{} {}\n"), TRIANGLE, "no header"),
         ("n.graphml", graphml(NODES + PLAIN_LINE, "directed"), 0.9, "arrows are drawn otherwise"),
         ("n.gml", GML.format("", GML_RING).replace("h NaN", "reliability 0.5"), TRIANGLE, "nodes' 'reliability'"),

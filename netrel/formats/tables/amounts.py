@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from netrel.errors import BadValue
-from netrel.formats.tables.cells import TrueNumber, is_blank, word
+from netrel.formats.tables.cells import TrueNumber, is_blank, narrowed, word
 from netrel.formats.tables.decimals import PLAIN_DECIMAL, Decimals
 from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
 from netrel.formats.tables.measures import Measure, read_measure
@@ -92,7 +92,7 @@ class Amounts:
             typed = cell if is_nines(cell) else f"{cell} nines"
             self.units["nines"] = None
             return Amount(exact(typed, self.field.name), 0, 0, typed)
-        digits, suffix = self._split(cell)
+        digits, suffix = self._split(narrowed(cell))
         if (suffix, beside) not in self._measures:
             self._measures[suffix, beside] = self._measure(cell, suffix, beside)
         measure, unit = self._measures[suffix, beside]

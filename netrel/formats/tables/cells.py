@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 _BLANK = re.compile(r"[\W_]*(?:(?:none|nan|null|n[\W_]?a)[\W_]*)?", re.IGNORECASE)
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "✔", "☑", "on", "ja", "oui", "si", "sí", "wahr", "vrai"}
 _NO = {"no", "n", "false", "0", "0.0", "✗", "✘", "☐", "off", "nein", "non", "falsch", "faux"}
 _PRESENT = {"fitted", "fit", "populated", "populate", "installed", "mounted", "placed"}
@@ -29,7 +30,12 @@ class TrueNumber(str):
 
 def word(cell: str) -> str:
     """A title or a cell without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]", "", cell.casefold())
+    return re.sub(r"[\W_]", "", narrowed(cell).casefold())
+
+
+def narrowed(text: str) -> str:
+    """With the full-width digits, letters and brackets of East Asian keyboards as plain ones."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def is_blank(value: object) -> bool:
@@ -39,7 +45,7 @@ def is_blank(value: object) -> bool:
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell is a number, perhaps with a unit. A code such as 0402 or 1N4148 is not."""
-    return _NUMBER.fullmatch(cell) is not None and not re.match(r"0\d", cell)
+    return _NUMBER.fullmatch(narrowed(cell)) is not None and not re.match(r"0\d", cell)
 
 
 def yes_or_no(cell: str) -> bool | None:

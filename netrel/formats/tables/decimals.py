@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from netrel.errors import BadValue
-from netrel.formats.tables.cells import TrueNumber
+from netrel.formats.tables.cells import TrueNumber, narrowed
 from netrel.formats.tables.sheets import CELLS
 
 PLAIN_DECIMAL = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d+\.\d+(?:[eE][-+]?\d+)?")  # it can be read in only one way
@@ -28,7 +28,7 @@ class Decimals:
         self.separator, self.given_mark = separator, given_mark
         self.decimal_marks: set[str] = set()
         self.group_marks: set[str] = set()
-        typed = {cell for cell in cells if not isinstance(cell, TrueNumber)} if separator else ()
+        typed = {narrowed(cell) for cell in cells if not isinstance(cell, TrueNumber)} if separator else ()
         for cell in typed:
             if PLAIN_DECIMAL.fullmatch(cell):
                 self.decimal_marks.add(".")

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
+from netrel.formats.tables.cells import narrowed
 from netrel.laws import typed_text
 from netrel.laws.quantities import hours_in, unit_in_hours
 
@@ -108,7 +109,7 @@ def split_title(title: str) -> tuple[str, list[str]]:
     >>> split_title("Failure_rate (λ) [FIT; 40 °C]")
     ('Failure rate', ['λ', 'FIT', '40 °C'])
     """
-    title = title.replace("_", " ")
+    title = narrowed(title).replace("_", " ")
     remarks = [part.strip() for found in _BRACKETS.findall(title) for part in re.split(r";|,(?!\d)", found)]
     return " ".join(_BRACKETS.sub(" ", title).split()), list(filter(None, remarks))
 

@@ -34,6 +34,7 @@ def mean_life(tmp_path, title, cell, keys="", head=""):
         ("MTBF (h)", "5,00,000", 5e5),
         ("MTBF (1000 h)", "500", 5e5),
         ("MTBF, million hours", "0.5", 5e5),
+        ("MTBF（years）", "５０．０", 438000),
         ("mtbfYears", "50", 438000),
         ("mttf_h", "90-day", 2160),
         ("MTBF", "1/2 year", 4380),
