@@ -7,12 +7,17 @@ from dataclasses import dataclass
 
 from netrel.formats.failure_data import Data
 from netrel.formats.tables.cells import is_blank
+from netrel.formats.tables.fields import LAWS, match_title
 from netrel.formats.tables.reader import TableReader
 from netrel.formats.tables.table import Column
 
 _TOTAL = r"(?:(?:sub|grand)[- ]?)?totals?|sum|gesamt(?:summe)?|(?:zwischen)?summe|somme|totale|totaal|[Σ∑]"
 _HAS_TOTAL = re.compile(rf"(?<!\w)(?:{_TOTAL})(?!\w)", re.IGNORECASE)
 _IS_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
+_RESULT = re.compile(
+    r"(?i)(?:(?:system|board|overall|predicted|resulting|target|required)\s+)?"
+    r"((?:mt[bt]f|fit|failure rate|reliability|availability|λ).*?)[\s:=]*"
+)
 _OUTLINE = re.compile(r"\d+(?:\.\d+)*\.?")
 _ROUNDING = 0.005  # a total may be typed to three digits
 
@@ -133,10 +138,18 @@ def rows_that_say_total(reader: TableReader) -> set[int]:
     return {row for cells in with_any for row, cell in enumerate(cells) if _HAS_TOTAL.search(cell)}
 
 
+def results_among(items: Sequence[Item], reader: TableReader) -> list[int]:
+    """The rows that give a result, as "System MTBF (h)" does under many a list. They are left out with a warning."""
+    named = ((item.row, _RESULT.fullmatch(item.name)) for item in items)
+    rows = [row for row, found in named if found and any(match_title(found[1], field) for field in LAWS)]
+    reader.warn_of_rows(rows, "this row gives a result, so it is left out", "If it is a part, rename it.")
+    return rows
+
+
 def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     """The rows that are surely totals of others. One that may be is kept, with a warning."""
     worded = rows_that_say_total(reader)
-    totals, stale, unweighted = set[int](), list[int](), list[int]()
+    totals, stale, unweighted, unnamed = set[int](), list[int](), list[int](), list[int]()
     suspects = [] if "level" in reader.taken else _sums_of_what_follows(items)
     whole, run = _Run(), _Run()
     for item in items:
@@ -149,6 +162,7 @@ def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
         heads_a_sum = says_so and item.row in suspects
         if (summed and is_unlike_a_part) or heads_a_sum or (says_so and item.rate is None and not item.quantity):
             totals.add(item.row)
+            unnamed += [] if says_so else [item.row]
             if summed and not _adds_up(item.rate, summed.rate):
                 unweighted.append(item.row)
         elif _IS_TOTAL.fullmatch(item.name) or (says_so and not item.name):
@@ -161,6 +175,13 @@ def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
             run.add(item)
             continue
         run = _Run()
+    last = max(totals, default=math.inf)
+    below = [item.row for item in items if item.row > last] if totals.isdisjoint(suspects) else []
+    reader.warn_of_rows(
+        below, "this row is below the last total, and is counted as a part", "If it is none, delete it."
+    )
+    cure = "If it is a part, fill in its name and its quantity; if it is a total, name it Total."
+    reader.warn_of_rows(unnamed, "this row is the sum of those above, so it is left out as a total", cure)
     reader.warn_of_rows(stale, "this total is left out, but it is not the sum of the rows above", "Check the list.")
     reader.warn_of_rows(
         unweighted,

@@ -40,6 +40,7 @@ _COMPOUND: list[Ends] = [
 ]
 _COMPOUND += [(f"sidea{place}", f"sideb{place}") for place in ("device", "site")]  # NetBox's
 _ONE_WAY, _TWO_WAY = {"directed", "oneway", "unidirectional"}, {"undirected", "mutual", "twoway", "bidirectional"}
+_PLACEHOLDERS = {"tbd", "tba", "tbc", "spare", "unknown", "unused", "open", "notconnected"}
 Positions = tuple[int, int]
 
 
@@ -176,7 +177,7 @@ def read_edge_list(
     topology.directed = any(row.comment and re.match(r"#\s*Directed graph", " ".join(row.cells)) for row in sheet.top)
     topology.layout = _layout(table, ends, bare and not header.line, any(x.one_way is not None for x in topology.links))
     above = [row for row in sheet.top if row.line < header.line and not row.comment]
-    _check_nodes(topology, above, ends)
+    _check_nodes(topology, above, ends, terminals)
     return topology
 
 
@@ -212,13 +213,15 @@ def _loosely(node: str) -> str:
     return re.sub(r"^0*(\d+)(?:[.,]0+)?$|(?<!\d)\s+|\s+(?!\d)", r"\1", text)
 
 
-def _check_nodes(topology: Topology, above: list[Row], ends: Positions) -> None:
+def _check_nodes(topology: Topology, above: list[Row], ends: Positions, terminals: Collection[str]) -> None:
     spellings: dict[str, str] = {}
     nodes = {node: link.line for link in topology.links for node in (link.u, link.v)}
     for node, line in nodes.items():
         other = spellings.setdefault(_loosely(node), node)
         if other != node:
             topology.warn(line, f"{node!r} and {other!r} are read as two nodes.")
+        if (is_blank(node) or word(node) in _PLACEHOLDERS or node.endswith("!")) and node not in terminals:
+            topology.warn(line, f"{node!r} is read as a node, which joins all links that end there. Delete such rows.")
     for row in above:
         if all("".join(row.cells[at : at + 1]) in nodes for at in ends):
             topology.warn(row.line, "this row is above the header, so it is not read as a link. Move it below.")

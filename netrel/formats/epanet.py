@@ -34,12 +34,17 @@ def _is_closed(setting: str, is_pump: bool) -> bool:
 
 def _opened_later(sections: dict[str, Lines], pumps: set[str]) -> set[str]:
     """The links that a control or a rule opens at some time."""
-    actions = [(words[1], words[2]) for _, words in sections["CONTROLS"] if len(words) > 2]
-    is_action = False
+    controls = (words for _, words in sections["CONTROLS"] if len(words) > 2 and words[-1].upper() != "DISABLED")
+    actions = [(words[1], words[2]) for words in controls]
+    is_action, first_of_rule = False, 0
     for _, words in sections["RULES"]:
         if (keyword := words[0].upper()) != "AND":
             is_action = keyword in ("THEN", "ELSE")
-        if is_action and len(words) > 4:
+        if keyword == "RULE":
+            first_of_rule = len(actions)
+        elif keyword == "DISABLED":
+            del actions[first_of_rule:]
+        elif is_action and len(words) > 4:
             actions.append((words[2], words[-1]))
     return {link for link, setting in actions if not _is_closed(setting, link in pumps)}
 

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from netrel.formats.tables import fields
 from netrel.formats.tables.amounts import Amount, Amounts
-from netrel.formats.tables.cells import is_blank, looks_numeric
+from netrel.formats.tables.cells import has_digits, is_blank
 from netrel.formats.tables.fields import match_title
+from netrel.formats.tables.measures import read_measure
 from netrel.formats.tables.reader import TableReader
 from netrel.laws.quantities import YEAR, hours_in
 
@@ -15,6 +16,11 @@ LAWS = tuple(field.name for field in fields.LAWS)
 Data = dict[str, Amount]  # a row's filled cells, by their fields
 
 _SHORT_LIFE = 730  # hours; hardly any hardware lasts under a month
+_NO_RATE = 1e-11  # per hour
+_PLAIN_SCALES = {Fraction(1), YEAR, 1 / YEAR}  # of hours and years
+_MENTIONS_A_FACTOR = re.compile(
+    r"(?i)[x×] ?1[,.' ]?000\b|10 ?(?:\^-?\d|[⁻³⁶⁹]+|-[369]\b)|\be-0?[69]\b|thousands|millions?"
+)
 _MENTIONS_A_UNIT = re.compile(r"(?i)\b(?:FITs?|FPMH|millions?|thousands?|years?|yrs?|days)\b|10[\^⁶⁹⁻]")
 
 
@@ -43,7 +49,7 @@ class FailureData:
     def _take_laws_by_title(self) -> None:
         reader = self.reader
         columns = {field: column for field in fields.LAWS if (column := reader.candidate(field))}
-        has_numbers = any(looks_numeric(cell) for column in columns.values() for cell in column.cells)
+        has_numbers = any(has_digits(column.cells) for column in columns.values())
         titles = {field: match_title(column.title, field, reader.time_label) for field, column in columns.items()}
         # Beside a figure for each piece, the others are for the whole line.
         for_each = [field for field, title in titles.items() if title and title.is_each]
@@ -72,6 +78,7 @@ class FailureData:
             amounts = {row: data[name] for row, data in rows.items() if name in data}
             if numbers.kind.time:
                 self._question_bare_numbers(numbers, {row: x for row, x in amounts.items() if not x.time and x.value})
+                self._question_scale(numbers, amounts)
             elif amounts:
                 self._question_shares(numbers, amounts)
         if "mttr" in self.others:
@@ -83,16 +90,37 @@ class FailureData:
         if not bare or (hour := hours_in(label)) is None:
             return
         taken_as = f"{'per' if numbers.kind.time < 0 else 'in'} {label or 'hour' + 's' * (numbers.kind.time > 0)}"
-        others = "FIT, 1/year or 1/h" if numbers.kind.time < 0 else "years or h"
-        cure = f"Give its unit, such as {others}, in its title or with {numbers.entry()}."
+        cure = f"Give its unit in its title, or with {numbers.entry()}."
         problem = f"{numbers.column.title!r} has no unit, so it is read {taken_as}"
         lives = {row: float(amount.value) ** numbers.kind.time for row, amount in bare.items()}
         row = min(lives, key=lives.__getitem__)
         if lives[row] * max(float(hour), 1.0) < _SHORT_LIFE or "%" in bare[row].text:
             life = _in_words(lives[row] * float(hour))
             self.reader.warn_of_rows([row], f"{problem}. This row would then last {life} on average", cure)
+        elif others := self._units_nearby(numbers):
+            self.reader.warn_of_rows([row], f"{problem}, though other figures are in {others[0]}", cure)
         elif mention := _MENTIONS_A_UNIT.search(self.reader.table.preamble):
             self.reader.warn_of_rows([row], f"{problem}, though the text above the header says {mention[0]!r}", cure)
+
+    def _units_nearby(self, numbers: Amounts) -> list[str]:
+        """Those of a column's other cells, or of a column of units that may be for it too; but not the spec's own."""
+        beside = (x for x in self.reader.numbers.values() if x.unit_column and x.kind is numbers.kind)
+        own = hours_in(self.reader.time_label) or Fraction(1)
+        units = ((unit, read_measure(unit)) for source in (numbers, *beside) for unit in source.units)
+        return [unit for unit, measure in units if measure and measure.time and measure.scale != own**measure.time]
+
+    def _question_scale(self, numbers: Amounts, amounts: dict[int, Amount]) -> None:
+        """A power of ten may stand above the table, or both in a title and in its cells."""
+        title, rows = numbers.column.title, [row for row, amount in amounts.items() if amount.time and amount.value]
+        cure = f"If that is wrong, give its unit with {numbers.entry()}."
+        if not rows or ((choice := self.reader.options.choice(numbers.field.name)) and choice.unit):
+            return
+        if numbers.kind.time < 0 and all(float(amounts[row].value) < _NO_RATE for row in rows):
+            problem = f"every {title} is under 0.01 FIT, as if its power of ten were given twice"
+            self.reader.warn_of_rows(rows[:1], problem, cure)
+        elif (factor := _MENTIONS_A_FACTOR.search(self.reader.table.preamble)) and numbers.scales() <= _PLAIN_SCALES:
+            problem = f"the text above the header says {factor[0]!r}, and that is not applied to {title!r}"
+            self.reader.warn_of_rows(rows[:1], problem, cure)
 
     def _question_shares(self, numbers: Amounts, amounts: dict[int, Amount]) -> None:
         """A fraction under a title in percent, or a percentage under a title without it."""
@@ -117,10 +145,15 @@ class FailureData:
         slow = [row for row, x in repairs.items() if not x.time and float(x.value) * hour * (rates[row] or 0) > 1]
         if self.reader.time_label and hour > 24 * 7:  # few repairs take months
             slow += [row for row, x in repairs.items() if not x.time and x.value >= 1]
-        problem = f"{title!r} has no unit, so this row's repair takes {{}}"
+        if self._units_nearby(numbers):
+            slow += [row for row, x in repairs.items() if not x.time]
         if slow:
             took = _in_words(float(repairs[slow[0]].value) * hour)
-            self.reader.warn_of_rows(slow[:1], problem.replace("{}", took), f"Give its unit, as in {numbers.entry()}.")
+            self.reader.warn_of_rows(
+                slow[:1],
+                f"{title!r} has no unit, so this row's repair takes {took}",
+                f"Give its unit with {numbers.entry()}.",
+            )
 
 
 def failure_rate(data: Data, hour: float = 1.0) -> float | None:

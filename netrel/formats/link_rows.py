@@ -1,5 +1,6 @@
 """What each link of a graph file is made of: the block that it names, its length, or its own failure data."""
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass
 from fractions import Fraction
@@ -160,11 +161,10 @@ def _unit_of_length(numbers: Amounts, lengths: dict[int, Amount], keys: LinkKeys
     by = f", as {numbers.unit_column.title!r} says" if numbers.unit_column else ""
     entry = f"`link: {{per: {in_yaml(keys.per or '')}, unit: km, of: ...}}`"
     cure = f"Say which length unit `link` is given for, as in {entry}."
-    if len(keys.per_block) > 1 and (named := length_in_km(keys.per_block)):
+    ending = re.split(r"[\W_]", keys.per_block)[-1]  # as in "fibre_km"
+    if len(ending) > 1 and (named := length_in_km(ending)):
         if scales - {named}:
-            table.warn(
-                table.header_line, f"the lengths are in {units}{by}, and are converted to {keys.per_block}. {cure}"
-            )
+            table.warn(table.header_line, f"the lengths are in {units}{by}, and are converted to {ending}. {cure}")
         return named
     if len(scales) > 1:
         raise table.error(table.header_line, f"the lengths are in {units}{by}. {cure}")

@@ -10,7 +10,7 @@ from netrel.formats.topology import Layout, Topology
 
 _ISOLATED = 4  # a type of bus
 _MATRIX = re.compile(r"(?:^|;)[ \t]*(?:\w+\.)?(bus|branch|dcline|bus_name)\s*=\s*[\[{]", re.MULTILINE)
-_CHANGE = re.compile(r"^[ \t]*(?:\w+\.)?(?:bus|branch|dcline)\s*\((.*)\)\s*=[^=]", re.MULTILINE)
+_CHANGE = re.compile(r"(?m)\b(?:bus|branch|dcline)\s*\(([^=;\n]*)\)\s*=(?!=)|(?:^|[;,])[ \t]*mpc\s*=(?!\s*struct)")
 _ELECTRICAL = re.compile(r"(?:[\s,\[\]]|BR_[RXB]|RATE_[ABC]|ANG\w+|SHIFT|[PQ]D|[GB]S|V[MA]\w*|BASE_KV|ZONE|BUS_AREA)+")
 # For each matrix of links: the least number of columns, and which of them, from 0, is the status.
 _LINKS = {"branch": (11, 10), "dcline": (3, 2)}
@@ -62,9 +62,9 @@ def read_matpower(topology: Topology) -> None:
             None, f"there is no mpc.{missing[0]}. A .m file must be a MATPOWER case, as `savecase` writes it."
         )
     for found in _CHANGE.finditer(text):
-        if not _ELECTRICAL.fullmatch(found[1].partition(",")[2] or "?"):
+        if not _ELECTRICAL.fullmatch((found[1] or "").partition(",")[2] or "?"):
             cure = "If it changes the buses or what is in service, save the case again with `savecase`."
-            topology.warn(text.count("\n", 0, found.start(1)) + 1, f"this statement is not run. {cure}")
+            topology.warn(text.count("\n", 0, found.end()) + 1, f"this statement is not run. {cure}")
     if found_dc := re.search(r"^[ \t]*\w+\.(dcbranch|branchdc)\s*=", text, re.MULTILINE):
         cure = "Add the links that matter under the graph's `links`."
         topology.warn(text.count("\n", 0, found_dc.start(1)) + 1, f"the DC grid in {found_dc[1]} is not read. {cure}")

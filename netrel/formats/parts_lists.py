@@ -1,6 +1,5 @@
 """A parts list: a table with a row for each kind of part, its quantity and how it fails."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -8,18 +7,16 @@ from pathlib import Path
 from typing import NamedTuple
 
 from netrel.errors import BadValue, SpecError
-from netrel.formats import assemblies, failure_data
+from netrel.formats import assemblies, failure_data, part_counts
 from netrel.formats.assemblies import Item, Levels
 from netrel.formats.failure_data import Data, FailureData, failure_rate
 from netrel.formats.tables import cells, fields
-from netrel.formats.tables.amounts import Amounts, in_yaml
-from netrel.formats.tables.fields import match_title
+from netrel.formats.tables.amounts import Amounts
 from netrel.formats.tables.measures import is_for_the_whole_row
 from netrel.formats.tables.options import Options
 from netrel.formats.tables.reader import TableReader, find_header, position_of
 from netrel.formats.tables.sheets import Sheet
 from netrel.formats.tables.table import Column, likeliest_header, no_header, read_sheets, table_under, titles_of
-from netrel.formats.tables.unused import Doubt, entry, warn_of_unused
 from netrel.formats.text import Source
 from netrel.laws.numbers import MAX_COUNT, whole
 from netrel.laws.quantities import hours_in
@@ -66,15 +63,14 @@ def read_parts(path: Path, file: str, options: Options, time_label: str) -> Part
     reader.leave_out(none - absent, "quantity 0")
     reader.leave_out({item.row for item in items if item.quantity == 0} - none, "in an assembly that is left out")
     reader.leave_out(set(reader.rows) & levels.subtotals if levels else (), "assembly")
+    reader.leave_out(assemblies.results_among(_in_use(items, reader), reader), "result")
     reader.leave_out(assemblies.totals_among(_in_use(items, reader), reader), "total")
     _leave_out_headings(reader, _in_use(items, reader))
 
     items = _in_use(items, reader)
     _check_rows(reader, items)
     laws.question({item.row: item.data for item in items})
-    _question_counts(reader, items, names)
-    _account_for_line_totals(reader, items)
-    warn_of_unused(reader, fields.OF_PARTS, [partial(_as_structure, reader, items), partial(_as_designators, reader)])
+    part_counts.question(reader, items)
     parts = [Part(reader.table.lines[item.row], item.name, item.quantity or 0, item.data) for item in items]
     return PartsList(reader.table.source, parts, reader.note(file), bool(levels and levels.assemblies))
 
@@ -204,80 +200,3 @@ def _check_rows(reader: TableReader, items: list[Item]) -> None:
         raise reader.table.error(reader.table.lines[item.row], problem)
     if not items:
         raise reader.table.error(None, "the list has no parts. Add a row under its header.")
-
-
-def _question_counts(reader: TableReader, items: list[Item], names: Column) -> None:
-    """Warn where a row may stand for more or fewer pieces than it is counted as."""
-    if cells.mark_of_not_fitted(names.cells):
-        marked = [item.row for item in items if cells.NOT_FITTED.search(item.name)]
-        reader.warn_of_rows(
-            marked, "this row's name says that it is not fitted, but it is used", "A quantity of 0 leaves it out."
-        )
-    if (quantities := reader.taken.get("quantity")) is None:
-        cure = f"To count them, add {entry('quantity', names)}; or add a column `quantity`."
-        rows = [item.row for item in items if _lists_several(names, item.name)]
-        reader.warn_of_rows(rows, "this row names several parts, but with no quantity it counts as one", cure)
-        return
-    several = [(item, later) for item, later in zip(items, items[1:]) if item.quantity != 1]  # noqa: RUF007
-    if "level" not in reader.taken and not assemblies.is_outline(names):
-        indent = partial(reader.table.indent, column=names)
-        rows = [item.row for item, later in several if (depth := indent(later.row)) and depth > indent(item.row)]
-        cure = "If they are its parts, add a column `level`, and their quantities will be multiplied by its own."
-        reader.warn_of_rows(rows, "the next rows are indented under this one, as in an assembly", cure)
-    elif "level" not in reader.taken and several:
-        cure = f"To multiply each quantity by that of its assembly, add {entry('level', names)}."
-        reader.warn_of_rows([several[0][0].row], f"{names.title!r} numbers the rows like levels of assembly", cure)
-    for field in ("fit", "rate", "cost") if any(item.quantity != 1 for item in items) else ():
-        if (column := reader.taken.get(field)) and is_for_the_whole_row(column.title):
-            cure = f"If it is for its whole row, add `columns: {{ignore: [{in_yaml(quantities.title)}]}}`."
-            reader.table.warn(reader.table.header_line, f"{column.title!r} is taken for each piece. {cure}")
-
-
-def _lists_several(column: Column, cell: str) -> bool:
-    if not any(mark in cell for mark in ",; -–.…~\n"):
-        return False
-    is_so_titled = cells.word(column.title) in fields.DESIGNATOR_TITLES
-    return (cells.count_designators(cell, short_ranges=is_so_titled) or 1) > 1
-
-
-def _as_designators(reader: TableReader, column: Column) -> Doubt | None:
-    if "quantity" in reader.taken or not any(_lists_several(column, cell) for cell in column.filled()):
-        return None
-    return Doubt("lists of designators", f"To count them as the quantity, add {entry('quantity', column)}.")
-
-
-def _as_structure(reader: TableReader, items: list[Item], column: Column) -> Doubt | None:
-    """A column that puts rows inside others, by their levels or by the name of their assembly."""
-    if "level" in reader.taken:
-        return None
-    if (match_title(column.title, fields.LEVEL) and assemblies.depths_in(column)) or assemblies.is_outline(column):
-        use = f"To multiply each quantity by that of its assembly, add {entry('level', column)}."
-        return Doubt("what may be levels of assembly", use)
-    several = {item.name for item in items if item.quantity != 1 and not item.name.isdigit()} & set(column.cells)
-    if any(column.cells[item.row] in several and column.cells[item.row] != item.name for item in items):
-        use = "If those are assemblies, add a column `level`, and their quantities will multiply."
-        return Doubt("the names of other rows", use)
-    return None
-
-
-def _account_for_line_totals(reader: TableReader, items: list[Item]) -> None:
-    """A column that is in every row the quantity times a column in use says nothing new."""
-    if "quantity" not in reader.numbers:
-        return
-
-    def figure(column: Column, item: Item) -> float:
-        try:
-            return float(
-                column.cells[item.row].strip("$€£ ").replace(",", "." if reader.table.separator == ";" else "")
-            )
-        except ValueError:
-            return math.nan
-
-    def is_line_total(column: Column, each: Column, power: int) -> bool:
-        figures = ((figure(column, x), figure(each, x) * figure(reader.taken["quantity"], x) ** power) for x in items)
-        return all(math.isclose(total, product, rel_tol=0.005) for total, product in figures)
-
-    powers = {"fit": 1, "rate": 1, "cost": 1, "mtbf": -1}
-    for column in reader.free_columns():
-        if any(is_line_total(column, reader.taken[field], powers[field]) for field in powers.keys() & reader.taken):
-            reader.accounted.add(column)

@@ -22,6 +22,7 @@ MULTIPLIERS = {
 }
 # What a rate counts, as in "2 failures/year". It is no unit.
 EVENTS = {"f", "fail", "fails", "failure", "failures", "fault", "faults", "outage", "outages", "occ", "event", "events"}
+EVENTS |= {"breaks", "bursts", "leaks", "cuts", "trips", "interruptions", "occurrences"}
 
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _DASHES = str.maketrans("−‐‑", "---")
@@ -29,7 +30,7 @@ _LITERAL = r"(?<![\w.])(\d+\.?\d*|\.\d+)"
 _RAISED = r"\s*\^\s*(?:\(([-+]?\d+)\)|([-+]?\d+))(?![\d.])"
 _DATE = re.compile(
     r"(?:19|20)\d\d([-/.])\d\d?\1\d\d?(?:[ T]\d\d?:.*)?|\d\d?([-/.])\d\d?\2(?:19|20)\d\d|\d\d([-.])\d\d\3\d\d"
-    r"|0\d/\d\d/\d\d|\d\d/0\d/\d\d"
+    r"|(?:19|20)\d\d-0\d|0\d/\d\d/\d\d|\d\d/0\d/\d\d"
     r"|\d\d?[-. ]+(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*(?:[- ]\d+)?",
     re.IGNORECASE,
 )
@@ -52,8 +53,8 @@ def with_exponents(text: str) -> str:
     """
     text = re.sub(r"(?<=10)–(?=\d)|(?<=[eE^])–(?=\d)", "-", text.translate(_DASHES))
     text = re.sub("[⁻⁺]?[⁰¹²³⁴-⁹]+", lambda raised: "^" + raised[0].translate(_SUPERSCRIPTS), text)
-    text = re.sub(rf"{_LITERAL}\s*[×xX·⋅*]\s*10{_RAISED}", r"\1e\2\3", text)
-    text = re.sub(rf"{_LITERAL}\s*[×xX·⋅]\s*10(-\d+)(?![\d.])", r"\1e\2", text)
+    text = re.sub(rf"{_LITERAL}(?:\s*[×xX·⋅*]\s*|\s+)10{_RAISED}", r"\1e\2\3", text)
+    text = re.sub(rf"{_LITERAL}(?:\s*[×xX·⋅]\s*|\s+)10(-\d+)(?![\d.])", r"\1e\2", text)
     return re.sub(rf"(?<![\w.])10{_RAISED}", r"1e\1\2", text)
 
 

@@ -34,6 +34,8 @@ def _choice(values: Values, field: str, item: Item) -> Choice:
         return Choice(values.expect(item, str, "a column's title"))
     given = values.fields(item, keys) or {}
     marks = _texts(values, given.pop("values"), "a cell's text") if "values" in given else ()
+    if "..." in marks:
+        values.faults.add(item, "in place of the dots, list the cells that mean yes, like [built, lit].")
     texts = {key: values.expect(value, str, f"text for {key}") or "" for key, value in given.items()}
     if texts.get("unit") and read_measure(texts["unit"], values.clock.label) is None and texts["unit"] != "nines":
         cure = "Write it like FIT, 1/year, per million hours, h, years, % or km."

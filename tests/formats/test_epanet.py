@@ -44,6 +44,7 @@ def to_b(tmp_path, more="", keys=f"link: x, {TYPES}", network=NETWORK):
         ("[STATUS]\nU1 Closed\n[CONTROLS]\nLINK U1 OPEN AT TIME 1", 0.72),
         ("[RULES]\nRULE 1\nIF LINK P2 STATUS IS OPEN\nTHEN PUMP U1 STATUS IS OPEN", 0.72),
         ("[RULES]\nRULE 1\nIF SYSTEM TIME > 2\nTHEN PUMP U1 STATUS IS OPEN\nAND PIPE P2 STATUS IS OPEN", 0.972),
+        ("[CONTROLS]\nLINK P2 OPEN AT TIME 1 DISABLED", 0.72),
         ("[END]\n[STATUS]\nP2 Open", 0.72),
     ],
 )

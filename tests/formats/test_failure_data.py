@@ -17,6 +17,10 @@ import netrel
         ("name,MTBF (days),mttr\nA,2,60", "", "repair takes 2.5 days"),
         ("name,Reliability (%)\nA,0.995", "", "read as 1% or less"),
         ("name,AFR\nA,0.9", "", "over 20%"),
+        ("name,MTBF\nA,2000 years\nB,1000", "", "other figures are in years"),
+        ("name,MTBF,MTTR,Unit\nA,1000,4,days", "", "other figures are in days"),
+        ("Failure rates x 10^-6\nname,rate (1/h)\nA,2", "", "is not applied"),
+        ("name,rate (10^-6/h)\nA,2e-6", "", "given twice"),
         ("name,rate\nA,1e-6", "", ""),
         ("name,rate (1/h)\nA,100", "", ""),
         ("name,rate\nA,0.2", "time_unit: years", ""),
@@ -26,6 +30,11 @@ import netrel
 def test_a_figure_that_was_hardly_meant_is_questioned(tmp_path, content, head, words):
     warned = read(tmp_path, "p.csv", content, "{series: {file: p.csv}}", head)[1]
     assert words in warned and bool(warned) == bool(words)
+
+
+def test_a_repair_time_that_is_a_range_is_not_passed_over(tmp_path):
+    with pytest.raises(netrel.NetrelError, match="'4-8', which is not one number"):
+        read(tmp_path, "p.csv", "name,fit,MTTR (h)\nA,5,4-8", "{series: {file: p.csv}}")
 
 
 def test_an_availability_and_a_repair_time_give_a_frequency(tmp_path):

@@ -33,6 +33,8 @@ def test_a_list_with_nothing_to_fail_by_is_refused_with_its_columns(tmp_path):
 def test_a_rate_per_length_is_multiplied_by_the_length(tmp_path):
     content = "from,to,Failure rate (1/km/yr),Length (m)\na,b,0.1,2500\nb,c,0.2,500"
     assert chain(tmp_path, content) == (math.exp(-0.35), "")
+    for title, hours in (("Failure rate per km (1/yr)", 1), ("FIT/km", 8760e-9)):
+        assert chain(tmp_path, content.replace("Failure rate (1/km/yr)", title)) == (math.exp(-0.35 * hours), "")
     with pytest.raises(netrel.NetrelError, match="no length in such a unit"):
         chain(tmp_path, content.replace(" (m)", ""))
 
@@ -58,6 +60,12 @@ def test_circuits_and_service_are_used_on_request(tmp_path):
     assert found == 0.875 and "'circuits' is not used" in warned and "'planned'" in warned
     keys = "link: y, columns: {quantity: circuits, in_service: {column: status, values: built}}"
     assert chain(tmp_path, content, keys) == (0.75, "")
+
+
+def test_a_placeholder_for_an_end_and_a_value_that_no_row_has_are_named(tmp_path):
+    assert "'n/a' is read as a node" in chain(tmp_path, "from,to\na,c\na,n/a\nc,n/a", "link: x")[1]
+    keys = "link: x, columns: {in_service: {column: status, values: [lit, biult]}}"
+    assert "Did you mean 'built'" in chain(tmp_path, "from,to,status\na,c,lit\na,c,built", keys)[1]
 
 
 def test_a_total_is_no_link(tmp_path):

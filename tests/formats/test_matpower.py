@@ -44,6 +44,8 @@ def test_only_what_is_in_service_is_a_link(tmp_path):
 
 def test_a_statement_that_could_change_the_network_is_named(tmp_path):
     assert "c.m:22: this statement is not run" in grid(tmp_path, CASE + "mpc.branch(1, BR_STATUS) = 0;")[1]
+    for statement in ("for k=2, mpc.branch(k,11)=0; end", "mpc = extract_islands(mpc, 1);"):
+        assert "is not run" in grid(tmp_path, CASE + statement)[1]
     assert "DC grid in dcbranch is not read" in grid(tmp_path, CASE + "mpc.dcbranch = [1 2];")[1]
 
 

@@ -173,7 +173,7 @@ def test_a_mutated_spec_gives_an_answer_or_a_netrel_error(path, random):
     tokens = re.findall(r'"[^"]*"|[\w.]+|\s+|.', content)
     numbers = [i for i, token in enumerate(tokens) if token[0].isdigit()]
     for _ in range(random.randint(1, 3)):
-        if random.random() < 0.6:
+        if numbers and random.random() < 0.6:
             tokens[random.choice(numbers)] = random.choice(NUMBERS)
         else:
             tokens[random.randrange(len(tokens))] = random.choice([random.choice(WORDS), random.choice(tokens), ""])

@@ -6,17 +6,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from netrel.errors import BadValue
-from netrel.formats.tables.cells import TrueNumber, is_blank, narrowed, word
+from netrel.formats.tables.cells import TrueNumber, hours_of, is_blank, narrowed, word
 from netrel.formats.tables.decimals import PLAIN_DECIMAL, Decimals
 from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
-from netrel.formats.tables.measures import Measure, read_measure
+from netrel.formats.tables.measures import Measure, leading_multiplier, read_measure
 from netrel.formats.tables.table import Column, Table
 from netrel.laws import typed_text
 from netrel.laws.numbers import exact, is_nines, non_negative
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"1/\d+\.?\d*(?:[eE]\d+)?|\d+/\d+")
-_CLOCK_TIME = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d))?")
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|JPY|CNY|INR)\b")
 _PIECES = ("", "x", "pc", "pcs", "piece", "pieces", "ea", "each", "off", "unit", "units", "stk", "st")
 
@@ -113,9 +112,12 @@ class Amounts:
         text = self.decimals.plain(text)
         if _NUMBER.fullmatch(text) or _FRACTION.fullmatch(text):
             return str(text), ""
-        if self.kind is TIME and (clock := _CLOCK_TIME.fullmatch(text)) and self._is_in_hours():
-            hours, minutes, seconds = (int(part or 0) for part in clock.groups())
-            return str(hours + Fraction(60 * minutes + seconds, 3600)), "h"
+        if (
+            self.kind is TIME
+            and (hours := hours_of(text)) is not None
+            and (text.count(":") != 1 or self._is_in_hours())
+        ):
+            return str(hours), "h"
         text = typed_text.with_exponents(text)
         if (number := _NUMBER.match(text)) is None:
             raise self._no_quantity(cell)
@@ -129,7 +131,9 @@ class Amounts:
 
     def _is_in_hours(self) -> bool:
         """Under a title in minutes, 4:30 may be minutes and seconds."""
-        return not self.title.unit or read_measure(self.title.unit) == read_measure("h")
+        if not self.title.unit:
+            return all(remark.lower().startswith("h") for remark in self.title.remarks)  # as in hh:mm
+        return read_measure(self.title.unit) == read_measure("h")
 
     def _no_quantity(self, cell: str) -> BadValue:
         example = {"quantity": "4", "cost": "12.50"}.get(self.field.name, "2.5, 2.5e-6 or 2.5 " + self._example())
@@ -157,35 +161,42 @@ class Amounts:
                 if outer.length < 0 and not measure.length:
                     raise BadValue(f"the {self.column.title} is {cell}, which is not per length. Leave out its unit.")
                 continue
-            if measure.is_percent and outer.is_percent:  # one percent sign is said twice
+            lead = leading_multiplier(text)
+            is_backwards = lead > 1 if self.kind.time < 0 else self.kind.time > 0 and lead < 1
+            if is_backwards and text is self.title.unit and not self.field.unit:
+                raise self._no_unit(text)  # "rate × 10⁶" may be what to multiply by, or what was multiplied by
+            if (measure.is_percent and outer.is_percent) or measure.scale == lead != 1:  # one thing is said twice
                 measure, words = Measure(), []
             measure = measure.times(outer)
             words.append(text)
         if not measure.has_dimension or (self.field.unit and measure.length and not measure.time):
-            self._check_bare(measure, bool(suffix or beside))
+            self._check_bare(bool(suffix or beside))
             if self.field.unit:
                 measure, words = measure.times(read_measure(self.field.unit) or Measure()), [*words, self.field.unit]
         unit = " ".join(words)
+        if self.field.unit and measure.is_percent and unit.endswith(self.field.unit):  # a share of the total
+            raise BadValue(f"the {self.column.title} is a percentage, and no rate. Name another column in `columns`.")
         is_in_the_specs_unit = self.time_label and self.time_label.lower().rstrip("s") in unit.lower()
         if not self.kind.takes(measure) and not (is_in_the_specs_unit and not measure.time):
             raise BadValue(f"the {self.column.title} must be {self.kind.words}, but is in {unit}. {self._cure()}")
         return measure, unit
 
-    def _check_bare(self, measure: Measure, has_its_own: bool) -> None:
+    def _check_bare(self, has_its_own: bool) -> None:
         """Refuse a number that has no unit, where the title may have been meant to give one."""
         if self.title.remarks and not (self.kind is SHARE and has_its_own):
             raise self._no_unit(self.title.remarks[0])
-        if self.kind.time < 0 and measure.scale > 1 and self.title.unit and not self.field.unit:
-            raise self._no_unit(self.title.unit)  # "rate × 10⁶" may be what to multiply by, or what was
 
     def _no_unit(self, text: str) -> BadValue:
         cure = typed_text.flattened_power(text) or self._cure()
         return BadValue(f"the unit of the column {self.column.title!r} is not clear from {text!r}. {cure}")
 
     def _cure(self) -> str:
-        return f"Give its unit, as in {self.entry()}."
+        return f"Give its unit with {self.entry()}."
 
     def entry(self) -> str:
         """What a spec would say to give this column a unit."""
-        unit = "1" if self.kind is SHARE else self._example()
-        return f"`columns: {{{self.field.name}: {{column: {in_yaml(self.column.title)}, unit: {unit}}}}}`"
+        start = f"`columns: {{{self.field.name}: {{column: {in_yaml(self.column.title)}, unit: "
+        if self.kind is SHARE:
+            return start + "1}}`"
+        examples = {1: "h, years or 1000 h", -1: "FIT, 1/year or per million hours"}.get(self.kind.time, "km or m")
+        return f"{start}UNIT}}}}`, where UNIT is one such as {examples}"

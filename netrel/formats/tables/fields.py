@@ -63,7 +63,7 @@ LINK_LENGTH = _field("length", "length len distance dist linelength", LENGTH)
 # How a row fails. A table may give several of the first four side by side, and they must then agree.
 RATES_AND_LIVES = (
     _field("fit", "fit fits fitrate", RATE, "FIT"),
-    _field("rate", "rate failurerate lambda λ", RATE, with_unit="failures faults outages outagerate faultrate fr"),
+    _field("rate", "rate failurerate lambda λ λp", RATE, with_unit="failures faults outages outagerate faultrate fr"),
     _field("mtbf", "mtbf mttf meantimebetweenfailures meantimetofailure", TIME),
     _field("reliability", "reliability", SHARE),
 )
@@ -82,6 +82,12 @@ OF_PARTS = (PART_NAME, QUANTITY, *LAWS, MTTR, COST, LEVEL, FITTED, NOT_FITTED)
 OF_LINKS = (*LAWS, MTTR, COST, CIRCUITS, LINK_LENGTH, LINK_NAME, BLOCK, LINK_TYPE, IN_SERVICE, NOT_FITTED)
 
 
+# Remarks that say how a figure was found, and so are surely not its unit.
+_CONDITIONS = re.compile(
+    r"(?i)(?:@|at|Ta ?=)?\s*\d+\s*°? ?[CF]|\d+ ?% ?(?:U?CL|confidence)|(?:SN|IEC|MIL|SR|Telcordia|FIDES)\b[\w -]*"
+)
+
+
 class Title(NamedTuple):
     """What a title says of its column."""
 
@@ -95,7 +101,7 @@ def _unit_after_name(text: str, field: Field, time_label: str) -> bool:
     """Whether what follows a field's name, with no brackets, is surely its unit. "MTBF A" is not in years."""
     if field.kind is None or field.kind is AMOUNT:
         return False
-    measure = read_measure(text, time_label)
+    measure = read_measure(f"{field.unit} {text}" if text.startswith(("/", "per ")) else text, time_label)
     is_doubtful = (len(text) == 1 and text.lower() not in "hdy%m") or (text.lower() == "min" and field.name == "mtbf")
     if measure is None or is_doubtful or text.isdigit() or (measure.is_percent and field.unit):
         return False
@@ -110,7 +116,7 @@ def _in_brackets(remarks: list[str], field: Field, time_label: str) -> tuple[str
         is_each |= says_each
         if not unit and remark.strip("-–") and not remark.isdigit() and read_measure(remark, time_label) is not None:
             unit = remark
-        elif word(remark) and word(remark) not in field.titles:
+        elif word(remark) and word(remark) not in field.titles and not _CONDITIONS.fullmatch(remark):
             unclear.append(remark)
     return unit, tuple(unclear), is_each
 
@@ -131,15 +137,18 @@ def match_title(title: str, field: Field, time_label: str = "") -> Title | None:
     unit, unclear, says_each = _in_brackets(remarks, field, time_label)
     if field.name == "rate" and word(stem) == "fpmh":
         stem, unit = "rate", "FPMH"
+    if field.name == "rate" and (yearly := re.match(r"(?i)(?:annual|yearly)\s+(.+)", stem)):
+        stem = yearly[1] if re.search(r"/\s*(?:y|a\b)|per (?:y|a)", unit) else f"{yearly[1]} per year"
     names = (*field.titles, *field.titles_with_unit)
     for cut in _cuts(stem[:100]):
         name, rest = word(stem[:cut]), stem[cut:].strip(" ,:.-")
         if name not in names or "%" in stem[:cut]:
             continue
         if word(rest) or "%" in rest:
-            if not _unit_after_name(rest, field, time_label):
+            whole = f"{unit} {rest}" if rest.startswith(("/", "per ")) else f"{rest} {unit}"
+            if not _unit_after_name(whole.strip(), field, time_label):
                 continue
-            unit = f"{rest} {unit}".strip()
+            unit = whole.strip()
         measure = read_measure(unit, time_label)
         has_its_unit = field.kind and measure and measure.has_dimension and field.kind.takes(measure)
         if name in field.titles or has_its_unit:
@@ -160,4 +169,17 @@ def read_chosen_title(title: str, field: Field, time_label: str = "") -> Title:
         rest = stem[cut:].strip(" ,:.-")
         if word(rest) not in ("", "f", "failures") and _unit_after_name(rest, field, time_label):
             return Title(rest, unclear, is_each or says_each)
+    # A unit may stand anywhere in a title, as in "Days to repair". More than one such word needs the spec to explain.
+    hints = [text for text in re.findall(r"[^\W\d]{3,}|\d{3,}", stem) if _hints_at_a_unit(text)]
+    if hints and not unit and field.kind is not None and field.kind.time:
+        if len(hints) == 1 and _unit_after_name(hints[0], field, time_label):
+            return Title(hints[0], unclear, is_each or says_each)
+        unclear = (*unclear, stem)
+    elif not unit and (tail := re.search(r"(?:,|/| in )\s*(.+)", stem)):  # where a unit would stand
+        unclear = (*unclear, tail[1])
     return Title(unit, unclear, is_each or says_each)
+
+
+def _hints_at_a_unit(text: str) -> bool:
+    measure = read_measure(text)
+    return text.lower() in ("per", "daily", "monthly", "hourly") or (measure is not None and measure != Measure())

@@ -21,6 +21,8 @@ _KILOMETRES = {
     }.items()
     for spelling in spellings.split()
 }
+_FOREIGN = {"h": "std stunden heures horas", "d": "tage jours días dias", "y": "jahr jahre ans años"}
+_IN_ENGLISH = {word: unit for unit, words in _FOREIGN.items() for word in words.split()}
 _TOKEN = re.compile(r"\d+(?:,\d{3})*\.?\d*(?:[eE][-+]?\d+)?|[^\W\d_]+(?:\^?-1(?!\d))?|\S")
 _EACH = re.compile(r"(?i)(?:/|\bper\b)\s*(?:unit|part|piece|pc|item|device|component)\b|/?\b(?:each|ea)\b")
 _TOTAL = re.compile(r"(?i)\b(?:total|sum|extended|ext|line)\b")
@@ -67,7 +69,7 @@ def _factor(token: str, time_label: str) -> Measure | None:
         return Measure(times)
     if lowered in _KILOMETRES:
         found = Measure(_KILOMETRES[lowered], length=1, has_dimension=True)
-    elif unit := unit_in_hours({"std": "h", "stunden": "h", "jahr": "y", "jahre": "y"}.get(lowered, name)):
+    elif unit := unit_in_hours(_IN_ENGLISH.get(lowered, name)):
         found = Measure(unit.value, unit.power, has_dimension=True)
     else:
         return None
@@ -83,8 +85,11 @@ def read_measure(text: str, time_label: str = "") -> Measure | None:
     """
     text = re.sub(r"^\s*(?:in\b|[x×*](?=\s*\d))", "", text, flags=re.IGNORECASE)
     text = re.sub(r"(?<![\w.])(?:10(?=-\d)|[eE](?=-\d))", "1e", typed_text.with_exponents(text))
-    text = re.sub(r"(?i)\bp\.?a\.?$|\bannual(ly)?\b", "/year", text)
-    if len(text) > 80 or typed_text.flattened_power(text) or re.search(r"(?<![\w.])10[3-9]\b", text):
+    text = re.sub(r"(?i)\bp\.?a\.?$|\bannual(ly)?\b|\byearly\b", "/year", text)
+    text = re.sub(r"(?i)\b(?:device|unit|component)[- ](?=h)", "", text)
+    text = re.sub(r"(?<=\d)[. '’\xa0\u202f](?=000\b)", "", re.sub(r"^\s*['’]?000s?\b", "1000", text))
+    # 106 may have lost a superscript, and 10E-6 is as often meant for 1e-6 as for 1e-5.
+    if len(text) > 80 or typed_text.flattened_power(text) or re.search(r"(?<![\w.])10(?:[3-9]\b|[eE][-+]?\d)", text):
         return None
     total, power, after_a_unit = Measure(), 1, False
     for token in _TOKEN.findall(text):
@@ -95,6 +100,13 @@ def read_measure(text: str, time_label: str = "") -> Measure | None:
                 return None
             total, after_a_unit = total.times(factor, power), factor.has_dimension
     return total
+
+
+def leading_multiplier(text: str) -> Fraction:
+    """The factor that a unit starts with: 1,000 for `khrs` and for `x1000 h`, and 1 for `per 1000 h`."""
+    front = re.split(r"(?i)/|\bper\b|(?<=[\d\skM])(?=h|FIT)|\s(?=y|d)", text)[0]
+    measure = read_measure(front)
+    return measure.scale if measure and not measure.has_dimension and not measure.is_percent else Fraction(1)
 
 
 def length_in_km(unit: str) -> Fraction | None:
@@ -109,7 +121,7 @@ def split_title(title: str) -> tuple[str, list[str]]:
     >>> split_title("Failure_rate (λ) [FIT; 40 °C]")
     ('Failure rate', ['λ', 'FIT', '40 °C'])
     """
-    title = narrowed(title).replace("_", " ")
+    title = re.sub(r"(?:@|\bat\b)\s*\d+\s*°? ?[CF]\b(?![^(]*\))", r"(\g<0>)", narrowed(title).replace("_", " "))
     remarks = [part.strip() for found in _BRACKETS.findall(title) for part in re.split(r";|,(?!\d)", found)]
     return " ".join(_BRACKETS.sub(" ", title).split()), list(filter(None, remarks))
 

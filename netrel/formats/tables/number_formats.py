@@ -52,7 +52,7 @@ def _section(tokens: list[str]) -> _Section:
     codes = {token.lower().strip("[]")[:1] for token in tokens if re.fullmatch(r"(?i)[ymdhs]|\[(h+|m+|s+)\]", token)}
     is_duration = "[" in {token[0] for token in tokens if re.fullmatch(r"(?i)\[(h+|m+|s+)\]", token)}
     if is_duration or (codes and (not digits or ":" in tokens)):
-        is_duration |= bool(codes & {"h", "s"}) and not codes & {"y", "d"}
+        is_duration |= bool(codes & {"h", "s"}) and "y" not in codes
         return _Section(condition, not is_duration, is_duration, 0, "")
     if not digits:  # such as the dash that accountants show for zero
         return _Section(condition, False, False, 0, "")
@@ -61,6 +61,8 @@ def _section(tokens: list[str]) -> _Section:
     prefix, suffix = ("".join(map(_literal, part)).strip(" ()") for part in (before, after))
     if unit_in_hours(prefix) or prefix == "%":
         suffix = f"{suffix} {prefix}".strip()
+    if thousands and not suffix:  # the title may or may not say so, and the stored number is the one to trust
+        suffix = {1: "k", 2: "M"}.get(thousands, "billion")
     return _Section(condition, False, False, 2 * tokens.count("%") - 3 * thousands, suffix)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from netrel.errors import suggest
 from netrel.formats.tables import cells
 from netrel.formats.tables.amounts import Amounts, in_yaml
-from netrel.formats.tables.cells import is_blank, looks_numeric, word
+from netrel.formats.tables.cells import is_blank, word
 from netrel.formats.tables.fields import AMOUNT, LENGTH, PART_NAME, Field, Title, match_title, read_chosen_title
 from netrel.formats.tables.measures import length_in_km, read_measure, split_title
 from netrel.formats.tables.options import Choice, Options
@@ -116,7 +116,7 @@ class TableReader:
     def take_numbers(self, field: Field, column: Column | None = None, if_any: bool = False) -> Amounts | None:
         """With `if_any`, a column that has the field's title and no numbers is left alone."""
         column = column or self.candidate(field)
-        if column is None or (if_any and not self.is_chosen(field) and not any(map(looks_numeric, column.cells))):
+        if column is None or (if_any and not self.is_chosen(field) and not cells.has_digits(column.cells)):
             return None
         self.take(field, column)
         choice = self.options.choice(field.name)
@@ -152,11 +152,20 @@ class TableReader:
             title = word(re.sub(r" #\d+$", "", other.title))
             if title in own_titles:
                 return other
-            if other in after and (title in _UNIT_TITLES or re.fullmatch(r"column\d+", title)):
-                measures = [read_measure(cell, self.time_label) for cell in other.filled() if not cell.isdigit()]
-                if any(x and x.has_dimension and field.kind.takes(x) for x in measures):
-                    return other
+            is_next = other in after and (title in _UNIT_TITLES or re.fullmatch(r"column\d+", title))
+            if is_next and self._holds_units_for(field, column, other):
+                return other
         return None
+
+    def _holds_units_for(self, field: Field, column: Column, other: Column) -> bool:
+        """A `Unit` may be a unit of the plant, such as A. So it never overrules a title, and no capital is a year."""
+        assert field.kind is not None
+        filled = other.filled()
+        measures = {read_measure(cell, self.time_label) for cell in filled if not re.fullmatch(r"[A-Z]|\d+", cell)}
+        stated = read_measure(read_chosen_title(column.title, field, self.time_label).unit, self.time_label)
+        if stated and stated.has_dimension:
+            return measures == {stated}
+        return any(measure and measure.has_dimension and field.kind.takes(measure) for measure in measures)
 
     def leave_out(self, rows: Iterable[int], reason: str) -> None:
         if dropped := set(rows):
@@ -175,8 +184,16 @@ class TableReader:
         choice = self.options.choice(field.name)
         if choice and choice.values:
             marked = {value.casefold() for value in choice.values}
+            seen = {cell.casefold(): cell for cell in column.cells}
+            for value in (value for value in choice.values if value.casefold() not in seen):
+                self.table.warn(
+                    None, f"no row's {column.title} is {value!r}. {suggest(value, filter(None, seen.values()))}"
+                )
             return [row for row in self.rows if (column.cells[row].casefold() in marked) != yes_means_present]
         presence = {cell: _presence(cell, yes_means_present) for cell in set(column.cells)}
+        ticks = {cell.casefold() for cell in presence if cells.yes_or_no(cell)}
+        if len(ticks) > 1 and ticks & cells.MARKS:  # a cross beside a tick may be a no
+            presence |= {cell: None for cell in presence if cell.casefold() in cells.MARKS}
         if any(presence.values()) or not yes_means_present or column.filled():
             unclear = [row for row in self.rows if presence[column.cells[row]] is None]
             if False in presence.values():  # then a blank is no mark

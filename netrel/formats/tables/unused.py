@@ -83,15 +83,25 @@ def _numbers(reader: TableReader, column: Column, filled: list[str], offered: Se
     if 2 * len(numeric) < len(filled) or set(column.cells) <= {"1", "1.0"} or _is_a_running_number(column):
         return None
     free = [field.name for field in offered if field.kind and field.name not in reader.taken]
-    if "quantity" in free and all(cell.isdigit() for cell in numeric):
+    stated = [read_measure(remark) for remark in split_title(column.title)[1]]
+    if "mttr" in free and any(measure and (measure.time, measure.length) == (1, 0) for measure in stated):
+        return Doubt("times", f"If they are the times to repair, add {entry('mttr', column)}.")
+    if "quantity" in free and not any(stated) and all(cell.isdigit() for cell in numeric):
         return Doubt("whole numbers", f"If that is the quantity, add {entry('quantity', column)}.")
     return Doubt("numbers")
+
+
+def _is_a_status(column: Column) -> bool:
+    return "status" in _words_of(column.title) or any(
+        match_title(column.title, x) for x in (fields.IN_SERVICE, fields.FITTED)
+    )
 
 
 def _flags(column: Column, filled: list[str]) -> Doubt | None:
     """Marks in a column of its own, or words such as `planned` and `DNP` among others."""
     said = {cells.yes_or_no(cell) for cell in filled}
-    is_status = any(match_title(column.title, field) for field in (fields.IN_SERVICE, fields.FITTED))
+    words = {cell.casefold() for cell in filled}
+    is_status = _is_a_status(column) or words >= {"open", "closed"} or words >= {"no", "nc"}
     if is_status and all(cells.yes_or_no(cell) or cells.is_present(cell) for cell in filled):
         return None
     use = f"To keep only some rows, add `columns: {{fitted: {{column: {in_yaml(column.title)}, values: [...]}}}}`."
@@ -99,6 +109,8 @@ def _flags(column: Column, filled: list[str]) -> Doubt | None:
         either = f"{entry('fitted', column)}; if a yes leaves it out, {entry('not_fitted', column)}"
         return Doubt("yes or no", f"If a yes keeps a row, add {either}.")
     absent = [cell for cell in filled if cells.is_present(cell) is False]
+    if word(column.title) in cells.OUT_OF_SERVICE:  # such as the date on which a link was taken out
+        absent += filled[:1]
     if mark := cells.mark_of_not_fitted(column.cells):
         absent.append(mark)
     if absent:
@@ -111,7 +123,7 @@ def _units(reader: TableReader, column: Column, filled: list[str]) -> Doubt | No
     is_so_titled = bool({"unit", "units", "uom", "per"} & set(_words_of(column.title)))
     if not all(measure and measure.has_dimension for measure in measures) and not (is_so_titled and any(measures)):
         return None
-    if not is_so_titled and all(len(cell) == 1 for cell in filled):  # grades such as A and D, and not years and days
+    if all(len(cell) == 1 and (cell.isupper() or not is_so_titled) for cell in filled):  # grades, not years and days
         return None
     for name, numbers in reader.numbers.items():
         if any(measure and measure.has_dimension and numbers.kind.takes(measure) for measure in measures):
@@ -126,13 +138,13 @@ def _doubt(reader: TableReader, column: Column, offered: Sequence[Field], checks
     for check in checks:
         if doubt := check(column):
             return doubt
-    if any(map(looks_numeric, filled)) and (doubt := _by_its_title(reader, column, offered)):
+    if cells.has_digits(filled) and (doubt := _by_its_title(reader, column, offered)):
         return doubt
     if _is_a_running_number(column):
         return None
     if doubt := _flags(column, filled):
         return doubt
-    if is_a_label(column) or any(match_title(column.title, field) for field in (fields.IN_SERVICE, fields.FITTED)):
+    if is_a_label(column) or _is_a_status(column):
         return None
     return _units(reader, column, filled) or _numbers(reader, column, filled, offered)
 

@@ -41,6 +41,7 @@ class _Tab(NamedTuple):
     name: str
     part: str  # its file in the archive
     is_hidden: bool
+    is_in_front: bool  # when the workbook was saved
 
 
 def read(path: Path, sheet: str | None) -> Sheet:
@@ -91,11 +92,17 @@ class _Workbook:
         main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
         root, related = self._parse(main), self._related(main)
         self.namespace = root.tag[: root.tag.find("}") + 1]
+        # A library that cannot calculate saves 0 for each formula, and asks for all to be worked out on opening.
+        self.awaits_calculation = any(x.get("fullCalcOnLoad") in _TRUE for x in root.iterfind("{*}calcPr"))
+        view = root.find("{*}bookViews/{*}workbookView")
+        in_front = 0 if view is None else int(view.get("activeTab", 0))
         self.tabs = []
-        for tab in root.iterfind("{*}sheets/{*}sheet"):
+        for position, tab in enumerate(root.iterfind("{*}sheets/{*}sheet")):
             kind, part = related[next(value for key, value in tab.items() if key.endswith("}id"))]
             if kind == "worksheet":
-                self.tabs.append(_Tab(tab.attrib["name"], part, tab.get("state", "visible") != "visible"))
+                self.tabs.append(
+                    _Tab(tab.attrib["name"], part, tab.get("state", "visible") != "visible", position == in_front)
+                )
         parts = dict(related.values())
         has_strings = parts.get("sharedStrings") in archive.namelist()
         self.strings = list(map(self._text_of, self._streamed(parts["sharedStrings"], "si"))) if has_strings else []
@@ -125,13 +132,14 @@ class _Workbook:
                     element.clear()
 
     def _text_of(self, holder: Element) -> str:
-        """Plain text, or runs of it in several fonts. A raised run is marked as a power, so 10⁶ stays one."""
+        """Plain text, or runs of it in several fonts. A raised run is a power, and one that is struck out is gone."""
         ns = self.namespace
         if (plain := holder.find(f"{ns}t")) is not None:
             return (plain.text or "").replace("_x000D_", "")
         pieces = []
         for run in holder.iterfind(f"{ns}r"):
-            piece = run.findtext(f"{ns}t", "")
+            strike = run.find(f"{ns}rPr/{ns}strike")
+            piece = "" if strike is not None and strike.get("val", "1") in _TRUE else run.findtext(f"{ns}t", "")
             is_raised = run.find(f"{ns}rPr/{ns}vertAlign[@val='superscript']") is not None
             pieces.append(f"^{piece}" if is_raised and piece.strip().lstrip("-−–").isdigit() else piece)
         return "".join(pieces).replace("_x000D_", "")
@@ -157,6 +165,11 @@ class _Workbook:
                 warn(
                     f"{self.name}: the first sheet, {self.tabs[0].name!r}, is hidden, so {tab.name!r} is read. "
                     "To settle it, name one with `sheet`."
+                )
+            elif front := next((other for other in self.tabs[1:] if other.is_in_front), None):
+                warn(
+                    f"{self.name}: the first sheet, {tab.name!r}, is read, though {front.name!r} was open when the "
+                    "workbook was saved. To settle it, name one with `sheet`."
                 )
             return tab
         for tab in self.tabs:
@@ -223,6 +236,8 @@ class _Workbook:
         if not (value := cell.findtext(f"{ns}v")):
             # A formula whose saved result is empty text differs from one that was never calculated.
             return _NOT_CALCULATED if kind != "str" and cell.find(f"{ns}f") is not None else ""
+        if value == "0" and self.awaits_calculation and cell.find(f"{ns}f") is not None:
+            return _NOT_CALCULATED
         if kind == "s":
             return self.strings[int(value)]
         if kind == "b":

@@ -28,6 +28,15 @@ def mean_life(tmp_path, title, cell, keys="", head=""):
         ("Failures per year", "0,02", 438000),
         ("Outage rate (occ/a)", "0.02", 438000),
         ("FPMH", "2", 5e5),
+        ("FIT @ 55°C", "2000", 5e5),
+        ("FIT (60% CL)", "2000", 5e5),
+        ("λp (failures/10⁶ device-hours)", "2", 5e5),
+        ("Failure rate (per 1.000.000 h)", "2", 5e5),
+        ("Annual failure rate", "0.02", 438000),
+        ("MTBF ('000 h)", "500", 5e5),
+        ("MTBF (khrs)", "500k", 5e5),
+        ("MTBF", "41 days 16:30:00", 1000.5),
+        ("MTBF", "1000h30", 1000.5),
         ("FIT", "2k", 5e5),
         ("Unit FIT", "2 000", 5e5),
         ("MTBF (h)", "0.5M", 5e5),
@@ -46,6 +55,23 @@ def test_a_figure_is_in_the_unit_that_is_nearest_to_it(tmp_path, title, cell, ho
     assert mean_life(tmp_path, title, cell, head="time_unit: days") == (hours / 24, "")
 
 
+def test_a_column_that_the_spec_names_keeps_the_unit_in_its_title(tmp_path):
+    assert mean_life(tmp_path, "Years between failures", "50", "columns: {mtbf: Years between failures}") == (
+        438000,
+        "",
+    )
+    with pytest.raises(netrel.NetrelError, match="not clear from 'лет'"):
+        mean_life(tmp_path, "MTBF, лет", "5", "columns: {mtbf: 'MTBF, лет'}")
+    with pytest.raises(netrel.NetrelError, match="not clear"):
+        mean_life(tmp_path, "Per year of 1000 sold", "5", "columns: {rate: Per year of 1000 sold}")
+
+
+def test_a_unit_of_a_plant_is_no_unit_of_measure(tmp_path):
+    assert mean_life(tmp_path, "MTBF (h)\tUnit", "5000\tA") == (5000, "")
+    hours, warned = mean_life(tmp_path, "MTBF (h)\tUnit", "5000\tyears")
+    assert hours == 5000 and "'Unit' is not used" in warned
+
+
 def test_a_unit_of_time_may_be_the_specs_own(tmp_path):
     for title, cell in (("MTBF (cycles)", "50"), ("rate (per cycle)", "0.02"), ("MTBF", "50 cycles"), ("MTBF", "50")):
         assert mean_life(tmp_path, title, cell, head="time_unit: cycles") == (50, "")
@@ -58,7 +84,11 @@ def test_a_unit_of_time_may_be_the_specs_own(tmp_path):
         *(("FIT", cell, "is a date") for cell in ("2024-03-05", "5/3/2024", "05.03.2024", "5-Mar")),
         ("FIT", "-5", "zero or more"),
         ("FIT", "5 years", "must be a rate"),
-        ("FIT (at 40 °C)", "5", "not clear from 'at 40 °C'"),
+        ("FIT (%)", "5", "a percentage"),
+        ("FIT (scaled)", "5", "not clear from 'scaled'"),
+        ("Failure rate (10E-6/h)", "5", "not clear"),
+        ("Failure rate × 10^6 (per hour)", "5", "not clear"),
+        ("MTBF (mm:ss)", "4:30", "not one number"),
         ("Failure rate (per 106 h)", "5", "write 1e6"),
         ("Failure rate (×10⁶)", "5", "not clear"),
         ("Failure rate (1/km/yr)", "5", "a part has no length"),

@@ -1,7 +1,10 @@
 """A workbook's cell is what it shows."""
 
 import datetime
+import io
 import pickle
+import re
+import zipfile
 
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
@@ -27,6 +30,9 @@ def fit_of(tmp_path, rows, change=None, keys=""):
         ("MTBF (h)", 1.25e6, '[>=1000000]0.0,,"M";[>=1000]0,"k";0', 1.25e6),
         ("MTBF (h)", 125e3, '[>=1000000]0.0,,"M";[>=1000]0,"k";0', 125e3),
         ("MTBF (1000 h)", 125e3, "#,##0,", 125e3),
+        ("MTBF (h)", 125e3, "#,##0,", 125e3),
+        ("MTBF (khrs)", 125e3, '0,"k"', 125e3),
+        ("MTBF", 50, 'd "d" h "h"', 1200),
         ("MTBF (h)", 410.125, '_(* #,##0_);_(* (#,##0);_(* "-"_);_(@_)', 410.125),
         ("MTBF", 50, "[h]:mm", 1200),
         ("Failure rate (1/h)", 2e-6, "0.00E+00", 5e5),
@@ -48,6 +54,30 @@ def test_a_date_and_an_error_are_no_numbers(tmp_path):
 def test_a_raised_run_of_text_is_a_power(tmp_path):
     title = CellRichText("Failure rate (per 10", TextBlock(InlineFont(vertAlign="superscript"), "6"), " h)")
     assert fit_of(tmp_path, [["Part", title], ["x", 2]]) == (2000, "")
+
+
+def test_a_figure_that_is_struck_out_within_a_cell_is_gone(tmp_path):
+    cell = CellRichText(TextBlock(InlineFont(strike=True), "12"), "15")
+    assert fit_of(tmp_path, [["Part", "FIT"], ["x", cell]]) == (15, "")
+
+
+def test_the_zero_that_a_library_saves_for_a_formula_is_no_value(tmp_path):
+    with zipfile.ZipFile(io.BytesIO(workbook([["Part", "FIT"], ["x", "=5*2"]]))) as book:
+        parts = {name: re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", book.read(name)) for name in book.namelist()}
+    assert b"<v>0</v>" in parts["xl/worksheets/sheet1.xml"]
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as book:
+        for name, part in parts.items():
+            book.writestr(name, part)
+    with pytest.raises(netrel.NetrelError, match="formula with no saved value"):
+        read(tmp_path, "p.xlsx", content.getvalue(), "{series: {file: p.xlsx}}")
+
+
+def test_a_sheet_that_was_left_open_is_named(tmp_path):
+    def open_another(sheet):
+        sheet.parent.active = sheet.parent.create_sheet("Rev B")
+
+    assert "'Rev B' was open" in fit_of(tmp_path, ROWS, open_another)[1]
+    assert fit_of(tmp_path, ROWS, open_another, "sheet: Sheet") == (350, "")
 
 
 def test_hidden_rows_are_left_out_unless_the_spec_takes_them(tmp_path):
