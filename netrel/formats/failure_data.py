@@ -13,6 +13,7 @@ from netrel.formats.tables.reader import TableReader
 from netrel.laws.quantities import YEAR, hours_in
 
 LAWS = tuple(field.name for field in fields.LAWS)
+_LIVES = {"fit", "rate", "mtbf", "afr"}  # the laws that a repair can be added to
 Data = dict[str, Amount]  # a row's filled cells, by their fields
 
 _SHORT_LIFE = 730  # hours; hardly any hardware lasts under a month
@@ -136,7 +137,7 @@ class FailureData:
 
     def _question_repair(self, numbers: Amounts, rows: dict[int, Data]) -> None:
         title, hour = numbers.column.title, float(hours_in(self.reader.time_label) or 1)
-        rates = {row: failure_rate(data, hour) for row, data in rows.items() if data.keys() & {"fit", "rate", "mtbf"}}
+        rates = {row: failure_rate(data, hour) for row, data in rows.items() if data.keys() & _LIVES}
         if any("mttr" in rows[row] for row in rates):
             blank = [row for row, rate in rates.items() if rate and "mttr" not in rows[row]]
             cure = "In the long run it has then failed. Fill it in; or declare a part that has no repair in the spec."
@@ -167,6 +168,8 @@ def failure_rate(data: Data, hour: float = 1.0) -> float | None:
             return value if amount.time else value / hour
         if name == "mtbf":
             return 1 / (value if amount.time else value * hour) if value else math.inf
+        if name == "afr" and value < 1:
+            return -math.log1p(-value) / float(YEAR)
         if name in LAWS:
             failed = float(1 - amount.value) if name in ("reliability", "availability") else value
             return -math.log1p(-failed) if failed < 1 else math.inf

@@ -103,7 +103,7 @@ def _what_is_missing(sheets: list[Sheet], options: Options, time_label: str) -> 
         entries.append("name: TITLE")
     if all(map(lacks, fields.LAWS)):
         missing.append(f"how each part fails ({', '.join(failure_data.LAWS)})")
-        entries.append("rate: {column: TITLE, unit: FIT}")
+        entries.append("rate: {column: TITLE, unit: UNIT}")
     if not missing:
         cure = "Part its cells with commas or tabs, and give each row all of them."
         return no_header(sheets, "the header has more cells than any row.", cure)

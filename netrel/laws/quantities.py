@@ -309,7 +309,8 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
 def as_time(value: Fraction | float, typed: str) -> Time:
     time = Time(value)
     if parts := re.fullmatch(r"([\d.,_/]+(?:[eE][-+]?\d+)?)(?:\s*|-)([^\W\d]+)", typed.strip()):
-        time.typed = f"{parts[1]} {parts[2]}"
+        is_adjective = f"-{parts[2]}" in typed and parts[1] != "1" and len(parts[2]) > 2  # a 5-year mission is 5 years
+        time.typed = f"{parts[1]} {parts[2].removesuffix('s')}s" if is_adjective else f"{parts[1]} {parts[2]}"
     return time
 
 

@@ -118,9 +118,7 @@ class FileLinks:
         problem = f"the link {link.u}-{link.v} carries no block, and no column says how it fails"
         titles = ", ".join(repr(title) for title, _ in self.topology.layout.headings)
         seen = f" The columns are {titles}." if titles else ""
-        cure = (
-            "Add `link: <unit>` to the graph, or name a column with `columns: {rate: {column: TITLE, unit: 1/year}}`."
-        )
+        cure = "Add `link: <unit>` to the graph, or name a column with `columns: {rate: {column: TITLE, unit: UNIT}}`."
         return self.topology.error(link.line, f"{problem} ({', '.join(failure_data.LAWS)}).{seen} {cure}")
 
     def _warn_of_nodes_and_plant(self, rows: list[Link], types: dict[str, Block | None]) -> None:

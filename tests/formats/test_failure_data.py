@@ -13,6 +13,7 @@ import netrel
         ("name,rate\nA,0.01%", "", "has no unit"),
         ("MTBF in thousands of hours\nname,mtbf\nA,2500", "", "says 'thousands'"),
         ("name,fit,mttr\nA,5,4\nB,5,", "", "p.csv:3: this row's mttr is blank"),
+        ("name,afr,mttr\nA,2%,4\nB,1%,", "", "mttr is blank"),
         ("name,mtbf,mttr\nA,50,4", "time_unit: years", "repair takes 4 years"),
         ("name,MTBF (days),mttr\nA,2,60", "", "repair takes 2.5 days"),
         ("name,Reliability (%)\nA,0.995", "", "read as 1% or less"),

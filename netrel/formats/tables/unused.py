@@ -155,12 +155,10 @@ def warn_of_unused(reader: TableReader, offered: Sequence[Field], checks: Sequen
     if not (doubts := {column.title: doubt for column, doubt in found if doubt}):
         return
     lines = [f"{title!r} is not used, and holds {doubt.holds}. {doubt.use}".strip() for title, doubt in doubts.items()]
-    if not all(doubt.use for doubt in doubts.values()):
-        free = ", ".join(
-            dict.fromkeys(field.name for field in offered if field.kind and field.name not in reader.taken)
-        )
-        title = next(title for title, doubt in doubts.items() if not doubt.use)
-        lines.append(f"To use a column, add `columns: {{FIELD: {in_yaml(title)}}}`, where FIELD is one of: {free}.")
+    has_a_law = any(field.name in reader.taken for field in fields.LAWS)
+    free = [x.name for x in offered if x.kind and x.name not in reader.taken and not (has_a_law and x in fields.LAWS)]
+    if free and not all(doubt.use for doubt in doubts.values()):
+        lines.append(f"If one is the {' or the '.join(free)}, add an entry like `columns: {{{free[0]}: TITLE}}`.")
     ignored = ", ".join(map(in_yaml, [*reader.options.ignore, *doubts]))
     lines.append(
         f"If {'it does' if len(doubts) == 1 else 'they do'} not matter, add `columns: {{ignore: [{ignored}]}}`."
