@@ -26,7 +26,7 @@ def test_a_parts_list_is_a_series_of_its_rows(tmp_path, content):
 
 @pytest.mark.parametrize(
     ("row", "words"),
-    [("U,,9,", "quantity is blank"), ("U,1,,", "has no fit"), ("U,1,9,5", "do not agree")],
+    [("U,,9,", "quantity is blank"), ("U,1,,", "has no fit"), ("U,1,9,5000", "do not agree")],
 )
 def test_a_row_that_could_be_misread_is_refused(tmp_path, row, words):
     with pytest.raises(netrel.NetrelError, match=f"p.csv:3: .*{words}"):
