@@ -10,6 +10,7 @@ import os
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import mpmath as mp
 import numpy as np
@@ -76,8 +77,10 @@ def test_figures_are_those_of_the_explicit_chain(seed):
                 slope = (late - oracle.failed_by(2.5 - 1e-9)) / 2e-9
             is_at_a_test = "first" in json.dumps(spec)
             assert is_at_a_test or row.pdf == pytest.approx(float(slope), rel=1e-6, abs=1e-14)
-        if summary.at[0].mean_unavailability is not None and oracle.down_at(0.3) is not None:
-            mean = mp.quad(oracle.down_at, [0, 0.003, 0.01, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
+        if summary.at[0].mean_unavailability is not None and (scale := oracle.down_at(0.3)) is not None:
+            # mpmath stops at an absolute error, so a tiny integrand is scaled up.
+            relative = partial(lambda own, size, t: own.down_at(t) / size, oracle, scale or 1)
+            mean = scale * mp.quad(relative, [0, 0.003, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
             assert agrees(summary.at[0].mean_unavailability, mean, 1e-5)
 
 
