@@ -82,15 +82,26 @@ def ignoring_warnings(category: type[Warning], pattern: str = "") -> Iterator[li
         _ignored.reset(token)
 
 
+def _by_folded_case(choices: Iterable[str]) -> dict[str, str]:
+    return {choice.casefold(): choice for choice in itertools.islice(choices, 2000)}
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """Name the nearest choice; or say nothing, if none is near."""
+    known = _by_folded_case(choices)
+    near = difflib.get_close_matches(word.casefold()[:100], known, n=1)
+    return f"Did you mean {known[near[0]]!r}?" if near else ""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Name the nearest choice, or failing that list them.
 
     >>> suggest("pmup", ["pump", "valve"])
     "Did you mean 'pump'?"
     """
-    known = {choice.casefold(): choice for choice in itertools.islice(choices, 2000)}
-    if near := difflib.get_close_matches(word.casefold()[:100], known, n=1):
-        return f"Did you mean {known[near[0]]!r}?"
+    known = list(_by_folded_case(choices).values())
+    if near := did_you_mean(word, known):
+        return near
     if not known:
         return "None is declared."
-    return f"Choose from: {', '.join(list(known.values())[:12])}{', ...' if len(known) > 12 else '.'}"
+    return f"Choose from: {', '.join(known[:12])}{', ...' if len(known) > 12 else '.'}"

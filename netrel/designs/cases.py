@@ -11,13 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel.dynamics.pools import with_pool_laws
+from netrel.dynamics.pools import solved_exactly
 from netrel.evaluate.survival import Survival
 from netrel.numerics.logs import Array, Pair, tidy
 from netrel.reduce.decisions import WORKING
 from netrel.reduce.form import Form, Wide
 from netrel.reduce.layers import Likeliest
-from netrel.reduce.modules import untie
 
 ROUNDING = 1e-10  # the relative error of an evaluation, by which each bound is moved outward
 _LEAST_CHANCE = 1e-12  # so that the states kept for a time at which nothing has failed also serve later ones
@@ -111,7 +110,7 @@ def _solved(form: Form, root: int, kernels: Kernels) -> Survival:
         node = form.nodes[index]
         inputs = [new[inner] for inner in node.inputs]
         new[index] = kernels[index](inputs) if index in kernels else form.rebuilt(node, inputs) if inputs else index
-    return Survival(form, with_pool_laws(form, untie(form, new[root])))
+    return solved_exactly(form, new[root])
 
 
 def build_cases(tied: Form, root: int, t: float, settled: bool, effort: Effort) -> Cases:

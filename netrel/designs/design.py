@@ -9,7 +9,7 @@ import numpy as np
 from netrel.designs import storage
 from netrel.designs.enclosure import Enclosure
 from netrel.dynamics.first_failure import first_failure
-from netrel.dynamics.pools import with_pool_laws
+from netrel.dynamics.pools import solved_exactly, with_pool_laws
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability, Fixed, Unknown
@@ -257,7 +257,7 @@ class Design:
             if self.has_flags and not self.renewed:
                 form, tied = self._patiently_tied()
                 (tied,) = form.absorb(form, [tied], _as_constant)
-                return Survival(form, with_pool_laws(form, untie(form, tied)))
+                return solved_exactly(form, tied)
             form, _, root = self.reduced
             return Survival(form, root)
 

@@ -11,9 +11,8 @@ import numpy as np
 
 from netrel.dynamics.automata import too_large
 from netrel.dynamics.chain_laws import BySize, FirstPassage
-from netrel.dynamics.pools import with_pool_laws
+from netrel.dynamics.pools import solved_exactly, with_pool_laws
 from netrel.errors import LimitError
-from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Availability
 from netrel.laws.proportional import Proportional
 from netrel.laws.repair import Renewed, first_failure_of
@@ -46,7 +45,7 @@ def _at_the_end(form: Form, root: int) -> Pair:
 
     rest = Form()
     (root,) = rest.absorb(form, [root], without_repaired)
-    return Survival(rest, with_pool_laws(rest, untie(rest, root))).logs(np.zeros(1), settled=True)
+    return solved_exactly(rest, root).logs(np.zeros(1), settled=True)
 
 
 class _Splitter:

@@ -8,12 +8,14 @@ from netrel.dynamics.chain_laws import BySize, FirstPassage, RepairedPool
 from netrel.dynamics.composite import Composite
 from netrel.dynamics.spares import Spares
 from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
 from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import Array
 from netrel.numerics.markov import MAX_DENSE, Readings
 from netrel.reduce.form import Form, Leaf, Pool
+from netrel.reduce.modules import untie
 
 
 class _Unsolved(Composite):
@@ -63,3 +65,8 @@ def with_pool_laws(form: Form, root: int) -> int:
         if isinstance(pool := form.nodes[new[index]], Pool):
             new[index] = form.add(Leaf(Unit(pool.place or f"pool ({pool.rule})", _law(form, new[index], pool))))
     return new[root]
+
+
+def solved_exactly(form: Form, root: int) -> Survival:
+    """The survival function of a node that may still have shared units and pools below it."""
+    return Survival(form, with_pool_laws(form, untie(form, root)))

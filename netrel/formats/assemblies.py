@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from netrel.formats.failure_data import Data
 from netrel.formats.tables.cells import is_blank
@@ -46,9 +47,8 @@ def is_outline(column: Column) -> bool:
     numbers = [cell.rstrip(".") for cell in column.cells if cell]
     if not all(map(_OUTLINE.fullmatch, numbers)):
         return False
-    pairs = zip(numbers, numbers[1:])  # noqa: RUF007
     assemblies = {number.rpartition(".")[0] for number in numbers} - {""}
-    return any(later == f"{number}.1" for number, later in pairs) and assemblies <= set(numbers)
+    return any(later == f"{number}.1" for number, later in pairwise(numbers)) and assemblies <= set(numbers)
 
 
 def depths_in(column: Column) -> list[int | None] | None:
@@ -132,10 +132,10 @@ def says_total(cell: str) -> bool:
     return _HAS_TOTAL.search(cell) is not None
 
 
-def rows_that_say_total(reader: TableReader) -> set[int]:
+def _rows_that_say_total(reader: TableReader) -> set[int]:
     columns = (column.cells for column in reader.table.columns)
     with_any = [cells for cells in columns if re.search("tota|sum|somme|gesamt|σ|∑", "\n".join(cells).casefold())]
-    return {row for cells in with_any for row, cell in enumerate(cells) if _HAS_TOTAL.search(cell)}
+    return {row for cells in with_any for row, cell in enumerate(cells) if says_total(cell)}
 
 
 def results_among(items: Sequence[Item], reader: TableReader) -> list[int]:
@@ -148,7 +148,7 @@ def results_among(items: Sequence[Item], reader: TableReader) -> list[int]:
 
 def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     """The rows that are surely totals of others. One that may be is kept, with a warning."""
-    worded = rows_that_say_total(reader)
+    worded = _rows_that_say_total(reader)
     totals, stale, unweighted, unnamed = set[int](), list[int](), list[int](), list[int]()
     suspects = [] if "level" in reader.taken else _sums_of_what_follows(items)
     whole, run = _Run(), _Run()

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
 
-from netrel.errors import suggest
+from netrel.errors import did_you_mean
 from netrel.formats.assemblies import says_total
 from netrel.formats.tables.amounts import in_yaml
 from netrel.formats.tables.cells import is_blank, word
@@ -119,10 +119,8 @@ def _header(
     if columns:
         titles = titles_of(guess[1].cells) if (guess := likeliest_header(sheets)) else []
         missing = next((title for title in columns if find_title(title, titles) is None), columns[1])
-        near = suggest(missing, titles)
-        raise no_header(
-            sheets, f"there is no column {missing!r}.", near if near.startswith("Did") else "Correct `columns`."
-        )
+        cure = did_you_mean(missing, titles) or "Correct `columns`."
+        raise no_header(sheets, f"there is no column {missing!r}.", cure)
     for sheet in sheets:
         if header := _untitled(sheet, bare):
             return sheet, header, (0, 1)

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from netrel.errors import SpecError, suggest
+from netrel.errors import SpecError, did_you_mean, suggest
 from netrel.formats import failure_data
 from netrel.formats.failure_data import Data, FailureData
-from netrel.formats.parts_lists import pieces_in
 from netrel.formats.tables import fields
 from netrel.formats.tables.amounts import Amount, Amounts, in_yaml
 from netrel.formats.tables.cells import is_blank, word
@@ -24,6 +23,7 @@ from netrel.model.table_notes import TableNote
 
 # A graph format may carry any attributes for other tools. Only these are taken to be about failures.
 _TELLING = (*fields.LAWS, fields.MTTR, fields.CIRCUITS, fields.IN_SERVICE)
+_LAWS = frozenset(failure_data.LAWS)
 
 
 class LinkKeys(NamedTuple):
@@ -72,7 +72,7 @@ def read_links(
     if not layout.ends:
         reader.accounted.update(column for column in table.columns if not _is_telling(column))
     warn_of_unused(reader, fields.OF_LINKS, [lambda column: _as_length(reader, column, keys)])
-    has_news = layout.noun or reader.left_out or reader.taken.keys() & set(failure_data.LAWS)
+    has_news = layout.noun or reader.left_out or reader.taken.keys() & _LAWS
     return list(links.values()), reader.note(file, layout.noun or "links") if has_news else None
 
 
@@ -88,7 +88,7 @@ def _read_circuits(reader: TableReader, links: dict[int, Link]) -> None:
     if not reader.is_chosen(fields.CIRCUITS) or (numbers := reader.take_numbers(fields.CIRCUITS)) is None:
         return
     for row, link in links.items():
-        if (circuits := pieces_in(numbers, row)) is None:
+        if (circuits := numbers.pieces_at(row)) is None:
             message = f"this row's {numbers.column.title} is blank. Fill it in; 0 leaves the link out."
             raise reader.table.error(link.line, message)
         link.circuits = circuits
@@ -119,9 +119,9 @@ def _read_blocks(reader: TableReader, links: dict[int, Link], keys: LinkKeys) ->
             link.type = types.cells[row].casefold() if types.cells[row].casefold() in keys.types else ""
         seen = {cell.casefold(): cell for cell in types.cells}
         for name in (name for name in keys.types if name not in seen):
-            cure = suggest(name, seen.values())
-            if cure.startswith("Did") or seen.keys().isdisjoint(keys.types):  # a spec may serve files with other types
-                reader.table.warn(None, f"no link has the type {name!r}. {cure}")
+            # A spec may also serve files with other types, so a type that is not here need be no slip.
+            if did_you_mean(name, seen.values()) or seen.keys().isdisjoint(keys.types):
+                reader.table.warn(None, f"no link has the type {name!r}. {suggest(name, seen.values())}")
 
 
 def _read_lengths(reader: TableReader, links: dict[int, Link], keys: LinkKeys) -> None:
@@ -175,7 +175,7 @@ def _read_own_data(reader: TableReader, links: dict[int, Link], keys: LinkKeys) 
     """`links` are those that name no block. Where the graph has a `link`, only `columns` brings their own data in."""
     if not links or not (laws := FailureData(reader, by_title=not keys.has_default)):
         return
-    rows = {row: data for row in links if (data := laws.at(row)).keys() & set(failure_data.LAWS)}
+    rows = {row: data for row in links if (data := laws.at(row)).keys() & _LAWS}
     per_length = [(row, field) for row, data in rows.items() for field, amount in data.items() if amount.length]
     lengths = _lengths_for_rates(reader) if per_length else None
     for row, field in per_length:
@@ -207,7 +207,7 @@ def _lengths_for_rates(reader: TableReader) -> Amounts | None:
 def _as_length(reader: TableReader, column: Column, keys: LinkKeys) -> Doubt | None:
     if keys.per is not None or not (match_title(column.title, fields.LINK_LENGTH) or length_in_km(column.title)):
         return None
-    if not reader.taken.keys() & set(failure_data.LAWS):
+    if not reader.taken.keys() & _LAWS:
         return Doubt(
             "lengths", f"For links that fail by length, write `link: {{per: {in_yaml(column.title)}, of: ...}}`."
         )

@@ -8,12 +8,12 @@ from functools import partial
 from netrel.formats import assemblies
 from netrel.formats.assemblies import Item
 from netrel.formats.tables import cells, fields
-from netrel.formats.tables.amounts import in_yaml
+from netrel.formats.tables.amounts import entry_for, in_yaml
 from netrel.formats.tables.fields import match_title
 from netrel.formats.tables.measures import is_for_the_whole_row
 from netrel.formats.tables.reader import TableReader
 from netrel.formats.tables.table import Column
-from netrel.formats.tables.unused import Doubt, entry, warn_of_unused
+from netrel.formats.tables.unused import Doubt, warn_of_unused
 
 _COUNT_IN_NAME = re.compile(r"^\d+ ?[x×] \D|\D[ (][x×] ?\d+\)?$|\(\d+ ?(?:[x×]|off|pcs)\)$")  # as in "4x Fan"
 
@@ -36,7 +36,7 @@ def _question_names(reader: TableReader, items: list[Item], names: Column) -> No
         problem = "this row's name says that it is not fitted, but it is used"
         reader.warn_of_rows(rows, problem, "A quantity of 0 leaves it out.")
     if "quantity" not in reader.taken:
-        cure = f"To count them, add {entry('quantity', names)}; or add a column `quantity`."
+        cure = f"To count them, add {entry_for('quantity', names)}; or add a column `quantity`."
         rows = [item.row for item in items if _lists_several(names, item.name)]
         reader.warn_of_rows(rows, "this row names several parts, but with no quantity it counts as one", cure)
         rows = [item.row for item in items if _COUNT_IN_NAME.search(item.name)]
@@ -60,7 +60,7 @@ def _question_assemblies(reader: TableReader, items: list[Item], names: Column) 
     if "level" in reader.taken or not several:
         return
     if assemblies.is_outline(names):
-        cure = f"To multiply each quantity by that of its assembly, add {entry('level', names)}."
+        cure = f"To multiply each quantity by that of its assembly, add {entry_for('level', names)}."
         reader.warn_of_rows([several[0][0].row], f"{names.title!r} numbers the rows like levels of assembly", cure)
     else:
         indent = partial(reader.table.indent, column=names)
@@ -91,7 +91,7 @@ def _as_modes(items: list[Item], column: Column) -> Doubt | None:
 def _as_designators(reader: TableReader, column: Column) -> Doubt | None:
     if "quantity" in reader.taken or not any(_lists_several(column, cell) for cell in column.filled()):
         return None
-    return Doubt("lists of designators", f"To count them as the quantity, add {entry('quantity', column)}.")
+    return Doubt("lists of designators", f"To count them as the quantity, add {entry_for('quantity', column)}.")
 
 
 def _as_structure(reader: TableReader, items: list[Item], column: Column) -> Doubt | None:
@@ -99,7 +99,7 @@ def _as_structure(reader: TableReader, items: list[Item], column: Column) -> Dou
     if "level" in reader.taken:
         return None
     if (match_title(column.title, fields.LEVEL) and assemblies.depths_in(column)) or assemblies.is_outline(column):
-        use = f"To multiply each quantity by that of its assembly, add {entry('level', column)}."
+        use = f"To multiply each quantity by that of its assembly, add {entry_for('level', column)}."
         return Doubt("what may be levels of assembly", use)
     several = {item.name for item in items if item.quantity != 1 and not item.name.isdigit()} & set(column.cells)
     if any(column.cells[item.row] in several and column.cells[item.row] != item.name for item in items):

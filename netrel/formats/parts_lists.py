@@ -6,19 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from netrel.errors import BadValue, SpecError
+from netrel.errors import SpecError
 from netrel.formats import assemblies, failure_data, part_counts
 from netrel.formats.assemblies import Item, Levels
 from netrel.formats.failure_data import Data, FailureData, failure_rate
 from netrel.formats.tables import cells, fields
-from netrel.formats.tables.amounts import Amounts
 from netrel.formats.tables.measures import is_for_the_whole_row
 from netrel.formats.tables.options import Options
 from netrel.formats.tables.reader import TableReader, find_header, position_of
 from netrel.formats.tables.sheets import Sheet
 from netrel.formats.tables.table import Column, likeliest_header, no_header, read_sheets, table_under, titles_of
 from netrel.formats.text import Source
-from netrel.laws.numbers import MAX_COUNT, whole
+from netrel.laws.numbers import MAX_COUNT
 from netrel.laws.quantities import hours_in
 from netrel.model.table_notes import TableNote
 
@@ -126,24 +125,13 @@ def _counter(reader: TableReader) -> Callable[[int], int | None]:
         return partial(_designators_in, reader, column)
     if (numbers := reader.take_numbers(fields.QUANTITY)) is None:
         return lambda _: 1
-    return partial(pieces_in, numbers)
-
-
-def pieces_in(numbers: Amounts, row: int) -> int | None:
-    cell = numbers.column.cells[row]
-    if cell.isdecimal() and len(cell) < 10:
-        return int(cell)
-    try:
-        amount = numbers.at(row)
-        return None if amount is None else whole(amount.value, f"the {numbers.column.title}", least=0)
-    except BadValue as error:
-        raise numbers.table.error(numbers.table.lines[row], str(error)) from None
+    return numbers.pieces_at
 
 
 def _designators_in(reader: TableReader, column: Column, row: int) -> int | None:
     cell = column.cells[row]
     if (found := cells.count_designators(cell)) is None and not cells.is_blank(cell):
-        if row in assemblies.rows_that_say_total(reader):
+        if any(assemblies.says_total(other.cells[row]) for other in reader.table.columns):
             return None
         message = f"{cell!r:.60} is no list of designators to count. Write it like C1, C2, C7-C9."
         raise reader.table.error(reader.table.lines[row], message)

@@ -93,6 +93,15 @@ class OfOneDesign(Result):
         return [self._design]
 
 
+class OfSeveralDesigns(Result):
+    """One answer about several designs, which it has by their names."""
+
+    _designs: dict[str, Design]
+
+    def _about(self) -> Iterable[Design]:
+        return self._designs.values()
+
+
 class ByDesign(Result):
     """The answers to one question, for several designs."""
 

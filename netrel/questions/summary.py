@@ -38,7 +38,7 @@ from netrel.output.labels import (
     works_word,
 )
 from netrel.output.pages import Page, Table
-from netrel.questions.result import Result
+from netrel.questions.result import OfSeveralDesigns
 from netrel.running import relative_tolerance
 
 if TYPE_CHECKING:
@@ -357,7 +357,7 @@ def side_by_side(designs: Mapping[str, Design], by_name: Mapping[str, Summary]) 
 
 
 @dataclass(repr=False, eq=False)
-class Evaluation(Result):
+class Evaluation(OfSeveralDesigns):
     """The figures of some designs, by name."""
 
     designs: dict[str, Summary]
@@ -371,9 +371,6 @@ class Evaluation(Result):
             page += _figures_page(name, design, self.designs[name])
             page += _formula_page(design) if self._formula else []
         return page
-
-    def _about(self) -> list[Design]:
-        return list(self._designs.values())
 
     def _record(self) -> Record:
         record = plain(self.designs)

@@ -28,7 +28,7 @@ from netrel.output.labels import LIFE, at_words, in_units, life_label, works_wor
 from netrel.output.pages import Page, Table
 from netrel.output.uptime import is_tested
 from netrel.questions.compare.comparison import compare_designs
-from netrel.questions.result import Result
+from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary import Summary, summaries_of
 from netrel.running import gigabytes, relative_tolerance
 
@@ -55,7 +55,7 @@ class SweepRow(Summary):
 
 
 @dataclass(repr=False, eq=False)
-class Sweep(Result):
+class Sweep(OfSeveralDesigns):
     """A row for each combination and design."""
 
     rows: list[SweepRow]
@@ -90,9 +90,6 @@ class Sweep(Result):
                     better.get(row.verdict, row.verdict) + crossings + ("" if row.proved else " (not proved)")
                 )
         return [Table(header + ["better"] * bool(rows[0].verdict), body)]
-
-    def _about(self) -> list[Design]:
-        return list(self._designs.values())
 
     def _record(self) -> Record:
         return {"rows": self.rows}

@@ -60,7 +60,7 @@ class FileLinks:
             )
         except SpecError as error:
             return [self.refuse(f"in the graph file, {error}")]
-        self._warn_of_nodes_and_plant(rows, types)
+        self._warn_of_nodes_and_plant(types)
         links: list[wiring.Link | None] = []
         for row in self._directed(rows, directed):
             carried = types[row.type] if row.type else None
@@ -121,7 +121,7 @@ class FileLinks:
         cure = "Add `link: <unit>` to the graph, or name a column with `columns: {rate: {column: TITLE, unit: UNIT}}`."
         return self.topology.error(link.line, f"{problem} ({', '.join(failure_data.LAWS)}).{seen} {cure}")
 
-    def _warn_of_nodes_and_plant(self, rows: list[Link], types: dict[str, Block | None]) -> None:
+    def _warn_of_nodes_and_plant(self, types: dict[str, Block | None]) -> None:
         for key in sorted(self.topology.node_keys):
             if word(key) in _ABOUT_FAILURE | {"block", "unit"}:
                 self.warn(f"the nodes' {key!r} is not used. To make nodes fail, give the graph `node` or `nodes`.")
@@ -142,9 +142,10 @@ class FileLinks:
             self.warn(f"with no `source`, pumps and check valves let water pass both ways. {cure}")
             directed = False
         for row in rows:
-            row.one_way = (
-                directed if directed is not None else topology.directed if row.one_way is None else row.one_way
-            )
+            if directed is not None:
+                row.one_way = directed
+            elif row.one_way is None:
+                row.one_way = topology.directed
         merge = topology.lists_both_ways and not directed
         if "merge_opposites" in self.fields:
             merge = bool(self.values.truth(self.fields["merge_opposites"], "merge_opposites"))

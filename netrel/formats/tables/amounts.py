@@ -12,7 +12,7 @@ from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
 from netrel.formats.tables.measures import Measure, leading_multiplier, read_measure
 from netrel.formats.tables.table import Column, Table
 from netrel.laws import typed_text
-from netrel.laws.numbers import exact, is_nines, non_negative
+from netrel.laws.numbers import exact, is_nines, non_negative, whole
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _FRACTION = re.compile(r"1/\d+\.?\d*(?:[eE]\d+)?|\d+/\d+")
@@ -34,9 +34,19 @@ def in_yaml(title: str) -> str:
     return title if re.fullmatch(r"\w[\w ./()-]*", title) else json.dumps(title, ensure_ascii=False)
 
 
+def entry_for(field: str, column: Column) -> str:
+    """What a spec would say to use a column as a field."""
+    return f"`columns: {{{field}: {in_yaml(column.title)}}}`"
+
+
+def entry_with_values(field: str, column: Column) -> str:
+    """The same for a column of yes and no, with a list of the cells that mean yes."""
+    return f"`columns: {{{field}: {{column: {in_yaml(column.title)}, values: [...]}}}}`"
+
+
 def _scaled(digits: str, scale: Fraction, title: str) -> Fraction:
-    whole, _, decimals = digits.partition(".")
-    if len(digits) < 40 and (figures := whole + decimals).isdecimal():  # most cells, in a third of the time
+    integer, _, decimals = digits.partition(".")
+    if len(digits) < 40 and (figures := integer + decimals).isdecimal():  # most cells, in a third of the time
         return Fraction(int(figures) * scale.numerator, 10 ** len(decimals) * scale.denominator)
     return non_negative(digits, f"the {title}") * scale
 
@@ -80,6 +90,17 @@ class Amounts:
                 "To settle it, give the table's decimal mark, with `decimal: point` or `decimal: comma`.",
             )
         return amount
+
+    def pieces_at(self, row: int) -> int | None:
+        """A cell that must hold a whole number. None for a blank."""
+        cell = self.column.cells[row]
+        if cell.isdecimal() and len(cell) < 10:
+            return int(cell)
+        try:
+            amount = self.at(row)
+            return None if amount is None else whole(amount.value, f"the {self.column.title}", least=0)
+        except BadValue as error:
+            raise self.table.error(self.table.lines[row], str(error)) from None
 
     def scales(self) -> set[Fraction]:
         """Of the units that the cells read so far are in."""
@@ -154,7 +175,7 @@ class Amounts:
                 raise self._no_quantity(cell)
             return Measure(times), suffix
         measure, words = Measure(), list[str]()
-        for text in filter(None, (suffix, "" if is_blank(beside) and "%" not in beside else beside, self.title.unit)):
+        for text in filter(None, (suffix, "" if is_blank(beside) else beside, self.title.unit)):
             if (outer := read_measure(text, self.time_label)) is None:
                 raise self._no_quantity(cell) if text is suffix else self._no_unit(text)
             if measure.has_dimension:  # the nearer unit wins; but a rate per km stays so

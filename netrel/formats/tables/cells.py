@@ -26,8 +26,8 @@ _MAY_BE_ABSENT = re.compile(
     r"|(?:^|(?<!NO)/)(?:NF|NP|NC)$",
     re.MULTILINE,
 )
-_TELLTALES = ("dn", "pop", "fit", "place", "stall", "mount", "stuff", "load", "excl", "service", "open", "decomm")
-_MORE_TELLTALES = ("aband", "bestückt", "nf\n", "np\n", "nc\n")
+_TELLTALES = {"dn", "pop", "fit", "place", "stall", "mount", "stuff", "load", "excl", "service", "open", "decomm"}
+_TELLTALES |= {"aband", "bestückt", "nf\n", "np\n", "nc\n"}
 _DURATION = re.compile(
     r"(?:P?(?P<days>\d+)\s*d(?:ays?)?,?\s*)?"
     r"(?:(?P<hours>\d+):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?"
@@ -49,6 +49,11 @@ class TrueNumber(str):
 def word(cell: str) -> str:
     """A title or a cell without its case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", narrowed(cell).casefold())
+
+
+def without_repeat_mark(title: str) -> str:
+    """A title as its cell has it: a second `Port` is known as `Port #2`."""
+    return re.sub(r" #\d+$", "", title)
 
 
 def narrowed(text: str) -> str:
@@ -88,7 +93,7 @@ def mark_of_not_fitted(column: Iterable[str]) -> str:
     """The first words such as `DNP` or `out of service` that stand anywhere in a column; nothing if there are none."""
     text = "\n".join(column) + "\n"
     lowered = text.lower()  # a plain search is many times the quicker
-    has_any = any(part in lowered for part in (*_TELLTALES, *_MORE_TELLTALES))
+    has_any = any(part in lowered for part in _TELLTALES)
     return found[0] if has_any and (found := _MAY_BE_ABSENT.search(text)) else ""
 
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from netrel.formats.tables.cells import word
+from netrel.formats.tables.cells import without_repeat_mark, word
 from netrel.formats.tables.measures import Measure, read_measure, split_title, without_each
 
 
@@ -129,7 +129,7 @@ def _cuts(stem: str) -> list[int]:
 
 def match_title(title: str, field: Field, time_label: str = "") -> Title | None:
     """What a title says, if it is one of this field's and all that follows is a unit."""
-    stem, remarks = split_title(re.sub(r" #\d+$", "", title))
+    stem, remarks = split_title(without_repeat_mark(title))
     stem, is_each = without_each(stem)
     if field.kind is not None:
         stem, says_unit = re.subn(r"(?i)^unit\s+", "", stem)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from netrel.errors import suggest
+from netrel.errors import did_you_mean, suggest
 from netrel.formats.tables import cells
-from netrel.formats.tables.amounts import Amounts, in_yaml
+from netrel.formats.tables.amounts import Amounts, entry_for, entry_with_values
 from netrel.formats.tables.cells import is_blank, word
 from netrel.formats.tables.fields import AMOUNT, LENGTH, PART_NAME, Field, Title, match_title, read_chosen_title
 from netrel.formats.tables.measures import length_in_km, read_measure, split_title
@@ -75,12 +75,9 @@ class TableReader:
         if column := self.table.find(title):
             return column
         titles = [column.title for column in self.table.columns]
-        near = suggest(title, titles)
         seen = f"The columns are {', '.join(map(repr, titles))}."
-        raise self.table.error(
-            self.table.header_line,
-            f"there is no column {title!r}. {seen} {near if near.startswith('Did') else ''}".strip(),
-        )
+        message = f"there is no column {title!r}. {seen} {did_you_mean(title, titles)}"
+        raise self.table.error(self.table.header_line, message.strip())
 
     def free_columns(self) -> list[Column]:
         spoken_for = {*self.accounted, *self.taken.values(), *self._chosen.values()}
@@ -102,7 +99,7 @@ class TableReader:
         if (column := column or self.candidate(field)) is None:
             return None
         if not self.is_chosen(field):
-            entry = f"`columns: {{{field.name}: {in_yaml(column.title)}}}`"
+            entry = entry_for(field.name, column)
             twin = self.table.find(f"{column.title} #2")
             if twin and twin.title.endswith("#2") and twin not in self.accounted and twin.cells != column.cells:
                 cure = f"Rename one; or choose with {entry}, or with {twin.title!r} for the second."
@@ -149,7 +146,7 @@ class TableReader:
         own_titles = {title for stem in stems for x in _UNIT_TITLES for title in (stem + x, x + stem, f"{x}of{stem}")}
         after = self.table.columns[self.table.columns.index(column) + 1 :][:1]
         for other in self.free_columns():
-            title = word(re.sub(r" #\d+$", "", other.title))
+            title = word(cells.without_repeat_mark(other.title))
             if title in own_titles:
                 return other
             is_next = other in after and (title in _UNIT_TITLES or re.fullmatch(r"column\d+", title))
@@ -198,8 +195,7 @@ class TableReader:
             unclear = [row for row in self.rows if presence[column.cells[row]] is None]
             if False in presence.values():  # then a blank is no mark
                 unclear = [row for row in unclear if not is_blank(column.cells[row])]
-            entry = f"`columns: {{{field.name}: {{column: {in_yaml(column.title)}, values: [...]}}}}`"
-            cure = f"To say which cells mean yes, list them in {entry}."
+            cure = f"To say which cells mean yes, list them in {entry_with_values(field.name, column)}."
             self.warn_of_rows(unclear, f"this row's {column.title} is not a clear yes or no, so the row is used", cure)
         return [row for row in self.rows if presence[column.cells[row]] is False]
 

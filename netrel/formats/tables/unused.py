@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from netrel.errors import warn
 from netrel.formats.tables import cells, fields
-from netrel.formats.tables.amounts import in_yaml
+from netrel.formats.tables.amounts import entry_for, entry_with_values, in_yaml
 from netrel.formats.tables.cells import looks_numeric, word
 from netrel.formats.tables.fields import Field, match_title
 from netrel.formats.tables.measures import read_measure, split_title
@@ -37,17 +37,13 @@ class Doubt(NamedTuple):
 Check = Callable[[Column], Doubt | None]
 
 
-def entry(field: str, column: Column) -> str:
-    return f"`columns: {{{field}: {in_yaml(column.title)}}}`"
-
-
 def _words_of(title: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", split_title(title)[0]).casefold())
 
 
 def is_a_label(column: Column) -> bool:
     """Whether a title says that its column names things, as `Part no.`, `Cable ID` and `Termination A` do."""
-    words = [one for one in _words_of(re.sub(r" #\d+$", "", column.title)) if one not in ("a", "b", "z")]
+    words = [one for one in _words_of(cells.without_repeat_mark(column.title)) if one not in ("a", "b", "z")]
     if not words or words == ["value"]:
         return bool(words)
     if {"per", "of", "in", "on", "each"} & set(words):  # as in "Units per rack"
@@ -72,22 +68,22 @@ def _by_its_title(reader: TableReader, column: Column, offered: Sequence[Field])
                 return None
             if other := reader.taken.get(field.name):
                 return Doubt(
-                    f"a second {field.name}, beside {other.title!r}", f"To use it, add {entry(field.name, column)}."
+                    f"a second {field.name}, beside {other.title!r}", f"To use it, add {entry_for(field.name, column)}."
                 )
-            return Doubt(f"each row's {field.name}", f"To use it, add {entry(field.name, column)}.")
+            return Doubt(f"each row's {field.name}", f"To use it, add {entry_for(field.name, column)}.")
     return None
 
 
 def _numbers(reader: TableReader, column: Column, filled: list[str], offered: Sequence[Field]) -> Doubt | None:
     numeric = [cell for cell in filled if looks_numeric(cell)]
-    if 2 * len(numeric) < len(filled) or set(column.cells) <= {"1", "1.0"} or _is_a_running_number(column):
+    if 2 * len(numeric) < len(filled) or set(column.cells) <= {"1", "1.0"}:
         return None
     free = [field.name for field in offered if field.kind and field.name not in reader.taken]
     stated = [read_measure(remark) for remark in split_title(column.title)[1]]
     if "mttr" in free and any(measure and (measure.time, measure.length) == (1, 0) for measure in stated):
-        return Doubt("times", f"If they are the times to repair, add {entry('mttr', column)}.")
+        return Doubt("times", f"If they are the times to repair, add {entry_for('mttr', column)}.")
     if "quantity" in free and not any(stated) and all(cell.isdigit() for cell in numeric):
-        return Doubt("whole numbers", f"If that is the quantity, add {entry('quantity', column)}.")
+        return Doubt("whole numbers", f"If that is the quantity, add {entry_for('quantity', column)}.")
     return Doubt("numbers")
 
 
@@ -104,9 +100,9 @@ def _flags(column: Column, filled: list[str]) -> Doubt | None:
     is_status = _is_a_status(column) or words >= {"open", "closed"} or words >= {"no", "nc"}
     if is_status and all(cells.yes_or_no(cell) or cells.is_present(cell) for cell in filled):
         return None
-    use = f"To keep only some rows, add `columns: {{fitted: {{column: {in_yaml(column.title)}, values: [...]}}}}`."
+    use = f"To keep only some rows, add {entry_with_values('fitted', column)}."
     if None not in said and not is_a_label(column) and (is_status or not set(filled) <= {"1", "1.0"}):
-        either = f"{entry('fitted', column)}; if a yes leaves it out, {entry('not_fitted', column)}"
+        either = f"{entry_for('fitted', column)}; if a yes leaves it out, {entry_for('not_fitted', column)}"
         return Doubt("yes or no", f"If a yes keeps a row, add {either}.")
     absent = [cell for cell in filled if cells.is_present(cell) is False]
     if word(column.title) in cells.OUT_OF_SERVICE:  # such as the date on which a link was taken out

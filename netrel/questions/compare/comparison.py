@@ -21,7 +21,7 @@ from netrel.questions.compare.findings import Comparer, Finding
 from netrel.questions.compare.kinds import Kinds
 from netrel.questions.compare.long_runs import LongRunFinding
 from netrel.questions.compare.margins import Margin
-from netrel.questions.result import Result
+from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary import Summary, side_by_side, summaries_of
 from netrel.running import progress
 
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(repr=False, eq=False)
-class Comparison(Result):
+class Comparison(OfSeveralDesigns):
     """What is known of two designs. The page "Proofs" of the docs explains each field."""
 
     same_units: bool
@@ -74,9 +74,6 @@ class Comparison(Result):
 
     def _page(self) -> Page:
         return [*self._conclusion(), side_by_side(self._designs, self._summaries())]
-
-    def _about(self) -> list[Design]:
-        return list(self._designs.values())
 
     def _record(self) -> Record:
         first, second = self._designs

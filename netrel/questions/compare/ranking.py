@@ -19,7 +19,7 @@ from netrel.output.labels import at_words, life_label
 from netrel.output.pages import Page, Table
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
 from netrel.questions.compare.margins import log_odds
-from netrel.questions.result import Result
+from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary import Summary, side_by_side, summaries_of
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ MAX_COMPARED = 100
 
 
 @dataclass(repr=False, eq=False)
-class Ranking(Result):
+class Ranking(OfSeveralDesigns):
     """`ranking` has the best first, and is empty if the designs have no one figure in common.
 
     It goes by mean life. `ranking_at` goes by reliability at the first time chosen, and is empty if none was.
@@ -60,9 +60,6 @@ class Ranking(Result):
 
     def _page(self) -> Page:
         return [*self._conclusions(), self._table()]
-
-    def _about(self) -> list[Design]:
-        return list(self._designs.values())
 
     def _record(self) -> Record:
         return {

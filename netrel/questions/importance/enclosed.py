@@ -12,7 +12,7 @@ from flint import arb
 
 from netrel.designs.cases import Bounds, Cases
 from netrel.designs.enclosure import Enclosure
-from netrel.dynamics.pools import with_pool_laws
+from netrel.dynamics.pools import solved_exactly
 from netrel.evaluate import adjoints
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import precision
@@ -20,7 +20,6 @@ from netrel.numerics.logs import Array
 from netrel.questions.importance.measures import Filled, exactly
 from netrel.questions.importance.places import Layout, Places
 from netrel.reduce.form import Kernel, Leaf, Pool, Power
-from netrel.reduce.modules import untie
 from netrel.running import relative_tolerance
 
 _DIGITS = 5e-4  # the relative error of a figure that is given
@@ -56,7 +55,7 @@ def _all_in_series(enclosure: Enclosure) -> Survival:
         return isinstance(form.nodes[index], Leaf | Power | Pool)
 
     root = form.gate(True, [(index, 1) for index in form.below(enclosure.root, stop=is_a_place) if is_a_place(index)])
-    return Survival(form, with_pool_laws(form, untie(form, root)))
+    return solved_exactly(form, root)
 
 
 def _read_units(places: Places, layout: Layout, t: float, settled: bool) -> _Units:
