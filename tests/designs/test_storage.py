@@ -1,4 +1,4 @@
-"""Pickles of release 1.0 open whole, and today's name nothing that could move."""
+"""The pickles of every release open whole, and today's name nothing that could move."""
 
 import json
 import math
@@ -12,10 +12,26 @@ import netrel
 
 FOLDER = Path(__file__).parents[1] / "format-1" / "pickles"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text())
+PLAIN = FOLDER.with_name("plain-pickles")  # written by the release b2ded9b, from plant.yaml
+EXPECTED_OF_PLAIN = json.loads((PLAIN / "expected.json").read_text())
 
 
-def stored(name):
-    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+def stored(name, folder=FOLDER):
+    return pickle.loads((folder / f"{name}.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", EXPECTED_OF_PLAIN)
+def test_a_network_stored_as_plain_data_keeps_its_repair_pools_causes_and_choices(name):
+    want, fresh = EXPECTED_OF_PLAIN[name], netrel.load(PLAIN / "plant.yaml")[name]
+    old = stored("networks", PLAIN)[name]
+    for net in (old, pickle.loads(pickle.dumps(old)), stored("spec", PLAIN)[name]):
+        if name == "open":
+            best = netrel.optimize(net, limits={"cost": 25})
+            assert (best.unreliability, best.units) == (pytest.approx(want["unreliability"], rel=1e-9), want["units"])
+        else:
+            assert net.units == pytest.approx(want["units"])
+            assert (net.cdf(), net.unavailability()) == pytest.approx((want["cdf"], want["unavailability"]), rel=1e-9)
+            assert netrel.importance(net).to_dict() == netrel.importance(fresh).to_dict()
 
 
 @pytest.mark.parametrize("name", EXPECTED)
