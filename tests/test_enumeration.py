@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support.oracle import States, designs, load
 
 import netrel
-from netrel.reduce import entangled as sharing
+from netrel.reduce import module_bdds as sharing
 
 RATES = {"x": 1.0, "y": 0.3, "a": 0.5, "b": 2.0}
 UNITS = {name: {"exponential": {"rate": RATES[name]}} for name in "xy"} | {"z": {"reliability": 0.9}}

@@ -30,10 +30,12 @@ LAYERS = [
     "counts",
     "limits",
     "model",
+    "simulation",  # so it cannot import the reducer or a solver
     "reduce",
     "formats",
     "spec",
     "evaluate",
+    "markov",
     "dynamics",
     "designs",
     "search",

@@ -14,13 +14,13 @@ from netrel.designs.availability import LongRun
 from netrel.designs.bounds import failure_bounds
 from netrel.designs.design import Design, floats, from_plain
 from netrel.designs.moments import standardised
-from netrel.designs.sampling import Sampler
 from netrel.errors import BadValue, NetrelError
 from netrel.laws.numbers import show, whole
 from netrel.laws.quantities import same_unit
 from netrel.model.blocks import Named, Unit, bottom_up, carriers, label, mentioned_often
 from netrel.model.wiring import wire
 from netrel.output.labels import amounts
+from netrel.simulation.lifetimes import LifetimeSampler
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -613,7 +613,7 @@ class Network:
             random = np.random.default_rng(random_state)
         except (TypeError, ValueError):
             raise BadValue(f"random_state must be a seed or a NumPy generator, not {random_state!r:.60}.") from None
-        sampler = Sampler(self._design.expanded)
+        sampler = LifetimeSampler(self._design.expanded)
         if self._design.renewed or (self._design.axis != "fixed" and sampler.draws > 1e5):  # inverting is the faster
             return self.isf(1 - random.random(shape))
         sampler.check()

@@ -16,7 +16,7 @@ from netrel.designs.design import Design
 from netrel.designs.enclosure import Enclosure
 from netrel.errors import BadValue, LimitError
 from netrel.evaluate.survival import Survival
-from netrel.laws.lifetimes import Availability, constant_rate
+from netrel.laws.lifetimes import ConstantAvailability, constant_rate
 from netrel.laws.quantities import YEAR, hours_in
 from netrel.laws.repair import Renewed, Tested, schedule_of
 from netrel.numerics import periodic
@@ -77,9 +77,9 @@ def _mean_downs(design: Design, survival: Survival, ends: Array) -> Array:
     return np.cumsum(periodic.areas(log_down, edges[:-1], edges[1:], owners)) / ends
 
 
-def _hardest(enclosure: Enclosure, t: Array, settled: bool) -> float:
+def _hardest(enclosure: Enclosure, t: Array, steady_state: bool) -> float:
     """Of some times, the one at which the bounds are the farthest apart."""
-    return float(t[enclosure.rough(float(t.max()), settled).bounds(t, settled).width.argmax()])
+    return float(t[enclosure.rough(float(t.max()), steady_state).bounds(t, steady_state).width.argmax()])
 
 
 def _enclosed_mean_downs(design: Design, enclosure: Enclosure, ends: Array) -> Array:
@@ -153,7 +153,7 @@ def _exact_long_run(design: Design) -> LongRun:
     survival = design.uptime.survival
 
     def readings(t: Array, since: Array | None) -> Array:
-        up, down, hazard = survival.with_hazard(t, settled=True, since=since)
+        up, down, hazard = survival.with_hazard(t, steady_state=True, since=since)
         return np.array([up, down, np.where(up == -np.inf, -np.inf, up + hazard)])
 
     up, down, frequency = _averages(design, readings, 3).tolist()
@@ -196,7 +196,7 @@ def _enclosed_long_run(design: Design, enclosure: Enclosure) -> LongRun:
 def _has_frequency(design: Design) -> bool:
     """False if it is not known how often some unit fails, or if a unit can fail at the very instant of a test."""
     for law in (unit.law for unit in design.units):
-        if isinstance(law, Availability) and law.rate is None and law.p < 1:
+        if isinstance(law, ConstantAvailability) and law.rate is None and law.p < 1:
             return False
         if isinstance(law, Tested) and law.life.logs_at([0.0])[1][0] > -np.inf:
             return False

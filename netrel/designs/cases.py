@@ -14,13 +14,13 @@ import numpy as np
 from netrel.dynamics.pools import solved_exactly
 from netrel.evaluate.survival import Survival
 from netrel.numerics.logs import Array, Pair, tidy
-from netrel.reduce.decisions import WORKING
+from netrel.reduce.bdd import WORKING
 from netrel.reduce.form import Form, Wide
 from netrel.reduce.layers import Likeliest
 
 ROUNDING = 1e-10  # the relative error of an evaluation, by which each bound is moved outward
 _LEAST_CHANCE = 1e-12  # so that the states kept for a time at which nothing has failed also serve later ones
-Kernels = dict[int, Callable[[list[int]], int]]  # for each wide graph, what makes its kernel from its inputs
+BDDGates = dict[int, Callable[[list[int]], int]]  # for each wide graph, what makes its kernel from its inputs
 
 
 class Bounds(NamedTuple):
@@ -82,10 +82,10 @@ class Cases(NamedTuple):
     def are_exact(self) -> bool:
         return self.best is self.worst
 
-    def bounds(self, t: Array, settled: bool) -> Bounds:
-        works_high, fails_low = self.best.logs(t, deep=False, settled=settled)
+    def bounds(self, t: Array, steady_state: bool) -> Bounds:
+        works_high, fails_low = self.best.logs(t, deep=False, steady_state=steady_state)
         works_low, fails_high = (
-            (works_high, fails_low) if self.are_exact else self.worst.logs(t, deep=False, settled=settled)
+            (works_high, fails_low) if self.are_exact else self.worst.logs(t, deep=False, steady_state=steady_state)
         )
         return Bounds(
             works_low - ROUNDING,
@@ -103,33 +103,33 @@ class Effort(NamedTuple):
     most_failure: float = 1.0  # states are weighed as if no link were likelier than this to have failed
 
 
-def _solved(form: Form, root: int, kernels: Kernels) -> Survival:
+def _solved(form: Form, root: int, bdd_gates: BDDGates) -> Survival:
     """A node, with each wide graph below it made into a kernel."""
     new: dict[int, int] = {}
     for index in form.below(root):
         node = form.nodes[index]
         inputs = [new[inner] for inner in node.inputs]
-        new[index] = kernels[index](inputs) if index in kernels else form.rebuilt(node, inputs) if inputs else index
+        new[index] = bdd_gates[index](inputs) if index in bdd_gates else form.rebuilt(node, inputs) if inputs else index
     return solved_exactly(form, new[root])
 
 
-def build_cases(tied: Form, root: int, t: float, settled: bool, effort: Effort) -> Cases:
+def build_cases(tied: Form, root: int, t: float, steady_state: bool, effort: Effort) -> Cases:
     """Sweep each wide graph, keeping the states that are likeliest at one time."""
     form = Form()
     (root,) = form.absorb(tied, [root])
     graphs = {index: node for index in form.below(root) if isinstance(node := form.nodes[index], Wide)}
     failures: dict[int, float] = {}  # the chance that each link has failed
-    best: Kernels = {}
-    worst: Kernels = {}
+    best: BDDGates = {}
+    worst: BDDGates = {}
     dropped = 0.0
     for index, node in graphs.items():
         for link in set(node.inputs) - failures.keys():
-            failures[link] = math.exp(_solved(form, link, worst).logs(np.array([t]), settled=settled)[1][0])
+            failures[link] = math.exp(_solved(form, link, worst).logs(np.array([t]), steady_state=steady_state)[1][0])
         fails = np.clip([failures[link] for link in node.inputs], 0, min(effort.most_failure, 1 - _LEAST_CHANCE))
         fails[(fails == 0) & (np.array(node.inputs) != WORKING)] = _LEAST_CHANCE
         layers = Likeliest(node.plan.steps, np.c_[1 - fails, fails], effort.keep, effort.allowance / len(graphs))
         best[index], worst[index] = (
-            lambda inputs, table=table: form.kernel(table, inputs) for table in node.plan.sweep(layers).cases()
+            lambda inputs, table=table: form.bdd_gate(table, inputs) for table in node.plan.sweep(layers).cases()
         )
         dropped += layers.dropped
     return Cases(_solved(form, root, best), _solved(form, root, worst), dropped)

@@ -24,7 +24,7 @@ def logs(design: Design, t: Array, deep: bool = True, tail: int | None = None) -
 
 def at_the_end(design: Design) -> Pair:
     """log S and log F once every unit that has a lifetime has failed."""
-    return design.survival.logs(np.zeros(1), settled=True)
+    return design.survival.logs(np.zeros(1), steady_state=True)
 
 
 class Curves(NamedTuple):

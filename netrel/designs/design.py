@@ -12,19 +12,19 @@ from netrel.dynamics.first_failure import first_failure
 from netrel.dynamics.pools import solved_exactly, with_pool_laws
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate.survival import Survival
-from netrel.laws.lifetimes import Availability, Fixed, Unknown
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Unknown
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
 from netrel.laws.repair import Renewed
 from netrel.lazy import lazy_property
-from netrel.model.blocks import Block, Caused, Causes, Choice, Group, Mesh, Pool, Unit, bottom_up
-from netrel.model.causes import expanded
+from netrel.model.blocks import Block, Choice, CommonCauseBlock, CommonCauseGroup, Group, Mesh, Pool, Unit, bottom_up
+from netrel.model.common_causes import expanded
 from netrel.model.inventory import Amount, inventory
 from netrel.model.table_notes import TableNote
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form, Leaf, Node
 from netrel.reduce.form import Pool as PoolNode
-from netrel.reduce.modules import untie
+from netrel.reduce.modules import factor_shared
 from netrel.reduce.translate import translate
 from netrel.running import gigabytes, no_collection
 
@@ -85,7 +85,7 @@ class Design:
     def units(self) -> dict[Unit, Amount]:
         self.refuse_choices()
         units = inventory(self.block)
-        repaired = [unit for unit in units if isinstance(unit.law, Availability)]
+        repaired = [unit for unit in units if isinstance(unit.law, ConstantAvailability)]
         ageing = [unit for unit in units if not isinstance(unit.law, Fixed | Unknown)]
         if repaired and ageing and not any(isinstance(unit.law, Renewed) for unit in ageing):
             raise NetrelError(
@@ -118,7 +118,7 @@ class Design:
     @property
     def repaired(self) -> bool:
         """Whether its one figure is an availability, which its units give directly."""
-        return not self.renewed and any(isinstance(unit.law, Availability) for unit in self.units)
+        return not self.renewed and any(isinstance(unit.law, ConstantAvailability) for unit in self.units)
 
     @lazy_property
     def renewed(self) -> bool:
@@ -144,9 +144,11 @@ class Design:
         return any(isinstance(part, Pool) for part in self.parts)
 
     @lazy_property
-    def causes(self) -> list[Causes]:
+    def causes(self) -> list[CommonCauseGroup]:
         return list(
-            dict.fromkeys(part.causes for part in self.parts if isinstance(part, Unit | Caused) and part.causes)
+            dict.fromkeys(
+                part.causes for part in self.parts if isinstance(part, Unit | CommonCauseBlock) and part.causes
+            )
         )
 
     @lazy_property
@@ -187,7 +189,7 @@ class Design:
             if self.renewed:
                 return self._first_failure()
             form, tied = self._patiently_tied()
-            root = with_pool_laws(form, untie(form, tied))
+            root = with_pool_laws(form, factor_shared(form, tied))
             return form, root if form.has_pools else tied, root
 
     def _patiently_tied(self) -> tuple[Form, int]:

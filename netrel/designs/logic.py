@@ -7,7 +7,7 @@ import numpy as np
 from netrel.designs.design import Design
 from netrel.evaluate.survival import Survival
 from netrel.model.blocks import Pool, Repeat, Span, Unit, bottom_up, label
-from netrel.model.places import write_out
+from netrel.model.positions import write_out
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form, Leaf
 from netrel.reduce.translate import translate
@@ -51,7 +51,7 @@ class Logic:
             notes.append("A change-over that does not work also ends its standby; that is not listed.")
         return notes
 
-    def log_failures(self, t: float, settled: bool) -> Array:
+    def log_failures(self, t: float, steady_state: bool) -> Array:
         """For each place, the logarithm of the chance that it has failed."""
         form = Form()
         parts = bottom_up(self.block)
@@ -62,5 +62,5 @@ class Logic:
                 at = int(span.members[0].name)
                 nodes[at] = form.power(span.length, nodes[at])
         survival = Survival(form, form.gate(True, [(node, 1) for node in nodes]))
-        ((_, tables),) = survival.tables(np.array([t]), settled=settled)
+        ((_, tables),) = survival.tables(np.array([t]), steady_state=steady_state)
         return np.array([tables.fails[survival.rows[node], 0] if node in survival.rows else -np.inf for node in nodes])

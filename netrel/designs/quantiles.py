@@ -12,7 +12,7 @@ from netrel.designs import bounds, curves
 from netrel.designs.design import Design
 from netrel.laws.lifetimes import Fixed, Law
 from netrel.laws.repair import Renewed
-from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.inverse import Inverse, log_cumulative_hazard
 from netrel.numerics.logs import Array, complement
 
 _ROUNDING = 2e-14  # of the wear on a flat stretch
@@ -27,7 +27,7 @@ def time_of(design: Design, log_s: Array, log_f: Array, doubt: Array | float = 0
         one = (partial(_one_time, log_s[i : i + 1], log_f[i : i + 1]) for i in range(len(log_s)))
         with budget.question():
             return np.array([bounds.within_tolerance(design, figure, "that time", patient=True) for figure in one])
-    target = log_wear(log_s, log_f)
+    target = log_cumulative_hazard(log_s, log_f)
     deep = bool((np.minimum(log_s, log_f) < -650).any())
     if (key := f"inverse {deep}") not in design.results:
         design.results[key] = Inverse(partial(design.survival.logs, deep=deep))
@@ -65,7 +65,7 @@ def _flat_stretches(design: Design, laws: list[Law], target: Array, slack: Array
     """
     corners = _corners(laws)
     if "wear at corners" not in design.results:
-        design.results["wear at corners"] = log_wear(*curves.logs(design, np.array(corners, float)))
+        design.results["wear at corners"] = log_cumulative_hazard(*curves.logs(design, np.array(corners, float)))
     for i, level in reversed(list(enumerate(design.results["wear at corners"].tolist()))):
         near = math.isfinite(level) and (np.abs(target - level) <= slack).any()
         if near and (i in (0, len(corners) - 1) or _is_flat(design, corners[i], corners[i + 1])):
@@ -76,8 +76,10 @@ def _is_flat(design: Design, start: Fraction | float, end: Fraction | float) -> 
     """Whether no unit that ages between two corners matters there."""
     ageing = [unit for unit in design.leaves if unit.law.ages_between(start, end)]
     chances = np.log([0.75, 0.25]), np.log([0.25, 0.75])
-    wear = log_wear(*design.survival.logs(np.full(2, float(start)), given=dict.fromkeys(ageing, chances)))
-    return bool(abs(wear[1] - wear[0]) <= _ROUNDING * max(1, abs(wear[0])))
+    cumulative_hazard = log_cumulative_hazard(
+        *design.survival.logs(np.full(2, float(start)), given=dict.fromkeys(ageing, chances))
+    )
+    return bool(abs(cumulative_hazard[1] - cumulative_hazard[0]) <= _ROUNDING * max(1, abs(cumulative_hazard[0])))
 
 
 def support(design: Design) -> tuple[float, float]:

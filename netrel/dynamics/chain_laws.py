@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from netrel.dynamics.automata import Explored, Machine, pool_member
 from netrel.dynamics.composite import Composite
 from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count, masses
 from netrel.lazy import lazy_property
+from netrel.markov.ctmc import InPieces, Readings, Transient, at_rest, mixture, transient_solver
+from netrel.markov.squaring import Repeated, Spread
+from netrel.markov.state_space import Explored, StateSpace, pool_member
 from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
-from netrel.numerics.markov import InPieces, Readings, Transient, at_rest, mixture, transient_solver
-from netrel.numerics.squaring import Repeated, Spread
 from netrel.reduce.form import Copies, Form, Leaf, Pool
 
 _MAX_SIZES = 1000
@@ -51,13 +51,13 @@ class FirstPassage(Composite):
     first_failure = True
 
     def __init__(self, form: Form, root: int) -> None:
-        self.machine = Machine(form, root)  # which refuses at once what it cannot do
+        self.state_space = StateSpace(form, root)  # which refuses at once what it cannot do
         super().__init__(form, root)
         self._last: tuple[bytes, Readings] | None = None  # the tails and the hazard ask for the same times in turn
 
     @lazy_property
     def explored(self) -> Explored:
-        return self.machine.explore(self.first_failure)
+        return self.state_space.explore(self.first_failure)
 
     @lazy_property
     def unsafe(self) -> float:
@@ -86,7 +86,7 @@ class FirstPassage(Composite):
         self._last = t.tobytes(), found
         return found
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         if self.explored.may_become_safe:
             return *self.logs(np.array([np.finfo(float).max])), -np.inf
         return *tidy(np.log(self.explored.safe), np.log(self.unsafe)), -np.inf
@@ -105,7 +105,7 @@ class RepairedPool(FirstPassage):
         assert isinstance(node, Pool) and isinstance(node.rule.count, int)
         size, rule, member = node.rule.count, node.rule, pool_member(self.form, node.inputs[0])
         return size - rule.k, [
-            (member.fails * sum(rule.wear(size - j, size)), member.mends * min(j + 1, rule.crews or size))
+            (member.fails * sum(rule.ageing_speeds(size - j, size)), member.mends * min(j + 1, rule.crews or size))
             for j in range(size)
         ]
 
@@ -119,7 +119,7 @@ class RepairedPool(FirstPassage):
             weights.append(weights[-1] * fail / mend)
         return sum(weights[: spare + 1], Fraction(0)) / sum(weights)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         spare, steps = self._steps
         weights = np.cumsum([0.0, *(log_of(Fraction(fail) / mend) for fail, mend in steps)])
         up, down, total = log_sum(weights[: spare + 1]), log_sum(weights[spare + 1 :]), log_sum(weights)
@@ -178,5 +178,5 @@ class BySize(Composite):
                     break
         return Readings(*total)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         return *self.at_the_end(), -np.inf

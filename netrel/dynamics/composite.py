@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from netrel.laws.lifetimes import EvaluatedAlone, constant_rate
 from netrel.laws.sizes import Count
+from netrel.markov.ctmc import Readings
 from netrel.numerics.logs import Array, Pair, tidy
-from netrel.numerics.markov import Readings
 from netrel.reduce.form import Form, Gate, Leaf, Node, Pool
 
 
@@ -47,7 +47,7 @@ def _stages(form: Form, node: Node) -> Stages | None:
     if None in rates or rule.load.denominator > 1:
         return None
     if isinstance(size := rule.count, int):
-        speeds = [rule.wear(working, size) for working in range(size, rule.k - 1, -1)]
+        speeds = [rule.ageing_speeds(working, size) for working in range(size, rule.k - 1, -1)]
         stages = [Stage(rates[0] * (runs + waits), rates[0] * (runs * rule.switch + waits)) for runs, waits in speeds]
     elif rule.k == 1 and not rule.dormant:
         stages = [Stage(rate, rate * rule.switch) for rate in rates]

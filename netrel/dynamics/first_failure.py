@@ -9,19 +9,19 @@ from functools import partial
 import networkx as nx
 import numpy as np
 
-from netrel.dynamics.automata import too_large
 from netrel.dynamics.chain_laws import BySize, FirstPassage
 from netrel.dynamics.pools import solved_exactly, with_pool_laws
 from netrel.errors import LimitError
-from netrel.laws.lifetimes import Availability
+from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.proportional import Proportional
 from netrel.laws.repair import Renewed, first_failure_of
 from netrel.laws.sizes import Count
+from netrel.markov.state_space import too_large
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import Pair
-from netrel.reduce.decisions import FAILED, WORKING
+from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power, Shared
-from netrel.reduce.modules import untie
+from netrel.reduce.modules import factor_shared
 from netrel.running import Recursion, unwind
 
 _MOST_PIVOTS = 100
@@ -45,7 +45,7 @@ def _at_the_end(form: Form, root: int) -> Pair:
 
     rest = Form()
     (root,) = rest.absorb(form, [root], without_repaired)
-    return solved_exactly(rest, root).logs(np.zeros(1), settled=True)
+    return solved_exactly(rest, root).logs(np.zeros(1), steady_state=True)
 
 
 class _Splitter:
@@ -61,7 +61,7 @@ class _Splitter:
                 node = self.form.nodes[index]
                 own = frozenset([index] * isinstance(node, Shared))
                 self.shared[index] = own.union(*(self.shared[inner] for inner in node.inputs))
-                repaired = isinstance(node, Leaf) and isinstance(node.unit.law, Renewed | Availability)
+                repaired = isinstance(node, Leaf) and isinstance(node.unit.law, Renewed | ConstantAvailability)
                 if repaired or not self.renewed.isdisjoint(node.inputs):
                     self.renewed.add(index)
 
@@ -77,7 +77,7 @@ class _Splitter:
     def _life(self, index: int) -> Recursion[int]:
         form, node, shared = self.form, self.form.nodes[index], self.shared[index]
         if index not in self.renewed:
-            return with_pool_laws(form, untie(form, index))
+            return with_pool_laws(form, factor_shared(form, index))
         if isinstance(node, Leaf):
             if not isinstance(node.unit.law, Renewed):
                 raise LimitError(f"{node.unit.name!r} has only an availability; give it a lifetime and a `repair`")

@@ -6,16 +6,16 @@ import numpy as np
 
 from netrel.dynamics.chain_laws import BySize, FirstPassage, RepairedPool
 from netrel.dynamics.composite import Composite
-from netrel.dynamics.spares import Spares
+from netrel.dynamics.standby import ConvolvedStandby
 from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count
+from netrel.markov.ctmc import MAX_DENSE, Readings
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import Array
-from netrel.numerics.markov import MAX_DENSE, Readings
 from netrel.reduce.form import Form, Leaf, Pool
-from netrel.reduce.modules import untie
+from netrel.reduce.modules import factor_shared
 
 
 class _Unsolved(Composite):
@@ -28,7 +28,7 @@ class _Unsolved(Composite):
     def readings(self, t: Array) -> Readings:
         raise LimitError(self.reason)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         raise LimitError(self.reason)
 
 
@@ -46,11 +46,11 @@ def _law(form: Form, index: int, node: Pool) -> Composite:
         law = FirstPassage(form, index)
     except LimitError as error:
         if can_convolve:
-            return Spares(form, index)
+            return ConvolvedStandby(form, index)
         return _Unsolved(form, index, f"a pool ({rule}) has no exact law, since {error}. Use `netrel simulate`.")
     # Unlike members may have rates far apart, which only a small chain can follow.
-    is_too_stiff = rule.count is None and law.machine.most_working > MAX_DENSE
-    return Spares(form, index) if can_convolve and is_too_stiff else law
+    is_too_stiff = rule.count is None and law.state_space.most_working > MAX_DENSE
+    return ConvolvedStandby(form, index) if can_convolve and is_too_stiff else law
 
 
 def with_pool_laws(form: Form, root: int) -> int:
@@ -69,4 +69,4 @@ def with_pool_laws(form: Form, root: int) -> int:
 
 def solved_exactly(form: Form, root: int) -> Survival:
     """The survival function of a node that may still have shared units and pools below it."""
-    return Survival(form, with_pool_laws(form, untie(form, root)))
+    return Survival(form, with_pool_laws(form, factor_shared(form, root)))

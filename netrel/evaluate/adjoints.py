@@ -13,12 +13,12 @@ import numpy as np
 from flint import arb
 
 from netrel.evaluate import balls, passes
-from netrel.evaluate.batches import Gates, Kernels, Powers, Repeats, Tables
+from netrel.evaluate.batches import BDDGates, Gates, Powers, Repeats, Tables
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import OrNone, certain
 from netrel.numerics.logs import Array, times
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Power
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Power
 
 
 class Slopes(NamedTuple):
@@ -47,11 +47,11 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
             slopes, copies = np.exp(batch.others(tables, slice(None))), batch.copies
         elif isinstance(batch, Powers):
             slopes, copies = np.exp(times(batch.lengths - 1, tables.works[batch.inputs])), batch.lengths
-        elif isinstance(batch, Kernels):
+        elif isinstance(batch, BDDGates):
             inputs = batch.inputs
             log_s, log_f = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
             by_failure = (tables.fails[own] < tables.works[own]).ravel()
-            found = passes.kernel_slopes(batch.nodes[0].diagram, log_s, log_f, by_failure, sharpen=True)
+            found = passes.bdd_slopes(batch.nodes[0].bdd, log_s, log_f, by_failure, sharpen=True)
             slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
             first = np.array([[[i not in node.echoes] for node in batch.nodes] for i in range(len(inputs))])
         else:
@@ -82,13 +82,13 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
     return balls.tighten(chance, lambda: raised(s, k - 1) * balls.term_between(count, k, (arb(0), arb(1)), (f, s)))
 
 
-def of_large_kernel(survival: Survival, tables: Tables, index: int) -> list[arb]:
+def of_large_bdd(survival: Survival, tables: Tables, index: int) -> list[arb]:
     """A kernel's slopes at the first time, found in floats. Each is a ball that allows for what was rounded away."""
     node, own = survival.form.nodes[index], survival.rows[index]
-    assert isinstance(node, Kernel)
+    assert isinstance(node, BDDGate)
     rows = [survival.rows[inner] for inner in node.inputs]
     by_failure = tables.fails[own, :1] < tables.works[own, :1]
-    slopes, sizes = passes.kernel_slopes(node.diagram, tables.works[rows, :1], tables.fails[rows, :1], by_failure)
+    slopes, sizes = passes.bdd_slopes(node.bdd, tables.works[rows, :1], tables.fails[rows, :1], by_failure)
     return [arb(slope, 1e-13 * size) for slope, size in zip(slopes[:, 0].tolist(), sizes[:, 0].tolist())]
 
 
@@ -119,11 +119,11 @@ def in_balls(
             local = [Slopes(0, slope * ball(node.length))]
         elif isinstance(node, Copies):
             local = [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
-        elif isinstance(node, Kernel):
+        elif isinstance(node, BDDGate):
             slopes: Any = (known or {}).get(index)
             if slopes is None:
                 works, fails = map(passes.column, zip(*inputs))
-                slopes = passes.slopes(node.diagram, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
+                slopes = passes.slopes(node.bdd, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
             local = [Slopes(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
         for inner, own in zip(node.inputs, local):
             found.one[inner] += found.one[index] * own.one

@@ -16,8 +16,8 @@ from netrel.evaluate.passes import exact_expectation
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count, certain
 from netrel.model.blocks import Unit
-from netrel.reduce.decisions import Diagram
-from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
+from netrel.reduce.bdd import BDD
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power
 from netrel.running import check_time
 
 Chances = tuple[arb, arb]  # works, fails
@@ -114,9 +114,9 @@ def _series(members: list[tuple[Chances, Any]]) -> Chances:
     return works, tighten(1 - works, lambda: sum((f * ball(n) for (_, f), n in members), arb(0)) * spread)
 
 
-def _kernel(diagram: Diagram, inputs: list[Chances]) -> Chances:
-    fails = exact_expectation(diagram, inputs, arb(1), arb(0))
-    return 1 - fails if fails < 0.75 else exact_expectation(diagram, inputs, arb(0), arb(1)), fails
+def _bdd_gate(bdd: BDD, inputs: list[Chances]) -> Chances:
+    fails = exact_expectation(bdd, inputs, arb(1), arb(0))
+    return 1 - fails if fails < 0.75 else exact_expectation(bdd, inputs, arb(0), arb(1)), fails
 
 
 def propagate(
@@ -126,7 +126,7 @@ def propagate(
     one: Any,
     series: Rule,
     vote: Rule,
-    kernel: Rule,
+    bdd_gate: Rule,
     known: Mapping[int, Any] | None = None,
 ) -> dict[int, Any]:
     """`(works, fails)` of each node, in any kind of enclosure. A parallel is a series with the two exchanged."""
@@ -149,8 +149,8 @@ def propagate(
         elif isinstance(node, Copies):
             count, k, dual = as_vote(node)
             found[index] = vote(count, k, *inputs[0][::-1])[::-1] if dual else vote(count, k, *inputs[0])
-        elif isinstance(node, Kernel):
-            found[index] = kernel(node.diagram, inputs)
+        elif isinstance(node, BDDGate):
+            found[index] = bdd_gate(node.bdd, inputs)
     return found
 
 
@@ -158,7 +158,7 @@ def values(
     form: Form, order: Sequence[int], units: Mapping[Unit, Chances], known: Mapping[int, Chances] | None = None
 ) -> dict[int, Chances]:
     """S and F of each node in `order`. Those that are `known` are taken as they are."""
-    return propagate(form, order, units, arb(1), _series, _vote, _kernel, known)
+    return propagate(form, order, units, arb(1), _series, _vote, _bdd_gate, known)
 
 
 def between(early: Mapping[int, Chances], late: Mapping[int, Chances]) -> dict[int, Chances]:
@@ -206,10 +206,10 @@ def expansions(
         elif isinstance(node, Copies):
             result = (slope(node, *inputs[0]) * inputs[0][1].derivative()).integral()
         else:
-            assert isinstance(node, Kernel)
+            assert isinstance(node, BDDGate)
             zero = arb_series([], prec=length + 1)
             outcomes = (zero + 1, zero) if known[index][1].mid() < 0.5 else (zero, zero - 1)
-            result = exact_expectation(node.diagram, inputs, *outcomes)
+            result = exact_expectation(node.bdd, inputs, *outcomes)
         assert result.prec > length, "the series were cut short"
         found[index] = [result[j] for j in range(1, length + 1)]
     return found

@@ -14,7 +14,7 @@ import numpy as np
 from netrel.evaluate import passes
 from netrel.laws import binomial
 from netrel.numerics.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
-from netrel.reduce.form import Constant, Copies, Gate, Kernel, Leaf, Node, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Gate, Leaf, Node, Power
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Tables:
     hazard: Array | None
     doubtful: Array  # the times at which floating point could not find the hazard
     deep: bool  # whether values below 1e-300 are needed
-    settled: bool = False  # whether the units are in their long-run state
+    steady_state: bool = False  # whether the units are in their long-run state
     since: Array | None = None  # in the long run, the instants of the test cycle from which the times count
 
 
@@ -72,8 +72,8 @@ class Leaves(Batch):
         columns = self.columns[:, piece]
         if tables.since is not None:
             return self.law.in_cycle(tables.since, tables.t, *columns)
-        if tables.settled:
-            return self.law.settled(tables.t, *columns)
+        if tables.steady_state:
+            return self.law.steady_state(tables.t, *columns)
         if tables.hazard is None:
             return *self.law.logs(tables.t, *columns), None
         return self.law.with_hazard(tables.t, *columns)
@@ -150,18 +150,18 @@ class Powers(Batch):
         return *power(lengths, tables.works[inputs], tables.fails[inputs]), hazard
 
 
-class Kernels(Batch):
+class BDDGates(Batch):
     """Uses of one decision diagram. The density is Σ ∂S/∂Sᵢ × fᵢ; where that cancels, the time is marked doubtful."""
 
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
-        diagram, inputs = self.nodes[0].diagram, self.inputs[:, piece]
+        bdd, inputs = self.nodes[0].bdd, self.inputs[:, piece]
         shape = inputs.shape[1], len(tables.t)
         log_s, log_f = tables.works[inputs].reshape(len(inputs), -1), tables.fails[inputs].reshape(len(inputs), -1)
-        works, fails = passes.kernel_logs(diagram, log_s, log_f, tables.deep)
+        works, fails = passes.bdd_logs(bdd, log_s, log_f, tables.deep)
         hazard = None
         if tables.hazard is not None:
             densities = np.where(log_s == -np.inf, 0, np.exp(tables.hazard[inputs].reshape(log_s.shape) + log_s))
-            slopes, sizes = passes.kernel_slopes(diagram, log_s, log_f, fails < works)
+            slopes, sizes = passes.bdd_slopes(bdd, log_s, log_f, fails < works)
             density, small = (slopes * densities).sum(axis=0), np.minimum(works, fails)
             doubtful = density < passes.CANCELLED * (sizes * densities).sum(axis=0)
             doubtful |= (small < np.log(passes.UNDERFLOW)) & (small > -np.inf)
@@ -178,6 +178,6 @@ def batch_key(node: Node) -> tuple[type[Batch], Hashable]:
         return Gates, (node.series, len(node.inputs))
     if isinstance(node, Copies):
         return Repeats, (node.k, node.count)
-    if isinstance(node, Kernel):
-        return Kernels, node.diagram
+    if isinstance(node, BDDGate):
+        return BDDGates, node.bdd
     return Constants if isinstance(node, Constant) else Powers, None

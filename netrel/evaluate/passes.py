@@ -15,7 +15,7 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.numerics.logs import Array, Pair, complement, tidy
-from netrel.reduce.decisions import Diagram
+from netrel.reduce.bdd import BDD
 from netrel.running import check_time, gigabytes, progress
 
 UNDERFLOW = 1e-250  # below this, a sum of plain products may have lost terms
@@ -31,11 +31,11 @@ def column(values: Sequence[Any]) -> Array:
     return result
 
 
-def _weighing(diagram: Diagram, works: Array, fails: Array) -> Callable[[int, Array], Array]:
+def _weighing(bdd: BDD, works: Array, fails: Array) -> Callable[[int, Array], Array]:
     """The step that gives each state the expected value of its two successors."""
 
     def step(i: int, below: Array) -> Array:
-        down, up = diagram.layers[i]
+        down, up = bdd.layers[i]
         lower, values = below.take(down, axis=0), below.take(up, axis=0)
         lower *= fails[i]
         values *= works[i]
@@ -45,36 +45,36 @@ def _weighing(diagram: Diagram, works: Array, fails: Array) -> Callable[[int, Ar
     return step
 
 
-def expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Array:
+def expectation(bdd: BDD, works: Array, fails: Array, outcomes: Array) -> Array:
     """The expected outcome. `outcomes` has two rows: the values of FAILED and of WORKING."""
-    return diagram.fold(outcomes, _weighing(diagram, works, fails))
+    return bdd.fold(outcomes, _weighing(bdd, works, fails))
 
 
-def exact_expectation(diagram: Diagram, pairs: Sequence[tuple[Any, Any]], if_failed: Any, if_working: Any) -> Any:
+def exact_expectation(bdd: BDD, pairs: Sequence[tuple[Any, Any]], if_failed: Any, if_working: Any) -> Any:
     """`expectation`, for one case whose inputs are `(works, fails)` objects."""
-    return expectation(diagram, *map(column, zip(*pairs)), column([if_failed, if_working]))[0]  # type: ignore[call-arg]
+    return expectation(bdd, *map(column, zip(*pairs)), column([if_failed, if_working]))[0]  # type: ignore[call-arg]
 
 
-def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> Pair:
+def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
     """∂S/∂Sᵢ for every input, and the size of the terms that were subtracted to find each.
 
     `by_failure` says, for each case, to work from the chance of failure: the smaller tail loses less.
     """
-    if works.dtype == object and diagram.states * 150 > gigabytes.get() * 1e9:
+    if works.dtype == object and bdd.states * 150 > gigabytes.get() * 1e9:
         raise LimitError(
             f"the least important links of a graph need more than {gigabytes.get():g} GB to be weighed exactly. "
             "Ask at a time when failures are less rare, or raise the limit (--memory)."
         )
     outcomes = np.array([by_failure, ~by_failure], int).astype(works.dtype)
-    below = [outcomes, *diagram.backward(outcomes, _weighing(diagram, works, fails))][:-1]
+    below = [outcomes, *bdd.backward(outcomes, _weighing(bdd, works, fails))][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
     cases = works.shape[1]
     # The chance of reaching each open state of a layer. A partial diagram starts with a second one, "not followed".
-    mass = np.zeros((diagram.layers[0].shape[1] - 2, cases), works.dtype)
+    mass = np.zeros((bdd.layers[0].shape[1] - 2, cases), works.dtype)
     mass[0] = 1
-    starts = diagram.starts
+    starts = bdd.starts
     onward = np.zeros(starts[-1] * cases if starts else 0, works.dtype)
-    for i, layer in enumerate(diagram.layers):
+    for i, layer in enumerate(bdd.layers):
         check_time()
         values, (down, up) = below.pop(), layer[:, 2:]
         split = np.flatnonzero(down != up)
@@ -94,23 +94,23 @@ def slopes(diagram: Diagram, works: Array, fails: Array, by_failure: Array) -> P
     return result * np.where(by_failure, -1, 1), sizes
 
 
-def _pieces(diagram: Diagram, cases: int, most: int) -> Iterator[slice]:
+def _pieces(bdd: BDD, cases: int, most: int) -> Iterator[slice]:
     for start in range(0, cases, step := max(1, most)):
-        if diagram.states > 100_000:
+        if bdd.states > 100_000:
             progress("Evaluating a graph", start, cases)
         yield slice(start, start + step)
 
 
-def _wide_expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Array) -> Array:
+def _wide_expectation(bdd: BDD, works: Array, fails: Array, outcomes: Array) -> Array:
     """`expectation` for large layers and many cases: in place, and a cache-sized strip of states at a time."""
     cases = works.shape[1]
     strip = 2**14 // cases
-    values, fresh = np.empty((2, diagram.widest, cases))
+    values, fresh = np.empty((2, bdd.widest, cases))
     lower, s, f = np.empty((3, strip, cases))
     values[:2] = outcomes
-    for i in reversed(range(len(diagram.layers))):
+    for i in reversed(range(len(bdd.layers))):
         check_time()
-        down, up = diagram.layers[i].astype(np.intp)
+        down, up = bdd.layers[i].astype(np.intp)
         s[: len(up)], f[: len(up)] = works[i], fails[i]  # spread out, since NumPy is slow along short rows
         for start in range(0, len(up), strip):
             n = min(strip, len(up) - start)
@@ -122,33 +122,31 @@ def _wide_expectation(diagram: Diagram, works: Array, fails: Array, outcomes: Ar
     return values[2]
 
 
-def _chance(diagram: Diagram, works: Array, fails: Array, outcome: int) -> Array:
+def _chance(bdd: BDD, works: Array, fails: Array, outcome: int) -> Array:
     result = np.empty(works.shape[1])
-    wide = diagram.widest > 1000 and len(result) > 1 and not diagram.starts
-    room = 2**22 if diagram.starts else 2**16
-    for piece in _pieces(diagram, len(result), min(16, 2**24 // diagram.widest) if wide else room // diagram.widest):
+    wide = bdd.widest > 1000 and len(result) > 1 and not bdd.starts
+    room = 2**22 if bdd.starts else 2**16
+    for piece in _pieces(bdd, len(result), min(16, 2**24 // bdd.widest) if wide else room // bdd.widest):
         outcomes = np.zeros((2, len(result[piece])))
         outcomes[outcome] = 1
-        result[piece] = (_wide_expectation if wide else expectation)(
-            diagram, works[:, piece], fails[:, piece], outcomes
-        )
+        result[piece] = (_wide_expectation if wide else expectation)(bdd, works[:, piece], fails[:, piece], outcomes)
     return result
 
 
-def _log_chance(diagram: Diagram, log_s: Array, log_f: Array, outcome: int) -> Array:
+def _log_chance(bdd: BDD, log_s: Array, log_f: Array, outcome: int) -> Array:
     result = np.empty(log_s.shape[1])
-    for piece in _pieces(diagram, len(result), 2**20 // diagram.widest):
+    for piece in _pieces(bdd, len(result), 2**20 // bdd.widest):
         outcomes = np.where(np.arange(2)[:, None] == outcome, np.zeros_like(result[piece]), -np.inf)
 
         def step(i: int, below: Array, piece: slice = piece) -> Array:
-            down, up = diagram.layers[i]
+            down, up = bdd.layers[i]
             return np.logaddexp(below[down] + log_f[i, piece], below[up] + log_s[i, piece])
 
-        result[piece] = diagram.fold(outcomes, step)
+        result[piece] = bdd.fold(outcomes, step)
     return result
 
 
-def kernel_logs(diagram: Diagram, log_s: Array, log_f: Array, deep: bool) -> Pair:
+def bdd_logs(bdd: BDD, log_s: Array, log_f: Array, deep: bool) -> Pair:
     """log S and log F. The smaller of the two is summed over its own states; if `deep`, even below 1e-300."""
     works, fails = np.exp(log_s), np.exp(log_f)
     # Guess the smaller tail, and sweep again only where the guess was far off.
@@ -159,23 +157,23 @@ def kernel_logs(diagram: Diagram, log_s: Array, log_f: Array, deep: bool) -> Pai
         late ^= redo & again
         for outcome, chosen in enumerate((redo & ~late, redo & late)):
             tails[:, chosen] = 0
-            tails[outcome, chosen] = _chance(diagram, works[:, chosen], fails[:, chosen], outcome)
+            tails[outcome, chosen] = _chance(bdd, works[:, chosen], fails[:, chosen], outcome)
     small = np.log(tails.sum(axis=0))
     if deep:
         for outcome, chosen in enumerate((~late, late)):
             chosen = chosen & (tails[outcome] < UNDERFLOW)
-            small[chosen] = _log_chance(diagram, log_s[:, chosen], log_f[:, chosen], outcome)
+            small[chosen] = _log_chance(bdd, log_s[:, chosen], log_f[:, chosen], outcome)
     large = complement(small)
     return tidy(np.where(late, small, large), np.where(late, large, small))
 
 
-def kernel_slopes(diagram: Diagram, log_s: Array, log_f: Array, by_failure: Array, sharpen: bool = False) -> Pair:
+def bdd_slopes(bdd: BDD, log_s: Array, log_f: Array, by_failure: Array, sharpen: bool = False) -> Pair:
     """`slopes` in floating point, in pieces that bound the memory. `sharpen` works harder on the small ones."""
     result, sizes = np.empty_like(log_s), np.empty_like(log_s)
-    for piece in _pieces(diagram, len(by_failure), 2**24 // diagram.states):
+    for piece in _pieces(bdd, len(by_failure), 2**24 // bdd.states):
         works, fails = np.exp(log_s[:, piece]), np.exp(log_f[:, piece])
-        result[:, piece], sizes[:, piece] = slopes(diagram, works, fails, by_failure[piece])
-    if sharpen and diagram.monotone and diagram.states > 10_000 and _EXTRA < 1:
+        result[:, piece], sizes[:, piece] = slopes(bdd, works, fails, by_failure[piece])
+    if sharpen and bdd.monotone and bdd.states > 10_000 and _EXTRA < 1:
         # Extended precision, where the processor has it, is thirty times cheaper than falling back on balls.
         for at in np.flatnonzero((result < CANCELLED * sizes).any(axis=0)):
             late, small = (
@@ -183,6 +181,6 @@ def kernel_slopes(diagram: Diagram, log_s: Array, log_f: Array, by_failure: Arra
                 np.exp(np.minimum(log_s, log_f)[:, [at]], dtype=np.longdouble),
             )
             works, fails = np.where(late, small, 1 - small), np.where(late, 1 - small, small)
-            result[:, [at]] = slopes(diagram, works, fails, by_failure[[at]])[0]
+            result[:, [at]] = slopes(bdd, works, fails, by_failure[[at]])[0]
             sizes[:, at] *= _EXTRA
     return result, sizes

@@ -14,7 +14,7 @@ from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import raised, rational
 from netrel.laws.sizes import Count
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power
 from netrel.running import check_time
 
 MAX_DEGREE = 1500
@@ -86,8 +86,8 @@ def reliabilities(
             s = 1 - inputs[0] if dual else inputs[0]
             short = fewer_than(k, as_ring(count), s, 1 - s, rational)
             found[index] = short if dual else 1 - short
-        elif isinstance(node, Kernel):
-            found[index] = exact_expectation(node.diagram, [(s, 1 - s) for s in inputs], one * 0, one)
+        elif isinstance(node, BDDGate):
+            found[index] = exact_expectation(node.bdd, [(s, 1 - s) for s in inputs], one * 0, one)
     return found
 
 
@@ -125,7 +125,7 @@ def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> N
         sparse = sum(n * math.log(math.exp(terms[inner]) + extra) for inner, n in zip(node.inputs, copies))
         terms[index] = min(sparse, sum(math.log1p(degree) for variable, degree in own.items() if variable >= 0))
         total, size = sum(own.values()), math.exp(min(terms[index], 100))
-        widest = node.diagram.widest if isinstance(node, Kernel) else 1
+        widest = node.bdd.widest if isinstance(node, BDDGate) else 1
         if total > MAX_DEGREE or size > MAX_TERMS or size * (1 + total / 64) * widest > 4e7:
             raise LimitError("the polynomial is too large to expand")
 

@@ -65,7 +65,7 @@ class Survival:
         *,
         deep: bool = True,
         hazard: bool = False,
-        settled: bool = False,
+        steady_state: bool = False,
         since: Array | None = None,
         given: Mapping[Unit, Pair] | None = None,
         only_units: bool = False,
@@ -81,7 +81,9 @@ class Survival:
             piece = slice(start, start + width)
             size = len(t[piece])
             works, fails, *rest = (row[: len(self.rows) * size].reshape(-1, size) for row in store)
-            tables = Tables(t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, settled)
+            tables = Tables(
+                t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, steady_state
+            )
             tables.since = None if since is None else since[piece]
             with np.errstate(all="ignore"):
                 for batch in batches:
@@ -100,13 +102,13 @@ class Survival:
         t: Array,
         *,
         deep: bool = True,
-        settled: bool = False,
+        steady_state: bool = False,
         since: Array | None = None,
         given: Mapping[Unit, Pair] | None = None,
     ) -> Pair:
         """log S and log F. Without `deep`, values below 1e-300 may be rounded to zero."""
         result = np.empty((2, len(t)))
-        for piece, tables in self.tables(t, deep=deep, settled=settled, since=since, given=given):
+        for piece, tables in self.tables(t, deep=deep, steady_state=steady_state, since=since, given=given):
             result[:, piece] = tables.works[-1], tables.fails[-1]
         if np.isnan(result).any():
             when = t[np.isnan(result).any(axis=0)][0]
@@ -115,16 +117,18 @@ class Survival:
             )
         return result[0], result[1]
 
-    def with_hazard(self, t: Array, settled: bool = False, since: Array | None = None) -> tuple[Array, Array, Array]:
+    def with_hazard(
+        self, t: Array, steady_state: bool = False, since: Array | None = None
+    ) -> tuple[Array, Array, Array]:
         """log S, log F and the log hazard, which is NaN once S is 0."""
         result = np.empty((3, len(t)))
-        for piece, tables in self.tables(t, hazard=True, settled=settled, since=since):
+        for piece, tables in self.tables(t, hazard=True, steady_state=steady_state, since=since):
             assert tables.hazard is not None
             for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)).tolist():
                 tables.hazard[-1, at] = self._careful_hazard(tables, at)
             result[:, piece] = tables.works[-1], tables.fails[-1], tables.hazard[-1]
         works, fails, hazard = result
-        if not settled and (unsettled := (t == 0) & np.isnan(hazard) & (works > -np.inf)).any():
+        if not steady_state and (unsettled := (t == 0) & np.isnan(hazard) & (works > -np.inf)).any():
             # Zero times infinity: near 0 the hazard is a power of t, so two points show its limit.
             near, nearer = self.with_hazard(np.array([1e-270, 1e-290]))[2].tolist()
             hazard[unsettled] = nearer if abs(near - nearer) < 1e-9 else np.inf if nearer > near else -np.inf

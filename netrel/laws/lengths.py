@@ -54,8 +54,8 @@ class RepairedLength(EvaluatedAlone):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return self._in_series("with_hazard", t)[2]
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        return self._in_series("settled", t)
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        return self._in_series("steady_state", t)
 
     def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         return self._in_series("in_cycle", since, t)

@@ -22,7 +22,7 @@ from netrel.laws.numbers import (
     rounded,
     show,
 )
-from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.inverse import Inverse, log_cumulative_hazard
 from netrel.numerics.logs import Array, Pair, complement, log_of, tidy, times
 
 _LOG_ROOT_TAU = math.log(math.tau) / 2
@@ -108,15 +108,15 @@ class Law(ABC):
 
     def inverse(self, log_s: Array, log_f: Array) -> Array:
         """The first time at which the unit is down to these chances, also where one of them underflows."""
-        return Inverse(self.logs_at).times(log_wear(log_s, log_f))
+        return Inverse(self.logs_at).times(log_cumulative_hazard(log_s, log_f))
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         """log S, log F and the log hazard in the long run; for a tested unit, at these times of its period."""
         return -np.inf, 0.0, -np.inf
 
     def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         """The same, a time `t` after instants at which some unit is tested. `since + t` would round a tiny `t` away."""
-        return self.settled(since + t, *columns)
+        return self.steady_state(since + t, *columns)
 
     def midlife(self) -> float:
         """A time by which about half have failed."""
@@ -157,13 +157,13 @@ class Weibull(Law):
         return age
 
     def logs(self, t: Array, *columns: Any) -> Pair:
-        log_wear = self._log_age(t, *columns)
-        log_wear *= columns[0]
-        works = np.exp(log_wear)
+        log_cumulative = self._log_age(t, *columns)
+        log_cumulative *= columns[0]
+        works = np.exp(log_cumulative)
         works *= -1
         fails = complement(works)
-        if log_wear.min() < -600:
-            np.copyto(fails, log_wear, where=log_wear < -600)
+        if log_cumulative.min() < -600:
+            np.copyto(fails, log_cumulative, where=log_cumulative < -600)
         return works, fails
 
     def log_hazard(self, t: Array, *columns: Any) -> Array:
@@ -351,7 +351,7 @@ class Fixed(Law):
     def share_up(self) -> Fraction | None:
         return self.p
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         return columns[0], columns[1], columns[2] if len(columns) > 2 else -np.inf
 
     @property
@@ -373,7 +373,7 @@ class Fixed(Law):
 
 
 @dataclass(frozen=True)
-class Availability(Fixed):
+class ConstantAvailability(Fixed):
     """A repaired unit in its long-run state. It fails at `rate` while up, if that is known."""
 
     rate: Fraction | None = field(default=None, compare=False)
@@ -384,6 +384,9 @@ class Availability(Fixed):
 
     def __str__(self) -> str:
         return f"availability {show(self.p)}"
+
+
+Availability = ConstantAvailability  # the name under which the pickles of release 1.0 hold it
 
 
 class Absent(Fixed):
@@ -434,10 +437,15 @@ def weibull(shape: Number, scale: Number | None = None, b10: Number | None = Non
     elif (life := positive(b10, "b10") - start) <= 0:
         raise BadValue(f"b10 is {show(life + start)}, and must be later than the location, {show(start)}.", "b10")
     else:
-        wear = -logarithm(Fraction(9, 10))
+        cumulative_hazard = -logarithm(Fraction(9, 10))
         with precision(300):
             size = positive(
-                life / (wear if power == 1 else rounded(ball(wear) ** ball(1 / max(power, Fraction(1, 10**4))))),
+                life
+                / (
+                    cumulative_hazard
+                    if power == 1
+                    else rounded(ball(cumulative_hazard) ** ball(1 / max(power, Fraction(1, 10**4))))
+                ),
                 "scale",
             )
     return Delayed(Weibull(power, size), start) if start else Weibull(power, size)
@@ -487,13 +495,13 @@ def failures_in_time(fit: Number, billion_hours: Fraction) -> Law:
 
 
 def share_up(p: Number) -> Law:
-    return Availability(probability(p, "availability"))
+    return ConstantAvailability(probability(p, "availability"))
 
 
 def share_down(q: Number) -> Law:
-    return Availability(1 - probability(q, "unavailability"))
+    return ConstantAvailability(1 - probability(q, "unavailability"))
 
 
 def availability(mtbf: Number, mttr: Number) -> Law:
     up = positive(mtbf, "mtbf")
-    return Availability(up / (up + non_negative(mttr, "mttr")), 1 / up)
+    return ConstantAvailability(up / (up + non_negative(mttr, "mttr")), 1 / up)

@@ -33,7 +33,7 @@ class PoolRule:
         """Whether the members are independent after all."""
         return self.switch == self.dormant == 1 and not self.load and not self.crews
 
-    def wear(self, working: int, size: int) -> tuple[Fraction | float, Fraction]:
+    def ageing_speeds(self, working: int, size: int) -> tuple[Fraction | float, Fraction]:
         """How fast the running members age together, and the waiting ones, beside one member on its own."""
         running = min(working, self.k) if self.standby else working
         return running * self.strain(working, size), (working - running) * self.dormant

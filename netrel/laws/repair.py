@@ -83,7 +83,7 @@ class Repaired(Renewed):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return np.log(columns[0]) + np.zeros_like(t)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         return *self.logs(np.full_like(t, np.inf), *columns), self.log_hazard(t, *columns)  # only the means matter
 
 
@@ -146,7 +146,7 @@ class Tested(Renewed, EvaluatedAlone):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return self.life.log_hazard_at(self._since_test(t)[1])[None]
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         tests, age = self._since_test(t)
         age = np.where(tests > 0, age, age + float(self.every - self.first))
         return self._in_the_long_run(age)
@@ -180,9 +180,9 @@ class FirstOfTested(EvaluatedAlone):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return self.tested.log_hazard(t)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         works, fails = self.tested.life.logs_at([float(self.tested.every)])
-        return (works[0], fails[0], -np.inf) if fails[0] == -np.inf else super().settled(t)
+        return (works[0], fails[0], -np.inf) if fails[0] == -np.inf else super().steady_state(t)
 
 
 def first_failure_of(law: Renewed) -> Law:

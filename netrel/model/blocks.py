@@ -20,7 +20,7 @@ MAX_RANDOM_K = 10_000
 
 
 @dataclass(frozen=True)
-class Causes:
+class CommonCauseGroup:
     """How the failures of like units are shared out: to each on its `own`, to each set of 2, 3, … and to `all`."""
 
     name: str
@@ -42,7 +42,7 @@ class Unit:
     shared: bool = False
     typed: str = field(default="", compare=False)  # its law as it was written
     timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
-    causes: Causes | None = None  # among all its copies, or in its named group
+    causes: CommonCauseGroup | None = None  # among all its copies, or in its named group
     costs: tuple[tuple[str, Fraction], ...] = field(default=(), compare=False)
     members = ()
 
@@ -80,10 +80,10 @@ class Pool:
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Caused:
-    """A repeated block with common causes among its copies. `model.causes` rewrites it before it is reduced."""
+class CommonCauseBlock:
+    """A repeated block with common causes among its copies. `model.common_causes` rewrites it before it is reduced."""
 
-    causes: Causes
+    causes: CommonCauseGroup
     members: tuple["Repeat | Pool"]
 
 
@@ -151,7 +151,7 @@ class Choice:
     is_count: bool = False  # whether the members are one block in several sizes
 
 
-Block = Choice | Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | Caused | Scope
+Block = Choice | Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | CommonCauseBlock | Scope
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
 ABSENT = Unit("absent", Absent(Fraction(0)))
 
@@ -281,7 +281,7 @@ def label(block: Block) -> str:
         return block.name
     if isinstance(block, Span):
         return block.members[0].name
-    if isinstance(block, Exposed | Caused | Scope):
+    if isinstance(block, Exposed | CommonCauseBlock | Scope):
         return label(block.members[0])
     if isinstance(block, Pool):
         return "standby" if block.rule.standby else "parallel" if block.rule.k == 1 else "k_of_n"

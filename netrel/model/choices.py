@@ -25,7 +25,7 @@ from netrel.model.blocks import (
     rewritten,
     with_members,
 )
-from netrel.model.places import MAX_PLACES, steps_of
+from netrel.model.positions import MAX_POSITIONS, steps_of
 
 MAX_COUNTS = 1000
 Path = list[tuple[Block, int]]  # from a block up to the root: each parent, and the position in it
@@ -95,7 +95,7 @@ def _as_one_choice(block: Block) -> Choice:
             f"these copies must all be alike, and each has over {MAX_COUNTS:,} designs. Leave fewer choices in them."
         )
     words = (", ".join(f"{place}: {what}" for place, what in choices_made(design)) for design in designs)
-    return Choice(tuple(map(settled, designs)), tuple(words), label(block))
+    return Choice(tuple(map(resolved, designs)), tuple(words), label(block))
 
 
 def among_counts(sizes: Counts, k: int | None, build: Callable[[int], Block]) -> Choice:
@@ -120,7 +120,7 @@ def unrolled(block: Block) -> Block:
     """A block with a fixed count as one that lists its copies; any other as it is."""
     if not isinstance(count := count_of(block), int):
         return block
-    if count > MAX_PLACES // 100:
+    if count > MAX_POSITIONS // 100:
         raise BadValue(f"{count:,} copies cannot each choose for itself. Choose between whole blocks instead.")
     if isinstance(block, Pool):
         return Pool(replace(block.rule, count=None), block.members * count)
@@ -185,7 +185,7 @@ def all_designs(root: Block) -> Iterator[Block]:
             yield block
 
 
-def settled(root: Block) -> Block:
+def resolved(root: Block) -> Block:
     """A design whose choices are all made, as ordinary blocks."""
 
     def plain(block: Block) -> Block:

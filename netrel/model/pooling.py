@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from netrel.errors import BadValue
-from netrel.laws.lifetimes import Availability
+from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.numbers import non_negative, probability, whole
 from netrel.laws.pools import PoolRule
 from netrel.laws.repair import Renewed, Repaired
@@ -21,8 +21,8 @@ from netrel.model.blocks import (
     repeat,
     under_names,
 )
-from netrel.model.causes import Model, among_copies
 from netrel.model.choices import Counts, among_counts, of_copies
+from netrel.model.common_causes import Model, among_copies
 
 
 def pool(
@@ -63,7 +63,7 @@ def pool(
             "Put it in series with the block, or declare a plain unit under `units`.",
             "of",
         )
-    if any(isinstance(law, Availability) for law in laws):
+    if any(isinstance(law, ConstantAvailability) for law in laws):
         raise BadValue(
             "a unit with only an availability cannot wait or share a load. Give it a lifetime and a `repair`.", "of"
         )

@@ -17,8 +17,8 @@ from netrel.model.blocks import (
     ABSENT,
     PERFECT,
     Block,
-    Caused,
-    Causes,
+    CommonCauseBlock,
+    CommonCauseGroup,
     Group,
     Mesh,
     Named,
@@ -72,7 +72,7 @@ def _history(unit: Unit) -> str:
     return ", ".join(words)
 
 
-def _cause(causes: Causes) -> Shape:
+def _cause(causes: CommonCauseGroup) -> Shape:
     return box(
         "common cause", f"{100 * float(1 - causes.own):.3g}% of failures", facecolor="#FBE3E0", linestyle=(0, (4, 2))
     )
@@ -120,7 +120,7 @@ class _Layout:
                 if block == PERFECT
                 else box(_name(block))
             )
-        if isinstance(block, Caused):
+        if isinstance(block, CommonCauseBlock):
             self.spend(1)
             return in_series([self.shape(block.members[0], names, depth), _cause(block.causes)])
         if isinstance(block, Pool) and depth < self.depth:

@@ -23,7 +23,7 @@ from netrel.laws.sizes import Count
 from netrel.model.blocks import Unit
 from netrel.proofs import law_balls, stages
 from netrel.proofs.findings import NoProof
-from netrel.reduce.decisions import Diagram
+from netrel.reduce.bdd import BDD
 from netrel.reduce.form import Form
 from netrel.running import check_time
 
@@ -305,11 +305,11 @@ def _vote(count: Count, k: int, s: Germ, f: Germ) -> Germs:
     return s**k * term_between(count, k, low, (one, zero)) if s.vanishes else fails.rest(), fails
 
 
-def _kernel(diagram: Diagram, inputs: list[Germs]) -> Germs:
+def _bdd_gate(bdd: BDD, inputs: list[Germs]) -> Germs:
     zero, one = map(inputs[0][0].plain, (0, 1))
-    return exact_expectation(diagram, inputs, zero, one), exact_expectation(diagram, inputs, one, zero)
+    return exact_expectation(bdd, inputs, zero, one), exact_expectation(bdd, inputs, one, zero)
 
 
 def values(form: Form, order: Sequence[int], units: Mapping[Unit, Germs], approach: Approach) -> dict[int, Germs]:
     """The germs of S and F of each node in `order`."""
-    return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _kernel)
+    return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _bdd_gate)

@@ -30,8 +30,8 @@ def chances(law: Law, t: Fraction) -> Chances:
     if t == 0 and isinstance(law, Weibull | Gamma | Lognormal):
         return exactly(t)
     if isinstance(law, Weibull):
-        wear = raised(ball(t / law.scale), law.shape)
-        return (-wear).exp(), -(-wear).expm1()
+        cumulative_hazard = raised(ball(t / law.scale), law.shape)
+        return (-cumulative_hazard).exp(), -(-cumulative_hazard).expm1()
     if isinstance(law, Gamma):
         x, shape = ball(t / law.scale), ball(law.shape)
         if t / law.scale < law.shape:

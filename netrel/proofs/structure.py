@@ -12,8 +12,8 @@ from typing import Any
 
 from netrel.laws.repair import Renewed
 from netrel.laws.sizes import Count
-from netrel.reduce.decisions import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Node, Origin, Pool, Power
+from netrel.reduce.bdd import FAILED, WORKING
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -90,7 +90,7 @@ class _Pairing:
         if (a, b) not in self.known:
             check_time()
             self.known[a, b] = False
-            for rule in (self.graphs, self.gates, self.votes, self.kernels, self.redundancy, self.pools):
+            for rule in (self.graphs, self.gates, self.votes, self.bdd_gates, self.redundancy, self.pools):
                 if self.effort > 0 and (yield rule(a, b)):
                     self.known[a, b] = True
                     break
@@ -147,10 +147,10 @@ class _Pairing:
             easier = x.k <= y.k and x.count == y.count
         return easier and (yield self.covers(x.inputs[0], y.inputs[0]))
 
-    def kernels(self, a: int, b: int) -> Recursion[bool]:
+    def bdd_gates(self, a: int, b: int) -> Recursion[bool]:
         """One function is better with better inputs."""
         x, y = self.form.nodes[a], self.form.nodes[b]
-        if not isinstance(x, Kernel) or not isinstance(y, Kernel) or x.diagram != y.diagram:
+        if not isinstance(x, BDDGate) or not isinstance(y, BDDGate) or x.bdd != y.bdd:
             return False
         for pair in zip(x.inputs, y.inputs):
             if not (yield self.covers(*pair)):

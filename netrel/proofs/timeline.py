@@ -18,7 +18,7 @@ from netrel.dynamics.composite import Composite
 from netrel.errors import LimitError
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.model.blocks import Unit
-from netrel.numerics.inverse import log_wear
+from netrel.numerics.inverse import log_cumulative_hazard
 from netrel.numerics.logs import log_of
 from netrel.proofs import bisection, law_balls
 from netrel.proofs.findings import Dominance, NoProof, Signs
@@ -176,8 +176,8 @@ def _time_of(law: Law, q: Fraction) -> float:
     log_s, log_f = np.array([log_of(1 - q)]), np.array([log_of(q)])
     t = float(law.inverse(log_s, log_f)[0])
     if 0 < t < _LAST:
-        before, after = log_wear(*law.logs_at([t * (1 - 1e-12), t * (1 + 1e-12)]))
+        before, after = log_cumulative_hazard(*law.logs_at([t * (1 - 1e-12), t * (1 + 1e-12)]))
         near_an_end = any(math.isclose(t, end, rel_tol=2e-12) for end in law.support)
-        if not (near_an_end or -math.inf < before < log_wear(log_s, log_f)[0] < after < math.inf):
+        if not (near_an_end or -math.inf < before < log_cumulative_hazard(log_s, log_f)[0] < after < math.inf):
             raise NoProof(f"scipy's values of {law} cannot place a crossing to twelve digits")
     return t

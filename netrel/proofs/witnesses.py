@@ -7,7 +7,7 @@ import numpy as np
 from netrel.evaluate.survival import Survival
 from netrel.numerics.logs import Array, Pair, log_of
 from netrel.proofs.points import Rivals
-from netrel.reduce.form import Copies, Kernel, Node
+from netrel.reduce.form import BDDGate, Copies, Node
 
 _SMALL = [Fraction(1, n) for n in (10**12, 10**9, 10**6, 10**5, 10**4, 1000, 250, 100, 50, 20, 10, 5)]
 _SMALL += [Fraction(3, 10), Fraction(4, 10)]
@@ -39,7 +39,7 @@ def _cost(node: Node) -> int:
     """Of one point, in steps of a kernel."""
     if isinstance(node, Copies) and not isinstance(node.count, int):
         return 200 * max(node.k or 1, len(getattr(node.count, "chances", ())))
-    return node.diagram.states if isinstance(node, Kernel) else 20
+    return node.bdd.states if isinstance(node, BDDGate) else 20
 
 
 def candidates(rivals: Rivals) -> dict[int, Witness]:

@@ -22,8 +22,8 @@ from netrel.output.labels import at_words
 from netrel.output.pages import Page, Table
 from netrel.questions.result import OfOneDesign
 from netrel.reduce.cut_sets import CutSets
-from netrel.reduce.form import Kernel, Wide
-from netrel.reduce.modules import untie
+from netrel.reduce.form import BDDGate, Wide
+from netrel.reduce.modules import factor_shared
 from netrel.reduce.small_cuts import MAX_CUTS, small_cuts, too_many
 from netrel.running import no_collection
 
@@ -119,14 +119,14 @@ def _search(
     costs = [] if chances is None else np.minimum(-chances, 1e9).tolist()
     form, root = logic.reduced(patient=order == math.inf)
     nodes = [form.nodes[index] for index in form.below(root)]
-    large = (node for node in nodes if isinstance(node, Kernel) and node.diagram.states > _LARGE_GRAPH)
-    if order < math.inf and (Wide in map(type, nodes) or any(node.diagram.starts is None for node in large)):
+    large = (node for node in nodes if isinstance(node, BDDGate) and node.bdd.states > _LARGE_GRAPH)
+    if order < math.inf and (Wide in map(type, nodes) or any(node.bdd.starts is None for node in large)):
         found = [sorted(cut) for cut in small_cuts(form, root, int(order))]
         counts = np.bincount([len(cut) for cut in found]).tolist() if found else []
         if top:
             found = sorted(found, key=lambda cut: (sum(costs[i] for i in cut), cut))[:top]
         return found if top or not count else [], counts if count else None
-    sets = CutSets(form, untie(form, root, keep_logic=True))
+    sets = CutSets(form, factor_shared(form, root, keep_logic=True))
     if top:
         found = list(itertools.islice(sets.cheapest(costs, order), top))
         return found, sets.by_order(order) if count else None

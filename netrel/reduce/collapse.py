@@ -32,7 +32,7 @@ class Join:
 
 
 @dataclass(slots=True)
-class Tangle:
+class IrreducibleSubgraph:
     """What no step simplifies."""
 
     links: list[tuple[int, int, Part]]
@@ -155,7 +155,9 @@ def collapse(graph: nx.MultiGraph, terminals: Sequence[Hashable]) -> Join:
             continue
         pieces = list(net.split())
         if len(pieces) == 1 and len(pieces[0].links()) == len(links):
-            parts.append(Tangle(links, {v: nodes[v] for v in net.out if v in nodes}, net.terminals, net.directed))
+            parts.append(
+                IrreducibleSubgraph(links, {v: nodes[v] for v in net.out if v in nodes}, net.terminals, net.directed)
+            )
         else:
             work += pieces
     return Join(True, parts)

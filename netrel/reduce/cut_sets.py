@@ -14,9 +14,9 @@ import numpy as np
 from flint import fmpz_poly
 
 from netrel.errors import LimitError
-from netrel.reduce.binary import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager
-from netrel.reduce.decisions import FAILED, WORKING, Diagram
-from netrel.reduce.form import Form, Gate, Kernel, Leaf
+from netrel.reduce.bdd import BDD, FAILED, WORKING
+from netrel.reduce.bdd_building import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager
+from netrel.reduce.form import BDDGate, Form, Gate, Leaf
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 NO_SETS, EMPTY_SET = 0, 1
@@ -24,19 +24,19 @@ Branch = tuple[int, int, int]  # an input; the sets that have it, less that inpu
 Pending = tuple[int, "Pending"] | None  # a linked list
 
 
-def _branches(diagram: Diagram, capacity: int) -> list[Branch]:
+def _branches(bdd: BDD, capacity: int) -> list[Branch]:
     from oxidd.zbdd import ZBDDManager
 
-    manager = new_manager(ZBDDManager, capacity, min(capacity // 4, 2**20), len(diagram.layers))
+    manager = new_manager(ZBDDManager, capacity, min(capacity // 4, 2**20), len(bdd.layers))
 
     def step(i: int, below: Any) -> Any:
         """An input belongs in a set only if the set, without it, would leave the diagram working."""
-        if diagram.states > 50_000:
-            progress("Finding cut sets", len(diagram.layers) - i, len(diagram.layers))
-        with_input, (down, up) = manager.singleton(i).make_node, below[diagram.layers[i]].tolist()
+        if bdd.states > 50_000:
+            progress("Finding cut sets", len(bdd.layers) - i, len(bdd.layers))
+        with_input, (down, up) = manager.singleton(i).make_node, below[bdd.layers[i]].tolist()
         return np.fromiter((with_input(b.imp_strict(a), b) for a, b in zip(down, up)), object, len(up))
 
-    top: Any = diagram.fold(np.fromiter((manager.base(), manager.empty()), object), step)
+    top: Any = bdd.fold(np.fromiter((manager.base(), manager.empty()), object), step)
     numbers = {manager.empty(): NO_SETS, manager.base(): EMPTY_SET}
     branches: list[Branch] = [(-1, NO_SETS, NO_SETS)] * 2
     stack = [top]
@@ -51,16 +51,16 @@ def _branches(diagram: Diagram, capacity: int) -> list[Branch]:
     return branches if numbers[top] > EMPTY_SET else branches[: numbers[top] + 1]
 
 
-def minimal_sets(kernel: Kernel) -> list[Branch]:
+def minimal_sets(bdd_gate: BDDGate) -> list[Branch]:
     """The least sets of a coherent kernel's inputs that stop it. Each node follows its parts; the last is the top."""
     from oxidd.util import DDMemoryError
 
-    diagram = kernel.diagram.given({i: inner == WORKING for i, inner in enumerate(kernel.inputs) if inner <= WORKING})
+    bdd = bdd_gate.bdd.given({i: inner == WORKING for i, inner in enumerate(bdd_gate.inputs) if inner <= WORKING})
     most = int(min(gigabytes.get() * 1e9 / (4 * BYTES_PER_NODE), 2**31))
-    capacity = min(max(2**14, 16 * diagram.states), most)
+    capacity = min(max(2**14, 16 * bdd.states), most)
     while True:
         try:
-            return with_stack(STACK_PER_VARIABLE * len(diagram.layers), lambda: _branches(diagram, capacity))  # noqa: B023
+            return with_stack(STACK_PER_VARIABLE * len(bdd.layers), lambda: _branches(bdd, capacity))  # noqa: B023
         except DDMemoryError:
             if capacity == most:
                 raise LimitError(
@@ -89,7 +89,7 @@ class CutSets:
                 for first in reversed(inputs):
                     rest = self._add(first, EMPTY_SET, rest) if node.series else self._add(first, rest, NO_SETS)
                 found[index] = rest
-            elif isinstance(node, Kernel):
+            elif isinstance(node, BDDGate):
                 branches, own = minimal_sets(node), [NO_SETS, EMPTY_SET]
                 for i, has, lacks in branches[2:]:
                     own.append(self._add(inputs[i], own[has], own[lacks]))

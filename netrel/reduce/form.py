@@ -12,7 +12,7 @@ from fractions import Fraction
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.model.blocks import PERFECT, Unit
-from netrel.reduce.decisions import FAILED, WORKING, Diagram, vote_diagram
+from netrel.reduce.bdd import BDD, FAILED, WORKING, vote_bdd
 from netrel.reduce.frontier import Plan
 
 _FLATTEN = 64  # a wider gate is not copied into its parents, or a chain of blocks would cost n²
@@ -70,10 +70,10 @@ class Power:
 
 
 @dataclass(frozen=True, slots=True)
-class Kernel:
+class BDDGate:
     """Any function of its inputs. `echoes` are the positions that stand for a block's later copies."""
 
-    diagram: Diagram
+    bdd: BDD
     inputs: tuple[int, ...]
     echoes: frozenset[int] = frozenset()
 
@@ -95,7 +95,7 @@ class Wide:
     inputs: tuple[int, ...]
 
 
-Node = Wide | Pool | Constant | Leaf | Shared | Gate | Copies | Power | Kernel
+Node = Wide | Pool | Constant | Leaf | Shared | Gate | Copies | Power | BDDGate
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ class Form:
             return self.gate(k != 1, Counter(inputs).items())
         if inputs[0] == inputs[-1]:
             return self.copies(k, len(inputs), inputs[0])
-        return self.kernel(vote_diagram(k, len(inputs)), inputs)
+        return self.bdd_gate(vote_bdd(k, len(inputs)), inputs)
 
     def pool(self, rule: PoolRule, inputs: Sequence[int], place: str = "") -> int:
         if set(inputs) in ({FAILED}, {WORKING}):  # nothing ever changes, so the rule never acts
@@ -195,14 +195,14 @@ class Form:
             return index if length else WORKING
         return self.add(Power(length, (index,)))
 
-    def kernel(self, table: Diagram, inputs: Sequence[int], echoes: frozenset[int] = frozenset()) -> int:
+    def bdd_gate(self, table: BDD, inputs: Sequence[int], echoes: frozenset[int] = frozenset()) -> int:
         if table.partial and max(inputs) > WORKING:
-            return self.add(Kernel(table, tuple(inputs), echoes))
+            return self.add(BDDGate(table, tuple(inputs), echoes))
         if not table.works(index != FAILED for index in inputs):
             return FAILED
         if table.works(index == WORKING for index in inputs):
             return WORKING
-        return self.add(Kernel(table, tuple(inputs), echoes))
+        return self.add(BDDGate(table, tuple(inputs), echoes))
 
     def rebuilt(self, node: Node, inputs: Sequence[int]) -> int:
         """The same kind of node over other inputs."""
@@ -218,8 +218,8 @@ class Form:
             return self.pool(node.rule, inputs, node.place)
         if isinstance(node, Shared):
             return self.shared(node.name, inputs[0])
-        if isinstance(node, Kernel):
-            return self.kernel(node.diagram, inputs, node.echoes)
+        if isinstance(node, BDDGate):
+            return self.bdd_gate(node.bdd, inputs, node.echoes)
         return int(node.works) if isinstance(node, Constant) else self.add(node)
 
     def holds_wide(self, root: int) -> bool:

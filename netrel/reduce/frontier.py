@@ -13,8 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.reduce.collapse import Part, Tangle
-from netrel.reduce.decisions import FAILED, WORKING, Diagram
+from netrel.reduce.bdd import BDD, FAILED, WORKING
+from netrel.reduce.collapse import IrreducibleSubgraph, Part
 from netrel.reduce.layers import Complete, Layers, Step, TooWide, widths_of
 from netrel.reduce.ordering import sweep_order
 from netrel.running import gigabytes
@@ -155,26 +155,26 @@ def _plan(links: tuple[Step, ...], failing: frozenset[int], terminals: tuple[int
 
 
 @lru_cache(maxsize=4)
-def _diagram(plan: Plan, patient: bool, limit: float) -> Diagram | Plan:
+def _diagram(plan: Plan, patient: bool, limit: float) -> BDD | Plan:
     """`limit` is the memory in force, which the answer depends on."""
     try:
         cheap = _CHEAP / (8 if plan.directed else 1)
-        return Diagram(plan.sweep(Complete(plan.steps, math.inf if patient else cheap)).layers)
+        return BDD(plan.sweep(Complete(plan.steps, math.inf if patient else cheap)).layers)
     except TooWide as error:
         if patient:
             raise
         return replace(plan, exact_states=error.states * (8 if plan.directed else 1))
 
 
-def solve(tangle: Tangle, patient: bool) -> tuple[Diagram | Plan, list[Part]]:
+def solve(subgraph: IrreducibleSubgraph, patient: bool) -> tuple[BDD | Plan, list[Part]]:
     """The diagram of a tangle, and the part that each of its layers decides.
 
     Unless it is `patient`, a tangle that is not cheap is left as its plan.
     """
-    number = {v: i for i, v in enumerate(sorted({v for link in tangle.links for v in link[:2]}))}
-    parts = {Step(number[u], number[v]): part for u, v, part in tangle.links}
+    number = {v: i for i, v in enumerate(sorted({v for link in subgraph.links for v in link[:2]}))}
+    parts = {Step(number[u], number[v]): part for u, v, part in subgraph.links}
     links = tuple(sorted(parts))
-    parts |= {Step(number[v], number[v]): part for v, part in tangle.nodes.items()}
-    failing, terminals = frozenset(number[v] for v in tangle.nodes), tuple(number[v] for v in tangle.terminals)
-    plan = _plan(links, failing, terminals, tangle.directed)
+    parts |= {Step(number[v], number[v]): part for v, part in subgraph.nodes.items()}
+    failing, terminals = frozenset(number[v] for v in subgraph.nodes), tuple(number[v] for v in subgraph.terminals)
+    plan = _plan(links, failing, terminals, subgraph.directed)
     return _diagram(plan, patient, gigabytes.get()), [parts[step] for step in plan.steps]

@@ -9,7 +9,7 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.numerics.logs import Array
-from netrel.reduce.decisions import FAILED, START, WORKING, Diagram, layer
+from netrel.reduce.bdd import BDD, FAILED, START, WORKING, layer
 from netrel.reduce.ordering import GROWTH
 from netrel.running import check_time, gigabytes, progress
 
@@ -124,13 +124,13 @@ class Partial(Layers):
         self.layers.append(table)
         progress("Enclosing a graph", len(self.layers), self.total)
 
-    def cases(self) -> tuple[Diagram, Diagram]:
+    def cases(self) -> tuple[BDD, BDD]:
         """The diagram with what was not followed taken as working, and as failed."""
         *most, last = self.layers
         best, worst = (
             [*most, np.where(last >= START, outcome, last).astype(np.int32)] for outcome in (WORKING, FAILED)
         )
-        return Diagram(best, monotone=False, partial=True), Diagram(worst, monotone=False, partial=True)
+        return BDD(best, monotone=False, partial=True), BDD(worst, monotone=False, partial=True)
 
 
 class Likeliest(Partial):

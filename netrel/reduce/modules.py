@@ -9,19 +9,19 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from netrel.reduce.entangled import Use, solve_module, uses
 from netrel.reduce.form import Copies, Form, Gate, Shared
+from netrel.reduce.module_bdds import Use, solve_module, uses
 from netrel.running import Recursion, unwind
 
 
-def untie(form: Form, root: int, keep_logic: bool = False) -> int:
+def factor_shared(form: Form, root: int, keep_logic: bool = False) -> int:
     """A node with the same law as `root`, in which nothing is shared.
 
     With `keep_logic` it is also the same function of the units: no input of a kernel stands for a case.
     """
     if not any(isinstance(node, Shared) for node in form.nodes):
         return root
-    return _Modules(form, root, keep_logic).untied()
+    return _Modules(form, root, keep_logic).factored()
 
 
 @dataclass(slots=True)
@@ -39,7 +39,7 @@ class _Modules:
 
     def __init__(self, form: Form, root: int, keep_logic: bool) -> None:
         self.form, self.root, self.keep_logic = form, root, keep_logic
-        self.tied: list[int] = []  # the nodes that hold something shared, inputs first
+        self.holders: list[int] = []  # the nodes that hold something shared, inputs first
         self.physical: set[int] = set()  # those that are one thing, however often they are mentioned
         self.dates: dict[int, _Dates] = {}
         self.clock = 0
@@ -50,18 +50,18 @@ class _Modules:
             node = form.nodes[index]
             if isinstance(node, Shared) or not holders.isdisjoint(node.inputs):
                 holders.add(index)
-                self.tied.append(index)
+                self.holders.append(index)
                 random_size = isinstance(node, Copies) and not isinstance(node.count, int)
                 if isinstance(node, Shared) or (self.physical.issuperset(node.inputs) and not random_size):
                     self.physical.add(index)
         self.mentions = self._count_mentions()
-        if self.tied:
+        if self.holders:
             unwind(self._walk(root, holders))
 
     def _count_mentions(self) -> Counter[int]:
         """How often each node is met when the design is written out: once, or more (2)."""
         mentions = Counter({self.root: 1})
-        for index in reversed(self.tied):
+        for index in reversed(self.holders):
             instances = 1 if index in self.physical else mentions[index]
             for inner, copies in uses(self.form.nodes[index]):
                 mentions[inner] = min(2, mentions[inner] + instances * copies)
@@ -79,8 +79,8 @@ class _Modules:
         self.clock += 1
         dates.left = dates.latest = self.clock
 
-    def untied(self) -> int:
-        for index in self.tied:
+    def factored(self) -> int:
+        for index in self.holders:
             result, still_open = self._rewritten(index)
             if index in self.physical and self.mentions[index] > 1:
                 result, still_open = self.form.shared(index, result), True
@@ -92,19 +92,19 @@ class _Modules:
     def _rewritten(self, index: int) -> tuple[int, bool]:
         """The node with every module below it solved, and whether something in it also stands elsewhere."""
         node, dates = self.form.nodes[index], self.dates[index]
-        tangled = [use for use in uses(node) if use.node in self.open]
-        for use in tangled:
+        open_inputs = [use for use in uses(node) if use.node in self.open]
+        for use in open_inputs:
             dates.earliest = min(dates.earliest, self.dates[use.node].earliest)
             dates.latest = max(dates.latest, self.dates[use.node].latest)
         if not isinstance(node, Gate):
             inputs = [self.new.get(inner, inner) for inner in node.inputs]
             result = inputs[0] if isinstance(node, Shared) else self.form.rebuilt(node, inputs)
-            if tangled and self._closed(index, tangled):
+            if open_inputs and self._closed(index, open_inputs):
                 return solve_module(self.form, result, self.keep_logic), False
-            return result, bool(tangled)
+            return result, bool(open_inputs)
         parts = [(self.new.get(inner, inner), copies) for inner, copies in uses(node) if inner not in self.open]
         still_open = False
-        for group in self._overlapping(tangled):
+        for group in self._overlapping(open_inputs):
             if self._closed(index, group):
                 for piece in self._connected(group):
                     module = self.form.gate(node.series, [(self.new[inner], copies) for inner, copies in piece])

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.reduce.decisions import FAILED, WORKING, Diagram
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Leaf, Power, Shared, Wide
+from netrel.reduce.bdd import BDD, FAILED, WORKING
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Power, Shared, Wide
 from netrel.reduce.layers import Nearest
 
 MAX_CUTS = 1_000_000
@@ -53,19 +53,19 @@ def _all_fail(families: Iterable[Family], order: int, shared: bool) -> Family:
     return found
 
 
-def _input_cuts(diagram: Diagram, costs: list[int], order: int) -> Iterator[list[int]]:
+def _input_cuts(bdd: BDD, costs: list[int], order: int) -> Iterator[list[int]]:
     """The minimal sets of a diagram's inputs whose failure stops it, and whose costs are within the order.
 
     Each partial set carries, beside its own state, the state that it would be in without each of its
     members. Once one of those meets its own, that member is needless.
     """
     ahead = [np.array([0, order + 1])]  # the least cost of failing, from each state
-    for cost, (down, up) in zip(reversed(costs), reversed(diagram.layers)):
+    for cost, (down, up) in zip(reversed(costs), reversed(bdd.layers)):
         ahead.append(np.minimum(ahead[-1][up], ahead[-1][down] + cost).astype(np.int32))
     ahead.pop()
     state, spent = np.array([2]), np.array([0])
     members, without = np.empty((1, 0), int), np.empty((1, 0), int)  # padded with −1 and WORKING
-    for i, (down, up) in enumerate(diagram.layers):
+    for i, (down, up) in enumerate(bdd.layers):
         need, sizes = ahead.pop(), (members >= 0).sum(axis=1)
         grow = np.flatnonzero((down[state] != up[state]) & (spent + costs[i] + need[down[state]] <= order))
         if grow.size and sizes[grow].max() == members.shape[1]:
@@ -101,18 +101,18 @@ def small_cuts(form: Form, root: int, order: int) -> Family:
             found[index] = inputs[0]
         elif isinstance(node, Gate):
             found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
-        elif isinstance(node, Kernel | Wide):
+        elif isinstance(node, BDDGate | Wide):
             # One shared unit may stop several inputs, so those cost nothing until the sets are joined.
             costs = [
                 order + 1 if not family else 0 if inner in shared else min(map(len, family))
                 for inner, family in zip(node.inputs, inputs)
             ]
-            diagram = (
-                node.diagram
-                if isinstance(node, Kernel)
+            bdd = (
+                node.bdd
+                if isinstance(node, BDDGate)
                 else node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
             )
-            sets = _input_cuts(diagram, costs, order)
+            sets = _input_cuts(bdd, costs, order)
             found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
         if tied or FAILED in node.inputs:
             found[index] = _minimal(found[index])

@@ -29,10 +29,10 @@ from netrel.model.blocks import (
 )
 from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_junctions
 from netrel.reduce import frontier
-from netrel.reduce.collapse import Join, Part, Tangle, collapse
-from netrel.reduce.decisions import FAILED, WORKING
+from netrel.reduce.bdd import FAILED, WORKING
+from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
 from netrel.reduce.form import Form, Origin, Shared, Wide
-from netrel.reduce.modules import untie
+from netrel.reduce.modules import factor_shared
 from netrel.running import Recursion, unwind
 
 
@@ -48,7 +48,7 @@ def translate(form: Form, root: Block, logic: bool = False, patient: bool = Fals
     laid_out = {id(member) for block in order if is_plain(block) for member in block.members if is_plain(member)}
     done: dict[int, int] = {id(PERFECT): WORKING}
 
-    def node(part: Join | Tangle) -> Recursion[int]:
+    def node(part: Join | IrreducibleSubgraph) -> Recursion[int]:
         inputs: list[Part]
         if isinstance(part, Join):
             inputs = list(part.flat())
@@ -59,7 +59,7 @@ def translate(form: Form, root: Block, logic: bool = False, patient: bool = Fals
             found.append(done[id(inner["block"])] if isinstance(inner, dict) else (yield node(inner)))
         if isinstance(part, Join):
             return form.gate(part.series, Counter(found).items())
-        return form.add(Wide(table, tuple(found))) if isinstance(table, frontier.Plan) else form.kernel(table, found)
+        return form.add(Wide(table, tuple(found))) if isinstance(table, frontier.Plan) else form.bdd_gate(table, found)
 
     for block in order:
         key = id(block)
@@ -70,7 +70,7 @@ def translate(form: Form, root: Block, logic: bool = False, patient: bool = Fals
         elif isinstance(block, Subsystem):
             done[key] = form.shared(block.name, done[id(block.members[0])])
         elif isinstance(block, Scope):
-            done[key] = untie(form, done[id(block.members[0])], keep_logic=logic)
+            done[key] = factor_shared(form, done[id(block.members[0])], keep_logic=logic)
         elif isinstance(block, Pool):
             done[key] = form.pool(block.rule, [done[id(member)] for member in block.members], block.place)
         elif isinstance(block, Span):

@@ -12,7 +12,7 @@ import numpy as np
 
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.search.aims import Archive
+from netrel.search.objectives import Incumbents
 from netrel.search.skeletons import Skeleton
 
 _WORK_IN_A_PASS, _LARGE = 2**24, 10_000
@@ -63,11 +63,11 @@ def _sums_of_limits(skeleton: Skeleton) -> Array:
 
     One is of them all. With stocks of many kinds, others limit how many slots have the best few, or the worst.
     """
-    limits = skeleton.aim.limits
+    limits = skeleton.objective.limits
     best_use = np.full(len(limits), np.inf)
     for slot in skeleton.slots:
         best_use = np.minimum(
-            best_use, np.where(slot.front.costs > 0, slot.front.risks[:, None], np.inf).min(0, initial=np.inf)
+            best_use, np.where(slot.front.costs > 0, slot.front.cum_hazards[:, None], np.inf).min(0, initial=np.inf)
         )
     ranked = [i for i in np.argsort(best_use) if 0 < limits[i] < np.inf]
     is_stock = all(((costs > 0).sum(axis=1) <= 1).all() for costs in skeleton.costs)
@@ -83,8 +83,8 @@ def _sums_of_limits(skeleton: Skeleton) -> Array:
 class BoxSearch:
     """Depth first, the most promising boxes on top. Whatever is not yet ruled out is in `stack`."""
 
-    def __init__(self, skeleton: Skeleton, archive: Archive) -> None:
-        self.skeleton, self.archive = skeleton, archive
+    def __init__(self, skeleton: Skeleton, incumbents: Incumbents) -> None:
+        self.skeleton, self.incumbents = skeleton, incumbents
         self.weights = _sums_of_limits(skeleton)
         self.ranges = [_Ranges(self._widened(costs)) for costs in skeleton.costs]
         self.failures = [np.exp(fails) for fails in skeleton.fails]
@@ -123,7 +123,7 @@ class BoxSearch:
     def _affordable(self, boxes: Boxes) -> tuple[Boxes, Array]:
         """Narrow each range to what the others leave for it. Also give the least that each box costs."""
         fixed = self._widened(self.skeleton.fixed_cost[None])
-        limits = self._widened(self.archive.ceiling(self.skeleton.aim.limits)[None]) * (1 + 1e-14)
+        limits = self._widened(self.incumbents.ceiling(self.skeleton.objective.limits)[None]) * (1 + 1e-14)
         least = [ranges.least(*ends) for ranges, *ends in zip(self.ranges, boxes.best.T, boxes.worst.T)]
         total = sum(least, fixed)
         spare = limits - total
@@ -134,21 +134,26 @@ class BoxSearch:
         return boxes._replace(best=best).only(keep), total[keep]
 
     def _split(self, boxes: Boxes) -> Boxes:
-        skeleton, archive = self.skeleton, self.archive
+        skeleton, incumbents = self.skeleton, self.incumbents
         boxes, costs = self._affordable(boxes)
         if not len(corners := boxes.best):
             return boxes
-        risks, slopes = skeleton.risks(corners, with_slopes=not self.is_large)
-        guide = skeleton.risks(corners[-1:], with_slopes=True)[1] if self.is_large else None
-        archive.offer(
-            skeleton.cost(corners), risks, skeleton.aim.limits, lambda i: partial(skeleton.filled, corners[i].tolist())
+        cum_hazards, slopes = skeleton.cum_hazards(corners, with_slopes=not self.is_large)
+        guide = skeleton.cum_hazards(corners[-1:], with_slopes=True)[1] if self.is_large else None
+        incumbents.offer(
+            skeleton.cost(corners),
+            cum_hazards,
+            skeleton.objective.limits,
+            lambda i: partial(skeleton.filled, corners[i].tolist()),
         )
-        to_beat = archive.to_beat(costs)
-        keep = ~(risks >= to_beat) & (boxes.best < boxes.worst).any(axis=1)
-        best, worst, risks, slopes, to_beat = (x[keep] for x in (corners, boxes.worst, risks, slopes, to_beat))
+        to_beat = incumbents.to_beat(costs)
+        keep = ~(cum_hazards >= to_beat) & (boxes.best < boxes.worst).any(axis=1)
+        best, worst, cum_hazards, slopes, to_beat = (
+            x[keep] for x in (corners, boxes.worst, cum_hazards, slopes, to_beat)
+        )
         stakes = np.empty(best.shape)
         with np.errstate(all="ignore"):
-            margin = np.exp(-risks) * -np.expm1(risks - to_beat) + 1e-9 * -np.expm1(-risks)  # in failure probability
+            margin = np.exp(-cum_hazards) * -np.expm1(cum_hazards - to_beat) + 1e-9 * -np.expm1(-cum_hazards)
             for i, failures in enumerate(self.failures):
                 own = failures[best[:, i]]
                 most = own * (1 + 1e-12) + 1.000001 * margin / slopes[:, i]  # NaN sorts last, and rules out nothing
@@ -162,6 +167,6 @@ class BoxSearch:
         middle = (best[rows, at] + worst[rows, at]) // 2
         better, poorer = worst.copy(), best.copy()
         better[rows, at], poorer[rows, at] = middle, middle + 1
-        halves = Boxes(np.r_[best, poorer], np.r_[better, worst], np.r_[risks, risks])
+        halves = Boxes(np.r_[best, poorer], np.r_[better, worst], np.r_[cum_hazards, cum_hazards])
         halves = halves.only((halves.best <= halves.worst).all(axis=1))
         return halves.only(np.argsort(halves.bound, kind="stable")[::-1])

@@ -32,8 +32,8 @@ from netrel.model.blocks import (
 )
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.search.aims import Aim
-from netrel.search.fronts import Front, Joined, Sieve
+from netrel.search.objectives import Objective
+from netrel.search.pareto import Joined, ParetoFront, Sieve
 from netrel.search.skeletons import Skeleton, Slot
 
 _MOST_SOLVED = 400  # designs of a part that are each solved by themselves
@@ -48,7 +48,7 @@ class Undecided(Exception):
         self.branch, self.path = branch, path
 
 
-def least_costs(root: Block, aim: Aim) -> dict[int, Array]:
+def least_costs(root: Block, objective: Objective) -> dict[int, Array]:
     """For each block, a cost that none of its designs is under. Shared parts that must be there count at the root."""
     least: dict[int, Array] = {}
     sure: dict[int, dict[str, Array]] = {}
@@ -61,7 +61,7 @@ def least_costs(root: Block, aim: Aim) -> dict[int, Array]:
             own = (
                 sum(inner) * float(getattr(block, "length", 1 if count is None else mean_size(count)))
                 if inner
-                else aim.cost(block)
+                else objective.cost(block)
             )
             shared = {name: cost for member in block.members for name, cost in sure[id(member)].items()}
         if is_shared(block):
@@ -74,10 +74,10 @@ def least_costs(root: Block, aim: Aim) -> dict[int, Array]:
 class Folder:
     """Folds one design, and others that are made from it. A part's front is found once, however often it stands."""
 
-    def __init__(self, root: Block, aim: Aim) -> None:
-        self.aim = aim
+    def __init__(self, root: Block, objective: Objective) -> None:
+        self.objective = objective
         self.known: dict[int, tuple[Block, bool, Ties]] = {}  # whether each block is open, and its ties
-        self.fronts: dict[int, Front | None] = {}
+        self.fronts: dict[int, ParetoFront | None] = {}
         self.powers: dict[tuple[int, bool], list[Joined | None]] = {}
         self.slots: list[Slot] = []
         self.subsystems: dict[str, Block] = {}
@@ -85,9 +85,11 @@ class Folder:
         self._survey(root)
         sizes = (count_of(block) for block, is_open, _ in self.known.values() if is_open)
         if any(size is not None and mean_size(size) < 1 for size in sizes):  # then a part may cost more than the whole
-            self.sieve = Sieve(aim.limits + math.inf, aim.limits + math.inf)
+            self.sieve = Sieve(objective.limits + math.inf, objective.limits + math.inf)
         else:
-            self.sieve = Sieve(aim.limits, aim.limits - least_costs(root, aim)[id(root)] * (1 - 1e-13))
+            self.sieve = Sieve(
+                objective.limits, objective.limits - least_costs(root, objective)[id(root)] * (1 - 1e-13)
+            )
 
     def _survey(self, root: Block) -> None:
         for block in bottom_up(root):
@@ -104,15 +106,15 @@ class Folder:
 
     def skeleton(self, root: Block) -> Skeleton:
         self._survey(root)
-        if self.aim.periodic:
+        if self.objective.periodic:
             raise Undecided(*choices.first_open(root))
         self.slots, self.subsystems, self.whole = [], {}, choices.unnamed(root)
-        return Skeleton(self._folded(root, self.known[id(root)][2]), self.slots, self.aim)
+        return Skeleton(self._folded(root, self.known[id(root)][2]), self.slots, self.objective)
 
     def _unit(self, reliability: Fraction = Fraction(1, 2)) -> Unit:
         return Unit(f"\0slot {next(self.names)}", Fixed(reliability))
 
-    def _slot(self, front: Front, beside: tuple[Unit, ...] = ()) -> Unit:
+    def _slot(self, front: ParetoFront, beside: tuple[Unit, ...] = ()) -> Unit:
         self.slots.append(Slot(self._unit(), front, beside))
         return self.slots[-1].unit
 
@@ -162,7 +164,7 @@ class Folder:
             members[at] = unit
         return set(fronts)
 
-    def _front(self, block: Block) -> Front | None:
+    def _front(self, block: Block) -> ParetoFront | None:
         """The front of an independent part; None if it has too many designs for that."""
         if id(block) not in self.fronts:
             check_time()
@@ -177,23 +179,23 @@ class Folder:
             self.fronts[id(block)] = front
         return self.fronts[id(block)]
 
-    def _risk(self, block: Block) -> float:
+    def _cum_hazard(self, block: Block) -> float:
         """If this part's bounds need more than a share of the time, the search tries the designs one by one."""
         check_time()
         with budget.share(0.3):
-            return self.aim.risk(block)
+            return self.objective.cum_hazard(block)
 
-    def _joined(self, parts: list[Front], series: bool) -> Joined | None:
-        joined: Joined | None = Joined.of_nothing(len(self.aim.limits), series)
+    def _joined(self, parts: list[ParetoFront], series: bool) -> Joined | None:
+        joined: Joined | None = Joined.of_nothing(len(self.objective.limits), series)
         for part in parts:
             joined = joined and joined.joined(part, self.sieve)
         return joined
 
-    def _by_members(self, block: Block) -> Front | None:
+    def _by_members(self, block: Block) -> ParetoFront | None:
         """Where the members are independent too, and their fronts can be merged."""
         _, is_open, ties = self.known[id(block)]
         if not is_open:
-            return Front(self.aim.cost(block)[None], np.array([self._risk(block)]), lambda _: block)
+            return ParetoFront(self.objective.cost(block)[None], np.array([self._cum_hazard(block)]), lambda _: block)
         plain = isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
         if not isinstance(block, Choice | Named) and not (
             plain and all(self._is_independent(x, ties) for x in block.members)
@@ -204,10 +206,10 @@ class Folder:
         if isinstance(block, Named):
             return parts[0]._replace(build=lambda row: with_members(block, [parts[0].build(row)]))
         if isinstance(block, Choice):
-            rows = [(at, row) for at, part in enumerate(parts) for row in range(len(part.risks))]
+            rows = [(at, row) for at, part in enumerate(parts) for row in range(len(part.cum_hazards))]
             return self.sieve.front(
                 np.concatenate([part.costs for part in parts]),
-                np.concatenate([part.risks for part in parts]),
+                np.concatenate([part.cum_hazards for part in parts]),
                 lambda i: choices.chosen(block, rows[i][0], parts[rows[i][0]].build(rows[i][1])),
             )
         assert isinstance(block, Group | Repeat)
@@ -221,10 +223,10 @@ class Folder:
             joined = self._joined(parts, series)
         return joined and joined.front(parts, partial(with_members, listed))
 
-    def _by_fillings(self, block: Block) -> Front | None:
+    def _by_fillings(self, block: Block) -> ParetoFront | None:
         """Where the members fold into slots, and there are few enough ways to fill those."""
-        skeleton = Skeleton(self._opened(block, self.known[id(block)][2]), self.slots, self.aim)
-        sizes = [len(slot.front.risks) for slot in self.slots]
+        skeleton = Skeleton(self._opened(block, self.known[id(block)][2]), self.slots, self.objective)
+        sizes = [len(slot.front.cum_hazards) for slot in self.slots]
         alike = isinstance(block, Repeat) and block.count == len(sizes) > 1 and self.fronts.get(id(block.members[0]))
         ways = math.comb(sizes[0] + len(sizes) - 1, len(sizes)) if alike else math.prod(sizes)
         if ways > _MOST_FILLINGS:
@@ -238,15 +240,17 @@ class Folder:
         picks = picks[self.sieve.allows(skeleton.cost(picks))]
         if len(picks) * skeleton.work > _MOST_WORK:
             return None
-        return self.sieve.front(skeleton.cost(picks), skeleton.risks(picks)[0], lambda i: skeleton.filled(picks[i]))
+        return self.sieve.front(
+            skeleton.cost(picks), skeleton.cum_hazards(picks)[0], lambda i: skeleton.filled(picks[i])
+        )
 
-    def _by_designs(self, block: Block) -> Front | None:
+    def _by_designs(self, block: Block) -> ParetoFront | None:
         """Where the members depend on each other, and there are few enough designs to solve each."""
         if choices.unnamed(block) is self.whole:  # the search does that, and can rule many out
             return None
         if len(designs := list(itertools.islice(choices.all_designs(block), _MOST_SOLVED + 1))) > _MOST_SOLVED:
             return None
-        costs = np.array([self.aim.cost(design) for design in designs])
+        costs = np.array([self.objective.cost(design) for design in designs])
         rows = self.sieve.allows(costs)
-        risks = np.array([self._risk(designs[row]) for row in rows])
-        return self.sieve.front(costs[rows], risks, lambda i: designs[rows[i]])
+        cum_hazards = np.array([self._cum_hazard(designs[row]) for row in rows])
+        return self.sieve.front(costs[rows], cum_hazards, lambda i: designs[rows[i]])

@@ -19,7 +19,7 @@ from netrel.model.blocks import (
     rewritten,
     with_members,
 )
-from netrel.model.causes import part_of
+from netrel.model.common_causes import part_of
 
 
 def at_best(root: Block) -> Block:
@@ -54,13 +54,13 @@ def _without_its_cause(unit: Unit) -> Block:
     return Span(length, (inner,)) if isinstance(own, Span) else inner
 
 
-class Untier:
+class Relaxation:
     """Makes the shared parts and causes inside open choices perfect and free, so that those choices can be folded."""
 
     def __init__(self) -> None:
         self.done: dict[tuple[int, bool], tuple[Block, Block]] = {}  # kept, so that each part is folded only once
 
-    def untied(self, block: Block, in_choice: bool = False) -> Block:
+    def relaxed(self, block: Block, in_choice: bool = False) -> Block:
         if (key := (id(block), in_choice)) not in self.done:
             new: Block
             if in_choice and is_shared(block):
@@ -68,7 +68,7 @@ class Untier:
             elif in_choice and isinstance(block, Unit) and block.causes:
                 new = _StandIn(block.name, (_without_its_cause(block),), block)
             else:
-                members = [self.untied(member, in_choice or isinstance(block, Choice)) for member in block.members]
+                members = [self.relaxed(member, in_choice or isinstance(block, Choice)) for member in block.members]
                 new = block if all(a is b for a, b in zip(members, block.members)) else with_members(block, members)
             self.done[key] = block, new
         return self.done[key][1]

@@ -10,12 +10,12 @@ from netrel.evaluate import adjoints
 from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
 from netrel.model.blocks import Block, Unit, rewritten
-from netrel.model.choices import settled
+from netrel.model.choices import resolved
 from netrel.model.inventory import inventory
 from netrel.numerics.logs import Array, Pair
-from netrel.reduce.form import Kernel
-from netrel.search.aims import Aim
-from netrel.search.fronts import Front, log_failure
+from netrel.reduce.form import BDDGate
+from netrel.search.objectives import Objective
+from netrel.search.pareto import ParetoFront, log_failure
 
 
 @dataclass
@@ -23,39 +23,39 @@ class Slot:
     """A unit that stands for a part. If the part is several members of a group, `beside` keep the others' places."""
 
     unit: Unit
-    front: Front
+    front: ParetoFront
     beside: Sequence[Unit] = ()
 
 
 class Skeleton:
     """It is solved once, and then gives the risks of many ways to fill its slots in one pass."""
 
-    def __init__(self, block: Block, slots: Sequence[Slot], aim: Aim) -> None:
-        self.block, self.slots, self.aim = block, slots, aim
+    def __init__(self, block: Block, slots: Sequence[Slot], objective: Objective) -> None:
+        self.block, self.slots, self.objective = block, slots, objective
         amounts = inventory(block)  # of a slot, one; or in a block of random size, the mean size
         self.amounts = [float(amounts[slot.unit]) for slot in slots]
         self.costs = [slot.front.costs * amount for slot, amount in zip(slots, self.amounts)]
-        self.fixed_cost = aim.cost(block)
-        self.fails = [log_failure(slot.front.risks) for slot in slots]
+        self.fixed_cost = objective.cost(block)
+        self.fails = [log_failure(slot.front.cum_hazards) for slot in slots]
 
     @lazy_property
     def survival(self) -> Survival:
-        form, _, root = Uptime(settled(self.block)).reduced
+        form, _, root = Uptime(resolved(self.block)).reduced
         return Survival(form, root)
 
     @property
     def work(self) -> int:
         """The steps that one evaluation takes, roughly."""
         nodes = (self.survival.form.nodes[index] for index in self.survival.order)
-        return sum(node.diagram.states if isinstance(node, Kernel) else 10 * len(node.inputs) + 10 for node in nodes)
+        return sum(node.bdd.states if isinstance(node, BDDGate) else 10 * len(node.inputs) + 10 for node in nodes)
 
     @lazy_property
     def _leaves(self) -> dict[Unit, tuple[int, float, float]]:
         """The row of each unit that matters, and its logarithms."""
-        ((_, tables),) = self.survival.tables(np.array([self.aim.t]), settled=self.aim.long_run)
+        ((_, tables),) = self.survival.tables(np.array([self.objective.t]), steady_state=self.objective.long_run)
         return {unit: (row, tables.works[row, 0], tables.fails[row, 0]) for unit, row in self.survival.leaves()}
 
-    def risks(self, picks: Array, with_slopes: bool = False) -> Pair:
+    def cum_hazards(self, picks: Array, with_slopes: bool = False) -> Pair:
         """The risk of each row of picks; and for each slot, the Birnbaum importance of one copy, or 0 if in doubt."""
         size = len(picks)
         given = {
@@ -63,17 +63,17 @@ class Skeleton:
             for unit, (_, works, fails) in self._leaves.items()
         }
         for slot, fails, rows in zip(self.slots, self.fails, picks.T):
-            given[slot.unit] = -slot.front.risks[rows], fails[rows]
+            given[slot.unit] = -slot.front.cum_hazards[rows], fails[rows]
         live = [i for i, slot in enumerate(self.slots) if slot.unit in self._leaves]
         rows = [self._leaves[self.slots[i].unit][0] for i in live]
-        risks, slopes = np.empty(size), np.zeros(picks.shape)
-        for piece, tables in self.survival.tables(np.full(size, self.aim.t), given=given):
-            risks[piece] = 0.0 - tables.works[-1]
+        cum_hazards, slopes = np.empty(size), np.zeros(picks.shape)
+        for piece, tables in self.survival.tables(np.full(size, self.objective.t), given=given):
+            cum_hazards[piece] = 0.0 - tables.works[-1]
             if with_slopes:
                 with np.errstate(all="ignore"):
                     found, doubtful = adjoints.in_floats(self.survival, tables)
                 slopes[piece, live] = np.where(doubtful, 0, np.nan_to_num(found.one[rows])).T
-        return risks, slopes
+        return cum_hazards, slopes
 
     def cost(self, picks: Array) -> Array:
         return sum(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from netrel.model import causes
+from netrel.model import common_causes
 from netrel.model.blocks import Block, Unit
 from netrel.spec import grammar
 from netrel.spec.tree import Item
@@ -33,5 +33,7 @@ def read_group(values: Values, name: str, body: Item, unit_named: Callable[[Item
         values.faults.add(fields["of"], "a common cause needs at least two members. List more, or remove the group.")
     if (model := values.cause_model(body, fields)) is None or len(units) < max(2, len(listed or ())):
         return []
-    group = values.checked(body, fields, causes.causes, name, model, len(units), tuple(unit.name for unit in units))
+    group = values.checked(
+        body, fields, common_causes.group_of, name, model, len(units), tuple(unit.name for unit in units)
+    )
     return (group and values.checked(body, fields, lambda: [with_causes(unit, group) for unit in units])) or []

@@ -7,7 +7,7 @@ import networkx as nx
 from netrel.formats.text import Source
 from netrel.model.blocks import ABSENT, PERFECT, Mesh
 from netrel.model.wiring import as_arcs, node_name, unreachable
-from netrel.reduce.collapse import Join, Part, Tangle, collapse
+from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
 from netrel.spec.reader import Contents
 
 
@@ -28,7 +28,7 @@ def _useful(mesh: Mesh) -> set[int]:
         part = stack.pop()
         if isinstance(part, Join):
             stack += part.parts
-        elif isinstance(part, Tangle):
+        elif isinstance(part, IrreducibleSubgraph):
             stack += [link[2] for link in part.links]
         else:
             keys.add(part["link"])

@@ -295,7 +295,7 @@ class _Reader:
         block = self.values.checked(body, fields, lambda: build(kind == "standby", model or None, **rule))
         stack = [block] if model and self.may_choose else []
         while stack:
-            if isinstance(part := stack.pop(), blocks.Caused):
+            if isinstance(part := stack.pop(), blocks.CommonCauseBlock):
                 self.remember(part.causes, fields["common_cause"])
             stack += part.members if isinstance(part, blocks.Choice) else ()
         return block

@@ -8,7 +8,7 @@ from netrel.errors import BadValue
 from netrel.formats.failure_data import LAWS, Data
 from netrel.formats.tables.amounts import Amount
 from netrel.laws import lifetimes, repair
-from netrel.laws.lifetimes import Availability, Law, Weibull
+from netrel.laws.lifetimes import ConstantAvailability, Law, Weibull
 from netrel.laws.quantities import YEAR, Clock, Quantity
 from netrel.model.blocks import PERFECT, Unit
 
@@ -54,7 +54,7 @@ class RowUnits:
         if "mttr" not in data or law.certain is not None:
             return law
         mttr = self._in_time_unit(data["mttr"])
-        if isinstance(law, Availability) and mttr:  # the two together tell how often it fails
+        if isinstance(law, ConstantAvailability) and mttr:  # the two together tell how often it fails
             return lifetimes.availability(mttr * law.p / (1 - law.p), mttr)
         return repair.renewed(law, mttr)
 

@@ -10,8 +10,8 @@ from netrel.formats.text import Source
 from netrel.laws import lifetimes, repair, scipy_laws
 from netrel.laws.numbers import non_negative
 from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
-from netrel.model import causes
-from netrel.model.blocks import Causes, Unit
+from netrel.model import common_causes
+from netrel.model.blocks import CommonCauseGroup, Unit
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys
 from netrel.spec.tree import Faults, Item
@@ -27,8 +27,8 @@ def _as_typed(item: Item, outermost: bool = True) -> str:
     )
 
 
-def with_causes(unit: Unit, group: Causes) -> Unit:
-    causes.check_divisible(unit)
+def with_causes(unit: Unit, group: CommonCauseGroup) -> Unit:
+    common_causes.check_divisible(unit)
     return replace(unit, causes=group)
 
 
@@ -68,7 +68,7 @@ class UnitReader:
             )
         model = values.cause_model(cause)
         return model and values.checked(
-            cause, {}, lambda: with_causes(unit, causes.causes(f"common cause of {name}", model, None))
+            cause, {}, lambda: with_causes(unit, common_causes.group_of(f"common cause of {name}", model, None))
         )
 
     def renewed(self, life: lifetimes.Law, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:

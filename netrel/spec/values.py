@@ -13,8 +13,8 @@ from netrel.laws.numbers import whole
 from netrel.laws.quantities import PLAIN, Clock, Quantity, of_kind, quantity
 from netrel.laws.sizes import Count
 from netrel.model import choices
-from netrel.model.causes import Model
 from netrel.model.choices import Counts
+from netrel.model.common_causes import Model
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
 from netrel.spec.tree import Faults, Item

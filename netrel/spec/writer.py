@@ -8,9 +8,21 @@ from typing import Any
 import yaml
 
 from netrel.errors import NetrelError
-from netrel.laws.lifetimes import Availability, Fixed, Weibull
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Weibull
 from netrel.laws.repair import Repaired
-from netrel.model.blocks import Block, Caused, Group, Mesh, Named, Pool, Repeat, Span, Subsystem, Unit, count_of
+from netrel.model.blocks import (
+    Block,
+    CommonCauseBlock,
+    Group,
+    Mesh,
+    Named,
+    Pool,
+    Repeat,
+    Span,
+    Subsystem,
+    Unit,
+    count_of,
+)
 from netrel.model.choices import is_open
 from netrel.model.wiring import is_one_way, sources_of
 from netrel.spec import grammar
@@ -31,10 +43,10 @@ def _declaration(unit: Unit) -> dict[str, Any]:
     if isinstance(law, Repaired):
         body["repair"] = as_text(law.mttr)
         law = law.life
-    if isinstance(law, Availability) and law.rate:
+    if isinstance(law, ConstantAvailability) and law.rate:
         body["availability"] = {"mtbf": as_text(1 / law.rate), "mttr": as_text((1 - law.p) / law.p / law.rate)}
     elif isinstance(law, Fixed):
-        body["availability" if isinstance(law, Availability) else "reliability"] = as_text(law.p)
+        body["availability" if isinstance(law, ConstantAvailability) else "reliability"] = as_text(law.p)
     else:
         assert isinstance(law, Weibull)
         body["mtbf"] = as_text(law.scale)
@@ -78,7 +90,7 @@ class _Writer:
             return name
         if isinstance(block, Mesh):
             return {"graph": self.graph(block)}
-        if isinstance(block, Caused):
+        if isinstance(block, CommonCauseBlock):
             ((kind, body),) = self.structure(block.members[0]).items()
             return {kind: body | {"common_cause": self.typed(block.causes)}}
         return self.structure(block) if isinstance(block, Group | Repeat | Pool) else self.block(block.members[0])

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support.oracle import load
 
 import netrel
-from netrel.reduce.form import Form, Kernel
+from netrel.reduce.form import BDDGate, Form
 from netrel.reduce.translate import translate
 
 NESTED = st.recursive(
@@ -42,7 +42,7 @@ def test_shuffled_links_with_dead_ends_reduce_to_the_same_node_as_the_nested_for
     )
     form = Form()
     assert len({translate(form, net._design.block) for net in spec.values()}) == 1
-    assert not any(isinstance(node, Kernel) for node in form.nodes)
+    assert not any(isinstance(node, BDDGate) for node in form.nodes)
 
 
 def test_a_long_ladder_agrees_with_its_recurrence():

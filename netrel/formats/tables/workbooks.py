@@ -48,9 +48,9 @@ def read(path: Path, sheet: str | None) -> Sheet:
     """The sheet of that name, or else the first that is not hidden. A formula gives its saved value."""
     data, name = text.read_bytes(path), str(path)
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_archive(archive, name)
-            return _Workbook(archive, name).sheet(sheet)
+        with zipfile.ZipFile(io.BytesIO(data)) as incumbents:
+            _check_archive(incumbents, name)
+            return _Workbook(incumbents, name).sheet(sheet)
     except (NetrelError, MemoryError):
         raise
     except Exception as error:  # a damaged part can trip the unpacking, the XML parser or any number in it
@@ -58,10 +58,10 @@ def read(path: Path, sheet: str | None) -> Sheet:
         raise SpecError(f"{name}: this is not a workbook that can be read ({error!s:.80}). {cure}", name) from None
 
 
-def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
-    if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED:
+def _check_archive(incumbents: zipfile.ZipFile, name: str) -> None:
+    if sum(entry.file_size for entry in incumbents.infolist()) > MAX_UNPACKED:
         raise SpecError(f"{name}: unpacked, the workbook is over the limit of {MAX_UNPACKED >> 20} MB. Use CSV.", name)
-    if any(b"<!ENTITY" in archive.read(entry).replace(b"\0", b"") for entry in archive.infolist()):
+    if any(b"<!ENTITY" in incumbents.read(entry).replace(b"\0", b"") for entry in incumbents.infolist()):
         raise SpecError(f"{name}: XML entities are not expanded. Save the workbook again from a spreadsheet.", name)
 
 
@@ -87,8 +87,8 @@ def _position(address: str) -> tuple[int, int]:
 
 
 class _Workbook:
-    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
-        self.archive, self.name = archive, name
+    def __init__(self, incumbents: zipfile.ZipFile, name: str) -> None:
+        self.incumbents, self.name = incumbents, name
         main = next(part for kind, part in self._related("").values() if kind == "officeDocument")
         root, related = self._parse(main), self._related(main)
         self.namespace = root.tag[: root.tag.find("}") + 1]
@@ -104,12 +104,12 @@ class _Workbook:
                     _Tab(tab.attrib["name"], part, tab.get("state", "visible") != "visible", position == in_front)
                 )
         parts = dict(related.values())
-        has_strings = parts.get("sharedStrings") in archive.namelist()
+        has_strings = parts.get("sharedStrings") in incumbents.namelist()
         self.strings = list(map(self._text_of, self._streamed(parts["sharedStrings"], "si"))) if has_strings else []
         self.styles = self._styles(self._parse(parts["styles"])) if "styles" in parts else {}
 
     def _parse(self, part: str) -> Element:
-        return ElementTree.fromstring(self.archive.read(part))
+        return ElementTree.fromstring(self.incumbents.read(part))
 
     def _related(self, part: str) -> dict[str, tuple[str, str]]:
         """The kind and the file of each part that this one refers to, by the id that it uses."""
@@ -125,7 +125,7 @@ class _Workbook:
     def _streamed(self, part: str, *names: str) -> Iterator[Element]:
         """Each element with one of these names. It is emptied after use, to save memory."""
         tags = {self.namespace + name for name in names}
-        with self.archive.open(part) as file:
+        with self.incumbents.open(part) as file:
             for _, element in ElementTree.iterparse(file):
                 if element.tag in tags:
                     yield element

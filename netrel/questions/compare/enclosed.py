@@ -22,9 +22,9 @@ from netrel.questions.compare.dependent import by_their_laws
 from netrel.questions.compare.findings import Finding, finding_of
 from netrel.questions.compare.kinds import Kinds
 from netrel.questions.compare.stretches import SIDES
-from netrel.reduce.decisions import WORKING
-from netrel.reduce.entangled import uses
+from netrel.reduce.bdd import WORKING
 from netrel.reduce.form import Gate, Leaf, Power, Wide
+from netrel.reduce.module_bdds import uses
 
 APART = "enclosures that are apart"
 _NEITHER = "a graph is too wide to solve, and neither design is shown to contain the other"

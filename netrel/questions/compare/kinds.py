@@ -9,7 +9,7 @@ from netrel.designs.design import Design
 from netrel.laws.lifetimes import ANY, Law
 from netrel.model import blocks
 from netrel.model.blocks import Block, Pool, Repeat, Unit
-from netrel.model.causes import expanded
+from netrel.model.common_causes import expanded
 from netrel.model.inventory import same_amount
 from netrel.questions.compare.stretches import SIDES
 from netrel.reduce.form import Form, Leaf, Node

@@ -19,7 +19,7 @@ from netrel.laws.numbers import precision
 from netrel.numerics.logs import Array
 from netrel.questions.importance.measures import Filled, exactly
 from netrel.questions.importance.places import Layout, Places
-from netrel.reduce.form import Kernel, Leaf, Pool, Power
+from netrel.reduce.form import BDDGate, Leaf, Pool, Power
 from netrel.running import relative_tolerance
 
 _DIGITS = 5e-4  # the relative error of a figure that is given
@@ -58,24 +58,24 @@ def _all_in_series(enclosure: Enclosure) -> Survival:
     return solved_exactly(form, root)
 
 
-def _read_units(places: Places, layout: Layout, t: float, settled: bool) -> _Units:
-    ((_, tables),) = layout.survival.tables(np.array([t]), settled=settled)
-    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, settled)
+def _read_units(places: Places, layout: Layout, t: float, steady_state: bool) -> _Units:
+    ((_, tables),) = layout.survival.tables(np.array([t]), steady_state=steady_state)
+    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, steady_state)
     logs = tables.works[layout.part_rows], tables.fails[layout.part_rows], tables.works[layout.leaf_rows], of_kind
     rows = np.zeros((5, len(places.paths)))
     rows[:, layout.live] = np.r_[np.exp(logs), [pace]][:, :, 0]
     return _Units(*rows)
 
 
-def _read_case(places: Places, survival: Survival, t: float, settled: bool) -> _Case:
+def _read_case(places: Places, survival: Survival, t: float, steady_state: bool) -> _Case:
     """Large kernels are evaluated in floats, and what is around them in balls, so that nothing there cancels."""
     layout, form, size = places.layout(survival), survival.form, len(places.paths)
-    ((_, tables),) = survival.tables(np.array([t]), settled=settled)
-    kernels = {i: node for i in survival.order if isinstance(node := form.nodes[i], Kernel)}
-    large = [i for i, node in kernels.items() if node.diagram.partial or node.diagram.states > _LARGE]
+    ((_, tables),) = survival.tables(np.array([t]), steady_state=steady_state)
+    bdd_gates = {i: node for i in survival.order if isinstance(node := form.nodes[i], BDDGate)}
+    large = [i for i, node in bdd_gates.items() if node.bdd.partial or node.bdd.states > _LARGE]
     with precision(1400):
         values = survival.ball_values(tables, 0, large)
-        own_slopes = {index: adjoints.of_large_kernel(survival, tables, index) for index in large}
+        own_slopes = {index: adjoints.of_large_bdd(survival, tables, index) for index in large}
         slopes, (_, risk) = adjoints.in_balls(form, survival.order, values, own_slopes), values[survival.root]
         figures = np.zeros((3, 2, size))
         figures[2, 0] = float(risk)
@@ -135,23 +135,23 @@ def _fill(
     return risk_error <= _DIGITS and not is_missing.any()
 
 
-def by_bounds(places: Places, enclosure: Enclosure, t: Array, settled: bool) -> Filled:
+def by_bounds(places: Places, enclosure: Enclosure, t: Array, steady_state: bool) -> Filled:
     """A figure that is not sure to three digits is NaN. If not even the risk is, the question is refused."""
     filled = Filled.blank(places, len(t))
     risks, everything = np.zeros((4, len(t))), Layout(places, _all_in_series(enclosure))
 
     def read(cases: Cases, columns: Array) -> Array:
         if cases.are_exact:
-            filled.measures[:], filled.totals[:] = exactly(places, cases.best, t, settled)
-            risks[:] = cases.bounds(t, settled)
+            filled.measures[:], filled.totals[:] = exactly(places, cases.best, t, steady_state)
+            risks[:] = cases.bounds(t, steady_state)
             return np.ones(len(columns), bool)
-        found, done = cases.bounds(t[columns], settled), []
+        found, done = cases.bounds(t[columns], steady_state), []
         for column, bounds, gap in zip(columns.tolist(), np.array(found).T, found.gaps[1]):
             is_tighter = column not in seen or gap <= Bounds(*risks).gaps[1][column] * 1.001
             is_complete = False
             if is_tighter and gap <= _DIGITS:
-                best, worst = (_read_case(places, case, t[column], settled) for case in cases[:2])
-                units = _read_units(places, everything, t[column], settled)
+                best, worst = (_read_case(places, case, t[column], steady_state) for case in cases[:2])
+                units = _read_units(places, everything, t[column], steady_state)
                 is_complete = _fill(filled, column, places, units, best, worst, enclosure.unit_count)
             if is_tighter:
                 risks[:, column] = bounds
@@ -161,8 +161,8 @@ def by_bounds(places: Places, enclosure: Enclosure, t: Array, settled: bool) -> 
 
     seen: set[int] = set()
     with np.errstate(all="ignore"):
-        enclosure.tighten(read, t, settled, min(relative_tolerance.get(), 1e-6) / 100)
+        enclosure.tighten(read, t, steady_state, min(relative_tolerance.get(), 1e-6) / 100)
     if (loose := np.flatnonzero(~(Bounds(*risks).gaps[1] <= _DIGITS))).size:
         at = int(loose[0])
-        raise enclosure.refusal(Bounds(*risks).words(at) + f" at {t[at]:g}" * bool(t[at] and not settled))
+        raise enclosure.refusal(Bounds(*risks).words(at) + f" at {t[at]:g}" * bool(t[at] and not steady_state))
     return filled

@@ -16,22 +16,22 @@ from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
 from netrel.model.blocks import Repeat
 from netrel.numerics.logs import Array
-from netrel.reduce.binary import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager, read_out, too_entangled
+from netrel.reduce.bdd import BDD
+from netrel.reduce.bdd_building import BYTES_PER_NODE, STACK_PER_VARIABLE, bdd_too_large, new_manager, read_out
 from netrel.reduce.cut_sets import Branch, minimal_sets
-from netrel.reduce.decisions import Diagram
-from netrel.reduce.form import Gate, Kernel, Leaf, Power, Wide
-from netrel.reduce.modules import untie
+from netrel.reduce.form import BDDGate, Gate, Leaf, Power, Wide
+from netrel.reduce.modules import factor_shared
 from netrel.running import gigabytes, progress, with_stack
 
 _QUICK_UNITS, _QUICK_WORK = 2000, 10_000  # the work is a kernel's states times its inputs
 
 
-def _log_failure(diagram: Diagram, works: Array, fails: Array) -> Array:
+def _log_failure(bdd: BDD, works: Array, fails: Array) -> Array:
     def step(i: int, below: Array) -> Array:
-        down, up = diagram.layers[i]
+        down, up = bdd.layers[i]
         return np.logaddexp(below[down] + fails[i], below[up] + works[i])
 
-    return diagram.fold(np.array([[0.0], [-np.inf]]) + np.zeros(works.shape[1]), step)
+    return bdd.fold(np.array([[0.0], [-np.inf]]) + np.zeros(works.shape[1]), step)
 
 
 def _rests(branches: list[Branch], works: Array, fails: Array) -> Iterator[Array]:
@@ -55,18 +55,18 @@ def _rests(branches: list[Branch], works: Array, fails: Array) -> Iterator[Array
         if rest[-1].node_level() is None:
             yield np.full(works.shape[1], -np.inf if rest[-1].valid() else 0)
         else:
-            diagram, read = read_out(rest[-1])
-            yield _log_failure(diagram, works[read], fails[read])
+            bdd, read = read_out(rest[-1])
+            yield _log_failure(bdd, works[read], fails[read])
 
 
-def _in_kernel(node: Kernel, works: Array, fails: Array) -> Array:
+def _in_bdd(node: BDDGate, works: Array, fails: Array) -> Array:
     from oxidd.util import DDMemoryError
 
     branches = minimal_sets(node)
     try:
         return with_stack(STACK_PER_VARIABLE * len(works), lambda: np.array(list(_rests(branches, works, fails))))
     except DDMemoryError:
-        raise too_entangled() from None
+        raise bdd_too_large() from None
 
 
 def _of_the_others(logs: Array) -> Array:
@@ -75,7 +75,7 @@ def _of_the_others(logs: Array) -> Array:
     return np.r_[zero, logs[:-1].cumsum(axis=0)] + np.r_[logs[:0:-1].cumsum(axis=0)[::-1], zero]
 
 
-def fussell_vesely(design: Design, t: Array, settled: bool, patient: bool) -> Array | None:
+def fussell_vesely(design: Design, t: Array, steady_state: bool, patient: bool) -> Array | None:
     """A row for each place, and a column for each time. Unless it is `patient`, None where that would be slow."""
     if design.has_pools or any(isinstance(part, Repeat) and not isinstance(part.count, int) for part in design.parts):
         if patient:
@@ -92,9 +92,9 @@ def fussell_vesely(design: Design, t: Array, settled: bool, patient: bool) -> Ar
     form, root = logic.reduced(patient)
     if not patient and (Wide in map(type, form.nodes) or _work(design.uptime.survival.form.nodes) > _QUICK_WORK):
         return None
-    survival = Survival(form, root := untie(form, root, keep_logic=True))
+    survival = Survival(form, root := factor_shared(form, root, keep_logic=True))
     found = np.zeros((len(logic.places), len(t)))
-    for piece, tables in survival.tables(t, settled=settled):
+    for piece, tables in survival.tables(t, steady_state=steady_state):
         share = {root: -tables.fails[-1]}  # of each node: the log chance of all the rests above it, over the design's
         for index in reversed(form.below(root)):
             node = form.nodes[index]
@@ -103,10 +103,10 @@ def fussell_vesely(design: Design, t: Array, settled: bool, patient: bool) -> Ar
                 leaf = form.nodes[node.inputs[0]] if isinstance(node, Power) else node
                 assert isinstance(leaf, Leaf)
                 found[int(leaf.unit.name), piece] = np.exp(share[index] + tables.fails[survival.rows[index]])
-            elif isinstance(node, Gate | Kernel):
+            elif isinstance(node, Gate | BDDGate):
                 fails = tables.fails[rows]
-                if isinstance(node, Kernel):
-                    rests = _in_kernel(node, tables.works[rows], fails)
+                if isinstance(node, BDDGate):
+                    rests = _in_bdd(node, tables.works[rows], fails)
                 else:
                     rests = np.zeros_like(fails) if node.series else _of_the_others(fails)
                 share.update(zip(node.inputs, share[index] + rests))
@@ -115,4 +115,4 @@ def fussell_vesely(design: Design, t: Array, settled: bool, patient: bool) -> Ar
 
 
 def _work(nodes: list[Any]) -> int:
-    return sum(node.diagram.states * len(node.inputs) for node in nodes if isinstance(node, Kernel))
+    return sum(node.bdd.states * len(node.inputs) for node in nodes if isinstance(node, BDDGate))

@@ -96,8 +96,8 @@ class Importance(OfOneDesign):
     def _subject(self, t: float | None) -> str:
         if not self._design.renewed:
             return self._name + at_words(t, self._design)
-        settled = " at the end of a period of tests" if is_tested(self._design) else " in the long run"
-        return f"The unavailability of {self._name}{at_words(t, self._design) or settled}"
+        steady_state = " at the end of a period of tests" if is_tested(self._design) else " in the long run"
+        return f"The unavailability of {self._name}{at_words(t, self._design) or steady_state}"
 
     def _page(self) -> Page:
         top, measures = self._top, MEASURES if self._by == "fussell_vesely" else MEASURES[:4]
@@ -164,7 +164,7 @@ def _sorted(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
     )  # ties keep the order of the spec
 
 
-def _measured(design: Design, t: Array, settled: bool) -> tuple[Places, Filled]:
+def _measured(design: Design, t: Array, steady_state: bool) -> tuple[Places, Filled]:
     if "places" not in design.results:
         with no_collection():
             design.results["places"] = Places(design)
@@ -174,8 +174,8 @@ def _measured(design: Design, t: Array, settled: bool) -> tuple[Places, Filled]:
             f"{len(places.paths):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
         )
     if enclosure := places.written.enclosure:
-        return places, by_bounds(places, enclosure, t, settled)
-    return places, exactly(places, places.written.survival, t, settled)
+        return places, by_bounds(places, enclosure, t, steady_state)
+    return places, exactly(places, places.written.survival, t, steady_state)
 
 
 def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
@@ -209,10 +209,10 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         raise BadValue(f"there is no measure called {by!r}. {suggest(str(by), MEASURES)}")
     times = design.asked_times(at)
     # A repaired design is ranked by its unavailability: in the long run, unless a time is chosen and can be had.
-    settled = design.renewed and (times is None or (at is None and bool(availability.obstacle(design))))
+    steady_state = design.renewed and (times is None or (at is None and bool(availability.obstacle(design))))
     if design.renewed:
-        availability.check(design, long_run=settled)
-    if settled:
+        availability.check(design, long_run=steady_state)
+    if steady_state:
         schedule = schedule_of(unit.law for unit in design.units)
         times = [schedule.period if schedule else 1.0]
     elif times is None:
@@ -222,12 +222,12 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     if ((t < 0) | np.isinf(t)).any():
         raise BadValue("importance needs times that are finite, and zero or more.")
     with budget.question():
-        places, filled = _measured(design, t, settled)
+        places, filled = _measured(design, t, steady_state)
     birnbaum, criticality, raw, rrw = filled.measures
     notes = [
         "Its graph is enclosed. Figures are right to three digits or more; those that are not sure to be are left out."
     ] * places.written.is_enclosed
-    when: list[Any] = [None] if fixed or settled else list(times)
+    when: list[Any] = [None] if fixed or steady_state else list(times)
     name = design.name or "network"
     return Importance(
         when,
@@ -244,5 +244,5 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         shown,
         measure,
         notes,
-        (t, settled),
+        (t, steady_state),
     )

@@ -30,7 +30,7 @@ def exact_measures(layout: Layout, tables: Tables) -> Measures:
     """Derive each measure from ∂R/∂r, for the live places. `risk` is the design's failure probability."""
     slopes, doubtful = adjoints.in_floats(layout.survival, tables)
     risk = np.exp(tables.fails[-1])
-    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, tables.settled)
+    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, tables.steady_state)
     birnbaum, total = slopes.one[layout.part_rows], slopes.every[layout.leaf_rows] * pace
     criticality = birnbaum / risk * np.exp(tables.fails[layout.part_rows])
     found = Measures(
@@ -96,9 +96,9 @@ class Filled(NamedTuple):
         self.measures[1:, :, columns], self.totals[1][:, columns] = np.nan, np.nan
 
 
-def exactly(places: Places, survival: Survival, t: Array, settled: bool) -> Filled:
+def exactly(places: Places, survival: Survival, t: Array, steady_state: bool) -> Filled:
     filled, layout = Filled.blank(places, len(t)), places.layout(survival)
-    for piece, tables in survival.tables(t, settled=settled):
+    for piece, tables in survival.tables(t, steady_state=steady_state):
         with np.errstate(all="ignore"):
             found = exact_measures(layout, tables)
         for table, values in zip(filled.measures, found):

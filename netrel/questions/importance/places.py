@@ -8,11 +8,11 @@ import numpy as np
 from netrel.designs.design import Design, Uptime
 from netrel.evaluate.survival import Survival
 from netrel.laws.lengths import has_short_piece
-from netrel.laws.lifetimes import Availability, Fixed, Law
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law
 from netrel.laws.repair import Renewed
 from netrel.model.blocks import Span, Unit
-from netrel.model.causes import Part
-from netrel.model.places import Place, write_out
+from netrel.model.common_causes import Part
+from netrel.model.positions import Position, write_out
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Leaf, Power
 
@@ -61,39 +61,39 @@ class Layout:
             np.array([survival.rows[index] for index in indices], np.intp) for indices in (self.leaves, self.parts)
         )
         # The leaves that are only a share of their kind, or a length of it.
-        self.derived: list[tuple[int, Unit, Place]] = [
+        self.derived: list[tuple[int, Unit, Position]] = [
             (i, unit, place)
             for i, (unit, place) in enumerate(zip(units.values(), (places.places[at] for at in self.live)))
             if isinstance(place.unit, Part) or (isinstance(place.unit.law, Renewed) and unit.law != place.unit.law)
         ]
 
-    def towards_kinds(self, log_failures: Array, t: Array, settled: bool) -> tuple[Array, Array]:
+    def towards_kinds(self, log_failures: Array, t: Array, steady_state: bool) -> tuple[Array, Array]:
         """For each leaf, how fast its chance of failure moves with that of its kind; and the log of its kind's."""
         pace, of_kind = np.ones_like(log_failures), log_failures.copy()
         for i, unit, place in self.derived:
             whole = place.unit.whole if isinstance(place.unit, Part) else place.unit.law
             share = place.unit.share if isinstance(place.unit, Part) else Fraction(1)
-            of_kind[i] = _logs(whole, t, settled)[1]
-            pace[i] = _pace(unit.law, whole, share, t, settled)
+            of_kind[i] = _logs(whole, t, steady_state)[1]
+            pace[i] = _pace(unit.law, whole, share, t, steady_state)
         return pace, of_kind
 
 
-def _logs(law: Law, t: Array, settled: bool) -> Array:
+def _logs(law: Law, t: Array, steady_state: bool) -> Array:
     """log S and log F, in two rows."""
-    found = (law.settled if settled else law.logs)(t, *law.columns([law]))
+    found = (law.steady_state if steady_state else law.logs)(t, *law.columns([law]))
     return np.array([np.broadcast_to(values, (1, len(t)))[0] for values in found[:2]])
 
 
-def _pace(part: Law, whole: Law, share: Fraction, t: Array, settled: bool) -> Array | float:
+def _pace(part: Law, whole: Law, share: Fraction, t: Array, steady_state: bool) -> Array | float:
     """d q_part / d q_whole, as the unit's rate of failure changes."""
-    if isinstance(whole, Availability) and whole.rate is not None:
+    if isinstance(whole, ConstantAvailability) and whole.rate is not None:
         return float(share / (whole.p + share * (1 - whole.p)) ** 2)
     if isinstance(whole, Fixed):
         return float(share)
 
     def change(law: Renewed) -> Array:
         """Of the chance of being down, from the smaller tail."""
-        logs = np.array([_logs(law.with_hazard_times(1 + n * _STEP), t, settled) for n in (-2, -1, 1, 2)])
+        logs = np.array([_logs(law.with_hazard_times(1 + n * _STEP), t, steady_state) for n in (-2, -1, 1, 2)])
         up, down = np.tensordot([1, -8, 8, -1], np.exp(logs), 1)
         return np.where(logs[0, 1] < math.log(0.5), down, -up)
 

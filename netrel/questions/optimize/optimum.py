@@ -89,11 +89,11 @@ class Optimum(OfOneDesign):
         from netrel.pictures.panels import dress, log_axis
 
         name = self._problem.priced_by()
-        prices, risks = [x.costs[name] for x in front], [x.unreliability for x in front]
-        (steps,) = ax.step(prices, risks, "o-", where="post", color=COLOURS[0], markersize=3)
+        prices, cum_hazards = [x.costs[name] for x in front], [x.unreliability for x in front]
+        (steps,) = ax.step(prices, cum_hazards, "o-", where="post", color=COLOURS[0], markersize=3)
         own = self.costs.get(name, self.units.get(name, 0))
         (star,) = ax.plot(own, self.unreliability, "*", color=COLOURS[1], markersize=13)
-        if max(risks) > 30 * min(risks) > 0:
+        if max(cum_hazards) > 30 * min(cum_hazards) > 0:
             log_axis(ax, "y")
         dress(ax, self._name, name, f"1 − {self._problem.measure}", [(steps, "best at each price"), (star, "chosen")])
 
@@ -112,9 +112,11 @@ def _doubts(search: Search, problem: Problem, bound: float, least_price: float |
         designs = "One design" if len(unsolved) == 1 else f"{len(unsolved):,} designs"
         notes.append(f"{designs} could not be solved, and may be better: {unsolved[0].reason}")
     notes[-1:] = [f"{note} {at_stake}" for note in notes[-1:]]
-    if search.aim.enclosed:
+    if search.objective.enclosed:
         notes.append("Its graph is enclosed, so designs that differ by less than the tolerance are not told apart.")
-    elif (best := search.archive.found[-1]).risk < 1e-299 and -math.inf < search.aim.logs(best.build())[1] < -690:
+    elif (best := search.incumbents.found[-1]).cum_hazard < 1e-299 and -math.inf < search.objective.logs(best.build())[
+        1
+    ] < -690:
         notes.append("Failure probabilities under 1e-300 are not told apart.")
     return notes
 
@@ -168,11 +170,11 @@ def optimize(
     seconds = None if budget is None else float(positive(budget, "the budget"))
     with question(seconds):
         search = problem.search(bool(front) or aimed is not None, aimed)
-        if not search.archive.found:
+        if not search.incumbents.found:
             raise problem.nothing_found(search, aimed)
-    (best,), block = problem.trades(search, search.archive.found[-1:]), search.archive.found[-1].build()
-    bound = min(search.bound, search.archive.found[-1].risk)
-    least_price = None if aimed is None else search.least_price / search.aim.scales[problem.priced_by()]
+    (best,), block = problem.trades(search, search.incumbents.found[-1:]), search.incumbents.found[-1].build()
+    bound = min(search.bound, search.incumbents.found[-1].cum_hazard)
+    least_price = None if aimed is None else search.least_price / search.objective.scales[problem.priced_by()]
     notes = _doubts(search, problem, bound, least_price)
 
     def whole_front() -> list[Trade]:
@@ -188,7 +190,7 @@ def optimize(
         best.network,
         best.reliability,
         best.unreliability,
-        {name: n for name, n in best.costs.items() if name in problem.cost_names or search.archive.priced},
+        {name: n for name, n in best.costs.items() if name in problem.cost_names or search.incumbents.priced},
         best.network.units,
         [{"place": place, "choice": choice} for place, choice in choices.choices_made(block)],
         not notes,

@@ -13,7 +13,7 @@ from netrel import budget
 from netrel.api.network import Network
 from netrel.designs.design import Design
 from netrel.errors import BadValue, LimitError, suggest, warn
-from netrel.laws.lifetimes import Availability, Fixed, Unknown
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Unknown
 from netrel.laws.numbers import non_negative, show
 from netrel.laws.repair import Renewed
 from netrel.lazy import lazy_property
@@ -24,8 +24,8 @@ from netrel.output.digits import reliability
 from netrel.output.exports import Record
 from netrel.output.labels import at_words
 from netrel.running import no_collection
-from netrel.search.aims import Aim, Archive, Found, price
 from netrel.search.folding import least_costs
+from netrel.search.objectives import Found, Incumbents, Objective, price
 from netrel.search.search import Search
 
 
@@ -98,7 +98,7 @@ class Problem:
                 warn(f"{design.title} is repaired, so its aim is the long-run availability. The time is not used.")
             return 1.0, "long-run availability"
         if all(isinstance(law, Fixed) for law in laws):
-            return 0.0, "availability" if any(isinstance(law, Availability) for law in laws) else "reliability"
+            return 0.0, "availability" if any(isinstance(law, ConstantAvailability) for law in laws) else "reliability"
         whole = Design(choices.with_all_options(design.block), design.name, design.time_unit, mission=design.mission)
         if (times := whole.asked_times(at)) is None or len(times) != 1:
             what = "value of q" if any(isinstance(law, Unknown) for law in laws) else "time"
@@ -111,20 +111,20 @@ class Problem:
 
     def search(self, priced: bool, target: Fraction | None = None) -> Search:
         limits = ({self.priced_by(): math.inf} if priced else {}) | self.limits
-        aim = Aim(root := self.design.block, limits, self.t)
-        risk = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
+        objective = Objective(root := self.design.block, limits, self.t)
+        cum_hazard = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
         with no_collection(), budget.question():
-            (search := Search(root, aim, Archive(priced, risk))).run()
+            (search := Search(root, objective, Incumbents(priced, cum_hazard))).run()
         return search
 
     def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
-        of, aim = f" of {self.design.title}" * bool(self.design.name), search.aim
+        of, objective = f" of {self.design.title}" * bool(self.design.name), search.objective
         if search.unsolved:
             return search.unsolved[0].reason
         if not search.finished:
             seconds = budget.current().seconds
             return LimitError(f"no design{of} that meets the limits was found in {seconds:g} s. Raise --budget.")
-        if target is not None and (best := self.search(False)).archive.found:
+        if target is not None and (best := self.search(False)).incumbents.found:
             (trade,) = self.front(best)
             within, how = (
                 " within the limits" * bool(self.limits),
@@ -134,38 +134,39 @@ class Problem:
                 f"no design{of}{within} reaches the target {show(target)}. The best {how} has "
                 f"{reliability(trade.reliability, trade.unreliability)}. Lower the target, or allow more."
             )
-        least = dict(zip(aim.scales, least_costs(self.design.block, aim)[id(self.design.block)]))
+        least = dict(zip(objective.scales, least_costs(self.design.block, objective)[id(self.design.block)]))
         over = [
-            f"every one has {name} {amount(least[name] / aim.scales[name])} or more, and the limit is {amount(limit)}"
+            f"every one has {name} {amount(least[name] / objective.scales[name])} or more, "
+            f"and the limit is {amount(limit)}"
             for name, limit in self.limits.items()
-            if least[name] > limit * aim.scales[name]
+            if least[name] > limit * objective.scales[name]
         ]
         return BadValue(f"no design{of} meets the limits{': ' * bool(over)}{'; '.join(over)}. Raise a limit.")
 
-    def _trade(self, entry: Found, aim: Aim, bills: Bills) -> Trade:
-        names = self._costs_shown(aim)
+    def _trade(self, entry: Found, objective: Objective, bills: Bills) -> Trade:
+        names = self._costs_shown(objective)
         # The search adds whole costs up exactly. Any others are added up again from the design.
-        tracked = dict(zip(aim.scales, entry.costs.tolist()))
+        tracked = dict(zip(objective.scales, entry.costs.tolist()))
         if all(name in tracked and tracked[name].is_integer() and tracked[name] < 2**53 for name in names):
-            totals: list[Any] = [Fraction(int(tracked[name]), aim.scales[name]) for name in names]
+            totals: list[Any] = [Fraction(int(tracked[name]), objective.scales[name]) for name in names]
         else:
             totals = bills.total(entry.build())
         costs = {name: int(n) if n.is_integer() else n for name, n in zip(names, map(float, totals))}
-        return Trade(costs, math.exp(-entry.risk), -math.expm1(-entry.risk), partial(self._network, entry))
+        return Trade(costs, math.exp(-entry.cum_hazard), -math.expm1(-entry.cum_hazard), partial(self._network, entry))
 
-    def _costs_shown(self, aim: Aim) -> list[str]:
-        return list(dict.fromkeys([*self.cost_names, *list(aim.scales)[:1]]))
+    def _costs_shown(self, objective: Objective) -> list[str]:
+        return list(dict.fromkeys([*self.cost_names, *list(objective.scales)[:1]]))
 
     def _network(self, entry: Found) -> Network:
         design = self.design
-        block = choices.settled(entry.build())
+        block = choices.resolved(entry.build())
         return Network(Design(block, design.name, design.time_unit, design.spec, design.mission))
 
     def trades(self, search: Search, entries: list[Found]) -> list[Trade]:
-        names = self._costs_shown(search.aim)
+        names = self._costs_shown(search.objective)
         bills = Bills(lambda unit: [price(unit, name) if unit.is_hardware else 0 for name in names])
         with no_collection():
-            return [self._trade(entry, search.aim, bills) for entry in entries]
+            return [self._trade(entry, search.objective, bills) for entry in entries]
 
     def front(self, search: Search) -> list[Trade]:
-        return self.trades(search, search.archive.found)
+        return self.trades(search, search.incumbents.found)

@@ -16,10 +16,8 @@ from netrel import budget
 from netrel.api.network import Network, design_of
 from netrel.designs import availability, curves, moments
 from netrel.designs.design import Design
-from netrel.designs.histories import Historian
 from netrel.designs.moments import if_possible
 from netrel.designs.quantiles import round_times, spread
-from netrel.designs.sampling import Sampler
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number, positive, probability, whole
@@ -28,6 +26,8 @@ from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.questions.simulate.estimates import Estimate, Interval, RepairEstimate, Simulation
 from netrel.questions.simulate.tally import KEPT, Tally, player_of, run_job
+from netrel.simulation.discrete_events import EventSimulator
+from netrel.simulation.lifetimes import LifetimeSampler
 
 RUNS = 100_000
 MAX_RUNS = 10**12
@@ -51,7 +51,7 @@ class _Plan:
         self.design, self.result, self.timed = design, result, design.axis == "time"
         self.sampler = player_of(design)
         self.patience = 0.0  # how long a repaired design's first failure is waited for
-        if isinstance(self.sampler, Sampler):
+        if isinstance(self.sampler, LifetimeSampler):
             self.sampler.check()
         try:
             if design.enclosure and not design.enclosure.solve_if_affordable():
@@ -68,7 +68,7 @@ class _Plan:
 
     @lazy_property
     def pilot(self) -> Array:
-        if isinstance(self.sampler, Historian):
+        if isinstance(self.sampler, EventSimulator):
             size, patience = 300, _PILOT_EVENTS / self.sampler.pace
         else:
             size, patience = int(np.clip(2e8 / self.sampler.draws, 200, _PILOT)), 0.0
@@ -76,7 +76,7 @@ class _Plan:
 
     def draws(self) -> float:
         """About how many lives or events one run takes. For a repaired design, this settles the `patience`."""
-        if isinstance(self.sampler, Sampler):
+        if isinstance(self.sampler, LifetimeSampler):
             return self.sampler.draws
         pace, runs, horizon = self.sampler.pace, self.result.runs, self.times.max(initial=0)
         if not pace * horizon * runs < 100 * _MAX_EVENTS:

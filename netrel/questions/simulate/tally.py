@@ -12,9 +12,9 @@ from functools import lru_cache
 import numpy as np
 
 from netrel.designs.design import Design
-from netrel.designs.histories import Historian
-from netrel.designs.sampling import Sampler
 from netrel.numerics.logs import Array
+from netrel.simulation.discrete_events import EventSimulator
+from netrel.simulation.lifetimes import LifetimeSampler
 
 KEPT = 50_000  # lives, for plots
 
@@ -49,16 +49,16 @@ class Tally:
 
 
 @lru_cache(maxsize=2)
-def _unpacked(design: bytes) -> Sampler | Historian:
+def _unpacked(design: bytes) -> LifetimeSampler | EventSimulator:
     return player_of(pickle.loads(design))
 
 
-def player_of(design: Design) -> Sampler | Historian:
-    return Historian(design.expanded) if design.renewed else Sampler(design.expanded)
+def player_of(design: Design) -> LifetimeSampler | EventSimulator:
+    return EventSimulator(design.expanded) if design.renewed else LifetimeSampler(design.expanded)
 
 
 def run_job(
-    sampler: Sampler | Historian | bytes,
+    sampler: LifetimeSampler | EventSimulator | bytes,
     seed: int,
     number: int,
     runs: int,
@@ -69,7 +69,7 @@ def run_job(
     """A repaired design is followed to the last of the times, and for its first failure up to `patience`."""
     sampler = _unpacked(sampler) if isinstance(sampler, bytes) else sampler
     random, downs = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), np.zeros((3, len(times)))
-    if isinstance(sampler, Historian):
+    if isinstance(sampler, EventSimulator):
         lives, down, downtime = sampler.play(random, runs, times, patience)
         shares = np.where(times[:, None] > 0, downtime / np.maximum(times, 1e-300)[:, None], down)
         downs = np.array([down, shares, shares**2]).sum(axis=2)

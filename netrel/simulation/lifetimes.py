@@ -7,12 +7,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from netrel.designs.pool_runs import PoolRun, one_at_a_time
 from netrel.errors import LimitError
 from netrel.laws.sizes import OrNone, mean_size
 from netrel.model.blocks import (
     Block,
-    Caused,
+    CommonCauseBlock,
     Group,
     Mesh,
     Named,
@@ -28,6 +27,7 @@ from netrel.model.blocks import (
 from netrel.model.wiring import is_one_way
 from netrel.numerics.logs import Array
 from netrel.running import Recursion, unwind
+from netrel.simulation.pools import PoolRun, one_at_a_time
 
 MAX_DRAWS = 20_000_000  # for one run
 _MANY = 10_000  # past this many copies of one unit, the copy that decides is drawn directly
@@ -40,7 +40,7 @@ def _single_unit(block: Repeat) -> Unit | None:
     return member if isinstance(member, Unit) and not member.shared and mean_size(block.count) > _MANY else None
 
 
-class Sampler:
+class LifetimeSampler:
     def __init__(self, root: Block) -> None:
         self.root = root
         self.routes: dict[int, Any] = {}
@@ -85,7 +85,7 @@ class Sampler:
 class _Batch:
     """Some runs. `runs` tells which run each wanted lifetime is for, so that shared units are the same within one."""
 
-    def __init__(self, sampler: Sampler, random: np.random.Generator, size: int) -> None:
+    def __init__(self, sampler: LifetimeSampler, random: np.random.Generator, size: int) -> None:
         self.sampler, self.random, self.size = sampler, random, size
         self.shared: dict[str, Array] = {}
 
@@ -101,15 +101,19 @@ class _Batch:
                 self.shared[block.name] = yield self.lives(block.members[0], self.size, np.arange(self.size))
             return self.shared[block.name][runs]
         if isinstance(block, Span):
-            wear = self.random.standard_exponential(n)
-            return block.members[0].law.time_at(-wear / float(block.length)) if block.length else np.full(n, np.inf)
+            cumulative_hazard = self.random.standard_exponential(n)
+            return (
+                block.members[0].law.time_at(-cumulative_hazard / float(block.length))
+                if block.length
+                else np.full(n, np.inf)
+            )
         if isinstance(block, Scope):
             return (yield _Batch(self.sampler, self.random, n).lives(block.members[0], n, np.arange(n)))
         if isinstance(block, Pool):
             return (yield self.pooled(block, n))
         if isinstance(block, Repeat):
             return (yield self.repeated(block, n, runs))
-        assert not isinstance(block, Caused)
+        assert not isinstance(block, CommonCauseBlock)
         if isinstance(block, Named) or (isinstance(block, Group) and block.k in (None, 1)):
             result = yield self.lives(block.members[0], n, runs)
             for member in block.members[1:]:

@@ -16,14 +16,14 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.evaluate.passes import exact_expectation
-from netrel.laws.lifetimes import Availability, Fixed, Law, constant_rate
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, constant_rate
 from netrel.laws.pools import PoolRule
 from netrel.laws.repair import Renewed, Tested, instants_of
 from netrel.laws.sizes import Count, masses
+from netrel.markov.ctmc import CTMC
 from netrel.model.blocks import Unit
 from netrel.numerics.logs import log_of
-from netrel.numerics.markov import Chain
-from netrel.reduce.form import Constant, Copies, Form, Gate, Kernel, Leaf, Node, Pool, Power, Shared
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, Shared
 from netrel.running import check_time
 
 MAX_STATES = 20_000
@@ -41,7 +41,7 @@ def too_large(limit: int = MAX_STATES) -> LimitError:
 
 def rate_of(unit: Unit) -> Fraction:
     life = unit.law.life if isinstance(unit.law, Renewed) else unit.law
-    if isinstance(life, Availability):
+    if isinstance(life, ConstantAvailability):
         raise LimitError(f"{unit.name!r} has only an availability; give it a lifetime and a `repair`")
     if not (rate := constant_rate(life)):
         raise LimitError(f"the life of {unit.name!r} is not exponential")
@@ -231,9 +231,9 @@ class _Combined(Automaton):
         self.moves = cache(self.moves)  # type: ignore[method-assign]
         most = [sizes[-1][1] for sizes in copies]
         total = math.prod(sum(_multisets(sum(part.sizes), n) for _, n in sizes) for part, sizes in zip(parts, copies))
-        if isinstance(node, Kernel):  # a diagram skips inputs that no longer matter, so shares are weighed
+        if isinstance(node, BDDGate):  # a diagram skips inputs that no longer matter, so shares are weighed
             shares = [(part.sizes[0] / sum(part.sizes), part.sizes[1] / sum(part.sizes)) for part in parts]
-            working = round(min(total, 10**30) * exact_expectation(node.diagram, shares, 0.0, 1.0))
+            working = round(min(total, 10**30) * exact_expectation(node.bdd, shares, 0.0, 1.0))
         elif isinstance(node, Copies):
             spare = range(min(most[0] - (node.k or most[0]), MAX_STATES) + 1)
             up, down = parts[0].sizes
@@ -269,8 +269,8 @@ class _Combined(Automaton):
     def works(self, state: Any, shared: dict[int, bool]) -> bool:
         node = self.node
         up = [sum(n for inner, n in bag if part.works(inner, shared)) for part, bag in zip(self.parts, state)]
-        if isinstance(node, Kernel):
-            return bool(node.diagram.works(map(bool, up)))
+        if isinstance(node, BDDGate):
+            return bool(node.bdd.works(map(bool, up)))
         if (isinstance(node, Gate) and not node.series) or (isinstance(node, Copies) and node.k):
             return sum(up) >= getattr(node, "k", 1)
         return sum(up) == sum(n for bag in state for _, n in bag)
@@ -306,13 +306,13 @@ def _sizes(count: int | Count, truncate: bool = False) -> list[tuple[float, int]
 class Explored(NamedTuple):
     """A chain; the chance of a start from which it can never fail; and where each test takes each state."""
 
-    chain: Chain
+    chain: CTMC
     safe: float
     may_become_safe: bool  # whether a start that can fail may also reach a state that cannot
     tests: list[tuple[Fraction, list[int]]]
 
 
-class Machine:
+class StateSpace:
     """One node of a form, with its shared parts beside it. Past the limit of states, it is refused at once."""
 
     def __init__(self, form: Form, root: int) -> None:
@@ -405,6 +405,6 @@ class Machine:
         while (more := sources[inside & can_fail[targets_of] & ~can_fail[sources]]).size:
             can_fail[more] = True
         is_up = np.array([first_failure or self.works(state) for state in states] or [True])
-        chain = Chain(sources[inside], targets_of[inside], rates[inside], exits, chances * can_fail, start[-1], is_up)
+        chain = CTMC(sources[inside], targets_of[inside], rates[inside], exits, chances * can_fail, start[-1], is_up)
         may_become_safe = bool((can_fail[chain.source] & ~can_fail[chain.target]).any())
         return Explored(chain, float(chances[~can_fail].sum()), may_become_safe, tests)

@@ -16,7 +16,7 @@ from netrel.designs.design import Design, Uptime
 from netrel.errors import LimitError
 from netrel.laws.repair import Renewed, Tested
 from netrel.model.blocks import Block, Span, Unit, bottom_up
-from netrel.model.choices import settled
+from netrel.model.choices import resolved
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
 
@@ -33,7 +33,7 @@ def total(units: Mapping[Unit, Amount], name: str) -> Amount:
     return sum(amount * each for unit, amount in units.items() if (each := price(unit, name)))
 
 
-class Aim:
+class Objective:
     """The costs that are tracked, as columns scaled to whole numbers; and the moment at which risk is taken."""
 
     def __init__(self, root: Block, limits: Mapping[str, Fraction | float], t: float) -> None:
@@ -54,25 +54,25 @@ class Aim:
 
     def logs(self, block: Block) -> tuple[float, float]:
         """The logarithms of the reliability and of the failure probability."""
-        if self.periodic and (design := Design(settled(block))).renewed:
+        if self.periodic and (design := Design(resolved(block))).renewed:
             self.enclosed |= design.uptime.is_enclosed
             found = availability.long_run(design)
             up, down = found._availability, found.unavailability
             with np.errstate(divide="ignore"):
                 return float(np.log1p(-down) if down < 0.5 else np.log(up)), float(np.log(down))
-        design = Uptime(settled(block))
-        works, fails = design.survival.logs(np.array([self.t]), settled=self.long_run)
+        design = Uptime(resolved(block))
+        works, fails = design.survival.logs(np.array([self.t]), steady_state=self.long_run)
         self.enclosed |= design.is_enclosed
         return float(works[0]), float(fails[0])
 
-    def risk(self, block: Block) -> float:
+    def cum_hazard(self, block: Block) -> float:
         return 0.0 - self.logs(block)[0]
 
-    def least_risk(self, block: Block) -> float:
+    def least_hazard(self, block: Block) -> float:
         """A bound that is quick to find, also for a design that is too wide to solve. It is 0 if there is none."""
         try:
-            if (enclosure := Uptime(settled(block)).enclosure) is None:
-                return self.risk(block) * (1 - 1e-7 * self.periodic)  # a time average has eight digits
+            if (enclosure := Uptime(resolved(block)).enclosure) is None:
+                return self.cum_hazard(block) * (1 - 1e-7 * self.periodic)  # a time average has eight digits
             if self.periodic:
                 return 0.0
             return -float(
@@ -84,12 +84,12 @@ class Aim:
 
 class Found(NamedTuple):
     price: float
-    risk: float
+    cum_hazard: float
     costs: Array  # as the aim tracks them
     build: Any  # gives the block, when it is wanted
 
 
-class Archive:
+class Incumbents:
     """The best designs so far, by rising price and falling risk.
 
     The price is the first cost if the goal has one, and else zero; so a search for the best keeps one design.
@@ -106,9 +106,9 @@ class Archive:
     def to_beat(self, costs: Array) -> Array:
         """For designs that cost at least this, the risk that they must be under. NaN if any will do."""
         first = math.nan if self.target is None else np.nextafter(self.target * (1 + TIE), math.inf)
-        risks = np.array([first, *(entry.risk * (1 - TIE) for entry in self.found)])
+        cum_hazards = np.array([first, *(entry.cum_hazard * (1 - TIE) for entry in self.found)])
         prices = self.prices(costs) * (1 + _NOISE)
-        return risks[np.searchsorted([entry.price for entry in self.found], prices, "right")]
+        return cum_hazards[np.searchsorted([entry.price for entry in self.found], prices, "right")]
 
     def ceiling(self, limits: Array) -> Array:
         """The limits; lowered, once a design reaches the target, to its price."""
@@ -116,17 +116,17 @@ class Archive:
             return limits
         return np.r_[min(limits[0], self.found[0].price * (1 + _NOISE)), limits[1:]]
 
-    def offer(self, costs: Array, risks: Array, limits: Array, builder: Any) -> None:
+    def offer(self, costs: Array, cum_hazards: Array, limits: Array, builder: Any) -> None:
         """Keep those that are within the limits and beat what is here. `builder(i)` gives the `build` of a row."""
-        useful = np.flatnonzero((costs <= self.ceiling(limits)).all(axis=1) & ~(risks >= self.to_beat(costs)))
+        useful = np.flatnonzero((costs <= self.ceiling(limits)).all(axis=1) & ~(cum_hazards >= self.to_beat(costs)))
         prices = self.prices(costs)
-        useful = useful[np.lexsort((costs[useful].sum(axis=1), risks[useful], prices[useful]))]
+        useful = useful[np.lexsort((costs[useful].sum(axis=1), cum_hazards[useful], prices[useful]))]
         best = math.nan
         for i in useful[: None if self.priced and self.target is None else 1].tolist():
-            if not risks[i] >= best:
-                best, price = risks[i] * (1 - TIE), float(prices[i])
+            if not cum_hazards[i] >= best:
+                best, price = cum_hazards[i] * (1 - TIE), float(prices[i])
                 start = bisect_left(self.found, price * (1 - _NOISE), key=lambda entry: entry.price)
-                stop = bisect_right(self.found, -best, key=lambda entry: -entry.risk)
+                stop = bisect_right(self.found, -best, key=lambda entry: -entry.cum_hazard)
                 self.found[start : max(start, stop) if self.target is None else None] = [
-                    Found(price, float(risks[i]), costs[i].copy(), builder(i))
+                    Found(price, float(cum_hazards[i]), costs[i].copy(), builder(i))
                 ]

@@ -20,10 +20,10 @@ from netrel.laws.lifetimes import Unknown
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import masses
 from netrel.lazy import lazy_property
+from netrel.markov.ctmc import Readings
 from netrel.numerics.densities import Density
-from netrel.numerics.inverse import Inverse, log_wear
+from netrel.numerics.inverse import Inverse, log_cumulative_hazard
 from netrel.numerics.logs import Array, complement, log_of
-from netrel.numerics.markov import Readings
 from netrel.numerics.quadrature import log_integrals
 from netrel.reduce.form import Pool
 from netrel.running import progress
@@ -60,9 +60,9 @@ def _member(survival: Survival) -> _Member:
     if unknown := [unit.name for unit in units if isinstance(unit.law, Unknown)]:
         raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a law.")
     (start,), (at_start,) = survival.logs(np.zeros(1))
-    (never,), _ = survival.logs(np.zeros(1), settled=True)
+    (never,), _ = survival.logs(np.zeros(1), steady_state=True)
     half = np.array([np.logaddexp(start, never) - math.log(2)])
-    middle = float(Inverse(survival.logs).times(log_wear(half, complement(half)))[0])
+    middle = float(Inverse(survival.logs).times(log_cumulative_hazard(half, complement(half)))[0])
     if 0 < middle < 1 / _FARTHEST or _FARTHEST < middle < math.inf:
         raise LimitError("a member of a standby has a life beyond 1e±200, which cannot be convolved. Check its law.")
     corners = [float(corner) for unit in units for corner in unit.law.corners]
@@ -112,7 +112,7 @@ def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
     return _Life(density, so_far.at_start + spare.life.at_start, never)
 
 
-class Spares(Composite):
+class ConvolvedStandby(Composite):
     """Its life is the sum of the ways to end: out of members, at each size; or at a change-over that does not work."""
 
     words = "a standby"
@@ -170,5 +170,5 @@ class Spares(Composite):
             up = np.logaddexp(after, life.never)
             return Readings(up, np.logaddexp(before, life.at_start), np.where(t > 0, life.density(t), first) - up)
 
-    def settled(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         return self.life.never, min(self.life.ends, 0.0), -np.inf

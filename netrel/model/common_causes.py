@@ -11,22 +11,35 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from netrel.errors import BadValue
-from netrel.laws.lifetimes import ANY, Availability, Fixed, Law
+from netrel.laws.lifetimes import ANY, ConstantAvailability, Fixed, Law
 from netrel.laws.numbers import Number, probability, show
 from netrel.laws.repair import Renewed
 from netrel.model import blocks
-from netrel.model.blocks import Block, Caused, Causes, Exposed, Group, Named, Pool, Repeat, Scope, Span, Subsystem, Unit
+from netrel.model.blocks import (
+    Block,
+    CommonCauseBlock,
+    CommonCauseGroup,
+    Exposed,
+    Group,
+    Named,
+    Pool,
+    Repeat,
+    Scope,
+    Span,
+    Subsystem,
+    Unit,
+)
 
 MAX_CAUSES = 5000
 Model = tuple[str, Sequence[Number]]  # "beta", "mgl" or "alpha", and its factors
 
 
-def causes(name: str, model: Model, size: int | None, members: tuple[str, ...] = ()) -> Causes:
+def group_of(name: str, model: Model, size: int | None, members: tuple[str, ...] = ()) -> CommonCauseGroup:
     """The causes of a group of `size` units; None if its size is not fixed."""
     kind, given = model
     factors = [probability(value, kind) for value in given]
     if kind == "beta":
-        return Causes(name, 1 - factors[0], (), factors[0], members)
+        return CommonCauseGroup(name, 1 - factors[0], (), factors[0], members)
     if size is None:
         raise BadValue(
             f"{kind} needs a fixed number of copies. Use a beta factor, or put it on a block with a `count`.", kind
@@ -47,7 +60,7 @@ def causes(name: str, model: Model, size: int | None, members: tuple[str, ...] =
     if sum(math.comb(size, k) for k, total in enumerate(totals, 1) if total) > MAX_CAUSES:
         raise BadValue(f"{kind} on {size} units makes more than {MAX_CAUSES:,} causes. Use a beta factor.", kind)
     shares = [Fraction(total) / math.comb(size - 1, k - 1) for k, total in enumerate(totals, 1)]
-    return Causes(
+    return CommonCauseGroup(
         name, shares[0], tuple(shares[1 : size - 1]), shares[-1] if len(shares) == size else Fraction(0), members
     )
 
@@ -78,7 +91,7 @@ def _chain_of(block: Block) -> list[Unit] | None:
     return found
 
 
-def among_copies(block: Block, model: Model) -> Caused:
+def among_copies(block: Block, model: Model) -> CommonCauseBlock:
     """A repeated block, with causes among its copies."""
     count = blocks.count_of(block)
     if count is None or (units := _chain_of(block.members[0])) is None:
@@ -97,7 +110,7 @@ def among_copies(block: Block, model: Model) -> Caused:
         )
     for unit in units:
         check_divisible(unit)
-    return Caused(causes("common cause", model, count if isinstance(count, int) else None), (block,))  # type: ignore[arg-type]
+    return CommonCauseBlock(group_of("common cause", model, count if isinstance(count, int) else None), (block,))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -116,8 +129,8 @@ def part_of(unit: Unit, share: Fraction, any_law: bool) -> Block:
     if any_law or not isinstance(law, Fixed | Renewed):
         return Span(share, (unit,))
     own: Law
-    if isinstance(law, Availability) and law.rate is not None:
-        own = Availability(law.p / (law.p + share * (1 - law.p)), law.rate * share)
+    if isinstance(law, ConstantAvailability) and law.rate is not None:
+        own = ConstantAvailability(law.p / (law.p + share * (1 - law.p)), law.rate * share)
     elif isinstance(law, Fixed):
         own = type(law)(1 - share * (1 - law.p))
     else:
@@ -125,7 +138,7 @@ def part_of(unit: Unit, share: Fraction, any_law: bool) -> Block:
     return Part(unit.name, own, costs=unit.costs, whole=law, share=share)
 
 
-def _sets(group: Causes, names: Sequence[str]) -> list[tuple[Sequence[str], Fraction]]:
+def _sets(group: CommonCauseGroup, names: Sequence[str]) -> list[tuple[Sequence[str], Fraction]]:
     """Each set of two or more that has a cause, and its share."""
     some = [(hit, share) for k, share in enumerate(group.some, 2) if share for hit in itertools.combinations(names, k)]
     return [*some, (names, group.all)] if group.all else list(some)
@@ -159,7 +172,7 @@ class _Expansion:
         )
         return Exposed(None, (Subsystem(unit.name, (own,)), *hits))
 
-    def block(self, caused: Caused) -> Block:
+    def block(self, caused: CommonCauseBlock) -> Block:
         (block,), group = caused.members, caused.causes
         (member,) = block.members
 
@@ -196,6 +209,6 @@ def expanded(root: Block, any_law: bool = False) -> Block:
             own, *shared = inner.members
             if all(isinstance(cause, Subsystem) for cause in shared):  # it stops the whole pool, spares and all
                 return Exposed(None, (replace(block, members=(own,)), *shared))
-        return expansion.block(block) if isinstance(block, Caused) else block
+        return expansion.block(block) if isinstance(block, CommonCauseBlock) else block
 
     return blocks.rewritten(root, rewrite)

@@ -15,7 +15,7 @@ FAILED, WORKING = 0, 1
 START = 2
 
 
-class Diagram:
+class BDD:
     """An ordered binary decision diagram, as one array for each input that it reads.
 
     A layer has a column for each of its states, and two rows: the state that follows if the input has failed,
@@ -53,7 +53,7 @@ class Diagram:
         return self.states
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Diagram) and self._digest == other._digest)
+        return self is other or (isinstance(other, BDD) and self._digest == other._digest)
 
     def works(self, inputs: Iterable[bool]) -> bool:
         """The outcome, given whether each input works."""
@@ -65,10 +65,10 @@ class Diagram:
                 state = layer[int(works), state - self.starts[i] + START]
         return state == WORKING
 
-    def given(self, known: dict[int, bool]) -> "Diagram":
+    def given(self, known: dict[int, bool]) -> "BDD":
         """The same diagram, with the inputs at some positions known to work or to have failed."""
         layers = [layer[[int(known[i])] * 2] if i in known else layer for i, layer in enumerate(self.layers)]
-        return Diagram(layers, self.monotone, self.starts)
+        return BDD(layers, self.monotone, self.starts)
 
     def backward(self, outcomes: Array, step: Callable[[int, Array], Array]) -> Iterator[Array]:
         """Give every state a value, from the last layer to the first, and yield the values known after each.
@@ -106,7 +106,7 @@ def layer(successors: Array) -> Array:
 
 
 @lru_cache(maxsize=64)
-def vote_diagram(k: int, n: int) -> Diagram:
+def vote_bdd(k: int, n: int) -> BDD:
     """At least k of n inputs. A state is the number seen working so far."""
     if k * (n - k + 1) > 50_000_000:
         raise LimitError(f"{k} out of {n} different blocks is too large. Use `count` for members that are alike.")
@@ -115,4 +115,4 @@ def vote_diagram(k: int, n: int) -> Diagram:
         seen = np.arange(max(0, k - (n - i)), min(i, k - 1) + 1) + np.array([[0], [1]])
         least = k - (n - i - 1)
         layers.append(layer(np.where(seen >= k, WORKING, np.where(seen < least, FAILED, seen - max(0, least) + 2))))
-    return Diagram(layers, symmetric=True)
+    return BDD(layers, symmetric=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import netrel
-from netrel.search.fronts import undominated
+from netrel.search.pareto import undominated
 
 
 @pytest.mark.parametrize("columns", [1, 2, 3, 9])

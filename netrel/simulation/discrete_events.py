@@ -10,10 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel.designs.pool_runs import PoolRun
-from netrel.designs.sampling import Sampler, connected
 from netrel.errors import LimitError
-from netrel.laws.lifetimes import Availability, Law
+from netrel.laws.lifetimes import ConstantAvailability, Law
 from netrel.laws.repair import Renewed, Tested
 from netrel.laws.sizes import mean_size
 from netrel.model.blocks import (
@@ -34,6 +32,8 @@ from netrel.model.blocks import (
 )
 from netrel.numerics.logs import Array
 from netrel.running import check_time
+from netrel.simulation.lifetimes import LifetimeSampler, connected
+from netrel.simulation.pools import PoolRun
 
 _MAX_DEPTH = 150
 
@@ -209,7 +209,7 @@ class _Vote(Process):
 
 
 class _Meshed(Process):
-    def __init__(self, mesh: Mesh, members: list[Process], sampler: Sampler) -> None:
+    def __init__(self, mesh: Mesh, members: list[Process], sampler: LifetimeSampler) -> None:
         self.members, self.joined = members, lambda states: connected(sampler.route(mesh), states.astype(float)) > 0
         self.up = self.joined(np.array([member.up for member in members]))
 
@@ -238,18 +238,18 @@ class Outcomes(NamedTuple):
     downtime: Array
 
 
-class Historian:
+class EventSimulator:
     """Plays out one design. `pace` is about how many events a run has in a unit of time."""
 
     def __init__(self, root: Block) -> None:
-        self.root, self.sampler = root, Sampler(root)
+        self.root, self.sampler = root, LifetimeSampler(root)
         self.lively: set[int] = set()  # the blocks that hold something repaired or shared
         paces: dict[int, float] = {}
         sizes: dict[int, float] = {}
         depths: dict[int, int] = {}
         for block in bottom_up(root):
             law = getattr(block, "law", None)
-            if isinstance(law, Availability):
+            if isinstance(law, ConstantAvailability):
                 raise LimitError(f"{label(block)!r} has only an availability. Give it a lifetime and a `repair`.")
             if (
                 isinstance(law, Renewed)
@@ -278,7 +278,7 @@ class Historian:
             return self._process(member, runs[owner], shared, total, random)
 
         if id(block) not in self.lively and not (isinstance(block, Unit) and isinstance(block.law, Renewed)):
-            return _Once(Sampler(block).sample(random, size))
+            return _Once(LifetimeSampler(block).sample(random, size))
         if isinstance(block, Subsystem) or (isinstance(block, Unit) and block.shared):
             if block.name not in shared:
                 part = block.members[0] if isinstance(block, Subsystem) else Unit(block.name, block.law)

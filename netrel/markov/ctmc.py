@@ -2,7 +2,7 @@
 
 Nothing is subtracted. Uniformisation (Jensen 1953) steps a discrete chain, and weighs its steps by Poisson
 chances. Once the surviving mass has settled into one shape, the rest is a plain exponential. A small chain that
-settles too slowly is taken over long times by squaring (`numerics.squaring`).
+settles too slowly is taken over long times by squaring (`markov.squaring`).
 """
 
 import heapq
@@ -15,8 +15,8 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.lazy import lazy_property
+from netrel.markov.squaring import Flow, Spread
 from netrel.numerics.logs import Array, complement, log_sum
-from netrel.numerics.squaring import Flow, Spread
 from netrel.running import check_time
 
 MAX_DENSE = 600  # states
@@ -51,7 +51,7 @@ def at_rest(up: float, down: float, t: Array) -> Readings:
 
 
 @dataclass
-class Chain:
+class CTMC:
     """States 0, 1, … with moves between them. Mass that leaves by an `exit` is down for ever."""
 
     source: Array
@@ -94,15 +94,15 @@ class Chain:
         graph.add_nodes_from(np.flatnonzero(states).tolist())
         return graph
 
-    def given_start_in(self, states: Array) -> "Chain":
+    def given_start_in(self, states: Array) -> "CTMC":
         """The chain of a set of states that no move leaves, given that it starts in one of them."""
         inside, number = states[self.source], np.cumsum(states) - 1
         start = self.start[states] / self.start[states].sum()
         moves = number[self.source[inside]], number[self.target[inside]], self.rate[inside]
-        return Chain(*moves, self.exit[states], start, 0.0, self.is_up[states])
+        return CTMC(*moves, self.exit[states], start, 0.0, self.is_up[states])
 
 
-def _log_scales(chain: Chain) -> Array:
+def _log_scales(chain: CTMC) -> Array:
     """For each state, the log chance of the likeliest path to it. Dividing by that keeps rare states from underflow."""
     moves: list[list[tuple[float, int]]] = [[] for _ in chain.exit]
     costs = np.log(chain.total_rate[chain.source] / chain.rate)
@@ -132,7 +132,7 @@ class _Walk(NamedTuple):
 class Transient:
     """The `Readings` of a chain at any times. It takes steps only as they are needed, and keeps their readings."""
 
-    def __init__(self, chain: Chain) -> None:
+    def __init__(self, chain: CTMC) -> None:
         self.chain, size = chain, len(chain.exit)
         self.pace = 1.25 * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
         with np.errstate(all="ignore"):
@@ -206,11 +206,15 @@ class Transient:
             more = np.arange(1, max(2, self._reach(t[~late].max() * self.pace) - known))
             table = self._with_lost(np.c_[steps, last[:, None] + more * math.log1p(-loss)])
             result[:, ~late] = self._weighed(t[~late] * self.pace, table)
-        log_wear = log_decay + np.log(t[late] - known / self.pace * (-math.log1p(-loss) / loss if loss else 1))
-        wear = np.exp(log_wear)
-        gone = log_mass + np.where(log_wear < -40, log_wear, complement(-wear))
+        log_cumulative = log_decay + np.log(t[late] - known / self.pace * (-math.log1p(-loss) / loss if loss else 1))
+        cumulative_hazard = np.exp(log_cumulative)
+        gone = log_mass + np.where(log_cumulative < -40, log_cumulative, complement(-cumulative_hazard))
         before = self._with_lost(steps)[1, -1] if last[3] > -np.inf else np.logaddexp(last[1], np.log(self.chain.lost))
-        result[:, late] = last[0] - wear, np.logaddexp(before, gone), np.full(len(wear), last[2] - last[0])
+        result[:, late] = (
+            last[0] - cumulative_hazard,
+            np.logaddexp(before, gone),
+            np.full(len(cumulative_hazard), last[2] - last[0]),
+        )
         return result
 
     def at(self, t: Array) -> Readings:
@@ -243,7 +247,7 @@ class InPieces:
     Fixed reliabilities and random sizes make such chains. Each piece converges by itself, where the whole never does.
     """
 
-    def __init__(self, chain: Chain, pieces: list[list[int]]) -> None:
+    def __init__(self, chain: CTMC, pieces: list[list[int]]) -> None:
         masks = (np.isin(np.arange(len(chain.exit)), piece) for piece in pieces)
         self.lost = chain.lost
         self.pieces = [
@@ -258,7 +262,7 @@ class InPieces:
             return mixture(at_rest(0, self.lost, t), *pieces)
 
 
-def transient_solver(chain: Chain) -> Transient | InPieces:
+def transient_solver(chain: CTMC) -> Transient | InPieces:
     if len(chain.exit) <= _SMALL_PIECE or np.count_nonzero(chain.start) == 1:
         return Transient(chain)
     pieces: list[list[int]] = []

@@ -26,14 +26,14 @@ from netrel.model.blocks import (
 from netrel.model.wiring import is_one_way, node_name
 from netrel.running import Recursion, unwind
 
-MAX_PLACES = 500_000
+MAX_POSITIONS = 500_000
 MAX_PATH_TEXT = 200_000_000
 
 Unroll = Callable[[Repeat, str], tuple[int | None, int]]
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class Position:
     path: str  # such as "parallel/train#2/pump"
     unit: Unit
     echo: bool = False  # whether it is in a later copy of a block that was unrolled
@@ -64,14 +64,14 @@ def steps_of(block: Group | Mesh) -> list[str]:
     return words
 
 
-def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Place]]:
+def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Position]]:
     """The same design, with each unit named by its index in the list of places.
 
     A pool is one place; or with `unroll`, a plain vote. A shared unit has one place.
     So has a repeated one, unless `unroll` is given: it says, for a
     repeated block and its path, how many copies must work and how many to write out.
     """
-    places: list[Place] = []
+    places: list[Position] = []
     shared: dict[Unit, Unit] = {}
     subsystems: dict[str, Block] = {}
     scopes = [""]
@@ -80,15 +80,15 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
     def stand(unit: Unit, path: str) -> Unit:
         if (unit.shared and unit in shared) or not unit.is_hardware:
             return shared.get(unit, unit)
-        places.append(Place(unit.name if unit.shared else path or unit.name, unit, echoes > 0))
+        places.append(Position(unit.name if unit.shared else path or unit.name, unit, echoes > 0))
         marked = Unit(str(len(places) - 1), unit.law, unit.shared)
         return shared.setdefault(unit, marked) if unit.shared else marked
 
     def spend(more: int, path: str) -> None:
         nonlocal visits, text
         visits, text = visits + more, text + more * len(path)
-        if visits > 2 * MAX_PLACES or len(places) > MAX_PLACES or text > MAX_PATH_TEXT:
-            raise LimitError(f"written out, this design has too many places to list (the limit is {MAX_PLACES:,}). "
+        if visits > 2 * MAX_POSITIONS or len(places) > MAX_POSITIONS or text > MAX_PATH_TEXT:
+            raise LimitError(f"written out, this design has too many places to list (the limit is {MAX_POSITIONS:,}). "
                              "Ask about one of its blocks, or use smaller counts.")  # fmt: skip
 
     def visit(block: Block, path: str) -> Recursion[Block]:
@@ -113,7 +113,7 @@ def write_out(root: Block, unroll: Unroll | None = None) -> tuple[Block, list[Pl
             scopes.pop()
             return inside if unroll else Scope((inside,))
         if isinstance(block, Pool) and unroll is None:
-            places.append(Place(path or label(block), Unit(f"{label(block)} of {label(block.members[0])}", ANY)))
+            places.append(Position(path or label(block), Unit(f"{label(block)} of {label(block.members[0])}", ANY)))
             return replace(block, place=str(len(places) - 1))
         if isinstance(block, Pool):
             rule = block.rule

@@ -19,7 +19,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.reduce.decisions import FAILED, WORKING, Diagram, layer
+from netrel.reduce.bdd import BDD, FAILED, WORKING, layer
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 BYTES_PER_NODE = 64  # in a manager, with its share of the tables
@@ -35,7 +35,7 @@ class Element(NamedTuple):
 
     kind: Literal["constant", "variable", "all", "any", "switch", "table"]
     inputs: tuple[int, ...] = ()
-    table: Diagram | None = None
+    table: BDD | None = None
 
     @property
     def symmetric(self) -> bool:
@@ -53,7 +53,7 @@ class Circuit(list[Element]):
         return len(self) - 1
 
 
-def too_entangled() -> LimitError:
+def bdd_too_large() -> LimitError:
     return LimitError(
         f"the shared units are too entangled to solve exactly in {gigabytes.get():g} GB. "
         "Estimate the design with `netrel simulate`, or raise the limit (--memory)."
@@ -124,7 +124,7 @@ def _operations(manager: Any, circuit: Circuit, top: int, order: list[int]) -> G
                 yield index
         else:
 
-            def step(i: int, below: Any, parts: list[Any] = parts, table: Diagram = element.table) -> Any:
+            def step(i: int, below: Any, parts: list[Any] = parts, table: BDD = element.table) -> Any:
                 branches = table.layers[i].T.tolist()
                 return np.fromiter((parts[i].ite(below[up], below[down]) for down, up in branches), object)
 
@@ -207,13 +207,13 @@ def _race(circuit: Circuit, top: int) -> _Runner:
         while len(queue) > 1 and sum(entry[0] for entry in queue) > most:
             queue.remove(min(queue, key=lambda entry: entry[2].done))  # the one that is furthest behind
             heapq.heapify(queue)
-    raise too_entangled()
+    raise bdd_too_large()
 
 
-def read_out(function: Any, monotone: bool = True) -> tuple[Diagram, list[int]]:
+def read_out(function: Any, monotone: bool = True) -> tuple[BDD, list[int]]:
     """A function as arrays, and the variable of each layer. OxiDD lists nodes in bulk only to a file, as DDDMP."""
     if function.node_count() * _BYTES_PER_STATE > gigabytes.get() * 1e9:
-        raise too_entangled()
+        raise bdd_too_large()
     try:
         with tempfile.TemporaryDirectory(prefix="netrel-") as folder:
             function.manager.export_dddmp(path := Path(folder, "nodes"), [function], ascii=True)
@@ -229,10 +229,10 @@ def read_out(function: Any, monotone: bool = True) -> tuple[Diagram, list[int]]:
     successors = np.array([row[down[by_level]], row[up[by_level]]])
     starts = np.searchsorted(level[by_level], np.arange(len(levels) + 1)).tolist()
     layers = [layer(successors[:, start:stop]) for start, stop in zip(starts, starts[1:])]  # noqa: RUF007
-    return Diagram(layers, monotone, starts), [int(variable) for variable in levels]
+    return BDD(layers, monotone, starts), [int(variable) for variable in levels]
 
 
-def decide(circuit: Circuit, top: int, monotone: bool) -> tuple[Diagram | int, list[int]]:
+def decide(circuit: Circuit, top: int, monotone: bool) -> tuple[BDD | int, list[int]]:
     """The diagram of an element, or FAILED or WORKING if it is constant; and the variable that each layer reads."""
     winner = _race(circuit, top)
     if winner.function.node_level() is None:

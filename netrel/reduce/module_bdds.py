@@ -7,9 +7,9 @@ whether each of those works, its copies are independent again, and the whole blo
 import math
 from typing import NamedTuple
 
-from netrel.reduce.binary import Circuit, Element, decide, too_entangled
-from netrel.reduce.decisions import FAILED, WORKING, vote_diagram
-from netrel.reduce.form import Copies, Form, Gate, Kernel, Node, Shared
+from netrel.reduce.bdd import FAILED, WORKING, vote_bdd
+from netrel.reduce.bdd_building import Circuit, Element, bdd_too_large, decide
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Shared
 from netrel.running import Recursion, check_time, gigabytes, unwind
 
 _CONDITION_ABOVE = 200  # a part is split on its shared parts if it is this much larger than the number of their cases
@@ -48,7 +48,7 @@ def solve_module(form: Form, root: int, keep_logic: bool) -> int:
     if len(chosen) == 1:
         return chosen[0].node
     echoes = frozenset(i for i, variable in enumerate(chosen) if variable.echo)
-    return form.add(Kernel(table, tuple(variable.node for variable in chosen), echoes))
+    return form.add(BDDGate(table, tuple(variable.node for variable in chosen), echoes))
 
 
 class _Writer:
@@ -69,7 +69,7 @@ class _Writer:
         check_time()
         self.room -= size
         if self.room < 0:
-            raise too_entangled()
+            raise bdd_too_large()
 
     def measure(self, root: int) -> frozenset[int]:
         nodes = self.form.nodes
@@ -85,8 +85,8 @@ class _Writer:
             size = 1.0 + sum(min(copies, 1e30) * self.size[inner] for inner, copies in uses(node))
             if isinstance(node, Copies):
                 size *= node.count * min(node.k or 1, 100) if isinstance(node.count, int) else math.inf
-            elif isinstance(node, Kernel):
-                size += node.diagram.states
+            elif isinstance(node, BDDGate):
+                size += node.bdd.states
             self.support[index], self.size[index] = support, size if support else 0.0
         return self.support[root]
 
@@ -117,7 +117,7 @@ class _Writer:
             inputs += [Use(self.form.gate(node.series, free), 1)] if free else []
         elif isinstance(node, Copies):
             if not isinstance(node.count, int):
-                raise too_entangled()
+                raise bdd_too_large()
             inputs = [Use(node.inputs[0], node.count)]
         self.spend(200 * sum(use.copies for use in inputs))
         parts = []
@@ -126,7 +126,7 @@ class _Writer:
                 parts.append((yield self.element(inner, echo or copy > 0)))
         if isinstance(node, Gate):
             return self.circuit.add(Element("all" if node.series else "any", tuple(parts)))
-        table = node.diagram if isinstance(node, Kernel) else vote_diagram(node.k, len(parts))  # type: ignore[union-attr]
+        table = node.bdd if isinstance(node, BDDGate) else vote_bdd(node.k, len(parts))  # type: ignore[union-attr]
         self.spend(100 * table.states)
         return self.circuit.add(Element("table", tuple(parts), table))
 

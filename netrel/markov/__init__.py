@@ -1,0 +1,1 @@
+"""Continuous-time Markov chains (CTMCs): the one generator of their state spaces, and their solvers."""
