@@ -19,14 +19,14 @@ _HOMES = {
     "questions.compare.comparison": "compare",
     "questions.compare.ranking": "compare_all",
     "questions.convert": "convert",
-    "questions.cuts": "cuts",
+    "questions.cuts.cut_sets": "cuts",
     "questions.draw": "draw",
     "questions.importance.importances": "importance",
     "questions.optimize.optimum": "optimize",
-    "questions.report": "report",
+    "questions.report.reporting": "report",
     "questions.simulate.simulation": "simulate",
-    "questions.summary": "summarize",
-    "questions.sweep": "sweep",
+    "questions.summary.evaluation": "summarize",
+    "questions.sweep.sweeping": "sweep",
     "spec.schema": "schema",
 }
 __all__ = [
@@ -86,14 +86,14 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.questions.compare.comparison import compare
     from netrel.questions.compare.ranking import compare_all
     from netrel.questions.convert import convert
-    from netrel.questions.cuts import cuts
+    from netrel.questions.cuts.cut_sets import cuts
     from netrel.questions.draw import draw
     from netrel.questions.importance.importances import importance
     from netrel.questions.optimize.optimum import optimize
-    from netrel.questions.report import report
+    from netrel.questions.report.reporting import report
     from netrel.questions.simulate.simulation import simulate
-    from netrel.questions.summary import summarize
-    from netrel.questions.sweep import sweep
+    from netrel.questions.summary.evaluation import summarize
+    from netrel.questions.sweep.sweeping import sweep
     from netrel.spec.schema import schema
 
 forward_old_names()

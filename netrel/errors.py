@@ -10,13 +10,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+USE_SIMULATION = "Use `netrel simulate`."  # the remedy where no exact method applies
+
 
 class NetrelError(Exception):
     """Bad input, or a question that netrel cannot answer exactly."""
 
 
 class LimitError(NetrelError):
-    """A valid question that is past one of the stated limits."""
+    """A valid question that is past one of the stated limits.
+
+    A `remedy` that is given apart from the `reason` lets a caller quote the reason alone, or offer another remedy.
+    """
+
+    def __init__(self, reason: str = "", remedy: str = "") -> None:
+        super().__init__(f"{reason}. {remedy}" if remedy else reason)
+        self.reason, self.remedy = reason, remedy
 
 
 class BadValue(NetrelError):

@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 _MODULES = {
-    "netrel.evaluate.design": "netrel.designs.design",
+    "netrel.evaluate.design": "netrel.model.design",
     "netrel.laws.counts": "netrel.laws.sizes",
     "netrel.spec.text": "netrel.formats.text",
     "netrel.spec.topology": "netrel.formats.topology",

@@ -23,7 +23,7 @@ from support.wide import as_if_wide
 
 import netrel
 from netrel.errors import LimitError
-from netrel.questions.simulate import simulation
+from netrel.simulation import discrete_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
 SEEDS = range(*map(int, os.environ.get("NETREL_SEEDS", "0:40").split(":")))
@@ -197,7 +197,7 @@ def test_importance_and_cut_sets_are_those_of_all_states(seed):
 
 @some_seeds
 def test_a_simulation_agrees_with_the_exact_figures(seed, monkeypatch):
-    monkeypatch.setattr(simulation, "_MAX_EVENTS", 3e6)  # spent in waiting for first failures, for the mean life
+    monkeypatch.setattr(discrete_events, "_MAX_EVENTS", 3e6)  # spent in waiting for first failures, for the mean life
     found = or_none(netrel.simulate, loaded(mixed_spec(seed))["A"], 4000, confidence=1 - 1e-7, seed=seed, at=TIMES)
     for row in found.at if found else ():
         for figure in ("unreliability", "unavailability"):

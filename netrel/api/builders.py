@@ -7,7 +7,6 @@ from typing import Any
 import networkx as nx
 
 from netrel.api.network import Network, design_of
-from netrel.designs.design import Design
 from netrel.errors import BadValue, NetrelError, suggest, warn
 from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
@@ -16,6 +15,7 @@ from netrel.laws.sizes import Count
 from netrel.model import blocks, choices, pooling, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
 from netrel.model.choices import Counts
+from netrel.model.design import Design
 from netrel.spec.units import UnitReader, as_item, python_values
 
 perfect = Network(Design(PERFECT, PERFECT.name))

@@ -9,21 +9,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import netrel
-from netrel.designs import availability, curves, formula, moments, quantiles
-from netrel.designs.availability import LongRun
-from netrel.designs.bounds import failure_bounds
-from netrel.designs.design import Design, floats, from_plain
-from netrel.designs.moments import standardised
 from netrel.errors import BadValue, NetrelError
 from netrel.laws.numbers import show, whole
 from netrel.laws.quantities import same_unit
-from netrel.model.blocks import Named, Unit, bottom_up, carriers, label, mentioned_often
-from netrel.model.wiring import wire
+from netrel.model.blocks import Named, Unit, carriers, label, under_names
+from netrel.model.design import Design, floats, from_plain
+from netrel.model.wiring import as_graph
+from netrel.numerics.logs import Array
 from netrel.output.labels import amounts
 from netrel.simulation.lifetimes import LifetimeSampler
+from netrel.solve import formula, moments, quantiles
+from netrel.solve.dispatch import solved
+from netrel.solve.long_run import LongRun, long_run
+from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.moments import standardised
+from netrel.solve.solutions import FAILS, WORKS, Solution
+from netrel.solve.time_averages import mean_unavailability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_DRAWS = 1e5  # lives in one run, past which `rvs` inverts the survival function
 
 
 def _result(values: Any) -> Any:
@@ -60,6 +66,19 @@ class Network:
     @staticmethod
     def _from_plain(data: dict[str, Any]) -> "Network":
         return Network(from_plain(data))
+
+    @property
+    def _life(self) -> Solution:
+        return solved(self._design, Measure.RELIABILITY)
+
+    def _life_at(self, t: ArrayLike | None) -> tuple[Solution, Array]:
+        """The times are checked first, since solving may take long."""
+        times = self._design.times(t)
+        return self._life, times
+
+    def _availability_at(self, t: ArrayLike | None) -> tuple[Solution, Array]:
+        times = self._design.times(t)
+        return solved(self._design, leading_measure(self._design)), times
 
     @property
     def name(self) -> str:
@@ -128,7 +147,8 @@ class Network:
         >>> round(x.sf(1000), 6)
         0.367879
         """
-        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False, tail=0)[0]))
+        life, times = self._life_at(t)
+        return _result(np.exp(life.logs(times, deep=False, tail=WORKS)[WORKS]))
 
     def cdf(self, t: ArrayLike | None = None) -> Any:
         """The probability of having failed by a time. It is never found as 1 − sf.
@@ -150,7 +170,8 @@ class Network:
         >>> round(x.cdf(1e-30) * 1e33, 9)
         1.0
         """
-        return _result(np.exp(curves.logs(self._design, self._design.times(t), deep=False, tail=1)[1]))
+        life, times = self._life_at(t)
+        return _result(np.exp(life.logs(times, deep=False, tail=FAILS)[FAILS]))
 
     def logsf(self, t: ArrayLike | None = None) -> Any:
         """The logarithm of `sf`, also where that underflows.
@@ -172,7 +193,8 @@ class Network:
         >>> round(x.logsf(1e9))
         -1000000
         """
-        return _result(curves.logs(self._design, self._design.times(t))[0])
+        life, times = self._life_at(t)
+        return _result(life.logs(times)[WORKS])
 
     def logcdf(self, t: ArrayLike | None = None) -> Any:
         """The logarithm of `cdf`, also where that underflows.
@@ -194,7 +216,8 @@ class Network:
         >>> round(netrel.parallel(x, count=1000).logcdf(1))
         -6908
         """
-        return _result(curves.logs(self._design, self._design.times(t))[1])
+        life, times = self._life_at(t)
+        return _result(life.logs(times)[FAILS])
 
     def pdf(self, t: ArrayLike) -> Any:
         """The density of the life.
@@ -216,7 +239,8 @@ class Network:
         >>> round(x.pdf(0), 9)
         0.001
         """
-        return _result(curves.all_curves(self._design, self._design.times(t)).density)
+        life, times = self._life_at(t)
+        return _result(life.curves(times).density)
 
     def logpdf(self, t: ArrayLike) -> Any:
         """The logarithm of `pdf`, also where that underflows.
@@ -238,7 +262,8 @@ class Network:
         >>> round(x.logpdf(1e9))
         -1000007
         """
-        return _result(curves.log_density(self._design, self._design.times(t)))
+        life, times = self._life_at(t)
+        return _result(life.log_density(times))
 
     def hazard(self, t: ArrayLike) -> Any:
         """The failure rate of those that still work; NaN once none can.
@@ -260,7 +285,8 @@ class Network:
         >>> round(x.hazard(50), 9)
         0.001
         """
-        return _result(curves.all_curves(self._design, self._design.times(t)).hazard)
+        life, times = self._life_at(t)
+        return _result(life.curves(times).hazard)
 
     def bounds(self, t: ArrayLike | None = None) -> tuple[Any, Any]:
         """A low and a high failure probability, between which the true one lies. With repair, the unavailability.
@@ -282,7 +308,8 @@ class Network:
         >>> low < 0.25 < high
         True
         """
-        low, high = failure_bounds(self._design, self._design.times(t))
+        solution, times = self._availability_at(t)
+        low, high = solution.failure_bounds(times)
         return _result(low), _result(high)
 
     def availability(self, t: ArrayLike | None = None) -> Any:
@@ -305,7 +332,8 @@ class Network:
         >>> round(x.availability("1 year"), 9)
         0.99
         """
-        return _result(np.exp(availability.logs(self._design, self._design.times(t))[0]))
+        solution, times = self._availability_at(t)
+        return _result(np.exp(solution.logs(times)[WORKS]))
 
     def unavailability(self, t: ArrayLike | None = None) -> Any:
         """The probability of being down at a time; at the instant of a test, just before it.
@@ -327,7 +355,8 @@ class Network:
         >>> round(x.unavailability("1 year"), 9)
         0.01
         """
-        return _result(np.exp(availability.logs(self._design, self._design.times(t))[1]))
+        solution, times = self._availability_at(t)
+        return _result(np.exp(solution.logs(times)[FAILS]))
 
     def mean_unavailability(self, t: ArrayLike | None = None) -> Any:
         """The share of the time from 0 to t that is spent down.
@@ -349,9 +378,9 @@ class Network:
         >>> round(x.mean_unavailability(99), 4)
         0.009
         """
-        return _result(availability.mean_unavailability(self._design, self._design.times(t)))
+        return _result(mean_unavailability(*self._availability_at(t)))
 
-    def long_run(self) -> "LongRun":
+    def long_run(self) -> LongRun:
         """The figures of the long run; with tests, averaged over their common period.
 
         Returns
@@ -366,7 +395,7 @@ class Network:
         >>> round(x.long_run().downtime_per_year, 6)
         87.6
         """
-        return availability.long_run(self._design)
+        return long_run(solved(self._design, Measure.LONG_RUN))
 
     def _quantile(self, p: ArrayLike, failed: bool) -> Any:
         shares = floats(p, "a probability")
@@ -377,7 +406,7 @@ class Network:
         with np.errstate(divide="ignore"):
             own, rest = np.log(shares.ravel()), np.log1p(-shares.ravel())
             doubt = np.minimum(np.spacing(shares.ravel()) / (1 - shares.ravel()), 1e-3) / 2  # 1 − p has fewer digits
-        times = quantiles.time_of(self._design, *((rest, own) if failed else (own, rest)), doubt)
+        times = quantiles.time_of(self._life, *((rest, own) if failed else (own, rest)), doubt)
         return _result(times.reshape(shares.shape))
 
     def ppf(self, p: ArrayLike) -> Any:
@@ -456,7 +485,7 @@ class Network:
         >>> round(x.mean())
         1000
         """
-        return moments.mean(self._design)
+        return moments.mean(self._life)
 
     def std(self) -> float:
         """The standard deviation of the life.
@@ -473,7 +502,7 @@ class Network:
         >>> round(x.std())
         1000
         """
-        return moments.std(self._design)
+        return moments.std(self._life)
 
     def var(self) -> float:
         """The variance of the life.
@@ -554,7 +583,7 @@ class Network:
         >>> round(x.moment(3) / 1e9, 6)
         6.0
         """
-        return moments.raw(self._design, whole(order, "the order", least=0))
+        return moments.raw(self._life, whole(order, "the order", least=0))
 
     def stats(self, moments: str = "mv") -> Any:
         """The mean, variance, skewness or excess kurtosis of the life.
@@ -578,8 +607,8 @@ class Network:
         """
         if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
             raise BadValue(f"moments must be letters from 'mvsk', not {moments!r:.60}.")
-        figures = {"m": self.mean, "v": self.var, "s": lambda: standardised(self._design, 3)}
-        figures["k"] = lambda: standardised(self._design, 4) - 3
+        figures = {"m": self.mean, "v": self.var, "s": lambda: standardised(self._life, 3)}
+        figures["k"] = lambda: standardised(self._life, 4) - 3
         found = tuple(figure() for letter, figure in figures.items() if letter in moments)
         return found[0] if len(found) == 1 else found
 
@@ -613,8 +642,8 @@ class Network:
             random = np.random.default_rng(random_state)
         except (TypeError, ValueError):
             raise BadValue(f"random_state must be a seed or a NumPy generator, not {random_state!r:.60}.") from None
-        sampler = LifetimeSampler(self._design.expanded)
-        if self._design.renewed or (self._design.axis != "fixed" and sampler.draws > 1e5):  # inverting is the faster
+        design, sampler = self._design, LifetimeSampler(self._design.core)
+        if design.maintained or (design.axis != "fixed" and sampler.draws > _MOST_DRAWS):  # inverting is the faster
             return self.isf(1 - random.random(shape))
         sampler.check()
         return _result(sampler.sample(random, int(np.prod(shape))).reshape(shape))
@@ -670,10 +699,7 @@ class Network:
         2
         """
         self._design.refuse_choices()
-        block = self._design.block
-        while isinstance(block, Named):
-            block = block.members[0]
-        own, terminals = wire(block, mentioned_often(bottom_up(block)))
+        own, terminals = as_graph(under_names(self._design.block))
         graph = own.copy()
         graph.graph["source"] = terminals[0]
         graph.graph.update({"target": terminals[1]} if len(terminals) == 2 else {"terminals": list(terminals)})

@@ -8,12 +8,12 @@ from typing import Any
 
 import netrel
 from netrel.api.network import Network
-from netrel.designs.design import Design, Provenance
 from netrel.errors import BadValue, NetrelError, SpecError, suggest
 from netrel.formats import text
 from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.numbers import Number
 from netrel.model.blocks import Block
+from netrel.model.design import Design, Provenance
 from netrel.output import files
 from netrel.output.files import File
 from netrel.spec.reader import Document
@@ -35,7 +35,7 @@ class Spec(Mapping[str, Network]):
         self._contents = contents = document.read(self._set)
         self._origin = Provenance(document.source.name, contents.name, document.source.text, contents.parameters)
         self._networks = {name: self._network(name, block) for name, block in contents.designs.items()}
-        if any(isinstance(unit.law, ConstantAvailability) for unit in contents.units):
+        if any(isinstance(unit.life, ConstantAvailability) for unit in contents.units):
             self._refuse_mixtures()
 
     def _network(self, name: str, block: Block) -> Network:

@@ -1,1 +1,1 @@
-"""Units with a history: repair, spares and shared loads. Each ends as the law of one leaf of the reduced form."""
+"""Parts that have a history: repair, standby and shared loads. Each becomes one leaf, with a curve of its own."""

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel.dynamics.composite import Composite
-from netrel.errors import LimitError, NetrelError
+from netrel.dynamics.composite import CompositeLife
+from netrel.errors import USE_SIMULATION, LimitError, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Unknown
 from netrel.laws.pools import PoolRule
@@ -29,6 +29,7 @@ from netrel.reduce.form import Pool
 from netrel.running import progress
 
 MAX_SPARES = 500
+_MASS_ERROR = 3e-9  # how far the total probability of a life may be from 1
 _FARTHEST = 1e200  # from 1, for a median life; its tails must fit the floats too
 _STEPS = np.array([0, 3, 12, 60, 680.0])  # the edges of the first panels, in log distance from an end
 
@@ -57,7 +58,7 @@ def _member(survival: Survival) -> _Member:
         return np.where(works == -np.inf, -np.inf, works + hazard)
 
     units = [unit for unit, _ in survival.leaves()]
-    if unknown := [unit.name for unit in units if isinstance(unit.law, Unknown)]:
+    if unknown := [unit.name for unit in units if isinstance(unit.curve, Unknown)]:
         raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a law.")
     (start,), (at_start,) = survival.logs(np.zeros(1))
     (never,), _ = survival.logs(np.zeros(1), steady_state=True)
@@ -65,7 +66,7 @@ def _member(survival: Survival) -> _Member:
     middle = float(Inverse(survival.logs).times(log_cumulative_hazard(half, complement(half)))[0])
     if 0 < middle < 1 / _FARTHEST or _FARTHEST < middle < math.inf:
         raise LimitError("a member of a standby has a life beyond 1e±200, which cannot be convolved. Check its law.")
-    corners = [float(corner) for unit in units for corner in unit.law.corners]
+    corners = [float(corner) for unit in units for corner in unit.curve.corners]
     return _Member(
         survival, _Life(Density(log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never)
     )
@@ -112,8 +113,36 @@ def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
     return _Life(density, so_far.at_start + spare.life.at_start, never)
 
 
-class ConvolvedStandby(Composite):
-    """Its life is the sum of the ways to end: out of members, at each size; or at a change-over that does not work."""
+def _over_all_endings(members: list[_Member], sizes: dict[int, float], rule: PoolRule) -> _Life:
+    """The life of a standby, which ends when it is out of members, or at a change-over that does not work."""
+    stages = [members[0].life]  # the life of the first member, of the first two, …
+    for member in members[1:]:
+        progress("Adding spares", len(stages), len(members))
+        stages.append(_with_spare(stages[-1], member, rule))
+    # By n, the log probabilities that there are exactly n members; and that there are more, but the switch sticks.
+    exactly = np.log([sizes.get(n, 0.0) for n in range(len(members) + 1)])
+    stuck = np.r_[np.logaddexp.accumulate(exactly[::-1])[::-1][1:], -np.inf] + log_of(1 - rule.switch)
+
+    def log_ending(n: int, t: Array) -> Array:
+        """The probability that the block ends when its first n members are spent, at time t."""
+        alive = members[n].survival.logs(float(rule.dormant) * t)[0] if stuck[n] > -np.inf else np.zeros_like(t)
+        return np.logaddexp(exactly[n], stuck[n] + alive)
+
+    ways = [(n, stage) for n, stage in enumerate(stages, 1) if max(exactly[n], stuck[n]) > -np.inf]
+    density = stages[-1].density
+    if len(ways) > 1 or exactly[0] > -np.inf:
+        density = Density(
+            lambda t: np.logaddexp.reduce([stage.density(t) + log_ending(n, t) for n, stage in ways], axis=0),
+            density.corners,
+            stages[0].density.middle,
+        )
+    at_start = [exactly[0], *(stage.at_start + log_ending(n, np.zeros(1))[0] for n, stage in ways)]
+    never = [exactly[n] + stage.never for n, stage in ways]
+    return _Life(density, np.logaddexp.reduce(at_start), np.logaddexp.reduce(never))
+
+
+class ConvolvedStandby(CompositeLife):
+    """The life of a standby, tabulated by convolution."""
 
     words = "a standby"
 
@@ -121,44 +150,19 @@ class ConvolvedStandby(Composite):
     def life(self) -> _Life:
         node = self.form.nodes[self.root]
         assert isinstance(node, Pool)
-        rule, count = node.rule, node.rule.count or len(node.inputs)
-        chances = {count: 1.0} if isinstance(count, int) else dict(masses(count, MAX_SPARES, 1e-42))
-        if (largest := max(chances)) > MAX_SPARES:
-            raise LimitError(
-                f"a standby of {largest:,} is past the limit of {MAX_SPARES} for its laws. Use `netrel simulate`."
-            )
+        count = node.rule.count or len(node.inputs)
+        sizes = {count: 1.0} if isinstance(count, int) else dict(masses(count, MAX_SPARES, 1e-42))
+        if (largest := max(sizes)) > MAX_SPARES:
+            raise LimitError(f"a standby of {largest:,} is past the limit of {MAX_SPARES} for its laws", USE_SIMULATION)
         with np.errstate(all="ignore"):
             known = {index: _member(Survival(self.form, index)) for index in set(node.inputs)}
             members = [known[index] for index in node.inputs * (largest // len(node.inputs))]
-            stages = [members[0].life]
-            for member in members[1:]:
-                progress("Adding spares", len(stages), largest)
-                stages.append(_with_spare(stages[-1], member, rule))
-            exactly = np.log([chances.get(n, 0.0) for n in range(largest + 1)])
-            stuck = np.r_[np.logaddexp.accumulate(exactly[::-1])[::-1][1:], -np.inf] + log_of(1 - rule.switch)
-
-            def log_ending(n: int, t: Array) -> Array:
-                """The chance that the block ends when its first n members are spent, at time t."""
-                alive = members[n].survival.logs(float(rule.dormant) * t)[0] if stuck[n] > -np.inf else np.zeros_like(t)
-                return np.logaddexp(exactly[n], stuck[n] + alive)
-
-            ways = [(n, stage) for n, stage in enumerate(stages, 1) if max(exactly[n], stuck[n]) > -np.inf]
-            density = stages[-1].density
-            if len(ways) > 1 or exactly[0] > -np.inf:
-                density = Density(
-                    lambda t: np.logaddexp.reduce([stage.density(t) + log_ending(n, t) for n, stage in ways], axis=0),
-                    density.corners,
-                    stages[0].density.middle,
-                )
-            at_start = np.logaddexp.reduce(
-                [exactly[0], *(stage.at_start + log_ending(n, np.zeros(1))[0] for n, stage in ways)]
-            )
-            never = np.logaddexp.reduce([exactly[n] + stage.never for n, stage in ways])
-            life = _Life(density, at_start, never)
-            if not abs(np.logaddexp(life.ends, life.never)) < 3e-9:
-                raise LimitError("the life of a standby cannot be convolved to eight digits. Use `netrel simulate`.")
-        # What is known of the smaller chance settles the larger, which rounding may have taken past 1.
-        return life._replace(never=float(complement(np.array([life.ends]))[0])) if never > math.log(0.5) else life
+            life = _over_all_endings(members, sizes, node.rule)
+            if not abs(np.logaddexp(life.ends, life.never)) < _MASS_ERROR:
+                raise LimitError("the life of a standby cannot be convolved to eight digits", USE_SIMULATION)
+        if life.never > math.log(0.5):  # rounding may have taken it past 1, so it is found from the smaller chance
+            return life._replace(never=float(complement(np.array([life.ends]))[0]))
+        return life
 
     def readings(self, t: Array) -> Readings:
         life = self.life

@@ -7,7 +7,7 @@ it, of their slope times their own derivative in it. The slope in a unit is its 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 from flint import arb
@@ -18,7 +18,7 @@ from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import OrNone, certain
 from netrel.numerics.logs import Array, times
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
 
 
 class Slopes(NamedTuple):
@@ -53,7 +53,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
             by_failure = (tables.fails[own] < tables.works[own]).ravel()
             found = passes.bdd_slopes(batch.nodes[0].bdd, log_s, log_f, by_failure, sharpen=True)
             slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
-            first = np.array([[[i not in node.echoes] for node in batch.nodes] for i in range(len(inputs))])
+            first = np.array([[[i not in node.later_copies] for node in batch.nodes] for i in range(len(inputs))])
         else:
             continue
         targets = (batch.inputs[:, :, None] * len(columns) + columns).ravel()
@@ -99,33 +99,46 @@ def in_balls(
     found = Slopes(dict.fromkeys(order, arb(0)), dict.fromkeys(order, arb(0)))
     found.one[order[-1]] = found.every[order[-1]] = arb(1)
     for index in reversed(order):
-        node = form.nodes[index]
-        inputs = [values[inner] for inner in node.inputs]
-        local: list[Slopes] = []  # of this node, in each of its inputs
-        if isinstance(node, Gate):
-            factors = [pair[not node.series] for pair in inputs]
-            after = [arb(1)]
-            for x, n in zip(reversed(factors), reversed(node.copies)):
-                after.append(after[-1] * raised(x, n))
-            after.pop()
-            before = arb(1)
-            for x, n in zip(factors, node.copies):
-                before *= raised(x, n - 1)
-                local.append(Slopes(slope := before * after.pop(), slope * n))
-                before *= x
-        elif isinstance(node, Power):
-            dead = inputs[0][0].is_zero() and node.length != 1
-            slope = arb(0 if node.length > 1 else math.inf) if dead else raised(inputs[0][0], node.length - 1)
-            local = [Slopes(0, slope * ball(node.length))]
-        elif isinstance(node, Copies):
-            local = [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
-        elif isinstance(node, BDDGate):
-            slopes: Any = (known or {}).get(index)
-            if slopes is None:
-                works, fails = map(passes.column, zip(*inputs))
-                slopes = passes.slopes(node.bdd, works, fails, np.array([values[index][1] < 0.5]))[0][:, 0]
-            local = [Slopes(0 if i in node.echoes else slope, slope) for i, slope in enumerate(slopes)]
+        node = form.solvable(index)
+        local = _own_slopes(node, [values[inner] for inner in node.inputs], values[index], (known or {}).get(index))
         for inner, own in zip(node.inputs, local):
             found.one[inner] += found.one[index] * own.one
             found.every[inner] += found.every[index] * own.every
+    return found
+
+
+def _own_slopes(node: Solvable, inputs: list[balls.Chances], own: balls.Chances, known: Any) -> list[Slopes]:
+    """The slopes of one node in each of its inputs."""
+    match node:
+        case Constant() | Leaf():
+            return []
+        case Gate():
+            return _product_slopes([pair[not node.series] for pair in inputs], node.copies)
+        case Power():
+            dead = inputs[0][0].is_zero() and node.length != 1
+            slope = arb(0 if node.length > 1 else math.inf) if dead else raised(inputs[0][0], node.length - 1)
+            return [Slopes(0, slope * ball(node.length))]
+        case Copies():
+            return [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
+        case BDDGate():
+            if known is None:
+                works, fails = map(passes.column, zip(*inputs))
+                known = passes.slopes(node.bdd, works, fails, np.array([own[1] < 0.5]))[0][:, 0]
+            return [Slopes(0 if i in node.later_copies else slope, slope) for i, slope in enumerate(known)]
+        case _:
+            assert_never(node)
+
+
+def _product_slopes(factors: list[arb], powers: Sequence[int]) -> list[Slopes]:
+    """The slopes of Π xᵢ^nᵢ. Each is the product of the factors before and after it, so nothing is divided."""
+    after = [arb(1)]
+    for x, n in zip(reversed(factors), reversed(powers)):
+        after.append(after[-1] * raised(x, n))
+    after.pop()
+    before, found = arb(1), []
+    for x, n in zip(factors, powers):
+        before *= raised(x, n - 1)
+        slope = before * after.pop()
+        found.append(Slopes(slope, slope * n))
+        before *= x
     return found

@@ -8,14 +8,13 @@ the precision.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from flint import arb, arb_series, ctx
 
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count, certain
-from netrel.model.blocks import Unit
 from netrel.reduce.bdd import BDD
 from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power
 from netrel.running import check_time
@@ -122,7 +121,7 @@ def _bdd_gate(bdd: BDD, inputs: list[Chances]) -> Chances:
 def propagate(
     form: Form,
     order: Sequence[int],
-    leaves: Mapping[Unit, Any],
+    leaves: Mapping[Leaf, Any],
     one: Any,
     series: Rule,
     vote: Rule,
@@ -135,27 +134,30 @@ def propagate(
         if index in found:
             continue
         check_time()
-        node = form.nodes[index]
+        node = form.solvable(index)
         inputs = [found[inner] for inner in node.inputs]
-        if isinstance(node, Constant):
-            found[index] = one * int(node.works), one * int(not node.works)
-        elif isinstance(node, Leaf):
-            found[index] = leaves[node.unit]
-        elif isinstance(node, Power):
-            found[index] = series([(inputs[0], node.length)])
-        elif isinstance(node, Gate):
-            step = 1 if node.series else -1
-            found[index] = series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]
-        elif isinstance(node, Copies):
-            count, k, dual = as_vote(node)
-            found[index] = vote(count, k, *inputs[0][::-1])[::-1] if dual else vote(count, k, *inputs[0])
-        elif isinstance(node, BDDGate):
-            found[index] = bdd_gate(node.bdd, inputs)
+        match node:
+            case Constant():
+                found[index] = one * int(node.works), one * int(not node.works)
+            case Leaf():
+                found[index] = leaves[node]
+            case Power():
+                found[index] = series([(inputs[0], node.length)])
+            case Gate():
+                step = 1 if node.series else -1
+                found[index] = series([(pair[::step], n) for pair, n in zip(inputs, node.copies)])[::step]
+            case Copies():
+                count, k, dual = as_vote(node)
+                found[index] = vote(count, k, *inputs[0][::-1])[::-1] if dual else vote(count, k, *inputs[0])
+            case BDDGate():
+                found[index] = bdd_gate(node.bdd, inputs)
+            case _:
+                assert_never(node)
     return found
 
 
 def values(
-    form: Form, order: Sequence[int], units: Mapping[Unit, Chances], known: Mapping[int, Chances] | None = None
+    form: Form, order: Sequence[int], units: Mapping[Leaf, Chances], known: Mapping[int, Chances] | None = None
 ) -> dict[int, Chances]:
     """S and F of each node in `order`. Those that are `known` are taken as they are."""
     return propagate(form, order, units, arb(1), _series, _vote, _bdd_gate, known)
@@ -175,7 +177,7 @@ def slope(node: Copies, s: Any, f: Any) -> Any:
 
 
 def expansions(
-    form: Form, order: Sequence[int], known: Mapping[int, Chances], units: Mapping[Unit, list[arb]]
+    form: Form, order: Sequence[int], known: Mapping[int, Chances], units: Mapping[Leaf, list[arb]]
 ) -> dict[int, list[arb]]:
     """The Taylor coefficients of each node's F after the constant, from the units' own.
 
@@ -190,26 +192,33 @@ def expansions(
 
     for index in order:
         check_time()
-        node = form.nodes[index]
+        node = form.solvable(index)
         if isinstance(node, Leaf):
-            found[index] = units[node.unit]
-            continue
-        if all(x.is_zero() for inner in node.inputs for x in found[inner]):
+            found[index] = units[node]
+        elif isinstance(node, Constant) or all(x.is_zero() for inner in node.inputs for x in found[inner]):
             found[index] = [arb(0)] * length
-            continue
-        inputs = [series(inner) for inner in node.inputs]
-        if isinstance(node, Gate):
-            result: Any = math.prod(raised(pair[not node.series], n) for pair, n in zip(inputs, node.copies))
-            result = -result if node.series else result
-        elif isinstance(node, Power):
-            result = -raised(inputs[0][0], node.length)
-        elif isinstance(node, Copies):
-            result = (slope(node, *inputs[0]) * inputs[0][1].derivative()).integral()
         else:
-            assert isinstance(node, BDDGate)
-            zero = arb_series([], prec=length + 1)
-            outcomes = (zero + 1, zero) if known[index][1].mid() < 0.5 else (zero, zero - 1)
-            result = exact_expectation(node.bdd, inputs, *outcomes)
-        assert result.prec > length, "the series were cut short"
-        found[index] = [result[j] for j in range(1, length + 1)]
+            result = _failure_series(node, [series(inner) for inner in node.inputs], known[index], length)
+            assert result.prec > length, "the series were cut short"
+            found[index] = [result[j] for j in range(1, length + 1)]
     return found
+
+
+def _failure_series(
+    node: Gate | Power | Copies | BDDGate, inputs: list[tuple[arb_series, arb_series]], own: Chances, length: int
+) -> Any:
+    """A node's F as a power series, but for its constant term, from the series of its inputs' S and F."""
+    match node:
+        case Gate():
+            product: Any = math.prod(raised(pair[not node.series], n) for pair, n in zip(inputs, node.copies))
+            return -product if node.series else product
+        case Power():
+            return -raised(inputs[0][0], node.length)
+        case Copies():
+            return (slope(node, *inputs[0]) * inputs[0][1].derivative()).integral()
+        case BDDGate():  # summed over the smaller tail, which loses less
+            zero = arb_series([], prec=length + 1)
+            outcomes = (zero + 1, zero) if own[1].mid() < 0.5 else (zero, zero - 1)
+            return exact_expectation(node.bdd, inputs, *outcomes)
+        case _:
+            assert_never(node)

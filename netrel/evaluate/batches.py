@@ -7,14 +7,14 @@ when it is wanted, the logarithm of the hazard.
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from netrel.evaluate import passes
 from netrel.laws import binomial
 from netrel.numerics.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
-from netrel.reduce.form import BDDGate, Constant, Copies, Gate, Leaf, Node, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Gate, Leaf, Power, Solvable
 
 
 @dataclass
@@ -65,18 +65,18 @@ class Leaves(Batch):
 
     def __init__(self, nodes: list[Leaf], start: int, rows: dict[int, int]) -> None:
         super().__init__(nodes, start, rows)
-        self.law = nodes[0].unit.law
-        self.columns = self.law.columns([node.unit.law for node in nodes])
+        self.curve = nodes[0].curve
+        self.columns = self.curve.columns([node.curve for node in nodes])
 
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         columns = self.columns[:, piece]
         if tables.since is not None:
-            return self.law.in_cycle(tables.since, tables.t, *columns)
+            return self.curve.in_cycle(tables.since, tables.t, *columns)
         if tables.steady_state:
-            return self.law.steady_state(tables.t, *columns)
+            return self.curve.steady_state(tables.t, *columns)
         if tables.hazard is None:
-            return *self.law.logs(tables.t, *columns), None
-        return self.law.with_hazard(tables.t, *columns)
+            return *self.curve.logs(tables.t, *columns), None
+        return self.curve.with_hazard(tables.t, *columns)
 
 
 class Gates(Batch):
@@ -170,14 +170,20 @@ class BDDGates(Batch):
         return works.reshape(shape), fails.reshape(shape), hazard
 
 
-def batch_key(node: Node) -> tuple[type[Batch], Hashable]:
+def batch_key(node: Solvable) -> tuple[type[Batch], Hashable]:
     """Nodes with one key can be evaluated together."""
-    if isinstance(node, Leaf):
-        return Leaves, node.unit.law.family
-    if isinstance(node, Gate):
-        return Gates, (node.series, len(node.inputs))
-    if isinstance(node, Copies):
-        return Repeats, (node.k, node.count)
-    if isinstance(node, BDDGate):
-        return BDDGates, node.bdd
-    return Constants if isinstance(node, Constant) else Powers, None
+    match node:
+        case Leaf():
+            return Leaves, node.curve.family
+        case Gate():
+            return Gates, (node.series, len(node.inputs))
+        case Copies():
+            return Repeats, (node.k, node.count)
+        case BDDGate():
+            return BDDGates, node.bdd
+        case Power():
+            return Powers, None
+        case Constant():
+            return Constants, None
+        case _:
+            assert_never(node)

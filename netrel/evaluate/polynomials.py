@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -14,7 +14,7 @@ from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import raised, rational
 from netrel.laws.sizes import Count
 from netrel.numerics.logs import Array
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
 from netrel.running import check_time
 
 MAX_DEGREE = 1500
@@ -64,31 +64,36 @@ def reliabilities(
     found = dict(variables)
     for index in order:
         check_time()
-        node = form.nodes[index]
-        if index in found:
-            continue
-        inputs = [found[inner] for inner in node.inputs]
-        if isinstance(node, Constant):
-            found[index] = one * int(node.works)
-        elif isinstance(node, Leaf):
-            assert isinstance(node.unit.law, Fixed)
-            found[index] = one * rational(node.unit.law.p)
-        elif isinstance(node, Power):
-            found[index] = raised(inputs[0], node.length) if node.length.denominator == 1 else inputs[0] ** node.length
-        elif isinstance(node, Gate):
+        if index not in found:
+            node = form.solvable(index)
+            found[index] = _reliability(node, [found[inner] for inner in node.inputs], one, as_ring)
+    return found
+
+
+def _reliability(node: Solvable, inputs: list[Any], one: Any, as_ring: Callable[[Count], Any]) -> Any:
+    match node:
+        case Constant():
+            return one * int(node.works)
+        case Leaf():
+            assert isinstance(node.curve, Fixed)
+            return one * rational(node.curve.p)
+        case Power():
+            return raised(inputs[0], node.length) if node.length.denominator == 1 else inputs[0] ** node.length
+        case Gate():
             product = one
             for s, n in zip(inputs, node.copies):
                 check_time()
                 product = product * raised(s if node.series else 1 - s, n)
-            found[index] = product if node.series else 1 - product
-        elif isinstance(node, Copies):
+            return product if node.series else 1 - product
+        case Copies():
             count, k, dual = as_vote(node)
             s = 1 - inputs[0] if dual else inputs[0]
             short = fewer_than(k, as_ring(count), s, 1 - s, rational)
-            found[index] = short if dual else 1 - short
-        elif isinstance(node, BDDGate):
-            found[index] = exact_expectation(node.bdd, [(s, 1 - s) for s in inputs], one * 0, one)
-    return found
+            return short if dual else 1 - short
+        case BDDGate():
+            return exact_expectation(node.bdd, [(s, 1 - s) for s in inputs], one * 0, one)
+        case _:
+            assert_never(node)
 
 
 def own_degree(node: Any) -> float:

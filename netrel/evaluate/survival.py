@@ -12,7 +12,6 @@ from netrel.evaluate import balls
 from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
 from netrel.laws.numbers import precision
 from netrel.laws.sizes import mean_size
-from netrel.model.blocks import Unit
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power
 from netrel.running import check_time
@@ -36,6 +35,15 @@ def gains(form: Form, order: Sequence[int]) -> dict[int, float]:
     return found
 
 
+def _run_with_given(batch: Leaves, tables: Tables, given: Mapping[Leaf, Pair], piece: slice) -> None:
+    """Fill a batch's rows, with the given values in place of some leaves' own."""
+    if tables.hazard is not None or not all(leaf in given for leaf in batch.nodes):
+        batch.run(tables)
+    for row, leaf in enumerate(batch.nodes, batch.start):
+        if leaf in given:
+            tables.works[row], tables.fails[row] = (values[piece] for values in given[leaf])
+
+
 class Survival:
     """Evaluates one node of a form. Times are a flat array, and none is negative.
 
@@ -48,7 +56,7 @@ class Survival:
         level: dict[int, int] = {}
         groups: dict[Any, list[int]] = {}
         for index in self.order:
-            node = form.nodes[index]
+            node = form.solvable(index)
             level[index] = 1 + max(map(level.__getitem__, node.inputs), default=0)
             groups.setdefault((level[index], *batch_key(node)), []).append(index)
         self.magnifies = gains(form, self.order)[root] > 1e12  # then what underflows can come back into sight
@@ -67,35 +75,33 @@ class Survival:
         hazard: bool = False,
         steady_state: bool = False,
         since: Array | None = None,
-        given: Mapping[Unit, Pair] | None = None,
+        given: Mapping[Leaf, Pair] | None = None,
         only_units: bool = False,
     ) -> Iterator[tuple[slice, Tables]]:
-        """Every node's values, for a few times at once. `given` replaces the laws of some units."""
+        """Every node's values, for a few times at once. `given` replaces the curves of some leaves."""
         batches = [batch for batch in self.batches if isinstance(batch, Leaves) or not only_units]
-        # Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once.
-        room = min(2**23, max(2**20, 2**15 * len(self.batches)))
-        deep |= self.magnifies
-        width = max(1, min(len(t), 2**14, max(8, room // len(self.rows))))
-        store = np.empty((2 + hazard, len(self.rows) * width))
+        width = self._times_at_once(len(t))
+        store = np.empty((3 if hazard else 2, len(self.rows) * width))
         for start in range(0, len(t), width):
             piece = slice(start, start + width)
             size = len(t[piece])
             works, fails, *rest = (row[: len(self.rows) * size].reshape(-1, size) for row in store)
-            tables = Tables(
-                t[piece], works, fails, rest[0] if hazard else None, np.zeros(size, bool), deep, steady_state
-            )
+            hazards, doubtful = rest[0] if hazard else None, np.zeros(size, bool)
+            tables = Tables(t[piece], works, fails, hazards, doubtful, deep or self.magnifies, steady_state)
             tables.since = None if since is None else since[piece]
             with np.errstate(all="ignore"):
                 for batch in batches:
                     check_time()
-                    is_given = given and isinstance(batch, Leaves)
-                    if hazard or not (given and is_given and all(leaf.unit in given for leaf in batch.nodes)):
+                    if given and isinstance(batch, Leaves):
+                        _run_with_given(batch, tables, given, piece)
+                    else:
                         batch.run(tables)
-                    if given and is_given:
-                        for row, leaf in enumerate(batch.nodes, batch.start):
-                            if leaf.unit in given:
-                                works[row], fails[row] = (values[piece] for values in given[leaf.unit])
             yield piece, tables
+
+    def _times_at_once(self, times: int) -> int:
+        """Small tables stay in the cache; but a deep form pays for each batch, so it gets more times at once."""
+        cells = min(2**23, max(2**20, 2**15 * len(self.batches)))
+        return max(1, min(times, 2**14, max(8, cells // len(self.rows))))
 
     def logs(
         self,
@@ -104,7 +110,7 @@ class Survival:
         deep: bool = True,
         steady_state: bool = False,
         since: Array | None = None,
-        given: Mapping[Unit, Pair] | None = None,
+        given: Mapping[Leaf, Pair] | None = None,
     ) -> Pair:
         """log S and log F. Without `deep`, values below 1e-300 may be rounded to zero."""
         result = np.empty((2, len(t)))
@@ -134,11 +140,11 @@ class Survival:
             hazard[unsettled] = nearer if abs(near - nearer) < 1e-9 else np.inf if nearer > near else -np.inf
         return works, fails, np.where(works == -np.inf, np.nan, hazard)
 
-    def leaves(self) -> Iterator[tuple[Unit, int]]:
+    def leaves(self) -> Iterator[tuple[Leaf, int]]:
         """Each unit, and its row."""
         for index in self.order:
             if isinstance(node := self.form.nodes[index], Leaf):
-                yield node.unit, self.rows[index]
+                yield node, self.rows[index]
 
     def ball_values(self, tables: Tables, at: int, kept: Iterable[int] = ()) -> dict[int, balls.Chances]:
         """Every node again in ball arithmetic. The floats of the units, and of the `kept` nodes, are taken as exact."""
@@ -160,9 +166,7 @@ class Survival:
         for bits in balls.PRECISIONS:
             with precision(bits):
                 values = self.ball_values(tables, at)
-                densities = {
-                    unit: [balls.exp(rate) * values[self.form.add(Leaf(unit))][0]] for unit, rate in rates.items()
-                }
+                densities = {unit: [balls.exp(rate) * values[self.form.add(unit)][0]] for unit, rate in rates.items()}
                 hazard: arb = balls.expansions(self.form, self.order, values, densities)[self.root][0]
                 hazard /= values[self.root][0]
                 if hazard.rel_accuracy_bits() > 50 and hazard > 0:

@@ -1,8 +1,7 @@
-"""The built-in laws of a unit. Parameters are exact; a whole family is evaluated as one array."""
+"""The built-in lifetime distributions, which the code calls laws for short. Their parameters are exact fractions."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from netrel.errors import BadValue, LimitError
+from netrel.laws.curves import Curve
 from netrel.laws.numbers import (
     Number,
     ball,
@@ -27,35 +27,19 @@ from netrel.numerics.logs import Array, Pair, complement, log_of, tidy, times
 
 _LOG_ROOT_TAU = math.log(math.tau) / 2
 
-_ONE, _ALL_TIME = Fraction(1), (Fraction(0), math.inf)  # made once, since a long parts list needs them for each row
+_ONE = Fraction(1)  # made once, since a long parts list needs it for each row
 
 
-class Law(ABC):
-    """How a unit fails. Methods that take `columns` serve every law of one `family` at once."""
+class Law(Curve):
+    """The distribution of a life: a curve that only falls. So it also has quantiles, and lives can be drawn from it."""
 
-    in_balls = True  # whether `proofs.law_balls` can enclose it
-    moments_in_reach = 10  # how many of its moments floating point can see enough of its tail for
-
-    beyond_reach = "a part of its tail that 1 − cdf cannot show. Give its law a `_pdf` or an `_sf`"
+    has_interval_form = True
+    moments_in_reach = 10  # the highest moment for which floating point sees enough of the tail
+    beyond_reach = "a part of its tail that 1 − cdf cannot show. Give its law a `_pdf` or an `_sf`"  # why no higher
 
     @property
     def share_up(self) -> Fraction | None:
-        """The share of the time that it is up in the long run, where that is known exactly."""
-        return Fraction(0) if self.in_balls else None
-
-    @property
-    def family(self) -> Hashable:
-        return type(self)
-
-    @property
-    def support(self) -> tuple[Fraction | float, Fraction | float]:
-        """The times between which the unit can fail."""
-        return _ALL_TIME
-
-    @property
-    def corners(self) -> set[Fraction | float]:
-        """The times at which it starts or stops ageing."""
-        return set(self.support)
+        return Fraction(0) if self.has_interval_form else None
 
     @property
     def has_exact_corners(self) -> bool:
@@ -66,40 +50,11 @@ class Law(ABC):
         return low < end and start < high
 
     @property
-    def certain(self) -> bool | None:
-        """True if the unit never fails, False if it never works, and otherwise None."""
-        return False if self.support[1] == 0 else None
-
-    @property
     def floats(self) -> Sequence[float]:
         try:
             return [value.numerator / value.denominator for value in vars(self).values()]
         except OverflowError:  # a tiny share of a life that is long already
             raise LimitError("a life comes to beyond 1e308. Use a longer time_unit.") from None
-
-    def columns(self, laws: Sequence["Law"]) -> Array:
-        """What `logs` needs to know of these laws, which are of this one's family: a row of each column for each."""
-        return np.array([law.floats for law in laws]).T[:, :, None].copy()
-
-    def logs_at(self, t: Any) -> Pair:
-        """log S and log F of this law alone, at a flat list of times."""
-        with np.errstate(all="ignore"):
-            log_s, log_f = self.logs(np.asarray(t, float), *self.columns([self]))
-        return log_s[0], log_f[0]
-
-    def log_hazard_at(self, t: Any) -> Array:
-        with np.errstate(all="ignore"):
-            return self.log_hazard(np.asarray(t, float), *self.columns([self]))[0]
-
-    @abstractmethod
-    def logs(self, t: Array, *columns: Any) -> Pair:
-        """log S and log F at times t ≥ 0."""
-
-    @abstractmethod
-    def log_hazard(self, t: Array, *columns: Any) -> Array: ...
-
-    def with_hazard(self, t: Array, *columns: Any) -> tuple[Array, Array, Array]:
-        return *self.logs(t, *columns), self.log_hazard(t, *columns)
 
     def time_at(self, log_s: Array) -> Array:
         """The time at which log S falls to this value."""
@@ -107,16 +62,11 @@ class Law(ABC):
             return self.inverse(log_s, complement(log_s))
 
     def inverse(self, log_s: Array, log_f: Array) -> Array:
-        """The first time at which the unit is down to these chances, also where one of them underflows."""
+        """The quantile function. It takes both tails, since either may underflow."""
         return Inverse(self.logs_at).times(log_cumulative_hazard(log_s, log_f))
 
     def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        """log S, log F and the log hazard in the long run; for a tested unit, at these times of its period."""
         return -np.inf, 0.0, -np.inf
-
-    def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        """The same, a time `t` after instants at which some unit is tested. `since + t` would round a tiny `t` away."""
-        return self.steady_state(since + t, *columns)
 
     def midlife(self) -> float:
         """A time by which about half have failed."""
@@ -124,18 +74,6 @@ class Law(ABC):
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return self.time_at(-random.standard_exponential(size))
-
-
-class EvaluatedAlone(Law):
-    """A law that is not a few numbers, so it cannot share an array with others of its class."""
-
-    @property
-    def family(self) -> Hashable:
-        return self
-
-    @property
-    def floats(self) -> Sequence[float]:
-        return (0.0,)
 
 
 @dataclass(frozen=True)
@@ -396,12 +334,12 @@ class Absent(Fixed):
 ANY = Unknown(Fraction(0), Fraction(1))
 
 
-def constant_mean(law: Law) -> Fraction | None:
+def constant_mean(law: Curve) -> Fraction | None:
     """The mean of an exponential law; None for any other."""
     return law.scale if isinstance(law, Weibull) and law.shape == 1 else None
 
 
-def constant_rate(law: Law) -> Fraction | None:
+def constant_rate(law: Curve) -> Fraction | None:
     return (mean := constant_mean(law)) and _reciprocal(mean)
 
 

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from netrel.laws.lifetimes import EvaluatedAlone, Law
+from netrel.laws.curves import EvaluatedAlone
+from netrel.laws.lifetimes import Law
 from netrel.laws.numbers import show
 from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
 
 
 @dataclass(frozen=True)
-class Mixture(EvaluatedAlone):
+class Mixture(EvaluatedAlone, Law):
     """Each law with its weight. Both tails are sums of the parts' own, so neither is found by subtraction."""
 
     parts: tuple[tuple[Fraction, Law], ...]
-    in_balls = False
+    has_interval_form = False
 
     def __str__(self) -> str:
         return "a mixture of " + " and ".join(f"{show(weight)} × ({law})" for weight, law in self.parts)

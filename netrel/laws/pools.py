@@ -24,19 +24,23 @@ class PoolRule:
     crews: int | None = None
 
     def __str__(self) -> str:
-        words = [{0: "cold", 1: "hot"}.get(self.dormant, f"dormant {show(self.dormant)}")] * self.standby  # type: ignore[call-overload]
-        words += [f"switch {show(self.switch)}"] * (self.switch < 1) + [f"load {show(self.load)}"] * bool(self.load)
-        return ", ".join(words + [f"{self.crews} crew{'s' * (self.crews != 1)}"] * bool(self.crews))
+        words = []
+        if self.standby:
+            words.append(
+                "cold" if self.dormant == 0 else "hot" if self.dormant == 1 else f"dormant {show(self.dormant)}"
+            )
+        if self.switch < 1:
+            words.append(f"switch {show(self.switch)}")
+        if self.load:
+            words.append(f"load {show(self.load)}")
+        if self.crews:
+            words.append("1 crew" if self.crews == 1 else f"{self.crews} crews")
+        return ", ".join(words)
 
     @property
     def is_plain_vote(self) -> bool:
         """Whether the members are independent after all."""
         return self.switch == self.dormant == 1 and not self.load and not self.crews
-
-    def ageing_speeds(self, working: int, size: int) -> tuple[Fraction | float, Fraction]:
-        """How fast the running members age together, and the waiting ones, beside one member on its own."""
-        running = min(working, self.k) if self.standby else working
-        return running * self.strain(working, size), (working - running) * self.dormant
 
     def strain(self, working: int, size: int) -> Fraction | float:
         """How fast each running member ages under its share of the load."""

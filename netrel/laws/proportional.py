@@ -6,18 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from netrel.laws.lifetimes import EvaluatedAlone, Law, Weibull, constant_rate
+from netrel.laws.curves import EvaluatedAlone
+from netrel.laws.lifetimes import Law, Weibull, constant_rate
 from netrel.laws.numbers import show
 from netrel.numerics.logs import Array, Pair, power
 
 
 @dataclass(frozen=True)
-class Proportional(EvaluatedAlone):
+class Proportional(EvaluatedAlone, Law):
     """A life whose hazard is `share` times that of another, so that its survival is the other's to that power."""
 
     law: Law
     share: Fraction
-    in_balls = False
+    has_interval_form = False
 
     def __str__(self) -> str:
         return f"{show(self.share)} of ({self.law})"

@@ -22,7 +22,7 @@ from netrel.numerics.logs import Array, Pair, complement
 class ScipyLaw(lifetimes.Law):
     """The law of `loc + scale × z`, where scipy gives that of z. Each is a family of its own, with its own tails."""
 
-    in_balls = False
+    has_interval_form = False
 
     def __init__(self, source: Source, loc: Fraction = Fraction(0), scale: Fraction = Fraction(1)) -> None:
         self.source, self.loc, self.scale = source, loc, scale

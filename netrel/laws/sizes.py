@@ -29,7 +29,17 @@ _FLOOR = -1500.0  # below this log z, every elasticity has reached its limit
 
 
 class Count(ABC):
-    """The law of a random number of copies."""
+    """The distribution of a random number of copies."""
+
+    @property
+    def name(self) -> str:
+        """The name and parameters of the familiar distribution that it is made from."""
+        return str(self)
+
+    @property
+    def is_zero_truncated(self) -> bool:
+        """Whether its `name` alone would suggest that it can be 0."""
+        return False
 
     @property
     def smallest(self) -> int:
@@ -140,6 +150,13 @@ def _log_weights(count: "Truncated", j: Array) -> Array:
 class Truncated(Count):
     """A law with G(z) = A(z) / A(1), where A = exp(φ) − 1: a familiar count with its zero cut off."""
 
+    def __str__(self) -> str:
+        return f"zero-truncated {self.name}"
+
+    @property
+    def is_zero_truncated(self) -> bool:
+        return True
+
     @abstractmethod
     def _log_rise(self, lz: Array, lw: Array) -> Array:
         """log φ(z)."""
@@ -225,8 +242,9 @@ class Truncated(Count):
 class Poisson(Truncated):
     mu: Fraction
 
-    def __str__(self) -> str:
-        return f"zero-truncated Poisson({show(self.mu)})"
+    @property
+    def name(self) -> str:
+        return f"Poisson({show(self.mu)})"
 
     def _log_rise(self, lz: Array, lw: Array) -> Array:
         return log_of(self.mu) + lz
@@ -259,8 +277,9 @@ class Binomial(Truncated):
     n: int
     p: Fraction
 
-    def __str__(self) -> str:
-        return f"zero-truncated Binomial({self.n}, {show(self.p)})"
+    @property
+    def name(self) -> str:
+        return f"Binomial({self.n}, {show(self.p)})"
 
     @property
     def largest(self) -> float:
@@ -304,9 +323,15 @@ class NegativeBinomial(Truncated):
     p: Fraction
 
     def __str__(self) -> str:
-        if self.n == 1:
-            return f"Geometric({show(self.p)})"
-        return f"zero-truncated NegativeBinomial({show(self.n)}, {show(self.p)})"
+        return f"Geometric({show(self.p)})" if self.n == 1 else super().__str__()
+
+    @property
+    def name(self) -> str:
+        return f"NegativeBinomial({show(self.n)}, {show(self.p)})"
+
+    @property
+    def is_zero_truncated(self) -> bool:
+        return self.n not in (0, 1)  # the logarithmic and geometric distributions start at 1 as they are
 
     @property
     def degree(self) -> float:
@@ -523,8 +548,7 @@ class OrNone(Count):
         if self.empty is not None:
             others = self.base.smallest if self.base.smallest == self.base.largest else str(self.base).strip("()")
             return f"(0 or {others})"
-        name = str(self.base).removeprefix("zero-truncated ")
-        return name.replace("Geometric(", "NegativeBinomial(1, ")
+        return self.base.name
 
     @property
     def smallest(self) -> int:

@@ -1,32 +1,38 @@
-"""The blocks that designs are made of. They are immutable, and may be mentioned many times."""
+"""The blocks that designs are written in. They are frozen data, and one block may be mentioned many times.
 
-import operator
-from collections import Counter
+Specs, builders, diagrams and the search work with these. Solvers and simulation do not: `model.lowering` turns them
+into the core blocks of `model.core`.
+"""
+
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, assert_never
 
 import networkx as nx
 
 from netrel.errors import BadValue
 from netrel.laws.lifetimes import Absent, Fixed, Law
+from netrel.laws.maintenance import Maintenance
 from netrel.laws.numbers import non_negative, whole
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.model.table_notes import TableNote
+from netrel.model.traversal import bottom_up, rewritten_by
 
+_MOST_PIECES = 1000  # units in a series that fails by length
 MAX_RANDOM_K = 10_000
+UNNAMED_CHOICE = "choose"
 
 
 @dataclass(frozen=True)
 class CommonCauseGroup:
-    """How the failures of like units are shared out: to each on its `own`, to each set of 2, 3, … and to `all`."""
+    """A common-cause failure (CCF) group: the shares of a unit's failures that strike it alone, or with others."""
 
     name: str
-    own: Fraction
-    some: tuple[Fraction, ...]
-    all: Fraction
+    own: Fraction  # the share that is independent
+    some: tuple[Fraction, ...]  # the share that strikes one particular set of 2, of 3, …
+    all: Fraction  # the share that strikes every member
     members: tuple[str, ...] = ()  # of a named group
 
     def __str__(self) -> str:
@@ -35,21 +41,25 @@ class CommonCauseGroup:
 
 @dataclass(frozen=True, slots=True)
 class Unit:
-    """A kind of unit. Each mention is a new copy, unless it is shared."""
+    """A kind of unit. Each mention is a new copy, unless it is shared.
+
+    The pickles of release 1.0 give the first three fields by position.
+    """
 
     name: str
-    law: Law
+    life: Law
     shared: bool = False
-    typed: str = field(default="", compare=False)  # its law as it was written
-    timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
-    causes: CommonCauseGroup | None = None  # among all its copies, or in its named group
+    maintenance: Maintenance | None = None
+    common_cause: CommonCauseGroup | None = None  # among all its copies, or in its named group
     costs: tuple[tuple[str, Fraction], ...] = field(default=(), compare=False)
+    typed: str = field(default="", compare=False)  # its declaration as it was written
+    timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
     members = ()
 
     @property
     def is_hardware(self) -> bool:
         """False for the two that are built in, `perfect` and `absent`."""
-        return self.name != PERFECT.name and type(self.law) is not Absent
+        return self.name != PERFECT.name and type(self.life) is not Absent
 
     def __hash__(self) -> int:
         return hash(self.name)
@@ -62,36 +72,23 @@ class Group:
     k: int | None
     members: tuple["Block", ...]
     table: TableNote | None = None  # how its parts list was read
-
-
-class Exposed(Group):
-    """A series of a block and the causes that stop it. It stands in that block's place."""
-
-    __slots__ = ()
+    are_copies: bool = False  # whether it is a `Repeat` that the search wrote out, so that each copy can choose
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Pool:
-    """Members that affect each other. To what is around it, it is one unit; `place` is that unit's name."""
+    """Members that affect each other: by waiting on standby, sharing a load, or queueing for repair crews."""
 
     rule: PoolRule
     members: tuple["Block", ...]
-    place: str = ""
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class CommonCauseBlock:
-    """A repeated block with common causes among its copies. `model.common_causes` rewrites it before it is reduced."""
+    """A repeated block whose copies are a common-cause group."""
 
-    causes: CommonCauseGroup
+    common_cause: CommonCauseGroup
     members: tuple["Repeat | Pool"]
-
-
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Scope:
-    """A block whose shared parts are its own: each instance of it has them afresh."""
-
-    members: tuple["Block"]
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -113,6 +110,8 @@ class Span:
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Named:
+    """A block that was declared under a name, which answers and diagrams call it by."""
+
     name: str
     members: tuple["Block"]
 
@@ -147,11 +146,23 @@ class Choice:
 
     members: tuple["Block", ...]
     words: tuple[str, ...]
-    name: str = "choose"
+    name: str = UNNAMED_CHOICE
     is_count: bool = False  # whether the members are one block in several sizes
 
 
-Block = Choice | Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | CommonCauseBlock | Scope
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Chosen:
+    """A choice that the search has made. Its member is the option taken, and `words` are that option's."""
+
+    name: str
+    members: tuple["Block"]
+    words: str
+    is_count: bool
+
+
+Concrete = Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | CommonCauseBlock
+Open = Choice | Chosen  # only the search works with these
+Block = Concrete | Open
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
 ABSENT = Unit("absent", Absent(Fraction(0)))
 
@@ -162,7 +173,7 @@ def is_shared(block: Block) -> bool:
 
 def under_names(block: Block) -> Block:
     """What a block is, whatever it is called."""
-    while isinstance(block, Named):
+    while isinstance(block, Named | Chosen):
         block = block.members[0]
     return block
 
@@ -204,11 +215,11 @@ def span(block: Block, length: Any) -> Block:
     stack = [block]
     while stack:
         part = stack.pop()
-        if isinstance(part, Unit) and part.causes:
+        if isinstance(part, Unit) and part.common_cause:
             raise BadValue(
                 f"{part.name!r} has a common cause, so it cannot fail by length. Put a shared unit in series.", "of"
             )
-        if isinstance(part, Unit) and not part.shared and len(pieces) < 1000:
+        if isinstance(part, Unit) and not part.shared and len(pieces) < _MOST_PIECES:
             pieces.append(Span(length, (part,)))
         elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None):
             stack += reversed(part.members)
@@ -225,25 +236,6 @@ def can_span(block: Block) -> bool:
     return True
 
 
-def bottom_up(*roots: Block) -> list[Block]:
-    """Every distinct block under the roots, each after its members."""
-    order: list[Block] = []
-    seen: set[int] = set()
-    stack: list[tuple[Block | None, Iterator[Block]]] = [(None, iter(roots))]
-    while stack:
-        for member in stack[-1][1]:
-            if id(member) not in seen:
-                seen.add(id(member))
-                if member.members:
-                    stack.append((member, iter(member.members)))
-                    break
-                order.append(member)
-        else:
-            if (done := stack.pop()[0]) is not None:
-                order.append(done)
-    return order
-
-
 def with_members(block: Block, members: Sequence[Block]) -> Block:
     if isinstance(block, Mesh):
         graph = block.graph.copy()
@@ -255,13 +247,12 @@ def with_members(block: Block, members: Sequence[Block]) -> Block:
 
 def rewritten(root: Block, rewrite: Callable[[Block], Block]) -> Block:
     """Rewrite each distinct block, after its members. What does not change stays the same object."""
-    new: dict[int, Block] = {}
-    for block in bottom_up(root):
-        members = [new[id(member)] for member in block.members]
-        new[id(block)] = rewrite(
-            block if all(map(operator.is_, members, block.members)) else with_members(block, members)
-        )
-    return new[id(root)]
+    return rewritten_by(root, rewrite, with_members)
+
+
+def parts_of(*roots: Block) -> list[Block]:
+    """Every distinct block under the roots, each after its members."""
+    return bottom_up(*roots)
 
 
 def count_of(block: Block) -> "int | Count | None":
@@ -269,22 +260,28 @@ def count_of(block: Block) -> "int | Count | None":
     return block.count if isinstance(block, Repeat) else block.rule.count if isinstance(block, Pool) else None
 
 
-def mentioned_often(order: list[Block]) -> set[int]:
-    """The ids of the blocks that stand in more than one place."""
-    mentions = Counter(id(member) for block in order for member in block.members if member.members)
-    return {key for key, n in mentions.items() if n > 1}
+def without_rule(block: Pool) -> Group | Repeat:
+    """The members of a pool, were they independent."""
+    rule = block.rule
+    return Group(rule.k, block.members) if rule.count is None else Repeat(rule.k, rule.count, (block.members[0],))
+
+
+def vote_word(k: int | None) -> str:
+    return "series" if k is None else "parallel" if k == 1 else "k_of_n"
 
 
 def label(block: Block) -> str:
-    """A word for a block."""
-    if isinstance(block, Unit | Named | Subsystem | Choice):
-        return block.name
-    if isinstance(block, Span):
-        return block.members[0].name
-    if isinstance(block, Exposed | CommonCauseBlock | Scope):
-        return label(block.members[0])
-    if isinstance(block, Pool):
-        return "standby" if block.rule.standby else "parallel" if block.rule.k == 1 else "k_of_n"
-    if isinstance(block, Mesh):
-        return "graph"
-    return "series" if block.k is None else "parallel" if block.k == 1 else "k_of_n"
+    """A word for a block: its name, or else its keyword in a spec."""
+    match block:
+        case Unit() | Named() | Subsystem() | Choice() | Chosen():
+            return block.name
+        case Group() | Repeat():
+            return vote_word(block.k)
+        case Span() | CommonCauseBlock():
+            return label(block.members[0])
+        case Pool():
+            return "standby" if block.rule.standby else vote_word(block.rule.k)
+        case Mesh():
+            return "graph"
+        case _:
+            assert_never(block)

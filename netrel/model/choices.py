@@ -1,4 +1,4 @@
-"""Open choices: building them, making them one at a time, and telling what was chosen."""
+"""Open choices in a design: building them, making them one at a time, and telling what was chosen."""
 
 import itertools
 from collections import Counter
@@ -10,8 +10,10 @@ from netrel.laws.numbers import Number, whole
 from netrel.model.blocks import (
     ABSENT,
     PERFECT,
+    UNNAMED_CHOICE,
     Block,
     Choice,
+    Chosen,
     Group,
     Mesh,
     Named,
@@ -19,13 +21,13 @@ from netrel.model.blocks import (
     Repeat,
     Subsystem,
     Unit,
-    bottom_up,
     count_of,
     label,
+    parts_of,
     rewritten,
     with_members,
 )
-from netrel.model.positions import MAX_POSITIONS, steps_of
+from netrel.model.positions import MAX_POSITIONS, distinct, graph_steps, joined
 
 MAX_COUNTS = 1000
 Path = list[tuple[Block, int]]  # from a block up to the root: each parent, and the position in it
@@ -36,20 +38,6 @@ class Counts:
     """The counts that a repeated block may choose from."""
 
     sizes: tuple[int, ...]
-
-
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Chosen(Named):
-    """An option, in the place of its choice and under that choice's name."""
-
-    choice: str = ""
-    is_count: bool = False
-
-
-class Unrolled(Group):
-    """The copies of a repeated block, written out so that each can choose for itself."""
-
-    __slots__ = ()
 
 
 def counts(sizes: Sequence[Number]) -> Counts:
@@ -70,7 +58,8 @@ def choice(options: Sequence[Block]) -> Choice:
 
 
 def unnamed(block: Block) -> Block:
-    while type(block) is Named:
+    """The block under any names. Unlike `under_names`, it stops at a choice that has been made."""
+    while isinstance(block, Named):
         block = block.members[0]
     return block
 
@@ -94,7 +83,7 @@ def _as_one_choice(block: Block) -> Choice:
         raise BadValue(
             f"these copies must all be alike, and each has over {MAX_COUNTS:,} designs. Leave fewer choices in them."
         )
-    words = (", ".join(f"{place}: {what}" for place, what in choices_made(design)) for design in designs)
+    words = (", ".join(f"{path}: {what}" for path, what in choices_made(design)) for design in designs)
     return Choice(tuple(map(resolved, designs)), tuple(words), label(block))
 
 
@@ -108,7 +97,7 @@ def among_counts(sizes: Counts, k: int | None, build: Callable[[int], Block]) ->
 
 
 def is_open(block: Block) -> bool:
-    return any(isinstance(part, Choice) for part in bottom_up(block))
+    return any(isinstance(part, Choice) for part in parts_of(block))
 
 
 def chosen(block: Choice, at: int, option: Block | None = None) -> Chosen:
@@ -125,13 +114,13 @@ def unrolled(block: Block) -> Block:
     if isinstance(block, Pool):
         return Pool(replace(block.rule, count=None), block.members * count)
     assert isinstance(block, Repeat)
-    return Unrolled(block.k, block.members * count)
+    return Group(block.k, block.members * count, are_copies=True)
 
 
 def first_open(block: Block) -> tuple[Block, Path]:
     """The first block that `alternatives` can take, and the way up from it."""
     holding = set[int]()
-    for part in bottom_up(block):
+    for part in parts_of(block):
         if isinstance(part, Choice) or any(id(member) in holding for member in part.members):
             holding.add(id(part))
     path: Path = []
@@ -191,7 +180,7 @@ def resolved(root: Block) -> Block:
     def plain(block: Block) -> Block:
         if isinstance(block, Chosen):
             return block.members[0]
-        if isinstance(block, Unrolled):
+        if isinstance(block, Group) and block.are_copies:
             first = unnamed(block.members[0])
             alike = all(unnamed(member) is first for member in block.members)
             return Repeat(block.k, len(block.members), (block.members[0],)) if alike else Group(block.k, block.members)
@@ -202,9 +191,9 @@ def resolved(root: Block) -> Block:
 
 def _summary(block: Block) -> str | None:
     """Copies that each made one choice and no more, as "2 × a + 1 × b"."""
-    copies = [unnamed(member) for member in block.members] if isinstance(block, Unrolled) else []
+    copies = [unnamed(member) for member in block.members] if isinstance(block, Group) and block.are_copies else []
     words = [
-        copy.choice
+        copy.words
         for copy in copies
         if isinstance(copy, Chosen) and not copy.is_count and not _has_chosen(copy.members[0])
     ]
@@ -214,29 +203,40 @@ def _summary(block: Block) -> str | None:
 
 
 def _has_chosen(block: Block) -> bool:
-    return any(isinstance(part, Chosen) for part in bottom_up(block))
+    return any(isinstance(part, Chosen) for part in parts_of(block))
+
+
+def _steps(block: Block) -> list[str]:
+    """The step of a path to each member. One that stands in its block's own position has none."""
+    labels = [label(member) for member in block.members]
+    if isinstance(block, Mesh):
+        return graph_steps(block.graph, labels)
+    return distinct(labels) if isinstance(block, Group | Pool) else [""]
+
+
+def _what_was_taken(block: Chosen) -> str:
+    (option,) = block.members
+    if block.is_count and isinstance(option, Repeat | Pool) and not _has_chosen(option):
+        return f"{count_of(option)} × {label(option.members[0])}"
+    return block.words
 
 
 def choices_made(root: Block) -> Iterator[tuple[str, str]]:
-    """Each place that had a choice, and what it took."""
+    """The path of each position that had a choice, and what it took."""
     stack, seen = [(root, "")], set[str]()
     while stack:
         block, path = stack.pop()
-        counted = block.members[0] if isinstance(block, Chosen) and block.is_count else block
         if not _has_chosen(block) or (isinstance(block, Subsystem) and block.name in seen):
             continue
-        if summary := _summary(counted):
+        if summary := _summary(block.members[0] if isinstance(block, Chosen) and block.is_count else block):
             yield path or label(block), summary
             continue
         if isinstance(block, Chosen):
-            copies = isinstance(counted, Repeat | Pool) and counted is not block and not _has_chosen(counted)
-            words = f"{count_of(counted)} × {label(counted.members[0])}" if copies else block.choice
-            yield path.removesuffix("/choose") or label(block), words
+            above, _, last = path.rpartition("/")  # a choice with no name of its own goes by what it is in
+            yield (above if above and last == UNNAMED_CHOICE else path) or label(block), _what_was_taken(block)
         if isinstance(block, Subsystem):
             seen.add(path := block.name)
-        listed = Group(None, block.members) if isinstance(block, Pool) else block
-        steps = steps_of(listed) if isinstance(listed, Group | Mesh) else [""]
-        stack += reversed([(x, f"{path}/{step}".strip("/")) for x, step in zip(block.members, steps)])
+        stack += reversed([(member, joined(path, step)) for member, step in zip(block.members, _steps(block))])
 
 
 def with_all_options(root: Block) -> Block:

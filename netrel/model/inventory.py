@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from netrel.errors import NetrelError
 from netrel.laws.sizes import mean_size
-from netrel.model.blocks import PERFECT, Block, Span, Subsystem, Unit, bottom_up, count_of, is_shared, label
+from netrel.model.blocks import PERFECT, Block, Span, Subsystem, Unit, count_of, is_shared, label, parts_of
 from netrel.running import Recursion, unwind
 
 Amount = int | Fraction | float
@@ -14,7 +14,7 @@ Amount = int | Fraction | float
 
 def inventory(root: Block) -> dict[Unit, Amount]:
     """The expected number of each kind, in order of first mention. A length counts as that many."""
-    order = bottom_up(root)
+    order = parts_of(root)
     copies: dict[int, Amount] = {id(root): 1}
     subsystems: dict[str, Subsystem] = {}
     for block in reversed(order):
@@ -43,7 +43,7 @@ def inventory(root: Block) -> dict[Unit, Amount]:
 
 
 def _outline(root: Block) -> list[object]:
-    return [(label(b), len(b.members), getattr(b, "k", None), getattr(b, "count", None)) for b in bottom_up(root)]
+    return [(label(b), len(b.members), getattr(b, "k", None), getattr(b, "count", None)) for b in parts_of(root)]
 
 
 def same_amount(a: Amount, b: Amount) -> bool:

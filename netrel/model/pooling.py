@@ -7,29 +7,30 @@ from netrel.errors import BadValue
 from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.numbers import non_negative, probability, whole
 from netrel.laws.pools import PoolRule
-from netrel.laws.repair import Renewed, Repaired
 from netrel.model.blocks import (
     Block,
     Group,
     Pool,
     Repeat,
     Unit,
-    bottom_up,
     count_of,
     is_shared,
     label,
+    parts_of,
     repeat,
     under_names,
 )
 from netrel.model.choices import Counts, among_counts, of_copies
 from netrel.model.common_causes import Model, among_copies
 
+MAX_LOAD = 100
+
 
 def pool(
     plain: Group | Repeat, standby: bool = False, switch: Any = 1, dormant: Any = 0, load: Any = 0, crews: Any = None
 ) -> Block:
     """The members of a series, parallel or vote, under a rule. If they stay independent, it is the block itself."""
-    count = plain.count if isinstance(plain, Repeat) else None
+    count = count_of(plain)
     members: tuple[Block, ...] = plain.members
     if count is None and all(member is members[0] for member in members):
         count, members = len(members), members[:1]
@@ -42,43 +43,63 @@ def pool(
         non_negative(load, "load"),
         None if crews is None else whole(crews, "crews"),
     )
-    if rule.load > 100:
-        raise BadValue("load is the power of n / j by which ageing speeds up, and must be at most 100.", "load")
-    inside = bottom_up(*members)
-    laws = [part.law for part in inside if isinstance(part, Unit)]
-    unit = first if count is not None and isinstance(first := under_names(members[0]), Unit) else None
-    if rule.crews and not any(isinstance(law, Renewed) for law in laws):
+    if rule.load > MAX_LOAD:
+        raise BadValue(f"load is the power of n / j by which ageing speeds up, and must be at most {MAX_LOAD}.", "load")
+    if rule.is_plain_vote:
+        return plain
+    _check(block := Pool(rule, members))
+    return block
+
+
+def _check(block: Pool) -> None:
+    """Refuse the members that a pool's rule has no model for."""
+    inside = parts_of(*block.members)
+    units = [part for part in inside if isinstance(part, Unit)]
+    is_repaired = any(unit.maintenance for unit in units)
+    first = under_names(block.members[0])
+    only_unit = first if block.rule.count is not None and isinstance(first, Unit) else None
+    if block.rule.crews and not is_repaired:
         raise BadValue(
             "crews are for repaired units, and this block has none. Add `repair:` to its unit, or remove crews.",
             "crews",
         )
-    if rule.is_plain_vote:
-        return plain
-    if shared := [
-        part for part in inside if is_shared(part) or (isinstance(part, Unit) and part.causes and part is not unit)
-    ]:
-        what = "is shared" if is_shared(shared[0]) else "has a common cause with units outside"
-        raise BadValue(
-            f"{label(shared[0])!r} {what}, so it cannot be inside a standby, a shared load or a block with crews. "
-            "Put it in series with the block, or declare a plain unit under `units`.",
-            "of",
-        )
-    if any(isinstance(law, ConstantAvailability) for law in laws):
+    for part in inside:
+        _check_independent(part, only_unit)
+    if any(isinstance(unit.life, ConstantAvailability) for unit in units):
         raise BadValue(
             "a unit with only an availability cannot wait or share a load. Give it a lifetime and a `repair`.", "of"
         )
-    if any(isinstance(law, Renewed) for law in laws):
-        if not (unit and isinstance(count, int) and isinstance(unit.law, Repaired)):
-            raise BadValue(
-                "crews, and repair in a standby or under load, need a fixed `count` of one unit "
-                "that has a `repair` and no tests.",
-                "crews" if rule.crews else "of",
-            )
-        if rule.switch < 1:
-            raise BadValue(
-                "a switch that may fail is not modelled with repair. Put it in series as a repaired unit.", "switch"
-            )
-    return Pool(rule, members)
+    if is_repaired:
+        _check_repair(block.rule, only_unit)
+
+
+def _check_independent(part: Block, only_unit: Unit | None) -> None:
+    """Nothing in a pool may be tied to the outside. The common cause of its only unit is, but that stops it whole."""
+    if is_shared(part):
+        tie = "is shared"
+    elif isinstance(part, Unit) and part.common_cause and part is not only_unit:
+        tie = "has a common cause with units outside"
+    else:
+        return
+    raise BadValue(
+        f"{label(part)!r} {tie}, so it cannot be inside a standby, a shared load or a block with crews. "
+        "Put it in series with the block, or declare a plain unit under `units`.",
+        "of",
+    )
+
+
+def _check_repair(rule: PoolRule, only_unit: Unit | None) -> None:
+    maintenance = only_unit.maintenance if only_unit else None
+    if not isinstance(rule.count, int) or not maintenance or maintenance.test:
+        raise BadValue(
+            "crews, and repair in a standby or under load, need a fixed `count` of one unit "
+            "that has a `repair` and no tests.",
+            "crews" if rule.crews else "of",
+        )
+    if rule.switch < 1:
+        raise BadValue(
+            "a switch that may fail is not modelled with repair. Put it in series as a repaired unit.", "switch"
+        )
 
 
 def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | None, **rule: Any) -> Block:

@@ -1,13 +1,14 @@
 """Every block as a NetworkX multigraph with terminals."""
 
 import itertools
-from collections.abc import Container, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import networkx as nx
 
 from netrel.errors import BadValue, suggest
-from netrel.model.blocks import PERFECT, Block, Group, Mesh
+from netrel.model.blocks import PERFECT, Block, Group, Mesh, parts_of
+from netrel.model.traversal import B, mentioned_often
 
 _HUB = "any source"
 
@@ -19,31 +20,31 @@ class Link(NamedTuple):
     one_way: bool
 
 
-def is_plain(block: Block) -> bool:
-    """Whether a block is a listed series or parallel, which wires alone can express."""
-    return isinstance(block, Group) and block.k in (None, 1)
+def wire(root: B, is_laid_out: Callable[[B], bool]) -> nx.MultiGraph:
+    """A block as a graph from the node 0 to the node 1. Each link has the `block` that it carries.
 
-
-def wire(block: Block, whole: Container[int]) -> tuple[nx.MultiGraph, tuple[Hashable, ...]]:
-    """The graph of a block, and its terminals.
-
-    Listed series and parallels are laid out as links. Any other member, and any whose id is
-    in `whole`, is one link that carries it, so a block mentioned twice is reduced once.
+    A block that `is_laid_out` must be a listed series or parallel, and its members become links. Any other is one link.
     """
-    if isinstance(block, Mesh):
-        return block.graph, block.terminals
     graph, fresh = nx.MultiGraph(), itertools.count(2)
-    stack: list[tuple[int, int, Block]] = [(0, 1, block)]
+    stack: list[tuple[int, int, Any]] = [(0, 1, root)]
     while stack:
         u, v, part = stack.pop()
-        if not isinstance(part, Group) or not is_plain(part) or id(part) in whole:
+        if not is_laid_out(part):
             graph.add_edge(u, v, block=part)
         elif part.k == 1:
             stack += [(u, v, member) for member in reversed(part.members)]
         else:
             stops = [u, *itertools.islice(fresh, len(part.members) - 1), v]
             stack += reversed(list(zip(stops, stops[1:], part.members)))
-    return graph, (0, 1)
+    return graph
+
+
+def as_graph(root: Block) -> tuple[nx.MultiGraph, tuple[Hashable, ...]]:
+    """The graph of a block, and its terminals. A block that is mentioned twice stays one link."""
+    if isinstance(root, Mesh):
+        return root.graph, root.terminals
+    often = mentioned_often(parts_of(root))
+    return wire(root, lambda x: isinstance(x, Group) and x.k in (None, 1) and id(x) not in often), (0, 1)
 
 
 def mesh(nodes: Mapping[Hashable, Mapping[str, Any]], links: Sequence[Link], terminals: Sequence[Hashable]) -> Mesh:
@@ -110,15 +111,18 @@ def as_arcs(graph: nx.MultiGraph) -> nx.MultiGraph:
     return graph
 
 
-def with_junctions(graph: nx.MultiGraph) -> nx.MultiGraph:
-    """The graph with each link that is marked `two_way` as one arc, which both its ends can enter and leave."""
+def with_junctions(graph: nx.MultiGraph, perfect: Any) -> nx.MultiGraph:
+    """The graph with each link that is marked `two_way` as one arc, which both its ends can enter and leave.
+
+    The links that lead to and from that arc carry `perfect`.
+    """
     result = graph.copy()
     for u, v, key, data in graph.edges(keys=True, data=True):
         if "two_way" in data:
             way_in, way_out = object(), object()
             result.remove_edge(u, v, key)
             result.add_edge(way_in, way_out, block=data["block"])
-            result.add_edges_from([(u, way_in), (v, way_in), (way_out, u), (way_out, v)], block=PERFECT)
+            result.add_edges_from([(u, way_in), (v, way_in), (way_out, u), (way_out, v)], block=perfect)
     return result
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair
 from netrel.numerics.quadrature import NODES, TO_CHEBYSHEV, log_integrals
@@ -49,7 +49,7 @@ class _Stretch:
             rough = panels[~smooth & ~given_up]
             panels = np.r_[np.c_[rough[:, 0], rough.mean(axis=1)], np.c_[rough.mean(axis=1), rough[:, 1]]]
             if len(done) + len(panels) > _MAX_PANELS:
-                raise LimitError("the life of a standby is too irregular to convolve. Use `netrel simulate`.")
+                raise LimitError("the life of a standby is too irregular to convolve", USE_SIMULATION)
         done.sort(key=lambda panel: panel[0])
         self.edges = np.array([ends[0] for ends, _ in done] + [done[-1][0][1]])
         self.series = np.array([series for _, series in done]).T.copy()
@@ -125,7 +125,7 @@ class Density:
             if self.corners[-1] * (1 + 1e-9) < corner < math.inf:
                 self.corners.append(corner)
         if len(self.corners) > 60:
-            raise LimitError("the life of a standby has too many corners to convolve. Use `netrel simulate`.")
+            raise LimitError("the life of a standby has too many corners to convolve", USE_SIMULATION)
         with np.errstate(all="ignore"):
             ends = itertools.pairwise([*self.corners, math.inf])
             self.stretches = [_Stretch(log_density, low, high, middle) for low, high in ends]

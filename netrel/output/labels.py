@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 
-from netrel.designs.design import Design
 from netrel.laws.quantities import hours_in
+from netrel.model.design import Design
 from netrel.output.digits import listing, number
+from netrel.output.terms import common_terms
 
-LIFE = {"mean": "mean life", "std": "std deviation", "median": "median life", "b10": "B10 life"}
+_LIFE_FIGURES = {"mean": "mean {life}", "std": "std deviation", "median": "median {life}", "b10": "B10 {life}"}
+LIFE = {key: words.format(life="life") for key, words in _LIFE_FIGURES.items()}
 
 
 def in_units(label: str, design: Design) -> str:
@@ -47,17 +49,13 @@ def duration(t: float | None, design: Design, digits: int = 6) -> str:
     return own
 
 
-def works_word(design: Design) -> str:
-    return "availability" if design.repaired else "reliability"
-
-
 def amounts(units: dict[str, float], most: int = 8) -> str:
     words = [f"{number(n)} × {name}" for name, n in list(units.items())[:most]]
-    return listing(words + [f"{len(units) - most:,} more kinds"] * (len(units) > most)) or "no units"
+    if len(units) > most:
+        words.append(f"{len(units) - most:,} more kinds")
+    return listing(words) or "no units"
 
 
 def life_label(key: str, designs: Iterable[Design]) -> str:
-    """With repair, a design's life is the time to its first failure."""
-    return (
-        LIFE[key].replace("life", "time to first failure") if any(design.renewed for design in designs) else LIFE[key]
-    )
+    """A figure of the life. With repair, that is the time to the first failure."""
+    return _LIFE_FIGURES[key].format(life=common_terms(designs).life)

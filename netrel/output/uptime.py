@@ -2,13 +2,13 @@
 
 import math
 
-from netrel.designs.availability import LongRun
-from netrel.designs.design import Design
-from netrel.laws.repair import Tested
+from netrel.model.design import Design
 from netrel.output.digits import number, reliability
 from netrel.output.labels import duration
+from netrel.solve.long_run import LongRun
 
 _NINES = ("no nines", "one nine", "two nines", "three nines", "four nines", "five nines", "six nines")
+_SPANS = ("d", 86400, 3), ("h", 3600, 2), ("min", 60, 2)  # a unit, its seconds, and the fewest of it that are shown
 
 
 def nines(chance: float) -> str:
@@ -22,10 +22,6 @@ def nines(chance: float) -> str:
     return _NINES[count] if count < len(_NINES) else f"{count} nines"
 
 
-def is_tested(design: Design) -> bool:
-    return any(isinstance(unit.law, Tested) for unit in design.units)
-
-
 def sil_band(pfd: float) -> str:
     """The band of IEC 61508-1 for low demand that an average probability of failure on demand falls in."""
     level = min(4, math.ceil(-math.log10(max(pfd, 1e-9)) - 1e-9) - 1)
@@ -36,13 +32,13 @@ def downtime(found: LongRun) -> str:
     if found.downtime_per_year is None:
         return ""
     seconds = found.unavailability * 8760 * 3600
-    size, unit = next((pair for pair in ((86400 * 3, "d"), (7200, "h"), (120, "min")) if seconds >= pair[0]), (1, "s"))
-    return f"{number(seconds / {'d': 86400, 'h': 3600, 'min': 60, 's': size}[unit], 3)} {unit} a year"
+    unit, size = next(((unit, size) for unit, size, least in _SPANS if seconds >= least * size), ("s", 1))
+    return f"{number(seconds / size, 3)} {unit} a year"
 
 
 def long_run_lines(found: LongRun, design: Design) -> list[str]:
     down, lines = found.unavailability, []
-    if is_tested(design):
+    if design.tests:
         lines.append(
             f"Its PFDavg, the unavailability averaged over the tests, is {number(down, 4)}: in {sil_band(down)}."
         )

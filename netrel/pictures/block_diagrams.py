@@ -3,6 +3,8 @@
 import itertools
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from typing import Any, assert_never
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,13 +12,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 from matplotlib.transforms import Bbox
 
-from netrel.designs.design import Design
 from netrel.errors import NetrelError
-from netrel.laws.repair import Renewed, Tested
+from netrel.laws.sizes import Count
 from netrel.model.blocks import (
     ABSENT,
     PERFECT,
     Block,
+    Choice,
+    Chosen,
     CommonCauseBlock,
     CommonCauseGroup,
     Group,
@@ -27,10 +30,12 @@ from netrel.model.blocks import (
     Span,
     Subsystem,
     Unit,
-    bottom_up,
     is_shared,
     label,
+    parts_of,
+    without_rule,
 )
+from netrel.model.design import Design
 from netrel.model.inventory import inventory
 from netrel.output.digits import number
 from netrel.pictures import graph_shapes
@@ -39,6 +44,8 @@ from netrel.pictures.shapes import Mark, Shape, box, framed, in_parallel, in_ser
 
 _MOST_BOXES, _MOST_MEMBERS, _WRITTEN_OUT = 60, 12, 4
 _PAGE = 1500, 1100
+_DOTTED: dict[str, Any] = {"facecolor": "white", "linestyle": (0, (1, 2))}
+_SHARED: dict[str, Any] = {"facecolor": "#FCE8C8", "linewidth": 2.0}
 
 
 class _TooLarge(Exception):
@@ -59,17 +66,26 @@ def _describe(block: Block) -> str:
     words = _name(block)
     if not isinstance(block, Named | Subsystem):
         words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
-    shared = [part for part in bottom_up(block) if is_shared(part)]
+    shared = [part for part in parts_of(block) if is_shared(part)]
     return f"{words} (has shared {_first_few(shared)})" if shared else words
 
 
 def _history(unit: Unit) -> str:
-    words = ["shared"] * unit.shared + ["tested" if isinstance(unit.law, Tested) else "repaired"] * isinstance(
-        unit.law, Renewed
-    )
-    if unit.causes:
-        words.append(str(unit.causes).replace(f" of {unit.name}", "")[:60])
+    """What is special about a unit."""
+    words = ["shared"] if unit.shared else []
+    if unit.maintenance:
+        words.append("tested" if unit.maintenance.test else "repaired")
+    if group := unit.common_cause:
+        words.append(str(group if group.members else replace(group, name="common cause"))[:60])
     return ", ".join(words)
+
+
+def _unit(unit: Unit) -> Shape:
+    if unit == PERFECT:  # a plain wire
+        return Shape(24, 3, 3, [Mark("line", [(0, 0), (24, 0)], {"color": INK, "linewidth": 1.1})])
+    if unit == ABSENT:
+        return box(_name(unit), **_DOTTED)
+    return box(_name(unit), _history(unit), **_SHARED if unit.shared else {})
 
 
 def _cause(causes: CommonCauseGroup) -> Shape:
@@ -103,40 +119,41 @@ class _Layout:
         return box(_name(block), note, facecolor="#F0F0F0")
 
     def shape(self, block: Block, names: int = 0, depth: int = 0) -> Shape:
-        if isinstance(block, Unit | Span):
-            self.spend(1)
-            if isinstance(block, Span):
+        """`names` and `depth` count the named blocks, and the other blocks, that this one is inside."""
+        is_too_deep = depth >= self.depth
+        match block:
+            case Unit():
+                self.spend(1)
+                return _unit(block)
+            case Span():
+                self.spend(1)
                 return box(_name(block), f"length {number(float(block.length))}")
-            if block == ABSENT:
-                return box(_name(block), facecolor="white", linestyle=(0, (1, 2)))
-            if block.causes or isinstance(block.law, Renewed):
-                return box(
-                    _name(block), _history(block), **{"facecolor": "#FCE8C8", "linewidth": 2.0} if block.shared else {}
-                )
-            if block.shared:
-                return box(_name(block), "shared", facecolor="#FCE8C8", linewidth=2.0)
-            return (
-                Shape(24, 3, 3, [Mark("line", [(0, 0), (24, 0)], {"color": INK, "linewidth": 1.1})])
-                if block == PERFECT
-                else box(_name(block))
-            )
-        if isinstance(block, CommonCauseBlock):
-            self.spend(1)
-            return in_series([self.shape(block.members[0], names, depth), _cause(block.causes)])
-        if isinstance(block, Pool) and depth < self.depth:
-            return self.pool(block, names, depth)
-        if depth >= self.depth or (isinstance(block, Named | Subsystem) and names >= self.names):
+            case CommonCauseBlock():
+                self.spend(1)
+                return in_series([self.shape(block.members[0], names, depth), _cause(block.common_cause)])
+            case Named() | Subsystem():
+                if is_too_deep or names >= self.names:
+                    return self.folded(block)
+                title = f"{_name(block)} (shared)" if isinstance(block, Subsystem) else _name(block)
+                return framed(self.shape(block.members[0], names + 1, depth), title)
+            case Pool():
+                return self.folded(block) if is_too_deep else self.pool(block, names, depth)
+            case Mesh():
+                return self.folded(block) if is_too_deep else self.graph(block)
+            case Group() | Repeat():
+                return self.folded(block) if is_too_deep else self.vote(block, names, depth)
+            case Choice() | Chosen():
+                raise NetrelError("a design with open choices cannot be drawn. Make them with `netrel optimize`.")
+            case _:
+                assert_never(block)
+
+    def graph(self, block: Mesh) -> Shape:
+        if len(block.graph) > graph_shapes.MAX_NODES or len(block.members) > 5 * graph_shapes.MAX_NODES:
             return self.folded(block)
-        if isinstance(block, Subsystem):
-            return framed(self.shape(block.members[0], names + 1, depth), f"{_name(block)} (shared)")
-        if isinstance(block, Named):
-            return framed(self.shape(block.members[0], names + 1, depth), _name(block))
-        if isinstance(block, Mesh):
-            if len(block.graph) > graph_shapes.MAX_NODES or len(block.members) > 5 * graph_shapes.MAX_NODES:
-                return self.folded(block)
-            self.spend(10)
-            return graph_shapes.graph_shape(block, _describe)
-        assert isinstance(block, Group | Repeat)
+        self.spend(10)
+        return graph_shapes.graph_shape(block, _describe)
+
+    def vote(self, block: Group | Repeat, names: int, depth: int) -> Shape:
         parts = self.members(block, names, depth + 1)
         joined = parts[0] if len(parts) == 1 else (in_series if block.k is None else in_parallel)(parts)
         if block.k in (None, 1):
@@ -145,36 +162,34 @@ class _Layout:
         return voted(joined, f"{block.k}/{n if isinstance(n, int) else 'N'}")
 
     def pool(self, block: Pool, names: int, depth: int) -> Shape:
-        rule = block.rule
-        plain = Group(rule.k, block.members) if rule.count is None else Repeat(rule.k, rule.count, (block.members[0],))
-        inside = self.shape(plain, names, depth)
-        return framed(switched(inside) if rule.standby else inside, "standby: " * rule.standby + str(rule))
+        inside = self.shape(without_rule(block), names, depth)
+        if block.rule.standby:
+            return framed(switched(inside), f"standby: {block.rule}")
+        return framed(inside, str(block.rule))
 
     def members(self, block: Group | Repeat, names: int, depth: int) -> list[Shape]:
+        """A long list keeps its first members and its last, with a box for the rest."""
         if isinstance(block, Repeat):
-            runs = [(block.members[0], block.count)]
-        else:
-            alike = (list(run) for _, run in itertools.groupby(block.members, id))
-            runs = [(run[0], len(run)) for run in alike]
+            return self.copies(block, block.members[0], block.count, names, depth)
+        runs = [list(run) for _, run in itertools.groupby(block.members, id)]  # of one block, mentioned again and again
         hidden = runs[_MOST_MEMBERS - 3 : -1] if len(runs) > _MOST_MEMBERS else []
-        parts = []
-        for member, count in runs[: len(runs) - len(hidden) - 1] + runs[-1:]:
-            before = self.boxes
-            part = self.shape(member, names, depth)
-            size = self.boxes - before
-            redundant = block.k is not None
-            small = (
-                isinstance(count, int) and count <= _WRITTEN_OUT and (size <= 4 or (redundant and size * count <= 24))
-            )
-            if isinstance(count, int) and (count == 1 or (small and self.write_out + redundant >= 2)):
-                self.spend(size * (count - 1))
-                parts += [part] * count
-            else:
-                parts.append(framed(part, f"× {count} in {'series' if block.k is None else 'parallel'}", repeat=True))
+        shown = runs[: len(runs) - len(hidden) - 1] + runs[-1:]
+        parts = [part for run in shown for part in self.copies(block, run[0], len(run), names, depth)]
         if hidden:
-            more = sum(count for _, count in hidden)  # type: ignore[misc]
-            parts.insert(-1, box(f"{more:,} more", facecolor="white", linestyle=(0, (1, 2))))
+            parts.insert(-1, box(f"{sum(map(len, hidden)):,} more", **_DOTTED))
         return parts
+
+    def copies(self, block: Group | Repeat, member: Block, count: int | Count, names: int, depth: int) -> list[Shape]:
+        """A few small copies are each drawn. Others are drawn once, in a frame with their count."""
+        before = self.boxes
+        part = self.shape(member, names, depth)
+        size, is_redundant = self.boxes - before, block.k is not None
+        if isinstance(count, int):
+            is_small = count <= _WRITTEN_OUT and (size <= 4 or (is_redundant and size * count <= 24))
+            if count == 1 or (is_small and self.write_out >= (1 if is_redundant else 2)):
+                self.spend(size * (count - 1))
+                return [part] * count
+        return [framed(part, f"× {count} in {'parallel' if is_redundant else 'series'}", repeat=True)]
 
 
 def _layout(block: Block) -> Shape:

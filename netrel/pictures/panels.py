@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
-from netrel.designs.design import Design
 from netrel.errors import BadValue, NetrelError
+from netrel.model.design import Design
 from netrel.output.labels import in_units
 from netrel.pictures.canvas import ink, literal, style
 

@@ -58,7 +58,7 @@ class _Search:
     def coefficients(self, t: arb, values: dict[int, balls.Chances]) -> list[arb]:
         """The Taylor coefficients of S_a − S_b about t. If t is a wide ball, they hold for every point in it."""
         rivals = self.rivals
-        tails = {unit: law_balls.taylor(unit.law, t, _ORDER) for unit in rivals.leaves.values()}
+        tails = {unit: law_balls.taylor(unit.life, t, _ORDER) for unit in rivals.leaves.values()}
         found = balls.expansions(rivals.form, rivals.order, values, tails)
         (s_a, f_a), (s_b, f_b) = values[rivals.a], values[rivals.b]
         gap = f_b - f_a if f_a.mid() < 0.5 else s_a - s_b
@@ -117,7 +117,7 @@ def _geometric(small: Fraction, large: Fraction) -> Fraction:
 def signs(rivals: Rivals, start: Fraction, end: Fraction | float) -> Signs:
     """The signs between two times, over which no unit's law has a corner."""
     if end == math.inf:
-        medians = (unit.law.midlife() for unit in rivals.leaves.values())
+        medians = (unit.life.midlife() for unit in rivals.leaves.values())
         late = max(2 * start, Fraction(min((t for t in medians if 0 < t < math.inf), default=1)))
         reach = (late - start) / 4
     else:

@@ -7,18 +7,16 @@ the same members in parallel, since a waiting spare has aged no more than a runn
 
 from collections.abc import Callable
 
-from netrel.model.blocks import Unit
 from netrel.proofs.structure import never_worse
-from netrel.reduce.form import Form, Leaf, Node
+from netrel.reduce.form import Form, Leaf
 
 
-def containment(first: tuple[Form, int], second: tuple[Form, int], recast: Callable[[Unit], Unit]) -> int | None:
-    """1 or −1 if the first or second design is never the worse, 0 if they are the same, and None if nothing shows."""
+def containment(first: tuple[Form, int], second: tuple[Form, int], recast: Callable[[Leaf], Leaf]) -> int | None:
+    """1 or −1 if the first or second design is never the worse, 0 if they are the same, and None if nothing shows.
+
+    Two units may be paired off if `recast` gives them one leaf.
+    """
     form = Form()
-
-    def swap(node: Node) -> int | None:
-        return form.add(Leaf(recast(node.unit))) if isinstance(node, Leaf) else None
-
-    (a,), (b,) = (form.absorb(own, [root], swap) for own, root in (first, second))
+    (a,), (b,) = (form.absorb_with(own, [root], recast) for own, root in (first, second))
     ahead, behind = never_worse(form, a, b), never_worse(form, b, a)
     return ahead - behind if ahead or behind else None

@@ -54,7 +54,7 @@ class End:
     def by_leading_order(self, approach: Approach) -> int:
         """Carry each unit's germ through both designs. It settles all but ties in the leading term."""
         rivals = self.rivals
-        units = {unit: germs.of_law(unit.law, approach) for unit in rivals.leaves.values()}
+        units = {unit: germs.of_law(unit.life, approach) for unit in rivals.leaves.values()}
         found = germs.values(rivals.form, rivals.order, units, approach)
         (s_a, f_a), (s_b, f_b) = found[rivals.a], found[rivals.b]
         with suppress(TooFar):
@@ -75,7 +75,7 @@ class End:
         """Expand the difference in whichever of each unit's S and F is small, so that ties cancel exactly."""
         if self.polynomial is None:
             return 0
-        pairs = [germs.of_law(self.rivals.leaves[index].law, approach) for index in self.rivals.variables]
+        pairs = [germs.of_law(self.rivals.leaves[index].life, approach) for index in self.rivals.variables]
         flips = tuple(fails.vanishes for _, fails in pairs)
         if flips not in self.shifted:
             gens = self.polynomial.context().gens()
@@ -96,7 +96,7 @@ class End:
     @lazy_property
     def tie(self) -> int | None:
         """For one kind of unit along q: the first power at which the designs differ."""
-        if [self.rivals.leaves[index].law for index in self.rivals.variables] == [ANY]:
+        if [self.rivals.leaves[index].life for index in self.rivals.variables] == [ANY]:
             with suppress(NoProof):
                 return tie_order(self.rivals, self.rivals.variables[0], int(self.end))
         return None
@@ -107,7 +107,7 @@ class End:
             return 0
         rivals = self.rivals
         near, far = (rivals.at_time(t, 512).values for t in (Fraction(self.end), approach.time(inside=False)))
-        tails = {unit: law_balls.taylor(unit.law, arb(0), self.tie) for unit in rivals.leaves.values()}
+        tails = {unit: law_balls.taylor(unit.life, arb(0), self.tie) for unit in rivals.leaves.values()}
         found = balls.expansions(rivals.form, rivals.order, balls.between(near, far), tails)
         gap = (found[rivals.b][-1] - found[rivals.a][-1]) * (1 if self.from_above else -1) ** self.tie
         return (gap > 0) - (gap < 0)

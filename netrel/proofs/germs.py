@@ -14,17 +14,17 @@ from typing import Any
 
 from flint import arb
 
-from netrel.dynamics.composite import Composite, Stages
+from netrel.dynamics.composite import CompositeLife
 from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Delayed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count
-from netrel.model.blocks import Unit
+from netrel.markov.pool_transitions import Stages
 from netrel.proofs import law_balls, stages
 from netrel.proofs.findings import NoProof
 from netrel.reduce.bdd import BDD
-from netrel.reduce.form import Form
+from netrel.reduce.form import Form, Leaf
 from netrel.running import check_time
 
 # A rank orders the functions b: (0, 0), (1, 0) and (2, 0) are ln y, y and y², and (3, k) is t^k.
@@ -259,7 +259,7 @@ def of_law(law: Law, approach: Approach) -> Germs:
     if isinstance(law, Uniform) and end in (law.low, law.high):
         small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
         return (small, small.rest()) if end == law.high else (small.rest(), small)
-    if isinstance(law, Composite) and law.stages and end in (0, math.inf):
+    if isinstance(law, CompositeLife) and law.stages and end in (0, math.inf):
         small = (_late_stages if end else _early_stages)(law.stages, approach)
         return (small, small.rest()) if end else (small.rest(), small)
     if isinstance(law, Delayed) and end in (law.location, math.inf):
@@ -310,6 +310,6 @@ def _bdd_gate(bdd: BDD, inputs: list[Germs]) -> Germs:
     return exact_expectation(bdd, inputs, zero, one), exact_expectation(bdd, inputs, one, zero)
 
 
-def values(form: Form, order: Sequence[int], units: Mapping[Unit, Germs], approach: Approach) -> dict[int, Germs]:
+def values(form: Form, order: Sequence[int], units: Mapping[Leaf, Germs], approach: Approach) -> dict[int, Germs]:
     """The germs of S and F of each node in `order`."""
     return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _bdd_gate)

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_series
 
-from netrel.dynamics.composite import Composite
+from netrel.dynamics.composite import CompositeLife
 from netrel.evaluate.balls import Chances, from_logs
 from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
@@ -21,7 +21,7 @@ def chances(law: Law, t: Fraction) -> Chances:
     """S and F at a time t ≥ 0."""
     if isinstance(law, Fixed):
         return exactly(1 - law.p)
-    if isinstance(law, Composite) and law.stages:
+    if isinstance(law, CompositeLife) and law.stages:
         return stages.chances(law.stages, t)
     if isinstance(law, Delayed):
         return chances(law.law, max(t - law.location, Fraction(0)))
@@ -67,7 +67,7 @@ def taylor(law: Law, t: arb, length: int) -> list[arb]:
         return [arb(0)] * length
     if isinstance(law, Uniform):
         return [ball(1 / (law.high - law.low)), *[arb(0)] * (length - 1)]
-    if isinstance(law, Composite) and law.stages:
+    if isinstance(law, CompositeLife) and law.stages:
         return stages.taylor(law.stages, t, length)
     if isinstance(law, Delayed):
         return taylor(law.law, t - ball(law.location), length)

@@ -8,7 +8,6 @@ from netrel.evaluate import balls
 from netrel.evaluate.balls import Chances
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import precision
-from netrel.model.blocks import Unit
 from netrel.proofs import law_balls
 from netrel.reduce.form import Form, Leaf
 
@@ -27,10 +26,10 @@ class Rivals:
 
     def __init__(self, form: Form, a: int, b: int) -> None:
         self.form, self.a, self.b, self.order = form, a, b, form.below(a, b)
-        self.leaves = {i: node.unit for i in self.order if isinstance(node := form.nodes[i], Leaf)}
-        self.variables = [i for i, unit in self.leaves.items() if not isinstance(unit.law, Fixed)]
+        self.leaves = {i: node for i in self.order if isinstance(node := form.nodes[i], Leaf)}
+        self.variables = [i for i, unit in self.leaves.items() if not isinstance(unit.life, Fixed)]
 
-    def _at(self, chances: Callable[[int, Unit], Chances], least: int, most: int) -> Point:
+    def _at(self, chances: Callable[[int, Leaf], Chances], least: int, most: int) -> Point:
         for bits in (bits for bits in balls.PRECISIONS if least <= bits <= most):
             with precision(bits):
                 given = {unit: chances(index, unit) for index, unit in self.leaves.items()}
@@ -41,12 +40,12 @@ class Rivals:
         return Point(sign, bits, values)
 
     def at_time(self, t: Fraction, least: int = 0, most: int = 8192) -> Point:
-        return self._at(lambda _, unit: law_balls.chances(unit.law, t), least, most)
+        return self._at(lambda _, unit: law_balls.chances(unit.life, t), least, most)
 
     def at_chances(self, failed: Mapping[int, Fraction], most: int = 2048) -> int:
         """The sign when these leaves have failed with these probabilities. The others are fixed."""
 
-        def chances(index: int, unit: Unit) -> Chances:
-            return law_balls.exactly(failed[index]) if index in failed else law_balls.chances(unit.law, Fraction(0))
+        def chances(index: int, unit: Leaf) -> Chances:
+            return law_balls.exactly(failed[index]) if index in failed else law_balls.chances(unit.life, Fraction(0))
 
         return self._at(chances, 0, most).sign

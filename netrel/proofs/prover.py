@@ -5,44 +5,37 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from netrel.designs.design import Design
 from netrel.errors import LimitError
 from netrel.evaluate import polynomials
 from netrel.laws.lifetimes import ANY
-from netrel.model.blocks import Unit
 from netrel.proofs import bernstein, bisection, isolation
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
 from netrel.proofs.structure import never_worse, strip
-from netrel.reduce.form import Form, Leaf, Node
+from netrel.reduce.form import Form, Leaf
+from netrel.solve.reduction import Reduced
 
-Q = Unit("q", ANY)
+Q = Leaf("q", ANY)
 IDENTICAL = "identical reduced forms"
 CONTAINS = "one design's structure contains the other's"
 
 
 @dataclass
 class Match:
-    """Two designs in one form, each with its shared units still in it (`tied`) and without."""
+    """Two designs in one form, each with its shared units still in it (`with_shared`) and without."""
 
     form: Form
-    tied: tuple[int, int]
+    with_shared: tuple[int, int]
     roots: tuple[int, int]
 
     @classmethod
-    def of(cls, first: Design, second: Design, recast: Callable[[Unit], Unit | bool]) -> "Match":
-        """`recast` gives the unit that stands for each unit, or True or False if it surely works or has failed."""
+    def of(cls, first: Reduced, second: Reduced, recast: Callable[[Leaf], Leaf | bool]) -> "Match":
+        """`recast` gives the leaf that stands for each unit, or True or False if it surely works or has failed."""
         form = Form()
-
-        def swap(node: Node) -> int | None:
-            if not isinstance(node, Leaf):
-                return None
-            if isinstance(unit := recast(node.unit), bool):
-                return int(unit)
-            return form.add(Leaf(unit))
-
-        (tied_a, a), (tied_b, b) = (form.absorb(d.reduced[0], d.reduced[1:], swap) for d in (first, second))
-        return cls(form, (tied_a, tied_b), (a, b))
+        (shared_a, a), (shared_b, b) = (
+            form.absorb_with(x.form, [x.with_shared, x.root], recast) for x in (first, second)
+        )
+        return cls(form, (shared_a, shared_b), (a, b))
 
     def core(self) -> Rivals:
         """The designs without the parts that they have in common."""
@@ -58,9 +51,9 @@ class Prover:
 
     def by_structure(self, match: Match, core: Rivals) -> Dominance | None:
         """A sign that the shapes alone show, if they do."""
-        if core.a == core.b or match.tied[0] == match.tied[1]:
+        if core.a == core.b or match.with_shared[0] == match.with_shared[1]:
             return Dominance(0, IDENTICAL)
-        for a, b in dict.fromkeys([(core.a, core.b), match.tied]):
+        for a, b in dict.fromkeys([(core.a, core.b), match.with_shared]):
             if never_worse(match.form, a, b) or never_worse(match.form, b, a):
                 # A difference at one point is an event that can happen, so it is a difference at every point.
                 for q in (Fraction(1, 3), Fraction(1, 10**6), 1 - Fraction(1, 10**6)):
@@ -71,7 +64,7 @@ class Prover:
 
     def one_variable(self, rivals: Rivals, copies: dict[int, int]) -> Signs:
         """The signs along q, where each node in `copies` is a series of that many units that fail with chance q."""
-        q = self.form.add(Leaf(Q))
+        q = self.form.add(Q)
         swaps = {rivals.form.nodes[index]: self.form.gate(True, [(q, n)]) for index, n in copies.items()}
         a, b = strip(self.form, *self.form.absorb(rivals.form, (rivals.a, rivals.b), swaps.get))
         if (a, b) not in self.known:

@@ -12,9 +12,9 @@ from typing import Any
 
 from flint import arb
 
-from netrel.dynamics.composite import Stages
 from netrel.evaluate.balls import Chances
 from netrel.laws.numbers import ball, raised
+from netrel.markov.pool_transitions import Stages
 
 Terms = dict[tuple[Fraction, int], Fraction]  # c, by r and j
 

@@ -10,10 +10,10 @@ from collections import Counter
 from fractions import Fraction
 from typing import Any
 
-from netrel.laws.repair import Renewed
+from netrel.laws.availability import Repairable, has_formula
 from netrel.laws.sizes import Count
 from netrel.reduce.bdd import FAILED, WORKING
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Origin, Pool, Power
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -197,8 +197,8 @@ class _Pairing:
 
 def _is_renewed_by_repair(form: Form, node: Node) -> bool:
     """Whether this is a pool of repaired units that age. One that fails sooner is new again sooner, and may win."""
-    members = (form.nodes[index] for index in form.below(*node.inputs)) if isinstance(node, Pool) else ()
-    return any(isinstance(x, Leaf) and isinstance(x.unit.law, Renewed) and x.unit.law.obstacle for x in members)
+    curves = (leaf.curve for inner in node.inputs for leaf in form.leaves(inner)) if isinstance(node, Pool) else ()
+    return any(isinstance(x, Repairable) and not has_formula(x.life, x.maintenance) for x in curves)
 
 
 def _has_one(pool: Pool) -> bool:

@@ -13,61 +13,74 @@ from fractions import Fraction
 
 import numpy as np
 
-from netrel.designs.design import Design
-from netrel.dynamics.composite import Composite
+from netrel.dynamics.composite import CompositeLife
 from netrel.errors import LimitError
+from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law, Weibull
-from netrel.model.blocks import Unit
 from netrel.numerics.inverse import log_cumulative_hazard
 from netrel.numerics.logs import log_of
 from netrel.proofs import bisection, law_balls
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
+from netrel.reduce.form import Leaf
+from netrel.solve.reduction import Reduced
 
 Time = Fraction | float
 _LAST = 1e308  # a crossing later than any float is listed at infinity
+_INHERITED = "holds for any lifetime law"
 
 
-def with_laws(first: Design, second: Design, start: Time, end: Time) -> Match:
+def with_laws(first: Reduced, second: Reduced, start: Time, end: Time) -> Match:
     """The designs between two times. Kinds that have one law become one kind."""
 
-    def recast(unit: Unit) -> Unit | bool:
-        state = _certain(unit.law, start, end)
-        return kinds.setdefault(unit.law, Unit(str(len(kinds)), unit.law)) if state is None else state
+    def recast(unit: Leaf) -> Leaf | bool:
+        state = _certain(unit.curve, start, end)
+        return kinds.setdefault(unit.curve, Leaf(str(len(kinds)), unit.curve)) if state is None else state
 
-    kinds: dict[Law, Unit] = {}
+    kinds: dict[Curve, Leaf] = {}
     return Match.of(first, second, recast)
 
 
-def _certain(law: Law, start: Time, end: Time) -> bool | None:
+def _certain(law: Curve, start: Time, end: Time) -> bool | None:
     if isinstance(law, Fixed):
         return law.certain
     low, high = law.support
     return True if end <= low else False if high <= start else None
 
 
-def prove(prover: Prover, first: Design, second: Design, inherited: Dominance | None) -> tuple[int, list[float], str]:
-    """The first sign that is not 0, the times at which it turns over, and the method."""
-    laws = {unit.law for design in (first, second) for unit in design.leaves}
-    if any(isinstance(law, Composite) and not law.in_balls for law in laws):
+def prove(
+    prover: Prover, designs: tuple[Reduced, Reduced], laws: set[Law], inherited: Dominance | None
+) -> tuple[int, list[float], str]:
+    """The first sign that is not 0, the times at which it turns over, and the method.
+
+    `laws` are those of both designs' leaves. `inherited` is an order that was proved for any laws.
+    """
+    if any(isinstance(law, CompositeLife) and not law.has_interval_form for law in laws):
         raise NoProof("found in floating point, since neither structure contains the other")
     corners: list[Time] = sorted({0, math.inf}.union(*(law.corners for law in laws)))
     pieces = list(itertools.pairwise(corners))
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):
-        return inherited.sign, [], "holds for any lifetime law"
+        return inherited.sign, [], _INHERITED
     _check_order(laws)
-    leads: list[tuple[float, int]] = []
-    methods = {}
+    found = []
     for start, end in pieces:
-        signs = _piece(prover, with_laws(first, second, start, end), Fraction(start), end, inherited)
-        if inherited and signs.start:
-            return signs.start, [], "holds for any lifetime law"
-        methods[signs.method] = signs.start
+        signs = _piece(prover, with_laws(*designs, start, end), Fraction(start), end, inherited)
+        if inherited and signs.start:  # it is never the worse, and here it is the better
+            return signs.start, [], _INHERITED
+        found.append((start, signs))
+    return _joined(found)
+
+
+def _joined(pieces: list[tuple[Time, Signs]]) -> tuple[int, list[float], str]:
+    """The signs of the pieces, end to end. A piece in which the designs are equal is passed over."""
+    leads: list[tuple[float, int]] = []  # each time from which a design leads, and its sign
+    for start, signs in pieces:
         if signs.start:
             times = [start, *signs.crossings]
             leads += [(float(t) if t < _LAST else math.inf, signs.start * (-1) ** i) for i, t in enumerate(times)]
     crossings = [t for (_, before), (t, after) in itertools.pairwise(leads) if before != after]
+    methods = {signs.method: signs.start for _, signs in pieces}
     return leads[0][1] if leads else 0, crossings, "; ".join(m for m, sign in methods.items() if sign or not leads)
 
 
@@ -78,7 +91,7 @@ def _all_open(laws: set[Law], start: Time, end: Time) -> bool:
 
 def _seen_open(laws: Collection[Law], start: Time, end: Time) -> bool:
     """Whether values show that. The range that scipy states for a law may be wider than its true one."""
-    doubtful = [law for law in laws if not law.in_balls]
+    doubtful = [law for law in laws if not law.has_interval_form]
     low, high = float(start), float(min(end, _LAST))
     times = [low + (high - low) * share for share in (0.5, 0.01, 0.99)] if end < math.inf else [2 * low + 1]
     with np.errstate(all="ignore"):
@@ -101,9 +114,10 @@ def _check_order(laws: set[Law]) -> None:
 
 
 def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: Dominance | None) -> Signs:
+    """The signs between two corners, by the cheapest method that shows them."""
     core = match.core()
     found = prover.by_structure(match, core)
-    laws = {index: core.leaves[index].law for index in core.variables}
+    laws = {index: core.leaves[index].life for index in core.variables}
     if found is None and not laws:
         found = prover.constant(core)
     if not (found and found.sign == 0) and not _seen_open(set(laws.values()), start, end):
@@ -112,26 +126,35 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
         return Signs(found.sign, found.method)
     if single := _single_law(laws):
         return _in_time(prover.one_variable(core, single[1]), single[0], start, end)
+    return _by_dominance(prover, core, laws.values(), start, end, inherited) or _over_time(core, start, end)
+
+
+def _by_dominance(
+    prover: Prover, core: Rivals, laws: Collection[Law], start: Fraction, end: Time, inherited: Dominance | None
+) -> Signs | None:
+    """One sign throughout, if one design is never the worse for any probabilities of the units."""
     if (found := inherited) is None:
         with suppress(NoProof, LimitError):
             found = prover.dominance(core, subdivide=False)
-    if found and (found.sign == 0 or (found.strict and not inherited)):
+    if found is None:
+        return None
+    if found.sign == 0 or (found.strict and not inherited):
         return Signs(found.sign, found.method)
-    if found:  # never worse, so it is enough to be better once
-        medians = [law.midlife() for law in itertools.islice(laws.values(), 3)]
-        for t in [Fraction(t) for t in medians if start < t < end] or [start + Fraction(min(end - start, 3)) / 3]:
-            if core.at_time(t, most=512).sign:
-                return Signs(found.sign, found.method)
+    # It is never the worse, so it is enough that it is the better once.
+    medians = [law.midlife() for law in itertools.islice(laws, 3)]
+    trials = [Fraction(t) for t in medians if start < t < end] or [start + Fraction(min(end - start, 3)) / 3]
+    if any(core.at_time(t, most=512).sign for t in trials):
+        return Signs(found.sign, found.method)
     with suppress(LimitError):
         if inherited and prover.dominance(core, subdivide=False).sign == 0:
             return Signs(0, "identical survival signatures")
-    return _over_time(core, start, end)
+    return None
 
 
 def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
     for unit in core.leaves.values():
-        if not unit.law.in_balls:
-            raise NoProof(f"ball arithmetic covers only the built-in laws, not {unit.law}")
+        if not unit.life.has_interval_form:
+            raise NoProof(f"ball arithmetic covers only the built-in laws, not {unit.life}")
     signs = bisection.signs(core, start, end)
     signs.method = "ball arithmetic over time"
     return signs
@@ -171,7 +194,7 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
 
 def _time_of(law: Law, q: Fraction) -> float:
     """When a unit has failed with probability q. Either q or 1 − q may be far too small for a float."""
-    if law.in_balls:
+    if law.has_interval_form:
         return law_balls.quantile(law, q)
     log_s, log_f = np.array([log_of(1 - q)]), np.array([log_of(q)])
     t = float(law.inverse(log_s, log_f)[0])

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from netrel.designs.design import Design
 from netrel.errors import NetrelError
+from netrel.model.design import Design
 from netrel.model.table_notes import TableNote
 from netrel.output import exports, files
 from netrel.output.exports import Record

@@ -5,13 +5,13 @@ biconnected pieces between the terminals are in series (Colbourn 1987, chapter 2
 not of probability, so it holds with shared units too.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import networkx as nx
 
-Part = Any  # a Join, a Tangle, or the attributes of one link or node of the graph
+Part = Any  # a Join, an IrreducibleSubgraph, or what one link or node of the graph carries
 
 
 @dataclass(slots=True)
@@ -33,7 +33,7 @@ class Join:
 
 @dataclass(slots=True)
 class IrreducibleSubgraph:
-    """What no step simplifies."""
+    """A biconnected piece that no series or parallel step simplifies, such as a bridge."""
 
     links: list[tuple[int, int, Part]]
     nodes: dict[int, Part]
@@ -129,18 +129,21 @@ def _reach(links: dict[int, dict[int, Part]], starts: list[int]) -> set[int]:
     return seen
 
 
-def collapse(graph: nx.MultiGraph, terminals: Sequence[Hashable]) -> Join:
-    """Reduce a graph to series and parallels of its links, its nodes, and the tangles that are left.
+def collapse(graph: nx.MultiGraph, terminals: Sequence[Hashable], carried: Iterable[Part]) -> Join:
+    """Reduce a graph to series and parallels of its links, its nodes, and the irreducible subgraphs that are left.
+
+    `carried` has what stands for each link, and then for each node that has a `block`.
 
     >>> path = nx.MultiGraph([("a", "b"), ("b", "c"), ("b", "stub"), ("c", "c")])
-    >>> len(list(collapse(path, ["a", "c"]).flat()))
-    2
+    >>> sorted(collapse(path, ["a", "c"], ["ab", "bc", "dead end", "loop"]).flat())
+    ['ab', 'bc']
     """
     number = {v: i for i, v in enumerate(graph)}
-    nodes = {number[v]: data for v, data in graph.nodes(data=True) if "block" in data}
-    whole = _Net([number[v] for v in terminals], graph.is_directed(), nodes)
-    for u, v, data in graph.edges(data=True):
-        whole.add(number[u], number[v], data)
+    nodes: dict[int, Part] = {}
+    whole, remaining = _Net([number[v] for v in terminals], graph.is_directed(), nodes), iter(carried)
+    for (u, v), part in zip(graph.edges(), remaining):
+        whole.add(number[u], number[v], part)
+    nodes.update(zip((number[v] for v, data in graph.nodes(data=True) if "block" in data), remaining))
     parts: list[Part] = []
     work = [whole]
     while work:

@@ -83,7 +83,7 @@ class CutSets:
             node = form.nodes[index]
             inputs = [found[inner] for inner in node.inputs]
             if isinstance(node, Leaf):
-                found[index] = ~int(node.unit.name)
+                found[index] = ~node.numbered
             elif isinstance(node, Gate):
                 rest = NO_SETS if node.series else EMPTY_SET
                 for first in reversed(inputs):

@@ -1,17 +1,19 @@
 """The reduced form: a flat list of nodes, each after its inputs, with no node listed twice.
 
-A node is a law of chance, not a piece of hardware: two uses of one node are independent copies.
-The exception is `Shared`, which `reduce.modules` removes before anything is evaluated.
+A node stands for a probability of working, not for a piece of hardware: two uses of one node are independent copies.
+The exception is `Shared`, which `reduce.modules` factors out before anything is evaluated.
 """
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import assert_never
 
+from netrel.laws.curves import Curve
+from netrel.laws.lifetimes import Law
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
-from netrel.model.blocks import PERFECT, Unit
 from netrel.reduce.bdd import BDD, FAILED, WORKING, vote_bdd
 from netrel.reduce.frontier import Plan
 
@@ -29,10 +31,28 @@ class Constant:
 
 @dataclass(frozen=True, slots=True)
 class Leaf:
-    """One unit, which fails by its own law."""
+    """One unit, or a part that is solved as one. `curve` gives its probability of working."""
 
-    unit: Unit
+    name: str
+    curve: Curve
+    position: int | None = None  # its number, in a design that is written out by `model.positions`
     inputs = ()
+
+    @property
+    def life(self) -> Law:
+        """Its curve, for a caller that needs a lifetime distribution. An availability will not do."""
+        if not isinstance(self.curve, Law):
+            raise TypeError(f"the curve of {self.name!r} is an availability, not a lifetime distribution")
+        return self.curve
+
+    @property
+    def numbered(self) -> int:
+        """Its position, for a caller that needs a design that is written out."""
+        assert self.position is not None
+        return self.position
+
+    def __hash__(self) -> int:
+        return hash(self.name) if self.position is None else self.position  # a curve is slow to hash
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +91,14 @@ class Power:
 
 @dataclass(frozen=True, slots=True)
 class BDDGate:
-    """Any function of its inputs. `echoes` are the positions that stand for a block's later copies."""
+    """A gate with any logic, which a binary decision diagram gives.
+
+    `later_copies` are the inputs that stand in the second or a later copy of a repeated block.
+    """
 
     bdd: BDD
     inputs: tuple[int, ...]
-    echoes: frozenset[int] = frozenset()
+    later_copies: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,18 +107,19 @@ class Pool:
 
     rule: PoolRule
     inputs: tuple[int, ...]
-    place: str = ""
+    position: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Wide:
-    """A graph that is not cheap to solve. `designs.enclosure` bounds it by two kernels."""
+    """A graph that is not cheap to solve. `solve.cases` bounds it by two BDDs: a best and a worst case."""
 
     plan: Plan
     inputs: tuple[int, ...]
 
 
-Node = Wide | Pool | Constant | Leaf | Shared | Gate | Copies | Power | BDDGate
+Solvable = Constant | Leaf | Gate | Copies | Power | BDDGate  # what the evaluators interpret
+Node = Solvable | Shared | Pool | Wide
 
 
 @dataclass(frozen=True)
@@ -110,7 +134,7 @@ class Form:
     """Builds nodes in a canonical shape, and refers to them by index. 0 is FAILED and 1 is WORKING.
 
     Nodes are only ever added, each after its inputs, and equal nodes get one index. So equal indices prove equal
-    laws, and the order of the indices is an order of evaluation.
+    reliabilities, and the order of the indices is an order of evaluation.
     """
 
     def __init__(self) -> None:
@@ -132,11 +156,15 @@ class Form:
             self.nodes.append(node)
         return index
 
-    def unit(self, unit: Unit) -> int:
-        if not unit.is_hardware:
-            return WORKING if unit.name == PERFECT.name else FAILED
-        leaf = self.add(Leaf(unit))
-        return self.shared(unit.name, leaf) if unit.shared else leaf
+    def solvable(self, index: int) -> Solvable:
+        """A node for an evaluator. Shared parts, pools and wide graphs must have been replaced by then."""
+        node = self.nodes[index]
+        if isinstance(node, Shared | Pool | Wide):
+            raise TypeError(f"a {type(node).__name__} node cannot be evaluated as it stands")
+        return node
+
+    def leaves(self, root: int) -> list[Leaf]:
+        return [node for index in self.below(root) if isinstance(node := self.nodes[index], Leaf)]
 
     def shared(self, name: Hashable, index: int) -> int:
         return index if index <= WORKING else self.add(Shared(name, (index,)))
@@ -184,43 +212,60 @@ class Form:
             return self.copies(k, len(inputs), inputs[0])
         return self.bdd_gate(vote_bdd(k, len(inputs)), inputs)
 
-    def pool(self, rule: PoolRule, inputs: Sequence[int], place: str = "") -> int:
+    def pool(self, rule: PoolRule, inputs: Sequence[int], position: int | None = None) -> int:
         if set(inputs) in ({FAILED}, {WORKING}):  # nothing ever changes, so the rule never acts
             return inputs[0] if rule.count is None else self.copies(rule.k, rule.count, inputs[0])
         self.has_pools = True
-        return self.add(Pool(rule, tuple(inputs), place))
+        return self.add(Pool(rule, tuple(inputs), position))
 
     def power(self, length: Fraction, index: int) -> int:
         if length == 0 or index <= WORKING:
             return index if length else WORKING
         return self.add(Power(length, (index,)))
 
-    def bdd_gate(self, table: BDD, inputs: Sequence[int], echoes: frozenset[int] = frozenset()) -> int:
-        if table.partial and max(inputs) > WORKING:
-            return self.add(BDDGate(table, tuple(inputs), echoes))
-        if not table.works(index != FAILED for index in inputs):
+    def bdd_gate(self, bdd: BDD, inputs: Sequence[int], later_copies: frozenset[int] = frozenset()) -> int:
+        if bdd.partial and max(inputs) > WORKING:
+            return self.add(BDDGate(bdd, tuple(inputs), later_copies))
+        if not bdd.works(index != FAILED for index in inputs):
             return FAILED
-        if table.works(index == WORKING for index in inputs):
+        if bdd.works(index == WORKING for index in inputs):
             return WORKING
-        return self.add(BDDGate(table, tuple(inputs), echoes))
+        return self.add(BDDGate(bdd, tuple(inputs), later_copies))
 
     def rebuilt(self, node: Node, inputs: Sequence[int]) -> int:
-        """The same kind of node over other inputs."""
-        if isinstance(node, Gate):
-            return self.gate(node.series, zip(inputs, node.copies))
-        if isinstance(node, Copies):
-            return self.copies(node.k, node.count, inputs[0])
-        if isinstance(node, Power):
-            return self.power(node.length, inputs[0])
-        if isinstance(node, Wide):
-            return self.add(Wide(node.plan, tuple(inputs)))
-        if isinstance(node, Pool):
-            return self.pool(node.rule, inputs, node.place)
-        if isinstance(node, Shared):
-            return self.shared(node.name, inputs[0])
-        if isinstance(node, BDDGate):
-            return self.bdd_gate(node.bdd, inputs, node.echoes)
-        return int(node.works) if isinstance(node, Constant) else self.add(node)
+        """The same kind of node over other inputs, simplified where that can be done."""
+        match node:
+            case Leaf():
+                return self.add(node)
+            case Gate():
+                return self.gate(node.series, zip(inputs, node.copies))
+            case Copies():
+                return self.copies(node.k, node.count, inputs[0])
+            case Power():
+                return self.power(node.length, inputs[0])
+            case BDDGate():
+                return self.bdd_gate(node.bdd, inputs, node.later_copies)
+            case Shared():
+                return self.shared(node.name, inputs[0])
+            case Pool():
+                return self.pool(node.rule, inputs, node.position)
+            case Wide():
+                return self.add(Wide(node.plan, tuple(inputs)))
+            case Constant():
+                return int(node.works)
+            case _:
+                assert_never(node)
+
+    def absorb_with(self, other: "Form", roots: Sequence[int], recast: Callable[[Leaf], Leaf | bool]) -> list[int]:
+        """`absorb`, with another leaf in place of each; or with True or False, if it surely works or has failed."""
+
+        def swap(node: Node) -> int | None:
+            if not isinstance(node, Leaf):
+                return None
+            new = recast(node)
+            return int(new) if isinstance(new, bool) else self.add(new)
+
+        return self.absorb(other, roots, swap)
 
     def holds_wide(self, root: int) -> bool:
         return Wide in map(type, self.nodes) and any(isinstance(self.nodes[index], Wide) for index in self.below(root))

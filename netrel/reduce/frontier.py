@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.reduce.bdd import BDD, FAILED, WORKING
 from netrel.reduce.collapse import IrreducibleSubgraph, Part
 from netrel.reduce.layers import Complete, Layers, Step, TooWide, widths_of
@@ -85,7 +85,7 @@ def _reachability(steps: Sequence[Step], terminals: tuple[int, ...], layers: Lay
                 used = sum(bit.values())
                 bit[w] = ~used & (used + 1)
                 if bit[w] >> 62:
-                    raise LimitError("a one-way graph has over 62 terminals and frontier nodes. Use `netrel simulate`.")
+                    raise LimitError("a one-way graph has over 62 terminals and frontier nodes", USE_SIMULATION)
                 rows.append(w)
                 reach = np.concatenate([reach, np.full((1, size), bit[w])])
         both = np.concatenate([reach, reach], axis=1)

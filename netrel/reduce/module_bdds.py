@@ -23,10 +23,10 @@ class Use(NamedTuple):
 
 
 class _Variable(NamedTuple):
-    """An independent node that the circuit reads. An `echo` stands in a later copy of a repeated block."""
+    """An independent node that the circuit reads. An `is_later_copy` stands in a later copy of a repeated block."""
 
     node: int
-    echo: bool
+    is_later_copy: bool
 
 
 def uses(node: Node) -> list[Use]:
@@ -47,8 +47,8 @@ def solve_module(form: Form, root: int, keep_logic: bool) -> int:
     chosen = [writer.variables[element] for element in read]
     if len(chosen) == 1:
         return chosen[0].node
-    echoes = frozenset(i for i, variable in enumerate(chosen) if variable.echo)
-    return form.add(BDDGate(table, tuple(variable.node for variable in chosen), echoes))
+    later_copies = frozenset(i for i, variable in enumerate(chosen) if variable.is_later_copy)
+    return form.add(BDDGate(table, tuple(variable.node for variable in chosen), later_copies))
 
 
 class _Writer:
@@ -90,15 +90,15 @@ class _Writer:
             self.support[index], self.size[index] = support, size if support else 0.0
         return self.support[root]
 
-    def variable(self, index: int, echo: bool) -> int:
+    def variable(self, index: int, is_later_copy: bool) -> int:
         if index <= WORKING:
             return index
         self.spend(4000)
         element = self.circuit.add(Element("variable"))
-        self.variables[element] = _Variable(index, echo)
+        self.variables[element] = _Variable(index, is_later_copy)
         return element
 
-    def element(self, index: int, echo: bool) -> Recursion[int]:
+    def element(self, index: int, is_later_copy: bool) -> Recursion[int]:
         """The element for one instance of a node."""
         node = self.form.nodes[index]
         if isinstance(node, Shared):
@@ -106,10 +106,10 @@ class _Writer:
                 self.written[index] = yield self.element(node.inputs[0], False)
             return self.written[index]
         if not self.measure(index):
-            return self.variable(index, echo)
+            return self.variable(index, is_later_copy)
         if self.wants_cases(index):
             self.has_cases = True
-            return (yield self.by_cases(index, echo, {}))
+            return (yield self.by_cases(index, is_later_copy, {}))
         inputs = uses(node)
         if isinstance(node, Gate):
             free = [use for use in inputs if not self.support[use.node]]
@@ -123,7 +123,7 @@ class _Writer:
         parts = []
         for inner, copies in inputs:
             for copy in range(copies):
-                parts.append((yield self.element(inner, echo or copy > 0)))
+                parts.append((yield self.element(inner, is_later_copy or copy > 0)))
         if isinstance(node, Gate):
             return self.circuit.add(Element("all" if node.series else "any", tuple(parts)))
         table = node.bdd if isinstance(node, BDDGate) else vote_bdd(node.k, len(parts))  # type: ignore[union-attr]
@@ -137,17 +137,17 @@ class _Writer:
             return False
         return shared <= 3 or not isinstance(node, Gate) or max(node.copies) > 1
 
-    def by_cases(self, index: int, echo: bool, cases: dict[int, int]) -> Recursion[int]:
+    def by_cases(self, index: int, is_later_copy: bool, cases: dict[int, int]) -> Recursion[int]:
         """Split on each shared node in turn (Shannon's expansion)."""
         if index not in cases:
             if support := self.measure(index):
                 pivot = min(support)
-                switch = yield self.element(pivot, echo)
-                up = yield self.by_cases((yield self.restrict(index, pivot, WORKING)), echo, cases)
-                down = yield self.by_cases((yield self.restrict(index, pivot, FAILED)), echo, cases)
+                switch = yield self.element(pivot, is_later_copy)
+                up = yield self.by_cases((yield self.restrict(index, pivot, WORKING)), is_later_copy, cases)
+                down = yield self.by_cases((yield self.restrict(index, pivot, FAILED)), is_later_copy, cases)
                 cases[index] = self.circuit.add(Element("switch", (switch, up, down)))
             else:
-                cases[index] = self.variable(index, echo)
+                cases[index] = self.variable(index, is_later_copy)
         return cases[index]
 
     def restrict(self, index: int, pivot: int, value: int) -> Recursion[int]:

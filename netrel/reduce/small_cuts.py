@@ -96,7 +96,7 @@ def small_cuts(form: Form, root: int, order: int) -> Family:
         if tied := isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
             shared.add(index)
         if isinstance(node, Leaf):
-            found[index] = [frozenset([int(node.unit.name)])]
+            found[index] = [frozenset([node.numbered])]
         elif isinstance(node, Power | Copies | Shared):  # any copies left are of shared units alone
             found[index] = inputs[0]
         elif isinstance(node, Gate):

@@ -1,4 +1,4 @@
-"""From blocks to the reduced form. Each distinct block is reduced once.
+"""From core blocks to the reduced form. Each distinct block is reduced once.
 
 Listed series and parallels are laid out as one multigraph, and reduced like any graph. So a design has one form,
 whether it was written as nested blocks or as links.
@@ -6,116 +6,148 @@ whether it was written as nested blocks or as links.
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import replace
+from typing import assert_never
 
 import networkx as nx
 
-from netrel.laws.lengths import RepairedLength, has_short_piece
-from netrel.laws.repair import Renewed
-from netrel.model.blocks import (
-    PERFECT,
-    Block,
-    Group,
-    Mesh,
-    Named,
-    Pool,
-    Repeat,
-    Scope,
-    Span,
-    Subsystem,
-    Unit,
-    bottom_up,
-    mentioned_often,
-)
-from netrel.model.wiring import as_arcs, is_one_way, is_plain, wire, with_junctions
+from netrel.laws.availability import Repairable, RepairedLength, curve_of
+from netrel.model import core
+from netrel.model.blocks import carriers
+from netrel.model.core import Component, Core, Graph, Length, Vote
+from netrel.model.traversal import mentioned_often
+from netrel.model.wiring import as_arcs, is_one_way, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
-from netrel.reduce.form import Form, Origin, Shared, Wide
+from netrel.reduce.form import Form, Leaf, Origin, Shared, Wide
 from netrel.reduce.modules import factor_shared
 from netrel.running import Recursion, unwind
 
 
-def translate(form: Form, root: Block, logic: bool = False, patient: bool = False) -> int:
+def translate(form: Form, root: Core, logic: bool = False, patient: bool = False) -> int:
     """Add a design to a form, and return its node.
 
-    The node has the design's reliability for any chances of its units. With `logic` it is instead the same
+    The node has the design's reliability for any probabilities of its units. With `logic` it is also the same Boolean
     function of them, as cut sets need: a unit that never fails, or never works, is then a constant. Unless
     it is `patient`, a graph that is not cheap to solve stays a `Wide` node.
     """
-    order = bottom_up(root)
-    whole = mentioned_often(order)
-    laid_out = {id(member) for block in order if is_plain(block) for member in block.members if is_plain(member)}
-    done: dict[int, int] = {id(PERFECT): WORKING}
-
-    def node(part: Join | IrreducibleSubgraph) -> Recursion[int]:
-        inputs: list[Part]
-        if isinstance(part, Join):
-            inputs = list(part.flat())
-        else:
-            table, inputs = frontier.solve(part, patient)
-        found = []
-        for inner in inputs:
-            found.append(done[id(inner["block"])] if isinstance(inner, dict) else (yield node(inner)))
-        if isinstance(part, Join):
-            return form.gate(part.series, Counter(found).items())
-        return form.add(Wide(table, tuple(found))) if isinstance(table, frontier.Plan) else form.bdd_gate(table, found)
-
+    order = core.parts_of(root)
+    translator = _Translator(form, _nested_votes(order), logic, patient)
     for block in order:
-        key = id(block)
-        if isinstance(block, Unit):
-            done[key] = int(block.law.certain) if logic and block.law.certain is not None else form.unit(block)
-        elif isinstance(block, Named):
-            done[key] = done[id(block.members[0])]
-        elif isinstance(block, Subsystem):
-            done[key] = form.shared(block.name, done[id(block.members[0])])
-        elif isinstance(block, Scope):
-            done[key] = factor_shared(form, done[id(block.members[0])], keep_logic=logic)
-        elif isinstance(block, Pool):
-            done[key] = form.pool(block.rule, [done[id(member)] for member in block.members], block.place)
-        elif isinstance(block, Span):
-            done[key] = _span(form, block, done[id(block.members[0])])
-        elif isinstance(block, Repeat):
-            done[key] = form.copies(block.k, block.count, done[id(block.members[0])])
-        elif isinstance(block, Group) and block.k is not None and block.k > 1:
-            done[key] = form.vote(block.k, [done[id(member)] for member in block.members])
-        elif key not in whole and key in laid_out:
-            continue
-        elif isinstance(block, Group) and not any(map(is_plain, block.members)):  # one step reduces it
-            done[key] = form.gate(block.k is None, Counter(done[id(member)] for member in block.members).items())
-            whole.add(key)
-        else:
-            whole.discard(key)  # it is laid out here, and is one link everywhere else
-            graph, terminals = wire(block, whole)
-            if isinstance(block, Mesh) and any(done[id(member)] == FAILED for member in block.members):
-                graph = graph.copy()
-                graph.remove_edges_from(
-                    [link for *link, part in graph.edges(keys=True, data="block") if done[id(part)] == FAILED]
-                )
-            if graph.is_directed():
-                graph = with_junctions(graph) if logic else _two_way(form, as_arcs(graph), done)
-            done[key] = unwind(node(collapse(graph, terminals)))
-            whole.add(key)
-            if isinstance(block, Mesh):
-                form.origins[done[key]] = _origin(block, [done[id(member)] for member in block.members])
-    return done[id(root)]
+        if id(block) not in translator.nested:
+            translator.done[id(block)] = translator.node(block)
+    return translator.done[id(root)]
 
 
-def _span(form: Form, block: Span, whole_piece: int) -> int:
-    (unit,) = block.members
-    if not has_short_piece(unit.law, block.length):
-        return form.power(block.length, whole_piece)
-    assert isinstance(unit.law, Renewed)
-    pieces = RepairedLength(unit.law, block.length).pieces
-    return form.gate(True, [(form.unit(replace(unit, law=law)), count) for law, count in pieces])
+def _is_series_or_parallel(block: Core) -> bool:
+    return isinstance(block, Vote) and block.k in (None, 1)
 
 
-def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.MultiGraph:
+def _nested_votes(order: list[Core]) -> set[int]:
+    """The ids of the series and parallels that are laid out as a part of the one around them."""
+    inner = (member for block in order if _is_series_or_parallel(block) for member in block.members)
+    found = {id(x) for x in inner if isinstance(x, Vote) and _is_series_or_parallel(x) and not x.is_named}
+    return found - mentioned_often(order)
+
+
+class _Translator:
+    def __init__(self, form: Form, nested: set[int], logic: bool, patient: bool) -> None:
+        self.form, self.nested, self.logic, self.patient = form, nested, logic, patient
+        self.done: dict[int, int] = {}  # the node of each block, by its id
+
+    def inputs(self, block: Core) -> list[int]:
+        return [self.done[id(member)] for member in block.members]
+
+    def node(self, block: Core) -> int:
+        """The node of a block whose members are done."""
+        form = self.form
+        match block:
+            case Component():
+                return self.component(block)
+            case Length():
+                return self.length(block)
+            case Vote():
+                return self.vote(block)
+            case core.Copies():
+                return form.copies(block.k, block.count, *self.inputs(block))
+            case Graph():
+                return self.graph(block)
+            case core.Pool():
+                return form.pool(block.rule, self.inputs(block), block.position)
+            case core.Shared():
+                return form.shared(block.name, *self.inputs(block))
+            case core.Scope():
+                return factor_shared(form, self.inputs(block)[0], keep_logic=self.logic)
+            case _:
+                assert_never(block)
+
+    def component(self, block: Component) -> int:
+        curve = curve_of(block.life, block.maintenance)
+        if (self.logic or not block.is_hardware) and curve.certain is not None:
+            return WORKING if curve.certain else FAILED
+        return self.form.add(Leaf(block.name, curve, block.position))
+
+    def length(self, block: Length) -> int:
+        (unit,) = block.members
+        if not (unit.maintenance and unit.maintenance.splits(block.length)):
+            return self.form.power(block.length, *self.inputs(block))
+        per_length = curve_of(unit.life, unit.maintenance)
+        assert isinstance(per_length, Repairable)
+        link = RepairedLength(per_length, block.length)
+        if unit.position is not None:  # a position is one leaf
+            return self.form.add(Leaf(unit.name, link, unit.position))
+        return self.form.gate(True, [(self.form.add(Leaf(unit.name, piece)), n) for piece, n in link.pieces])
+
+    def vote(self, block: Vote) -> int:
+        if block.k is not None and block.k > 1:
+            return self.form.vote(block.k, self.inputs(block))
+        if self.nested.isdisjoint(map(id, block.members)):  # one step reduces it
+            return self.form.gate(block.k is None, Counter(self.inputs(block)).items())
+        graph = wire(block, lambda part: part is block or id(part) in self.nested)
+        return unwind(self.reduced(collapse(graph, (0, 1), (self.done[id(x["block"])] for x in carriers(graph)))))
+
+    def graph(self, block: Graph) -> int:
+        graph, carried = block.shape, self.inputs(block)
+        if graph.is_directed() or FAILED in carried:
+            graph = self.prepared(graph, carried)
+            carried = [data["block"] for data in carriers(graph)]
+        index = unwind(self.reduced(collapse(graph, block.terminals, carried)))
+        self.form.origins[index] = _origin(block, self.inputs(block))
+        return index
+
+    def prepared(self, shape: nx.MultiGraph, carried: list[int]) -> nx.MultiGraph:
+        """A copy whose `block` attributes are nodes, with no link that never works, and none of mixed direction."""
+        graph = shape.copy()
+        for data, index in zip(carriers(graph), carried):
+            data["block"] = index
+        graph.remove_edges_from([link for *link, index in graph.edges(keys=True, data="block") if index == FAILED])
+        if not graph.is_directed():
+            return graph
+        return with_junctions(graph, WORKING) if self.logic else _two_way(self.form, as_arcs(graph))
+
+    def reduced(self, part: Join | IrreducibleSubgraph) -> Recursion[int]:
+        """The node of what `collapse` made of a graph."""
+        if isinstance(part, Join):
+            return self.form.gate(part.series, Counter((yield self.nodes_of(list(part.flat())))).items())
+        solved, parts = frontier.solve(part, self.patient)
+        inputs = yield self.nodes_of(parts)
+        if isinstance(solved, frontier.Plan):
+            return self.form.add(Wide(solved, tuple(inputs)))
+        return self.form.bdd_gate(solved, inputs)
+
+    def nodes_of(self, parts: list[Part]) -> Recursion[list[int]]:
+        found = []
+        for part in parts:
+            found.append(part if isinstance(part, int) else (yield self.reduced(part)))
+        return found
+
+
+def _two_way(form: Form, graph: nx.MultiGraph) -> nx.MultiGraph:
     """A graph whose one-way links all come in like, independent pairs, as the far cheaper undirected graph.
 
-    A search from the source tries only one link of each pair, so it reaches the same nodes with the same chances.
+    A search from the source tries only one link of each pair, so it reaches the same nodes with the same probabilities.
     """
-    links = Counter((u, v, done[id(block)]) for u, v, block in graph.edges(data="block"))
+    links = Counter(graph.edges(data="block"))
     if any(links[v, u, index] != n for (u, v, index), n in links.items()):
         return graph
     if any(isinstance(form.nodes[index], Shared) for index in form.below(*(link[2] for link in links))):
@@ -126,12 +158,12 @@ def _two_way(form: Form, graph: nx.MultiGraph, done: dict[int, int]) -> nx.Multi
     return result
 
 
-def _origin(mesh: Mesh, carried: list[int]) -> Origin:
-    directed = mesh.graph.is_directed()
-    where: list[Hashable] = [
-        (u, v) if is_one_way(mesh.graph, data) else frozenset((u, v)) for u, v, data in mesh.graph.edges(data=True)
+def _origin(block: Graph, carried: list[int]) -> Origin:
+    graph = block.shape
+    sites: list[Hashable] = [
+        (u, v) if is_one_way(graph, data) else frozenset((u, v)) for u, v, data in graph.edges(data=True)
     ]
-    where += [(v,) for v, data in mesh.graph.nodes(data=True) if "block" in data]
-    links = mesh.graph.number_of_edges()
-    present = [place for i, place in enumerate(zip(where, carried)) if carried[i] != FAILED or i >= links]
-    return Origin((frozenset(mesh.terminals), mesh.terminals[:1] if directed else ()), present)
+    links = len(sites)
+    sites += [(v,) for v, data in graph.nodes(data=True) if "block" in data]
+    present = [pair for i, pair in enumerate(zip(sites, carried)) if carried[i] != FAILED or i >= links]
+    return Origin((frozenset(block.terminals), block.terminals[:1] if graph.is_directed() else ()), present)

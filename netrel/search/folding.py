@@ -19,15 +19,16 @@ from netrel.model import choices
 from netrel.model.blocks import (
     Block,
     Choice,
+    Chosen,
     Group,
     Named,
     Pool,
     Repeat,
     Subsystem,
     Unit,
-    bottom_up,
     count_of,
     is_shared,
+    parts_of,
     with_members,
 )
 from netrel.numerics.logs import Array
@@ -52,7 +53,7 @@ def least_costs(root: Block, objective: Objective) -> dict[int, Array]:
     """For each block, a cost that none of its designs is under. Shared parts that must be there count at the root."""
     least: dict[int, Array] = {}
     sure: dict[int, dict[str, Array]] = {}
-    for block in bottom_up(root):
+    for block in parts_of(root):
         inner = [least[id(member)] for member in block.members]
         if isinstance(block, Choice):
             own, shared = np.min(inner, axis=0), {}
@@ -92,14 +93,14 @@ class Folder:
             )
 
     def _survey(self, root: Block) -> None:
-        for block in bottom_up(root):
+        for block in parts_of(root):
             if id(block) not in self.known:
                 inner = [self.known[id(member)] for member in block.members]
                 ties, copies = Ties(), 1 if count_of(block) in (None, 1) else 2
                 for _, _, own in inner * copies:
                     ties.update(own)
-                if isinstance(block, Unit) and block.causes:
-                    ties[f"cause {block.causes.name}"] += 1
+                if isinstance(block, Unit) and block.common_cause:
+                    ties[f"cause {block.common_cause.name}"] += 1
                 if isinstance(block, Unit | Subsystem) and is_shared(block):
                     ties[f"part {block.name}"] += 1
                 self.known[id(block)] = block, isinstance(block, Choice) or any(entry[1] for entry in inner), ties
@@ -193,26 +194,35 @@ class Folder:
 
     def _by_members(self, block: Block) -> ParetoFront | None:
         """Where the members are independent too, and their fronts can be merged."""
-        _, is_open, ties = self.known[id(block)]
-        if not is_open:
+        if not self.known[id(block)][1]:
             return ParetoFront(self.objective.cost(block)[None], np.array([self._cum_hazard(block)]), lambda _: block)
-        plain = isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
-        if not isinstance(block, Choice | Named) and not (
-            plain and all(self._is_independent(x, ties) for x in block.members)
-        ):
+        if not isinstance(block, Choice | Named | Chosen) and not self._joins_independent_members(block):
             return None
-        if len(parts := [front for member in block.members if (front := self._front(member))]) < len(block.members):
+        parts = [front for member in block.members if (front := self._front(member))]
+        if len(parts) < len(block.members):
             return None
-        if isinstance(block, Named):
-            return parts[0]._replace(build=lambda row: with_members(block, [parts[0].build(row)]))
         if isinstance(block, Choice):
-            rows = [(at, row) for at, part in enumerate(parts) for row in range(len(part.cum_hazards))]
-            return self.sieve.front(
-                np.concatenate([part.costs for part in parts]),
-                np.concatenate([part.cum_hazards for part in parts]),
-                lambda i: choices.chosen(block, rows[i][0], parts[rows[i][0]].build(rows[i][1])),
-            )
-        assert isinstance(block, Group | Repeat)
+            return self._union(block, parts)
+        if isinstance(block, Group | Repeat):
+            return self._product(block, parts)
+        return parts[0]._replace(build=lambda row: with_members(block, [parts[0].build(row)]))
+
+    def _joins_independent_members(self, block: Block) -> bool:
+        """Whether a block is a series or parallel of fixed size, whose members share nothing with each other."""
+        is_plain = (
+            isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
+        )
+        return is_plain and all(self._is_independent(member, self.known[id(block)][2]) for member in block.members)
+
+    def _union(self, block: Choice, options: list[ParetoFront]) -> ParetoFront:
+        rows = [(at, row) for at, option in enumerate(options) for row in range(len(option.cum_hazards))]
+        return self.sieve.front(
+            np.concatenate([option.costs for option in options]),
+            np.concatenate([option.cum_hazards for option in options]),
+            lambda i: choices.chosen(block, rows[i][0], options[rows[i][0]].build(rows[i][1])),
+        )
+
+    def _product(self, block: Group | Repeat, parts: list[ParetoFront]) -> ParetoFront | None:
         listed, series = choices.unrolled(block), block.k is None
         if isinstance(block, Repeat):  # n copies are n − 1 and one more, which serves every count of a choice
             powers = self.powers.setdefault((id(block.members[0]), series), [self._joined([], series)])

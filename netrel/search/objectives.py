@@ -1,27 +1,34 @@
-"""What a search measures, and what it keeps of the designs that it meets.
+"""The objective of a search, and its incumbents: the best designs that it has met.
 
-A design's *risk* is −log of its reliability. One float then tells designs apart both at twelve nines and near zero.
+Designs are ranked by their cumulative hazard, −log of the reliability (`cum_hazard` for short). One float then tells
+designs apart both at twelve nines and near zero.
 """
 
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel.designs import availability
-from netrel.designs.design import Design, Uptime
 from netrel.errors import LimitError
-from netrel.laws.repair import Renewed, Tested
-from netrel.model.blocks import Block, Span, Unit, bottom_up
+from netrel.model.blocks import Block, Span, Unit
 from netrel.model.choices import resolved
+from netrel.model.design import Design
 from netrel.model.inventory import Amount, inventory
 from netrel.numerics.logs import Array
+from netrel.settings import Settings
+from netrel.solve.dispatch import solved
+from netrel.solve.long_run import long_run
+from netrel.solve.measures import Measure
+from netrel.solve.solutions import Bounded, Solution
 
 TIE = 1e-12  # risks that are relatively closer than this count as equal
 _NOISE = 1e-14  # allowed on a limit, for costs that no scale makes whole
+_LARGEST_SCALE = 10**9
+_AVERAGE_ERROR = 1e-7  # relative, of a long run under proof tests
 
 
 def price(unit: Unit, name: str) -> Fraction:
@@ -34,50 +41,51 @@ def total(units: Mapping[Unit, Amount], name: str) -> Amount:
 
 
 class Objective:
-    """The costs that are tracked, as columns scaled to whole numbers; and the moment at which risk is taken."""
+    """The costs that are tracked, as columns scaled to whole numbers; and the measure that designs go by."""
 
-    def __init__(self, root: Block, limits: Mapping[str, Fraction | float], t: float) -> None:
-        parts = bottom_up(root)
-        units = [part for part in parts if isinstance(part, Unit)]
-        lengths = math.lcm(*(part.length.denominator for part in parts if isinstance(part, Span)))
-        scales = [math.lcm(*(price(unit, name).denominator for unit in units)) * lengths for name in limits]
-        self.scales = {name: scale if scale < 10**9 else 1 for name, scale in zip(limits, scales)}
+    def __init__(self, design: Design, limits: Mapping[str, Fraction | float], measure: Measure, t: float) -> None:
+        lengths = math.lcm(*(part.length.denominator for part in design.parts if isinstance(part, Span)))
+        scales = [math.lcm(*(price(unit, name).denominator for unit in design.kinds)) * lengths for name in limits]
+        self.scales = {name: scale if scale < _LARGEST_SCALE else 1 for name, scale in zip(limits, scales)}
         self.limits = np.array([float(limit * self.scales[name]) for name, limit in limits.items()]) * (1 + _NOISE)
-        self.t, self.long_run = t, any(isinstance(unit.law, Renewed) for unit in units)
-        # Tests come at fixed times, so over a period no two tested parts are independent.
-        self.periodic = any(isinstance(unit.law, Tested) for unit in units)
-        self.enclosed = False  # whether some risk was known only within the tolerance
+        self.measure, self.t = measure, t
+        self.periodic = bool(design.tests)  # tests come at fixed times, so over a period no two parts are independent
+        self.was_bounded = False  # whether some design was known only within the tolerance
 
     def cost(self, block: Block) -> Array:
         units = inventory(block)
         return np.array([float(total(units, name) * scale) for name, scale in self.scales.items()])
 
+    def _solution(self, block: Block) -> Solution:
+        return solved(Design(resolved(block)), self.measure, replace(Settings.in_force(), whole_life=False))
+
     def logs(self, block: Block) -> tuple[float, float]:
         """The logarithms of the reliability and of the failure probability."""
-        if self.periodic and (design := Design(resolved(block))).renewed:
-            self.enclosed |= design.uptime.is_enclosed
-            found = availability.long_run(design)
+        return self._logs(self._solution(block))
+
+    def _logs(self, solution: Solution) -> tuple[float, float]:
+        if self.periodic and solution.design.maintained:  # the average over the period of the tests
+            self.was_bounded |= isinstance(solution, Bounded)
+            found = long_run(solution)
             up, down = found._availability, found.unavailability
             with np.errstate(divide="ignore"):
                 return float(np.log1p(-down) if down < 0.5 else np.log(up)), float(np.log(down))
-        design = Uptime(resolved(block))
-        works, fails = design.survival.logs(np.array([self.t]), steady_state=self.long_run)
-        self.enclosed |= design.is_enclosed
+        works, fails = solution.logs(np.array([self.t]))
+        self.was_bounded |= isinstance(solution.latest(), Bounded)
         return float(works[0]), float(fails[0])
 
     def cum_hazard(self, block: Block) -> float:
         return 0.0 - self.logs(block)[0]
 
     def least_hazard(self, block: Block) -> float:
-        """A bound that is quick to find, also for a design that is too wide to solve. It is 0 if there is none."""
+        """A lower bound that is quick to find, also for a design that is too wide to solve; or else 0."""
         try:
-            if (enclosure := Uptime(resolved(block)).enclosure) is None:
-                return self.cum_hazard(block) * (1 - 1e-7 * self.periodic)  # a time average has eight digits
+            solution = self._solution(block)
+            if not isinstance(solution, Bounded):
+                return (0.0 - self._logs(solution)[0]) * (1 - _AVERAGE_ERROR if self.periodic else 1)
             if self.periodic:
                 return 0.0
-            return -float(
-                enclosure.rough(self.t, self.long_run).bounds(np.array([self.t]), self.long_run).works_high[0]
-            )
+            return -float(solution.rough(self.t).bounds(np.array([self.t]), solution.in_steady_state).works_high[0])
         except LimitError:
             return 0.0
 

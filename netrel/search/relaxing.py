@@ -1,6 +1,6 @@
 """Designs that are at least as reliable, and at most as dear, as any that some open choices allow."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 
 from netrel.model import choices
@@ -19,7 +19,7 @@ from netrel.model.blocks import (
     rewritten,
     with_members,
 )
-from netrel.model.common_causes import part_of
+from netrel.model.common_causes import split
 
 
 def at_best(root: Block) -> Block:
@@ -39,17 +39,13 @@ def at_best(root: Block) -> Block:
     return rewritten(rewritten(root, open_pool), any_option)
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
-class _StandIn(Named):
-    real: Block = PERFECT
-
-
 def _without_its_cause(unit: Unit) -> Block:
-    assert unit.causes is not None
-    own = part_of(replace(unit, name=f"\0{unit.name}"), unit.causes.own, any_law=False)
-    inner, length = (own.members[0], own.length) if isinstance(own, Span) else (own, Fraction(1))
-    if own is PERFECT or not isinstance(inner, Unit):
+    """The unit's own share of its failures, at the price of a whole one. It is renamed, since it is another kind."""
+    assert unit.common_cause is not None
+    own = split(replace(unit, name=f"\0{unit.name}"), unit.common_cause.own)
+    if own is PERFECT:
         return PERFECT
+    inner, length = (own.members[0], own.length) if isinstance(own, Span) else (own, Fraction(1))
     inner = replace(inner, costs=tuple((name, n / length) for name, n in ((unit.name, Fraction(1)), *unit.costs)))
     return Span(length, (inner,)) if isinstance(own, Span) else inner
 
@@ -59,21 +55,26 @@ class Relaxation:
 
     def __init__(self) -> None:
         self.done: dict[tuple[int, bool], tuple[Block, Block]] = {}  # kept, so that each part is folded only once
+        self.originals: dict[int, Block] = {}  # by the id of the block that stands in for each
 
     def relaxed(self, block: Block, in_choice: bool = False) -> Block:
         if (key := (id(block), in_choice)) not in self.done:
-            new: Block
-            if in_choice and is_shared(block):
-                new = _StandIn(label(block), (PERFECT,), block)
-            elif in_choice and isinstance(block, Unit) and block.causes:
-                new = _StandIn(block.name, (_without_its_cause(block),), block)
-            else:
-                members = [self.relaxed(member, in_choice or isinstance(block, Choice)) for member in block.members]
-                new = block if all(a is b for a, b in zip(members, block.members)) else with_members(block, members)
-            self.done[key] = block, new
+            self.done[key] = block, self._relaxed(block, in_choice)
         return self.done[key][1]
 
-    @staticmethod
-    def real(root: Block) -> Block:
-        """The design that makes the same choices as an untied one."""
-        return rewritten(root, lambda block: block.real if isinstance(block, _StandIn) else block)
+    def _relaxed(self, block: Block, in_choice: bool) -> Block:
+        if in_choice and is_shared(block):
+            return self._stand_in(block, PERFECT)
+        if in_choice and isinstance(block, Unit) and block.common_cause:
+            return self._stand_in(block, _without_its_cause(block))
+        members = [self.relaxed(member, in_choice or isinstance(block, Choice)) for member in block.members]
+        return block if all(a is b for a, b in zip(members, block.members)) else with_members(block, members)
+
+    def _stand_in(self, original: Block, instead: Block) -> Block:
+        named = Named(label(original), (instead,))
+        self.originals[id(named)] = original
+        return named
+
+    def real(self, root: Block) -> Block:
+        """The design that makes the same choices as a relaxed one."""
+        return rewritten(root, lambda block: self.originals.get(id(block), block))

@@ -9,21 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel import budget
-from netrel.designs.enclosure import NotTight
 from netrel.errors import LimitError
 from netrel.model import choices
-from netrel.model.blocks import Block, Choice, bottom_up, rewritten
+from netrel.model.blocks import Block, Choice, parts_of, rewritten
 from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, check_time, progress, status, time_budget
 from netrel.search.boxes import BoxSearch
 from netrel.search.folding import Folder, Undecided, least_costs
 from netrel.search.objectives import TIE, Incumbents, Objective
 from netrel.search.relaxing import Relaxation, at_best
+from netrel.solve.enclosure import NotTight
 
 _MOST_UNSOLVED = 20  # designs; if no other has been solved by then, the search gives up
 
 
-class Unsolved(NamedTuple):
+class SetAside(NamedTuple):
     """A design whose risk could not be found: too wide to enclose closely, or without an exact law."""
 
     block: Block
@@ -44,14 +44,14 @@ class Search:
         self.too_wide = False  # whether the design, with all its choices in it, cannot be solved
         self.interrupted = False
         self.relaxation = Relaxation()
-        self._unsolved: list[Unsolved] = []
+        self._unsolved: list[SetAside] = []
 
     @property
     def finished(self) -> bool:
         return not self.levels
 
     @property
-    def unsolved(self) -> list[Unsolved]:
+    def unsolved(self) -> list[SetAside]:
         """Those that could be better than what was found."""
         return [entry for entry in self._unsolved if self._could_win(entry.cost, entry.least_hazard)]
 
@@ -110,12 +110,12 @@ class Search:
         """A first design, so that there is one to give however soon the search ends."""
         least, weights = least_costs(self.root, self.objective), 1 / np.clip(self.objective.limits, 1e-9, 1e18)
         taken: dict[int, int] = {}  # by the identity of a choice's words, which rewriting keeps
-        for part in bottom_up(self.root):
+        for part in parts_of(self.root):
             if isinstance(part, Choice):
                 taken[id(part.words)] = int(np.argmin([least[id(option)] @ weights for option in part.members]))
         return rewritten(self.root, lambda x: choices.chosen(x, taken[id(x.words)]) if isinstance(x, Choice) else x)
 
-    def _offer(self, block: Block, share: float = 0.3) -> Unsolved | None:
+    def _offer(self, block: Block, share: float = 0.3) -> SetAside | None:
         """Solve one design. Bounds on it get only a share of the time, since it may be far from the best."""
         if not self._could_win(cost := self.objective.cost(block), 0.0):
             return None
@@ -126,7 +126,7 @@ class Search:
                     cum_hazards = np.array([self.objective.cum_hazard(block)])
                 self.incumbents.offer(cost[None], cum_hazards, self.objective.limits, lambda _: lambda: block)
         except LimitError as error:
-            return Unsolved(block, cost, least_hazard or self._least_hazard(block), error)
+            return SetAside(block, cost, least_hazard or self._least_hazard(block), error)
         return None
 
     def _offer_or_keep(self, block: Block) -> None:

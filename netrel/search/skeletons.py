@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from netrel.designs.design import Uptime
 from netrel.evaluate import adjoints
 from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
 from netrel.model.blocks import Block, Unit, rewritten
 from netrel.model.choices import resolved
 from netrel.model.inventory import inventory
+from netrel.model.lowering import lower
 from netrel.numerics.logs import Array, Pair
-from netrel.reduce.form import BDDGate
+from netrel.reduce.form import BDDGate, Leaf
 from netrel.search.objectives import Objective
 from netrel.search.pareto import ParetoFront, log_failure
+from netrel.solve.measures import Measure
+from netrel.solve.reduction import Reduction
 
 
 @dataclass
@@ -25,6 +27,10 @@ class Slot:
     unit: Unit
     front: ParetoFront
     beside: Sequence[Unit] = ()
+
+    @lazy_property
+    def leaf(self) -> Leaf:
+        return Leaf(self.unit.name, self.unit.life)
 
 
 class Skeleton:
@@ -40,8 +46,7 @@ class Skeleton:
 
     @lazy_property
     def survival(self) -> Survival:
-        form, _, root = Uptime(resolved(self.block)).reduced
-        return Survival(form, root)
+        return Reduction(lower(resolved(self.block))).survival
 
     @property
     def work(self) -> int:
@@ -50,9 +55,11 @@ class Skeleton:
         return sum(node.bdd.states if isinstance(node, BDDGate) else 10 * len(node.inputs) + 10 for node in nodes)
 
     @lazy_property
-    def _leaves(self) -> dict[Unit, tuple[int, float, float]]:
+    def _leaves(self) -> dict[Leaf, tuple[int, float, float]]:
         """The row of each unit that matters, and its logarithms."""
-        ((_, tables),) = self.survival.tables(np.array([self.objective.t]), steady_state=self.objective.long_run)
+        ((_, tables),) = self.survival.tables(
+            np.array([self.objective.t]), steady_state=self.objective.measure is Measure.LONG_RUN
+        )
         return {unit: (row, tables.works[row, 0], tables.fails[row, 0]) for unit, row in self.survival.leaves()}
 
     def cum_hazards(self, picks: Array, with_slopes: bool = False) -> Pair:
@@ -63,9 +70,9 @@ class Skeleton:
             for unit, (_, works, fails) in self._leaves.items()
         }
         for slot, fails, rows in zip(self.slots, self.fails, picks.T):
-            given[slot.unit] = -slot.front.cum_hazards[rows], fails[rows]
-        live = [i for i, slot in enumerate(self.slots) if slot.unit in self._leaves]
-        rows = [self._leaves[self.slots[i].unit][0] for i in live]
+            given[slot.leaf] = -slot.front.cum_hazards[rows], fails[rows]
+        live = [i for i, slot in enumerate(self.slots) if slot.leaf in self._leaves]
+        rows = [self._leaves[self.slots[i].leaf][0] for i in live]
         cum_hazards, slopes = np.empty(size), np.zeros(picks.shape)
         for piece, tables in self.survival.tables(np.full(size, self.objective.t), given=given):
             cum_hazards[piece] = 0.0 - tables.works[-1]

@@ -23,7 +23,9 @@ def _useful(mesh: Mesh) -> set[int]:
     joined.add_edges_from((same[u], same[v], {"link": key}) for u, v, key in graph.edges(keys=True))
     terminals = list(dict.fromkeys(same[node] for node in mesh.terminals))
     keys: set[int] = set()
-    stack: list[Part] = [collapse(joined, terminals)] if len(terminals) > 1 else []
+    stack: list[Part] = []
+    if len(terminals) > 1:
+        stack.append(collapse(joined, terminals, (key for *_, key in joined.edges(data="link"))))
     while stack:
         part = stack.pop()
         if isinstance(part, Join):
@@ -31,7 +33,7 @@ def _useful(mesh: Mesh) -> set[int]:
         elif isinstance(part, IrreducibleSubgraph):
             stack += [link[2] for link in part.links]
         else:
-            keys.add(part["link"])
+            keys.add(part)
     return keys
 
 

@@ -296,6 +296,6 @@ class _Reader:
         stack = [block] if model and self.may_choose else []
         while stack:
             if isinstance(part := stack.pop(), blocks.CommonCauseBlock):
-                self.remember(part.causes, fields["common_cause"])
+                self.remember(part.common_cause, fields["common_cause"])
             stack += part.members if isinstance(part, blocks.Choice) else ()
         return block

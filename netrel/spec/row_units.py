@@ -7,8 +7,9 @@ from fractions import Fraction
 from netrel.errors import BadValue
 from netrel.formats.failure_data import LAWS, Data
 from netrel.formats.tables.amounts import Amount
-from netrel.laws import lifetimes, repair
+from netrel.laws import lifetimes
 from netrel.laws.lifetimes import ConstantAvailability, Law, Weibull
+from netrel.laws.maintenance import Maintenance, maintenance_of
 from netrel.laws.quantities import YEAR, Clock, Quantity
 from netrel.model.blocks import PERFECT, Unit
 
@@ -29,10 +30,11 @@ class RowUnits:
 
     def unit(self, name: str, data: Data, line: int | None) -> Unit:
         """A row whose name is taken by another unit gets its line's number too."""
-        law = self._law(name, data)
+        life, maintenance = self._failure_and_repair(name, data)
         typed = ", ".join([f"{field}: {amount.text}" for field, amount in data.items()])
         costs = (("cost", data["cost"].value),) if "cost" in data else ()
-        unit = Unit(name, law, typed=typed, timed_in=self.clock.unit if self.clock.conversions else "", costs=costs)
+        timed_in = self.clock.unit if self.clock.conversions else ""
+        unit = Unit(name, life, maintenance=maintenance, costs=costs, typed=typed, timed_in=timed_in)
         while not self._is_free(unit):
             unit = replace(unit, name=f"{unit.name} (row {line or len(self.known)})")
         return unit
@@ -46,17 +48,17 @@ class RowUnits:
     def _in_time_unit(self, amount: Amount) -> Fraction:
         return self.clock.converted(Quantity(amount.value, amount.time), amount.text).value
 
-    def _law(self, name: str, data: Data) -> Law:
+    def _failure_and_repair(self, name: str, data: Data) -> tuple[Law, Maintenance | None]:
         given = [field for field in data if field in LAWS]
         law, *others = (self._one_law(field, data[field]) for field in given)
         if not all(_agree(law, other) for other in others):
             raise BadValue(f"the {' and '.join(given)} of {name} do not agree. Keep one, or put one under `ignore`.")
         if "mttr" not in data or law.certain is not None:
-            return law
+            return law, None
         mttr = self._in_time_unit(data["mttr"])
         if isinstance(law, ConstantAvailability) and mttr:  # the two together tell how often it fails
-            return lifetimes.availability(mttr * law.p / (1 - law.p), mttr)
-        return repair.renewed(law, mttr)
+            return lifetimes.availability(mttr * law.p / (1 - law.p), mttr), None
+        return law, maintenance_of(law, mttr)
 
     def _one_law(self, field: str, amount: Amount) -> Law:
         if field in _SHARES:

@@ -7,7 +7,8 @@ from typing import Any
 
 from netrel.errors import BadValue
 from netrel.formats.text import Source
-from netrel.laws import lifetimes, repair, scipy_laws
+from netrel.laws import lifetimes, scipy_laws
+from netrel.laws.maintenance import Maintenance, maintenance_of
 from netrel.laws.numbers import non_negative
 from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
 from netrel.model import common_causes
@@ -29,7 +30,7 @@ def _as_typed(item: Item, outermost: bool = True) -> str:
 
 def with_causes(unit: Unit, group: CommonCauseGroup) -> Unit:
     common_causes.check_divisible(unit)
-    return replace(unit, causes=group)
+    return replace(unit, common_cause=group)
 
 
 class UnitReader:
@@ -37,52 +38,61 @@ class UnitReader:
         self.values, self.faults = values, values.faults
 
     def read(self, name: str, item: Item, shared: bool) -> Unit | None:
+        """A unit; or None, once its faults are recorded."""
         values = self.values
         if not isinstance(item.value, dict):
-            word = item.value.lower() if isinstance(item.value, str) else ""
-            if word in ("any", "perfect"):
-                return Unit(name, lifetimes.ANY if word == "any" else lifetimes.reliability(1), shared)
-            return values.expect(item, dict, "a law, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any")
+            return self.by_word(name, item, shared)
         before = values.clock.conversions
-        if (fields := values.fields(item, grammar.UNIT)) is None:
+        if (fields := values.fields(item, grammar.UNIT)) is None or (life := self.life(item, fields)) is None:
             return None
+        is_valid, maintenance = self.maintenance(life, item, fields)
+        if not is_valid:
+            return None
+        timed_in = values.clock.unit if values.clock.conversions > before else ""
+        costs = self.costs(fields["cost"]) if "cost" in fields else ()
+        unit = Unit(name, life, shared, maintenance, costs=costs, typed=_as_typed(item), timed_in=timed_in)
+        return self.with_common_cause(unit, fields["common_cause"]) if "common_cause" in fields else unit
+
+    def by_word(self, name: str, item: Item, shared: bool) -> Unit | None:
+        word = item.value.lower() if isinstance(item.value, str) else ""
+        if word in ("any", "perfect"):
+            return Unit(name, lifetimes.ANY if word == "any" else lifetimes.reliability(1), shared)
+        return self.values.expect(item, dict, "a law, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any")
+
+    def life(self, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
         kinds = [key for key in fields if key in grammar.UNIT_LAWS]
         if len(kinds) != 1:
             given = " and ".join(kinds) or "none"
             self.faults.add(item, f"a unit takes exactly one of {', '.join(grammar.UNIT_LAWS)}; this has {given}.")
             return None
-        if (law := self.law(kinds[0], fields[kinds[0]])) is None:
-            return None
-        if fields.keys() & {"repair", "tested"} and (law := self.renewed(law, item, fields)) is None:
-            return None
-        timed_in = values.clock.unit if values.clock.conversions > before else ""
-        unit = Unit(name, law, shared, typed=_as_typed(item), timed_in=timed_in)
-        if "cost" in fields:
-            unit = replace(unit, costs=self.costs(fields["cost"]))
-        if "common_cause" not in fields:
-            return unit
-        cause = fields["common_cause"]
-        if shared:
-            self.faults.add(
-                cause, "a shared unit has no copies to share a cause with. List it in a group under `common_causes`."
-            )
-        model = values.cause_model(cause)
-        return model and values.checked(
-            cause, {}, lambda: with_causes(unit, common_causes.group_of(f"common cause of {name}", model, None))
-        )
+        return self.law(kinds[0], fields[kinds[0]])
 
-    def renewed(self, life: lifetimes.Law, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
+    def maintenance(self, life: lifetimes.Law, item: Item, fields: dict[str, Item]) -> tuple[bool, Maintenance | None]:
+        """Whether the unit's `repair` and `tested` are valid, and what they say."""
         given: dict[str, Item] = {key: fields[key] for key in ("repair", "tested") if key in fields}
+        if not given:
+            return True, None
         if "tested" in given and isinstance(given["tested"].value, dict):
             if (plan := self.values.fields(given["tested"], grammar.TESTED)) is None:
-                return None
+                return False, None
             given |= {"tested": plan.pop("every"), **plan}
         times = {key: self.values.number(value, key, TIME) for key, value in given.items()}
         if None in times.values():
-            return None
+            return False, None
         if "rate" in fields and life.certain:  # a parameter has switched its failures off
-            return life
-        return self.values.checked(item, given, repair.renewed, life, *map(times.get, ("repair", "tested", "first")))
+            return True, None
+        found = self.values.checked(item, given, maintenance_of, life, *map(times.get, ("repair", "tested", "first")))
+        return found is not None, found
+
+    def with_common_cause(self, unit: Unit, item: Item) -> Unit | None:
+        if unit.shared:
+            self.faults.add(
+                item, "a shared unit has no copies to share a cause with. List it in a group under `common_causes`."
+            )
+        if (model := self.values.cause_model(item)) is None:
+            return None
+        name = f"common cause of {unit.name}"
+        return self.values.checked(item, {}, lambda: with_causes(unit, common_causes.group_of(name, model, None)))
 
     def costs(self, item: Item) -> tuple[tuple[str, Fraction], ...]:
         entries = (

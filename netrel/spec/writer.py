@@ -3,15 +3,16 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, assert_never
 
 import yaml
 
 from netrel.errors import NetrelError
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, Weibull
-from netrel.laws.repair import Repaired
 from netrel.model.blocks import (
     Block,
+    Choice,
+    Chosen,
     CommonCauseBlock,
     Group,
     Mesh,
@@ -22,6 +23,7 @@ from netrel.model.blocks import (
     Subsystem,
     Unit,
     count_of,
+    vote_word,
 )
 from netrel.model.choices import is_open
 from netrel.model.wiring import is_one_way, sources_of
@@ -39,10 +41,9 @@ class _Dumper(yaml.SafeDumper):
 
 def _declaration(unit: Unit) -> dict[str, Any]:
     """A unit that came from a row of a table, as a spec declares it."""
-    law, body = unit.law, dict[str, Any]()
-    if isinstance(law, Repaired):
-        body["repair"] = as_text(law.mttr)
-        law = law.life
+    law, body = unit.life, dict[str, Any]()
+    if unit.maintenance:
+        body["repair"] = as_text(unit.maintenance.mttr)
     if isinstance(law, ConstantAvailability) and law.rate:
         body["availability"] = {"mtbf": as_text(1 / law.rate), "mttr": as_text((1 - law.p) / law.p / law.rate)}
     elif isinstance(law, Fixed):
@@ -73,32 +74,45 @@ class _Writer:
         return self.copied(self.contents.typed[id(part)][1])
 
     def block(self, block: Block) -> Any:
-        if isinstance(block, Unit) and (id(block) in self.declared or not block.is_hardware):
+        """A block by its name if it is declared; as it was typed if it is unchanged; or else written out."""
+        if isinstance(block, Unit | Named | Subsystem) and id(block) in self.declared:
             return block.name
-        if isinstance(block, Named | Subsystem) and id(block) in self.declared:
+        if isinstance(block, Unit) and not block.is_hardware:
             return block.name
-        if id(block) in self.contents.typed:
-            return self.typed(block)
-        if isinstance(block, Unit):
-            self.units[block.name] = _declaration(block)
-            return block.name
-        if isinstance(block, Subsystem):
-            name, body = block.name, self.block(block.members[0])
-            body = {"series": [body]} if isinstance(body, str) else body
-            while self.shared.setdefault(name, body) != body:  # another design chose otherwise
-                name += "'"
-            return name
-        if isinstance(block, Mesh):
-            return {"graph": self.graph(block)}
-        if isinstance(block, CommonCauseBlock):
-            ((kind, body),) = self.structure(block.members[0]).items()
-            return {kind: body | {"common_cause": self.typed(block.causes)}}
-        return self.structure(block) if isinstance(block, Group | Repeat | Pool) else self.block(block.members[0])
+        return self.typed(block) if id(block) in self.contents.typed else self.written_out(block)
+
+    def written_out(self, block: Block) -> Any:
+        match block:
+            case Unit():
+                self.units[block.name] = _declaration(block)
+                return block.name
+            case Subsystem():
+                return self.subsystem(block)
+            case Mesh():
+                return {"graph": self.graph(block)}
+            case CommonCauseBlock():
+                ((kind, body),) = self.structure(block.members[0]).items()
+                return {kind: body | {"common_cause": self.typed(block.common_cause)}}
+            case Group() | Repeat() | Pool():
+                return self.structure(block)
+            case Named() | Span() | Chosen():  # a graph writes the length of its own links
+                return self.block(block.members[0])
+            case Choice():
+                raise NetrelError("a design with open choices cannot be saved as chosen. Optimize it first.")
+            case _:
+                assert_never(block)
+
+    def subsystem(self, block: Subsystem) -> str:
+        name, body = block.name, self.block(block.members[0])
+        body = {"series": [body]} if isinstance(body, str) else body
+        while self.shared.setdefault(name, body) != body:  # another design chose otherwise
+            name += "'"
+        return name
 
     def structure(self, block: Group | Repeat | Pool) -> dict[str, Any]:
         k, count = block.rule.k if isinstance(block, Pool) else block.k, count_of(block)
         body: dict[str, Any] = {"k": str(k)} if k not in (None, 1) else {}
-        kind = "series" if k is None else "parallel" if k == 1 else "k_of_n"
+        kind = vote_word(k)
         if isinstance(block, Pool):
             rule = block.rule
             words = {"switch": rule.switch, "dormant": rule.dormant} if rule.standby else {"load": rule.load}

@@ -41,7 +41,7 @@ def test_shuffled_links_with_dead_ends_reduce_to_the_same_node_as_the_nested_for
         {"nested": block, "wired": {"graph": {"source": 0, "target": 1, "links": links}}}, dict.fromkeys("xyz", "any")
     )
     form = Form()
-    assert len({translate(form, net._design.block) for net in spec.values()}) == 1
+    assert len({translate(form, net._design.core) for net in spec.values()}) == 1
     assert not any(isinstance(node, BDDGate) for node in form.nodes)
 
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from netrel.designs import enclosure
 from netrel.reduce import frontier
+from netrel.solve import enclosure
 
 
 @contextmanager

@@ -4,26 +4,24 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from netrel import budget
 from netrel.api.network import Network, designs_of
-from netrel.designs.design import Design
 from netrel.errors import NetrelError
 from netrel.laws.numbers import Number
 from netrel.laws.quantities import same_unit
 from netrel.limits import within_budget
+from netrel.model.design import Design
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
-from netrel.questions.compare import enclosed, long_runs, margins, wording
-from netrel.questions.compare.dependent import DependentComparer
-from netrel.questions.compare.findings import Comparer, Finding
-from netrel.questions.compare.kinds import Kinds
-from netrel.questions.compare.long_runs import LongRunFinding
-from netrel.questions.compare.margins import Margin
+from netrel.questions.compare import margins, wording
 from netrel.questions.result import OfSeveralDesigns
-from netrel.questions.summary import Summary, side_by_side, summaries_of
-from netrel.running import progress
+from netrel.questions.summary.figures import Summary, summaries_of
+from netrel.questions.summary.wording import side_by_side
+from netrel.solve.dispatch import is_left_out
+from netrel.solve.measures import Measure, measures_of
+from netrel.verdicts.findings import Finding, LongRunFinding, Margin
+from netrel.verdicts.judgement import judge
+from netrel.verdicts.kinds import Kinds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +43,9 @@ class Comparison(OfSeveralDesigns):
 
     @property
     def _absent(self) -> tuple[str, ...]:
-        return () if any(d.renewed or d.repaired for d in self._designs.values()) else ("long_run",)
+        return (
+            () if any(Measure.LONG_RUN in measures_of(design) for design in self._designs.values()) else ("long_run",)
+        )
 
     @property
     def _deciding(self) -> Finding:
@@ -63,7 +63,7 @@ class Comparison(OfSeveralDesigns):
     def _conclusion(self, *heading: str) -> Page:
         lines = wording.verdict(self.any_lifetime, self.given_lifetimes, self._designs)
         lines[1:1] = [margins.sentence(margin, self._designs) for margin in self.at[:3] if self.verdict != "equal"]
-        if self.long_run and any(design.renewed for design in self._designs.values()):
+        if self.long_run and wording.is_about_first_failure(self._designs.values()):
             lines.insert(1 + len(self.at[:3]), wording.long_run(self.long_run, self._designs))
         lines += wording.hardware(self.same_units, self.different_laws, self._designs)
         return [[*heading, *lines], wording.stretch_table(self._deciding, self.given_lifetimes is None, self._designs)]
@@ -88,37 +88,27 @@ class Comparison(OfSeveralDesigns):
 
     def _panels(self) -> list["Panel"]:
         from netrel.pictures import life_curves
-        from netrel.questions.compare import marks
+        from netrel.questions.compare.plot import overlay
 
-        return life_curves.panels(self._designs, marks.overlay(self._deciding, list(self._designs)), self._times)
+        return life_curves.panels(self._designs, overlay(self._deciding, list(self._designs)), self._times)
 
     def plot(self, ax: "Axes | None" = None, kind: str = "survival") -> "Axes":
         """Both curves, with the crossings marked and the leader shaded. `kind` is as in `Network.plot`."""
         from netrel.pictures import life_curves, panels
-        from netrel.questions.compare import marks
+        from netrel.questions.compare.plot import overlay
 
-        overlay = marks.overlay(self._deciding, list(self._designs))
-        return panels.drawn(ax, lambda ax: life_curves.plot(ax, self._designs, kind, overlay, self._times))
+        marks = overlay(self._deciding, list(self._designs))
+        return panels.drawn(ax, lambda ax: life_curves.plot(ax, self._designs, kind, marks, self._times))
 
 
 def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     """The times at which designs are held against each other: those asked for, or their missions. None is any time."""
     if not all(design.evaluable for design in designs) or {"time", "q"} <= {design.axis for design in designs}:
         return []
-    if not all(design.has_life for design in designs):
+    if any(is_left_out(design, Measure.RELIABILITY) for design in designs):
         return []
     varying = [design for design in designs if design.axis != "fixed"]
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
-
-
-def _by_enclosures(designs: dict[str, Design], kinds: Kinds, at: Any) -> Comparison:
-    first, second = kinds.given
-    times = chosen_times([first, second], at)
-    with budget.question():
-        any_lifetime, given_lifetimes, by_structure = enclosed.findings(kinds, times)
-        found = margins.by_bounds(first, second, times) if times else []
-        steady = long_runs.of_enclosed(kinds.given, by_structure)
-    return Comparison(kinds.same_units, kinds.clashes, any_lifetime, given_lifetimes, found, steady, designs)
 
 
 def compare_designs(designs: dict[str, Design], at: Any = None) -> Comparison:
@@ -130,23 +120,7 @@ def compare_designs(designs: dict[str, Design], at: Any = None) -> Comparison:
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
     kinds = Kinds(first, second)
-    for design in (first, second):  # one that is not cheap may still be the cheaper to solve
-        if design.enclosure and design.axis == "fixed":
-            with budget.share(0.3):
-                design.enclosure.bounds(np.zeros(1))
-    if first.uptime.is_enclosed or second.uptime.is_enclosed:
-        return _by_enclosures(designs, kinds, at)
-    dependent = any(design.renewed or design.has_pools or design.causes for design in (first, second))
-    comparer = DependentComparer(kinds) if dependent else Comparer(kinds, kinds.given, kinds.of_given)
-    progress("Proving", 0, 2)
-    any_lifetime = comparer.any_lifetime()
-    progress("Proving", 1, 2)
-    given_lifetimes = comparer.given_lifetimes()
-    found = margins.margins(first, second, times) if (times := chosen_times([first, second], at)) else []
-    steady = None
-    if all(design.renewed or design.repaired for design in (first, second)):
-        steady = long_runs.of_solved(comparer, comparer.contained if isinstance(comparer, DependentComparer) else None)
-    return Comparison(kinds.same_units, kinds.clashes, any_lifetime, given_lifetimes, found, steady, designs)
+    return Comparison(kinds.same_units, kinds.clashes, *judge(kinds, chosen_times([first, second], at)), designs)
 
 
 def compare(first: Network, second: Network, *, at: Any = None, budget: Number | None = None) -> Comparison:

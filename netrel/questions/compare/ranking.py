@@ -6,21 +6,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Networks, designs_of
 from netrel.budget import share, turn
-from netrel.designs.design import Design
 from netrel.errors import LimitError, NetrelError
 from netrel.laws.numbers import Number
 from netrel.limits import within_budget
+from netrel.model.design import Design
 from netrel.output.exports import Record
 from netrel.output.labels import at_words, life_label
 from netrel.output.pages import Page, Table
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
-from netrel.questions.compare.margins import log_odds
 from netrel.questions.result import OfSeveralDesigns
-from netrel.questions.summary import Summary, side_by_side, summaries_of
+from netrel.questions.summary.figures import Summary, summaries_of
+from netrel.questions.summary.wording import side_by_side
+from netrel.solve.dispatch import solve, solved
+from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.solutions import Bounded
 
 if TYPE_CHECKING:
     from netrel.pictures.panels import Panel
@@ -51,7 +55,8 @@ class Ranking(OfSeveralDesigns):
         elif len(self.pairs) > 1 and self.ranking:
             page.append(f"Ranked by {self._ranked_by}, best first: {', '.join(self.ranking)}.")
         for pair in self.pairs:
-            page += pair._conclusion(*[" against ".join(pair._designs) + ":"] * (len(self.pairs) > 1))
+            heading = [" against ".join(pair._designs) + ":"] if len(self.pairs) > 1 else []
+            page += pair._conclusion(*heading)
         return page
 
     def _table(self) -> Table:
@@ -80,6 +85,16 @@ class Ranking(OfSeveralDesigns):
             if len(self.pairs) == 1
             else life_curves.panels(self._designs, at=self.pairs[0]._times)
         )
+
+
+def log_odds(design: Design, t: float | None) -> float:
+    """The log odds of failure, which rank designs alike at twelve nines and at none."""
+    at = design.times([t or 0.0])
+    if isinstance(leading := solve(design, leading_measure(design)), Bounded):
+        fails = max(float(np.mean(leading.failure_bounds(at))), 1e-300)
+        return -math.log(1 / fails - 1 + 1e-300)
+    log_s, log_f = solved(design, Measure.RELIABILITY).logs(at)
+    return float(log_f[0] - log_s[0])
 
 
 def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[list[str], str]:

@@ -1,22 +1,25 @@
 """A comparison in words that can be pasted into a review."""
 
 import math
+from collections.abc import Iterable
 
-from netrel.designs.design import Design
+from netrel.model.design import Design
 from netrel.output.digits import apart, chance, listing, number
 from netrel.output.labels import amounts, in_units
 from netrel.output.pages import Table
-from netrel.questions.compare.enclosed import APART
-from netrel.questions.compare.findings import Finding
-from netrel.questions.compare.long_runs import LongRunFinding
 from netrel.questions.compare.margins import times_less
-from netrel.questions.compare.stretches import Stretch
+from netrel.solve.measures import Measure, measures_of
+from netrel.verdicts.findings import APART, NO_METHOD, Finding, LongRunFinding, Stretch
 
 NEGLIGIBLE = 1e-15  # a lead in reliability that no decision should rest on
 
 
 def _status(finding: Finding) -> str:
     return "(proved)" if finding.proved else f"(not proved: {finding.reason})"
+
+
+def _winner_first(finding: Finding, names: dict[str, str]) -> list[str]:
+    return [names[side] for side in sorted(names, key=lambda side: side != finding.verdict)]
 
 
 def _moment(x: float, digits: int, unit: str | None) -> str:
@@ -66,11 +69,11 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
         return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
     if finding.verdict == "equal":
         return f"{both} are equally reliable{always} (proved)."
-    if finding.method == "none":
+    if finding.method == NO_METHOD:
         return f"Which of {both} fails first cannot be said: {finding.reason}."
     if finding.verdict == "undecided":
         return f"{both} showed no difference {_status(finding)}."
-    winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
+    winner, loser = _winner_first(finding, names)
     if timed and finding.method == APART:
         always = " wherever their bounds are apart"
     margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
@@ -82,7 +85,24 @@ def _witness(point: dict[str, float]) -> str:
 
 
 def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
-    status, both = _status(finding), listing(list(names.values()))
+    """The finding for any distributions. If it stands `alone`, it is the whole answer, and says more."""
+    both = listing(list(names.values()))
+    if finding.verdict == "crossing":
+        return _any_crossing(finding, names, alone)
+    if finding.verdict == "equal":
+        return [f"{both if alone else 'They'} are equally reliable for any lifetime laws (proved)."]
+    if finding.verdict == "undecided":
+        return [f"Between the topologies of {both}, no order was found {_status(finding)}."]
+    winner, loser = _winner_first(finding, names)
+    claim = f"more reliable than {loser}" if alone else "the better"
+    line = f"{winner} is {claim} for any lifetime laws {_status(finding)}."
+    if finding.touches:
+        line += f" They touch without crossing at q = {listing([chance(q) for q in finding.touches])}."
+    return [line + (_margin(finding.stretches[0], None) if alone and finding.stretches else "")]
+
+
+def _any_crossing(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
+    status = _status(finding)
     if finding.witnesses and not alone:
         return [f"With other laws for the units, either could be the better {status}."]
     if finding.witnesses:
@@ -91,40 +111,30 @@ def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
             f"Which topology is better depends on the lifetime laws {status}. With chances of failure {first}, "
             f"{names['first']} wins; with {second}, {names['second']} wins."
         ]
-    if finding.verdict == "crossing" and not finding.crossings:
+    if not finding.crossings:
         return [f"Which is the better depends on the lifetime laws and the time {status}."]
-    if finding.verdict == "crossing":
-        digits = apart(finding.crossings, 5)
-        where = listing([chance(q, digits) for q in finding.crossings])
-        lines = [f"For any lifetime law, they cross where a unit has failed with probability {where} {status}."]
-        return [_who_leads_when(finding, names, None), *lines] if alone else lines
-    if finding.verdict == "equal":
-        return [f"{both if alone else 'They'} are equally reliable for any lifetime laws (proved)."]
-    if finding.verdict == "undecided":
-        return [f"Between the topologies of {both}, no order was found {status}."]
-    winner, loser = (names[side] for side in sorted(names, key=lambda side: side != finding.verdict))
-    line = f"{winner} is {f'more reliable than {loser}' if alone else 'the better'} for any lifetime laws {status}."
-    if finding.touches:
-        line += f" They touch without crossing at q = {listing([chance(q) for q in finding.touches])}."
-    return [line + (_margin(finding.stretches[0], None) if alone and finding.stretches else "")]
+    digits = apart(finding.crossings, 5)
+    where = listing([chance(q, digits) for q in finding.crossings])
+    line = f"For any lifetime law, they cross where a unit has failed with probability {where} {status}."
+    return [_who_leads_when(finding, names, None), line] if alone else [line]
+
+
+def is_about_first_failure(designs: Iterable[Design]) -> bool:
+    """Whether some design has an availability beside its reliability, so that a verdict must say which it is about."""
+    return any(Measure.AVAILABILITY in measures_of(design) for design in designs)
 
 
 def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dict[str, Design]) -> list[str]:
-    """The conclusion first, and then whether it holds for any law."""
+    """The conclusion first, and then whether it holds for any distributions."""
     names, (first, second) = dict(zip(("first", "second"), designs)), designs.values()
-    lines = _any(any_lifetime, names, alone=given_lifetimes is None)
-    if first.renewed or second.renewed:  # what holds without repair says nothing of these designs
-        lines = []
-    if given_lifetimes:
-        timed = bool(first.timed or second.timed)
-        lines.insert(
-            0,
-            "Up to the first failure, " * ((first.renewed or second.renewed) and given_lifetimes.method != "none")
-            + _given(
-                given_lifetimes, names, first.time_unit or second.time_unit, timed, first.renewed or second.renewed
-            ),
-        )
-    return lines or _any(any_lifetime, names, alone=True)
+    if given_lifetimes is None:
+        return _any(any_lifetime, names, alone=True)
+    unit, timed = first.time_unit or second.time_unit, bool(first.timed or second.timed)
+    if not is_about_first_failure(designs.values()):
+        return [_given(given_lifetimes, names, unit, timed), *_any(any_lifetime, names, alone=False)]
+    # The finding for any distributions is about the designs without their repair, so it is left out.
+    opening = "" if given_lifetimes.method == NO_METHOD else "Up to the first failure, "
+    return [opening + _given(given_lifetimes, names, unit, timed, brief=True)]
 
 
 def long_run(finding: LongRunFinding, designs: dict[str, Design]) -> str:

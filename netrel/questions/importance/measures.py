@@ -1,4 +1,4 @@
-"""The measures of importance of every place at once, from one backward pass over the reduced form."""
+"""The measures of importance of every position at once, from one backward pass over the reduced form."""
 
 from typing import Any, NamedTuple
 
@@ -12,11 +12,12 @@ from netrel.evaluate.passes import CANCELLED, UNDERFLOW
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import precision
 from netrel.numerics.logs import Array
-from netrel.questions.importance.places import Layout, Places
+from netrel.questions.importance.layout import Layout
+from netrel.solve.positions import Positions
 
 
 class Measures(NamedTuple):
-    """Of one copy at each place; and the totals, of all its copies together. Rows are places, and columns times."""
+    """By position and time: the importances of one copy there, and the totals of all its copies together."""
 
     birnbaum: Any
     criticality: Any
@@ -27,11 +28,11 @@ class Measures(NamedTuple):
 
 
 def exact_measures(layout: Layout, tables: Tables) -> Measures:
-    """Derive each measure from ∂R/∂r, for the live places. `risk` is the design's failure probability."""
+    """Derive each measure from ∂R/∂r, for the live positions. `risk` is the design's failure probability."""
     slopes, doubtful = adjoints.in_floats(layout.survival, tables)
     risk = np.exp(tables.fails[-1])
-    pace, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, tables.steady_state)
-    birnbaum, total = slopes.one[layout.part_rows], slopes.every[layout.leaf_rows] * pace
+    towards_kind, of_kind = layout.towards_kinds(tables.fails[layout.leaf_rows], tables.t, tables.steady_state)
+    birnbaum, total = slopes.one[layout.part_rows], slopes.every[layout.leaf_rows] * towards_kind
     criticality = birnbaum / risk * np.exp(tables.fails[layout.part_rows])
     found = Measures(
         birnbaum=birnbaum,
@@ -43,12 +44,12 @@ def exact_measures(layout: Layout, tables: Tables) -> Measures:
     )
     doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
     for at in np.flatnonzero(doubtful).tolist() if layout.leaves else ():
-        for values, column in zip(found, _in_balls(layout, tables, at, pace[:, at], of_kind[:, at])):
+        for values, column in zip(found, _in_balls(layout, tables, at, towards_kind[:, at], of_kind[:, at])):
             values[:, at] = column
     return found
 
 
-def _in_balls(layout: Layout, tables: Tables, at: int, pace: Array, of_kind: Array) -> Measures:
+def _in_balls(layout: Layout, tables: Tables, at: int, towards_kind: Array, of_kind: Array) -> Measures:
     """The same at one time, with as many bits as it takes, where floats would cancel or underflow."""
     survival, tiny = layout.survival, arb(2) ** -1080
     for bits in (192, 1400, *balls.PRECISIONS[-2:]):
@@ -57,7 +58,11 @@ def _in_balls(layout: Layout, tables: Tables, at: int, pace: Array, of_kind: Arr
             slopes, (_, risk) = adjoints.in_balls(survival.form, survival.order, values), values[survival.root]
             rows = []
             for i, (leaf, part) in enumerate(zip(layout.leaves, layout.parts)):
-                (works, fails), birnbaum, total = values[part], slopes.one[part], slopes.every[leaf] * float(pace[i])
+                (works, fails), birnbaum, total = (
+                    values[part],
+                    slopes.one[part],
+                    slopes.every[leaf] * float(towards_kind[i]),
+                )
                 row = Measures(
                     birnbaum=birnbaum,
                     criticality=birnbaum * fails / risk,
@@ -80,32 +85,32 @@ def _in_balls(layout: Layout, tables: Tables, at: int, pace: Array, of_kind: Arr
 
 
 class Filled(NamedTuple):
-    """The four measures of every place, and the two totals of every kind. The last axis is time."""
+    """The four measures of every position, and the two totals of every kind. The last axis is time."""
 
     measures: Array
     totals: Array
 
     @classmethod
-    def blank(cls, places: Places, times: int) -> "Filled":
-        measures = np.zeros((4, len(places.paths), times))
+    def blank(cls, positions: Positions, times: int) -> "Filled":
+        measures = np.zeros((4, len(positions.all), times))
         measures[2:] = 1  # a unit that cannot matter changes no risk
-        return cls(measures, np.zeros((2, len(places.kinds), times)))
+        return cls(measures, np.zeros((2, len(positions.kinds), times)))
 
     def without_risk(self, columns: Array | int) -> None:
         """Where there is no risk, there is no ratio of risks."""
         self.measures[1:, :, columns], self.totals[1][:, columns] = np.nan, np.nan
 
 
-def exactly(places: Places, survival: Survival, t: Array, steady_state: bool) -> Filled:
-    filled, layout = Filled.blank(places, len(t)), places.layout(survival)
+def exactly(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> Filled:
+    filled, layout = Filled.blank(positions, len(t)), Layout(positions, survival)
     for piece, tables in survival.tables(t, steady_state=steady_state):
         with np.errstate(all="ignore"):
             found = exact_measures(layout, tables)
         for table, values in zip(filled.measures, found):
             table[layout.live, piece] = values
         width = len(tables.t)
-        targets = (places.kind_of[layout.live, None] * width + np.arange(width)).ravel()
+        targets = (positions.kind_of[layout.live, None] * width + np.arange(width)).ravel()
         for total, values in zip(filled.totals, (found.total_birnbaum, found.total_criticality)):
-            total[:, piece] = np.bincount(targets, values.ravel(), len(places.kinds) * width).reshape(-1, width)
+            total[:, piece] = np.bincount(targets, values.ravel(), len(positions.kinds) * width).reshape(-1, width)
         filled.without_risk(piece.start + np.flatnonzero(tables.fails[-1] == -np.inf))
     return filled

@@ -1,28 +1,26 @@
-"""The best design, as an answer."""
+"""The answer of `netrel optimize`."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from netrel.api.network import Network, design_of
 from netrel.budget import question
-from netrel.designs.design import Design
 from netrel.errors import BadValue
-from netrel.laws.numbers import Number, positive, probability, show
+from netrel.laws.numbers import Number, positive, probability
 from netrel.model import choices
-from netrel.output.digits import number, reliability
+from netrel.model.design import Design
 from netrel.output.exports import Record
-from netrel.output.pages import Page, Table
-from netrel.questions.optimize.problem import Problem, Trade, amount
+from netrel.output.pages import Page
+from netrel.questions.optimize import wording
+from netrel.questions.optimize.problem import Problem, Trade
 from netrel.questions.result import OfOneDesign
-from netrel.search.search import Search
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
     from netrel.pictures.panels import Panel
 
 
@@ -48,27 +46,7 @@ class Optimum(OfOneDesign):
     _whole_front: Callable[[], list[Trade]]
 
     def _page(self) -> Page:
-        problem = self._problem
-        head = f"{self._name}: {self._goal} ({'proved' if self.proved else 'not proved'})."
-        figure = f"Its {problem.measure} is {reliability(self.reliability, self.unreliability)}"
-        lines = [head, f"{figure}; 1 minus that is {number(self.unreliability)}.", *self.notes]
-        used = self.costs | {name: self.units.get(name, 0) for name in problem.limits if name not in self.costs}
-        costs = [
-            [name, amount(n), amount(problem.limits[name]) if name in problem.limits else ""]
-            for name, n in used.items()
-        ]
-        page: Page = [lines]
-        if self.choices:
-            page.append(Table(["place", "choice"], [[row["place"], row["choice"]] for row in self.choices], 2))
-        if costs:
-            page.append(Table(["", "used", "limit"], costs))
-        if self.front:
-            rows = [
-                [*map(amount, x.costs.values()), reliability(x.reliability, x.unreliability), number(x.unreliability)]
-                for x in self.front
-            ]
-            page.append(Table([*self.costs, problem.measure, "1 minus that"], rows, 0))
-        return page
+        return wording.page(self)
 
     def _record(self) -> Record:
         keys = ("reliability", "unreliability", "costs", "units", "proved", "bound", "least_price", "choices", "notes")
@@ -81,44 +59,14 @@ class Optimum(OfOneDesign):
             yield {"design": self._name, **{f"total {name}": n for name, n in x.costs.items()}, **figures}
 
     def _panels(self) -> list["Panel"]:
-        front = self.front or self._whole_front()
-        return [lambda ax: self._steps(ax, front)]
+        from netrel.questions.optimize.plot import pareto_front
 
-    def _steps(self, ax: "Axes", front: list[Trade]) -> None:
-        from netrel.pictures.canvas import COLOURS
-        from netrel.pictures.panels import dress, log_axis
-
-        name = self._problem.priced_by()
-        prices, cum_hazards = [x.costs[name] for x in front], [x.unreliability for x in front]
-        (steps,) = ax.step(prices, cum_hazards, "o-", where="post", color=COLOURS[0], markersize=3)
-        own = self.costs.get(name, self.units.get(name, 0))
-        (star,) = ax.plot(own, self.unreliability, "*", color=COLOURS[1], markersize=13)
-        if max(cum_hazards) > 30 * min(cum_hazards) > 0:
-            log_axis(ax, "y")
-        dress(ax, self._name, name, f"1 − {self._problem.measure}", [(steps, "best at each price"), (star, "chosen")])
+        return [partial(pareto_front, found=self, front=self.front or self._whole_front())]
 
 
-def _doubts(search: Search, problem: Problem, bound: float, least_price: float | None) -> list[str]:
-    """Why the result is not proved. `bound` is the least risk of any allowed design."""
-    notes = []
-    if least_price is None:
-        most = reliability(math.exp(-bound), -math.expm1(-bound))
-        at_stake = f"No allowed design has a {problem.measure} above {most}."
-    else:
-        at_stake = f"No design that reaches the target has {problem.priced_by()} below {amount(least_price)}."
-    if not search.finished:
-        notes.append(f"The search {'was interrupted' if search.interrupted else 'ran out of time; raise --budget'}.")
-    if unsolved := search.unsolved:
-        designs = "One design" if len(unsolved) == 1 else f"{len(unsolved):,} designs"
-        notes.append(f"{designs} could not be solved, and may be better: {unsolved[0].reason}")
-    notes[-1:] = [f"{note} {at_stake}" for note in notes[-1:]]
-    if search.objective.enclosed:
-        notes.append("Its graph is enclosed, so designs that differ by less than the tolerance are not told apart.")
-    elif (best := search.incumbents.found[-1]).cum_hazard < 1e-299 and -math.inf < search.objective.logs(best.build())[
-        1
-    ] < -690:
-        notes.append("Failure probabilities under 1e-300 are not told apart.")
-    return notes
+def _whole_front(problem: Problem, seconds: float | None) -> list[Trade]:
+    with question(seconds):
+        return problem.front(problem.search(True))
 
 
 def optimize(
@@ -172,35 +120,25 @@ def optimize(
         search = problem.search(bool(front) or aimed is not None, aimed)
         if not search.incumbents.found:
             raise problem.nothing_found(search, aimed)
-    (best,), block = problem.trades(search, search.incumbents.found[-1:]), search.incumbents.found[-1].build()
-    bound = min(search.bound, search.incumbents.found[-1].cum_hazard)
+    incumbent = search.incumbents.found[-1]
+    (best,), bound = problem.trades(search, [incumbent]), min(search.bound, incumbent.cum_hazard)
     least_price = None if aimed is None else search.least_price / search.objective.scales[problem.priced_by()]
-    notes = _doubts(search, problem, bound, least_price)
-
-    def whole_front() -> list[Trade]:
-        with question(seconds):
-            return problem.front(problem.search(True))
-
-    goal = (
-        "the most reliable design"
-        if aimed is None
-        else f"the design of least {problem.priced_by()} that reaches {show(aimed)}"
-    )
+    notes = wording.doubts(search, problem, bound, least_price)
     return Optimum(
-        best.network,
-        best.reliability,
-        best.unreliability,
-        {name: n for name, n in best.costs.items() if name in problem.cost_names or search.incumbents.priced},
-        best.network.units,
-        [{"place": place, "choice": choice} for place, choice in choices.choices_made(block)],
-        not notes,
-        math.exp(-bound),
-        least_price,
-        problem.front(search) if front else [],
-        notes,
-        problem.design.name or "network",
-        problem.design,
-        problem,
-        goal + " within the limits" * bool(problem.limits) + "".join([", and the front"] * bool(front)),
-        whole_front,
+        network=best.network,
+        reliability=best.reliability,
+        unreliability=best.unreliability,
+        costs={name: n for name, n in best.costs.items() if name in problem.cost_names or search.incumbents.priced},
+        units=best.network.units,
+        choices=[{"place": path, "choice": choice} for path, choice in choices.choices_made(incumbent.build())],
+        proved=not notes,
+        bound=math.exp(-bound),
+        least_price=least_price,
+        front=problem.front(search) if front else [],
+        notes=notes,
+        _name=problem.design.name or "network",
+        _design=problem.design,
+        _problem=problem,
+        _goal=wording.goal(problem, aimed, bool(front)),
+        _whole_front=partial(_whole_front, problem, seconds),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -11,22 +11,21 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network
-from netrel.designs.design import Design
 from netrel.errors import BadValue, LimitError, suggest, warn
-from netrel.laws.lifetimes import ConstantAvailability, Fixed, Unknown
 from netrel.laws.numbers import non_negative, show
-from netrel.laws.repair import Renewed
 from netrel.lazy import lazy_property
 from netrel.model import choices
-from netrel.model.blocks import Unit
+from netrel.model.design import Design
 from netrel.model.inventory import Bills
 from netrel.output.digits import reliability
 from netrel.output.exports import Record
 from netrel.output.labels import at_words
+from netrel.output.terms import terms_of
 from netrel.running import no_collection
 from netrel.search.folding import least_costs
 from netrel.search.objectives import Found, Incumbents, Objective, price
 from netrel.search.search import Search
+from netrel.solve.measures import Measure, leading_measure
 
 
 @dataclass(frozen=True)
@@ -60,14 +59,14 @@ class Problem:
 
     def __init__(self, design: Design, limits: Any, minimize: str | None, at: ArrayLike | None) -> None:
         self.design, self.minimize = design, minimize
-        self.kinds = [part for part in design.parts if isinstance(part, Unit) and part.is_hardware]
+        self.kinds = design.kinds
         self.cost_names = list(dict.fromkeys(name for unit in self.kinds for name, _ in unit.costs))
         if not isinstance(limits, Mapping | None):
             raise BadValue(f"limits must map names to numbers, like {{'cost': 130}}, not {limits!r:.60}.")
         self.limits = {self.known(name): non_negative(n, f"the limit on {name}") for name, n in (limits or {}).items()}
         if minimize is not None:
             self.minimize = self.known(minimize)
-        self.t, self.measure = self._moment(at)
+        self.measure, self.t, self.figure = self._objective(at)
 
     def known(self, name: Any) -> str:
         names = [*self.cost_names, *dict.fromkeys(unit.name for unit in self.kinds)]
@@ -90,31 +89,30 @@ class Problem:
             )
         return names[0]
 
-    def _moment(self, at: ArrayLike | None) -> tuple[float, str]:
-        design, laws = self.design, [unit.law for unit in self.kinds]
-        Design(choices.with_all_options(design.block), design.name).axis  # noqa: B018 - it refuses laws that do not mix
-        if any(isinstance(law, Renewed) for law in laws):
+    def _objective(self, at: ArrayLike | None) -> tuple[Measure, float, str]:
+        """The measure that designs go by, its time, and words for both."""
+        whole = replace(self.design, block=choices.with_all_options(self.design.block))
+        axis = whole.axis  # which refuses units that do not mix
+        if leading_measure(whole) is Measure.AVAILABILITY:
             if at is not None:
-                warn(f"{design.title} is repaired, so its aim is the long-run availability. The time is not used.")
-            return 1.0, "long-run availability"
-        if all(isinstance(law, Fixed) for law in laws):
-            return 0.0, "availability" if any(isinstance(law, ConstantAvailability) for law in laws) else "reliability"
-        whole = Design(choices.with_all_options(design.block), design.name, design.time_unit, mission=design.mission)
+                warn(f"{whole.title} is repaired, so its aim is the long-run availability. The time is not used.")
+            return Measure.LONG_RUN, 1.0, "long-run availability"
+        if axis == "fixed":
+            return Measure.RELIABILITY, 0.0, terms_of(whole).works
         if (times := whole.asked_times(at)) is None or len(times) != 1:
-            what = "value of q" if any(isinstance(law, Unknown) for law in laws) else "time"
-            raise BadValue(
-                f"{design.title} is optimized at one {what}. Give one with --at, or as the spec's `mission`."
-            )
+            what = "value of q" if axis == "q" else "time"
+            raise BadValue(f"{whole.title} is optimized at one {what}. Give one with --at, or as the spec's `mission`.")
         if not 0 <= (t := float(whole.times(times[0]))) < math.inf:
             raise BadValue("optimize needs a time that is finite, and zero or more.")
-        return t, "reliability" + at_words(times[0], whole)
+        return Measure.RELIABILITY, t, "reliability" + at_words(times[0], whole)
 
     def search(self, priced: bool, target: Fraction | None = None) -> Search:
         limits = ({self.priced_by(): math.inf} if priced else {}) | self.limits
-        objective = Objective(root := self.design.block, limits, self.t)
-        cum_hazard = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
+        most_hazard = None if target is None else -math.log1p(target - 1) if target > 0.5 else -math.log(target)
+        objective = Objective(self.design, limits, self.measure, self.t)
+        search = Search(self.design.block, objective, Incumbents(priced, most_hazard))
         with no_collection(), budget.question():
-            (search := Search(root, objective, Incumbents(priced, cum_hazard))).run()
+            search.run()
         return search
 
     def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
@@ -158,9 +156,7 @@ class Problem:
         return list(dict.fromkeys([*self.cost_names, *list(objective.scales)[:1]]))
 
     def _network(self, entry: Found) -> Network:
-        design = self.design
-        block = choices.resolved(entry.build())
-        return Network(Design(block, design.name, design.time_unit, design.spec, design.mission))
+        return Network(replace(self.design, block=choices.resolved(entry.build())))
 
     def trades(self, search: Search, entries: list[Found]) -> list[Trade]:
         names = self._costs_shown(search.objective)

@@ -7,25 +7,19 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from netrel.designs.design import Design
 from netrel.errors import BadValue
+from netrel.model.design import Design
 from netrel.numerics.logs import Array
-from netrel.output.digits import apart, number, reliability
 from netrel.output.exports import Record, by_time, public_fields
-from netrel.output.labels import axis_label, in_units, life_label, time_cell, works_word
-from netrel.output.pages import Page, Table
+from netrel.output.pages import Page
 from netrel.questions.result import OfOneDesign
+from netrel.questions.simulate import wording
+from netrel.questions.simulate.intervals import Interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from netrel.pictures.panels import Panel
-
-Interval = tuple[float, float]
-
-
-def _interval(bounds: tuple[float, float] | None) -> str:
-    return " to ".join(number(x, apart(list(bounds), 5)) for x in bounds) if bounds else "-"
 
 
 @dataclass(frozen=True)
@@ -74,58 +68,7 @@ class Simulation(OfOneDesign):
     sample: Array = field(default_factory=lambda: np.empty(0))  # the first lifetimes, up to 50,000
 
     def _page(self) -> Page:
-        name, design = self._name, self._design
-        level = f"{number(100 * self.confidence, 12)}% interval"
-        page: Page = [[f"{name}: {self.runs:,} runs, seed {self.seed}.", *self.notes]]
-        if self.mean is not None:
-            rows = [
-                [
-                    in_units(life_label(key, [design]), design),
-                    number(getattr(self, key)),
-                    _interval(getattr(self, f"{key}_interval")),
-                    number(getattr(self, f"exact_{key}")),
-                ]
-                for key in ("mean", "std")
-            ]
-            page.append(Table(["", "simulated", level, "exact"], rows))
-        rows = []
-        for row in self.at:
-            low, high = (
-                reliability(s, f, 5) for s, f in zip(row.reliability_interval, reversed(row.unreliability_interval))
-            )
-            seen = reliability(row.reliability, row.unreliability) if row.failures else "no failure seen"
-            bounds = (
-                f"{low} to {high}" if row.failures else f"failure probability below {row.unreliability_interval[1]:.3g}"
-            )
-            rows.append(
-                [
-                    time_cell(row.t),
-                    f"{row.failures:,}",
-                    seen,
-                    bounds,
-                    reliability(row.exact_reliability, row.exact_unreliability),
-                ]
-            )
-        return [
-            *page,
-            Table([axis_label(design), "failures", works_word(design), level, "exact"], rows, 0) if rows else "",
-            self._downtime_table(level),
-        ]
-
-    def _downtime_table(self, level: str) -> Table | str:
-        rows = [
-            [
-                time_cell(row.t),
-                key.replace("_", " "),
-                number(getattr(row, key)),
-                _interval(getattr(row, f"{key}_interval")),
-                number(getattr(row, f"exact_{key}")),
-            ]
-            for row in self.at
-            if isinstance(row, RepairEstimate)
-            for key in ("unavailability", "mean_unavailability")
-        ]
-        return Table([axis_label(self._design), "", "simulated", level, "exact"], rows, 2) if rows else ""
+        return wording.page(self)
 
     def _record(self) -> Record:
         return {key: value for key, value in public_fields(self).items() if key != "sample"}

@@ -26,8 +26,8 @@ def test_the_intervals_cover_about_95_percent():
 
 
 def test_the_tallies_of_several_jobs_add_up_to_those_of_the_whole_sample(monkeypatch):
-    for module in ("simulation", "tally"):
-        monkeypatch.setattr(f"netrel.questions.simulate.{module}.KEPT", 400_000)
+    for module in ("questions.simulate.simulation", "simulation.tally"):
+        monkeypatch.setattr(f"netrel.{module}.KEPT", 400_000)
     found = netrel.simulate(one("x", x=X), 400_000, seed=0, at=1)
     assert [found.mean, found.std] == pytest.approx([found.sample.mean(), found.sample.std(ddof=1)], rel=1e-12)
     assert found.at[0].failures == (found.sample <= 1).sum()

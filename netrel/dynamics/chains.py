@@ -1,0 +1,161 @@
+"""Parts whose curve is read off a Markov chain: a first passage time, or the availability of a repaired pool."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from netrel.dynamics.composite import Composite, CompositeLife, is_repaired
+from netrel.laws.sizes import Count, masses
+from netrel.lazy import lazy_property
+from netrel.markov.ctmc import Readings, at_rest, mixture
+from netrel.markov.periodic_tests import UnderTests
+from netrel.markov.pool_transitions import Step, birth_death_steps
+from netrel.markov.state_space import Explored, StateSpace
+from netrel.markov.uniformization import InPieces, Transient, transient_solver
+from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
+from netrel.reduce.form import Copies, Form, Pool
+
+_MAX_SIZES = 1000
+_MOST_EXACT_STEPS = 200  # of a birth-death chain whose steady state is wanted as a fraction
+
+
+class _OfAChain(Composite):
+    failure_absorbs: bool
+
+    def __init__(self, form: Form, root: int) -> None:
+        self.state_space = StateSpace(form, root)  # which refuses at once what it cannot do
+        super().__init__(form, root)
+        self._last: tuple[bytes, Readings] | None = None  # the tails and the hazard ask for the same times in turn
+
+    @lazy_property
+    def explored(self) -> Explored:
+        return self.state_space.explore(self.failure_absorbs)
+
+    @lazy_property
+    def unsafe(self) -> float:
+        """The probability of a start from which it has failed, or can."""
+        chain = self.explored.chain
+        return float(chain.start.sum() + chain.lost) if self.explored.safe else 1.0
+
+    @lazy_property
+    def solver(self) -> Transient | InPieces | UnderTests:
+        """The solver of the chain given such a start. The solvers need probabilities that add up to 1."""
+        chain = self.explored.chain
+        chain = replace(chain, start=chain.start / self.unsafe, lost=chain.lost / self.unsafe)
+        return UnderTests(self.explored._replace(chain=chain)) if self.explored.tests else transient_solver(chain)
+
+    def readings(self, t: Array) -> Readings:
+        if (last := self._last) is not None and last[0] == t.tobytes():
+            return last[1]
+        chain = self.explored.chain
+        with np.errstate(all="ignore"):
+            if not chain.start.any():
+                found = at_rest(self.explored.safe, chain.lost, t)
+            elif self.explored.safe:
+                found = mixture(self.solver.at(t).weighted(math.log(self.unsafe)), at_rest(self.explored.safe, 0, t))
+            else:
+                found = self.solver.at(t)
+        self._last = t.tobytes(), found
+        return found
+
+
+class FirstPassage(_OfAChain, CompositeLife):
+    """The time until a part is first down, whatever is repaired before then."""
+
+    words = "the first failure of a part"
+    failure_absorbs = True
+
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        if self.explored.may_become_safe:
+            return *self.logs(np.array([np.finfo(float).max])), -np.inf
+        return *tidy(np.log(self.explored.safe), np.log(self.unsafe)), -np.inf
+
+
+class RepairedPool(_OfAChain):
+    """The availability of a repaired pool. It is a birth-death chain, so its steady state balances step by step."""
+
+    words = "a repaired pool"
+    failure_absorbs = False
+
+    @lazy_property
+    def _steps(self) -> tuple[int, list[Step]]:
+        """How many failed members the pool can spare, and the steps of its chain."""
+        node = self.form.nodes[self.root]
+        assert isinstance(node, Pool)
+        steps = birth_death_steps(self.form, node)
+        return len(steps) - node.rule.k, steps
+
+    @property
+    def share_up(self) -> Fraction | None:
+        spare, steps = self._steps
+        if len(steps) > _MOST_EXACT_STEPS or any(isinstance(step.failure_rate, float) for step in steps):
+            return None
+        weights = [Fraction(1)]
+        for step in steps:
+            weights.append(weights[-1] * Fraction(step.failure_rate) / step.repair_rate)
+        return sum(weights[: spare + 1], Fraction(0)) / sum(weights)
+
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        spare, steps = self._steps
+        weights = np.cumsum([0.0, *(log_of(Fraction(step.failure_rate) / step.repair_rate) for step in steps)])
+        up, down, total = log_sum(weights[: spare + 1]), log_sum(weights[spare + 1 :]), log_sum(weights)
+        return *tidy(up - total, down - total), weights[spare] + math.log(steps[spare].failure_rate) - up
+
+
+class BySize(CompositeLife):
+    """A vote or pool of random size, as the mixture of its fixed sizes.
+
+    `at_the_end` gives the logarithms of the chances that it never fails, and that it does.
+    """
+
+    words = "a block of random size"
+
+    def __init__(self, form: Form, root: int, at_the_end: Callable[[], Pair]) -> None:
+        super().__init__(form, root)
+        node = form.nodes[root]
+        assert isinstance(node, Copies | Pool)
+        count, self.k = (node.count, node.k or 1) if isinstance(node, Copies) else (node.rule.count, node.rule.k)
+        assert isinstance(count, Count)
+        self.node, self.at_the_end, self.masses = node, at_the_end, masses(count, _MAX_SIZES, 1e-45)
+        self.laws: dict[int, FirstPassage] = {}
+        if count.largest == math.inf and is_repaired(form, root):
+            self.moments_in_reach = 0
+            self.beyond_reach = "sizes so rare that they are not followed; each further copy multiplies the life"
+        self._law(next((n for n, _ in self.masses if n >= self.k), self.k))  # which refuses what has no chain
+
+    def _law(self, size: int) -> FirstPassage:
+        if size not in self.laws:
+            node, form = self.node, self.form.copy()
+            fixed = (
+                replace(node, count=size)
+                if isinstance(node, Copies)
+                else replace(node, rule=replace(node.rule, count=size))
+            )
+            self.laws[size] = FirstPassage(form, form.add(fixed))
+        return self.laws[size]
+
+    def readings(self, t: Array) -> Readings:
+        total, live = np.full((3, len(t)), -np.inf), np.arange(len(t))
+        with np.errstate(all="ignore"):
+            later = np.log(np.r_[np.cumsum([p for _, p in self.masses][::-1])[-2::-1], 0])
+            for (size, chance), rest in zip(self.masses, later):
+                own = self._law(size).readings(t[live]) if size >= self.k else at_rest(0, 1, t[live])
+                total[:, live] = mixture(Readings(*total[:, live]), own.weighted(math.log(chance)))
+                if size < self.k:
+                    continue
+                # The larger sizes can be taken for this one, once that changes neither tail. A larger vote never
+                # fails sooner; but under a shared load, the last of more members are strained the more.
+                most_change = rest + own[1] if isinstance(self.node, Copies) else rest
+                smaller_tail = np.minimum(total[1, live], np.logaddexp(total[0, live], rest + own[0]))
+                done = ~(most_change > smaller_tail - 30)
+                total[:, live[done]] = np.array(mixture(Readings(*total[:, live]), own.weighted(rest)))[:, done]
+                if not (live := live[~done]).size:
+                    break
+        return Readings(*total)
+
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        return *self.at_the_end(), -np.inf

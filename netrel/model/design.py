@@ -1,0 +1,248 @@
+"""A design: a block with its labels. It is frozen data, and knows nothing of how it is solved."""
+
+from dataclasses import asdict, dataclass, fields
+from enum import Enum, auto
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from netrel.errors import BadValue, NetrelError
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, Unknown
+from netrel.laws.maintenance import Maintenance, ProofTest
+from netrel.laws.numbers import exact, show
+from netrel.laws.quantities import Clock, Time, as_time, read_times
+from netrel.lazy import lazy_property
+from netrel.model import storage
+from netrel.model.blocks import Block, Choice, CommonCauseBlock, CommonCauseGroup, Group, Mesh, Pool, Unit, parts_of
+from netrel.model.core import Core
+from netrel.model.inventory import Amount, inventory
+from netrel.model.lowering import lower
+from netrel.model.table_notes import TableNote
+from netrel.numerics.logs import Array
+from netrel.running import no_collection
+
+# What a design's reliability depends on: time; q, the probability that a unit of unknown life has failed; or nothing.
+Axis = Literal["time", "q", "fixed"]
+
+
+class Regime(Enum):
+    """What becomes of a design's units when they fail."""
+
+    UNREPAIRED = auto()
+    CONSTANT_AVAILABILITY = auto()  # they are given in their steady state, with no course over time
+    REPAIRABLE = auto()  # some are repaired or tested over time
+
+
+class Maintained(NamedTuple):
+    """A unit that is repaired or tested."""
+
+    name: str
+    life: Law
+    maintenance: Maintenance
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """The spec that a design came from, for its report."""
+
+    file: str
+    title: str
+    text: str
+    parameters: dict[str, Fraction]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Design:
+    """Its properties are facts about its block, each found when it is first read."""
+
+    block: Block
+    name: str = ""
+    time_unit: str = ""
+    spec: Provenance | None = None
+    mission: Time | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return from_plain, (self.as_plain(),)
+
+    def as_plain(self) -> dict[str, Any]:
+        """Everything that defines the design, as data that names none of netrel's classes."""
+        return {
+            "format": storage.FORMAT,
+            "blocks": storage.to_plain(self.block),
+            "name": self.name,
+            "time_unit": self.time_unit,
+            "spec": self.spec and asdict(self.spec),
+            "mission": self.mission and (float(self.mission), self.mission.typed),
+        }
+
+    @property
+    def title(self) -> str:
+        """What an error calls it."""
+        return repr(self.name) if self.name else "this design"
+
+    @lazy_property
+    def parts(self) -> list[Block]:
+        return parts_of(self.block)
+
+    @lazy_property
+    def is_open(self) -> bool:
+        return any(isinstance(part, Choice) for part in self.parts)
+
+    def refuse_choices(self) -> None:
+        if self.is_open:
+            raise NetrelError(f"{self.title} has open choices. Make them with `netrel optimize`; -o saves the result.")
+
+    @lazy_property
+    def core(self) -> Core:
+        """The design as the solvers and the simulators see it."""
+        self.refuse_choices()
+        with no_collection():
+            return lower(self.block)
+
+    @lazy_property
+    def units(self) -> dict[Unit, Amount]:
+        """The expected number of each kind of unit."""
+        self.refuse_choices()
+        units = inventory(self.block)
+        steady = [unit for unit in units if isinstance(unit.life, ConstantAvailability)]
+        ageing = [unit for unit in units if not isinstance(unit.life, Fixed | Unknown)]
+        if steady and ageing and not any(unit.maintenance for unit in ageing):
+            raise NetrelError(
+                f"{self.title} mixes an availability ({steady[0].name!r}) with a lifetime ({ageing[0].name!r}). "
+                "Give both an availability, or both a lifetime."
+            )
+        return units
+
+    @property
+    def unit_counts(self) -> dict[str, float]:
+        """The same by name, as plain numbers."""
+        return {
+            unit.name: float(n) if isinstance(n, float) or n.denominator > 1 else int(n)
+            for unit, n in self.units.items()
+        }
+
+    @lazy_property
+    def unknown(self) -> list[Unit]:
+        """The units whose life is `any`."""
+        return [unit for unit in self.units if isinstance(unit.life, Unknown)]
+
+    @lazy_property
+    def timed(self) -> list[Unit]:
+        """The units that have a lifetime distribution."""
+        return [unit for unit in self.units if not isinstance(unit.life, Fixed | Unknown)]
+
+    @lazy_property
+    def kinds(self) -> list[Unit]:
+        """The units that it mentions, uncounted. An open design has those of all its options."""
+        return [part for part in self.parts if isinstance(part, Unit) and part.is_hardware]
+
+    @lazy_property
+    def maintained(self) -> list[Maintained]:
+        return [Maintained(unit.name, unit.life, unit.maintenance) for unit in self.kinds if unit.maintenance]
+
+    @lazy_property
+    def tests(self) -> set[ProofTest]:
+        return {unit.maintenance.test for unit in self.maintained if unit.maintenance.test}
+
+    @lazy_property
+    def has_house_events(self) -> bool:
+        """Whether a shared unit surely works, or surely has failed, as a fault tree's house events do."""
+        return any(unit.shared and not unit.maintenance and unit.life.certain is not None for unit in self.kinds)
+
+    @lazy_property
+    def regime(self) -> Regime:
+        if self.maintained:
+            return Regime.REPAIRABLE
+        is_steady = any(isinstance(unit.life, ConstantAvailability) for unit in self.kinds)
+        return Regime.CONSTANT_AVAILABILITY if is_steady else Regime.UNREPAIRED
+
+    @lazy_property
+    def pools(self) -> list[Pool]:
+        return [part for part in self.parts if isinstance(part, Pool)]
+
+    @lazy_property
+    def common_causes(self) -> list[CommonCauseGroup]:
+        groups = (part.common_cause for part in self.parts if isinstance(part, Unit | CommonCauseBlock))
+        return list(dict.fromkeys(group for group in groups if group))
+
+    @lazy_property
+    def tables(self) -> list[TableNote]:
+        """How each table that it is made of was read."""
+        return list(dict.fromkeys(x.table for x in self.parts if isinstance(x, Group | Mesh) and x.table))
+
+    @property
+    def evaluable(self) -> bool:
+        """False if some units run along q, and others along time or in a pool."""
+        return not (self.unknown and (self.timed or self.pools))
+
+    @property
+    def axis(self) -> Axis:
+        if self.unknown and self.timed:
+            raise NetrelError(
+                f"{self.title} cannot be evaluated: {self.timed[0].name!r} has a lifetime, but "
+                f"{self.unknown[0].name!r} is `any`. Give {self.unknown[0].name!r} a law too."
+            )
+        return "q" if self.unknown else "time" if self.timed else "fixed"
+
+    def asked_times(self, at: Any) -> list[float] | None:
+        """The times of a question: those given, which may be text with units; else the mission; else None."""
+        if at is None:
+            return [self.mission] if self.mission and not self.unknown else None
+        found: list[float] = []
+        for entry in at if isinstance(at, list | tuple) else [at]:
+            if isinstance(entry, str):
+                found += read_times(entry, Clock("q" if self.unknown else self.time_unit))
+            else:
+                found += [entry] if isinstance(entry, Time) else floats(entry, "a time").ravel().tolist()
+        return found
+
+    def times(self, t: Any) -> Array:
+        """Check the argument of `sf` and its kin, and return it as an array."""
+        if t is None and self.axis == "time":
+            t = self.mission
+        if t is None and self.axis != "fixed":
+            raise BadValue(f"{self.title} needs {'a time' if self.axis == 'time' else 'q'}, as in sf(0.1).")
+        if isinstance(t, str) or (isinstance(t, list | tuple) and any(isinstance(x, str) for x in t)):
+            found = self.asked_times(t) or []
+            t = found[0] if isinstance(t, str) and len(found) == 1 else found
+        values = floats(0.0 if t is None else t, "a time")
+        if self.axis == "q" and ((values < 0) | (values > 1)).any():
+            raise BadValue(
+                f"{self.title} has units of unknown law, so it is evaluated at q, the probability that a unit has "
+                f"failed. {show(values[(values < 0) | (values > 1)].flat[0])} is not between 0 and 1."
+            )
+        return values
+
+
+def floats(values: Any, what: str) -> Array:
+    try:
+        result = np.asarray(exact(values, what) if isinstance(values, str) else values)
+        if result.dtype.kind in "cmM":
+            raise TypeError
+        result = result.astype(float) + 0.0  # also turns −0 into 0
+    except (TypeError, ValueError, OverflowError):
+        raise BadValue(f"{what} must be a number or an array of numbers, not {values!r:.60}.") from None
+    if np.isnan(result).any():
+        raise BadValue(f"{what} is NaN. Give a number.")
+    return np.asarray(result)
+
+
+def from_plain(data: dict[str, Any]) -> Design:
+    block = storage.from_plain(data["format"], data["blocks"])
+    return Design(
+        block,
+        data["name"],
+        data["time_unit"],
+        data["spec"] and Provenance(**data["spec"]),
+        data["mission"] and as_time(*data["mission"]),
+    )
+
+
+def _from_blocks(blocks: list[Block], *labels: Any) -> Design:
+    """How release 1.0 pickled a design: its own block objects, which lack the fields that were added since."""
+    for block in blocks:
+        for field in fields(block):
+            if not hasattr(block, field.name):
+                object.__setattr__(block, field.name, field.default)
+    return Design(blocks[-1], *labels)

@@ -1,0 +1,136 @@
+"""From the blocks that users write to the core blocks that are solved and simulated.
+
+Names become labels, and shared units and shared blocks become one kind. Common causes become shared components, as in
+the basic parameter model of NUREG/CR-5485: each unit is its own share of its failures, in series with every cause that
+can strike it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import assert_never
+
+from netrel.errors import NetrelError
+from netrel.model import blocks, core
+from netrel.model.blocks import PERFECT, Block, CommonCauseBlock, CommonCauseGroup, Unit, label
+from netrel.model.common_causes import split, struck_sets
+from netrel.model.core import Component, Core
+
+
+def lower(root: Block) -> Core:
+    """A design as core blocks. A block that is mentioned many times is lowered once."""
+    lowering = _Lowering()
+    return lowering.tree(root, lowering.unit)
+
+
+def _component(unit: Unit) -> Component:
+    return Component(unit.name, unit.name, unit.life, unit.maintenance, unit.is_hardware)
+
+
+def _share_of(unit: Unit, share: Fraction) -> Core:
+    """What fails by one share of a unit's failures."""
+    part = split(unit, share)
+    if isinstance(part, blocks.Span):
+        return core.Length(unit.name, part.length, (_component(unit),))
+    if part is PERFECT or part.life is unit.life:
+        return _component(part)
+    return replace(_component(part), share=core.Share(unit.life, share))
+
+
+def _named(name: str, block: Core) -> Core:
+    return replace(block, label=name, is_named=True) if isinstance(block, core.Vote) else replace(block, label=name)
+
+
+def _exposed(own: Core, causes: Sequence[Core]) -> core.Vote:
+    """A block in series with the causes that stop it. The series takes the block's label, so paths do not show it."""
+    return core.Vote(own.label, None, (replace(own, label=""), *causes))
+
+
+class _Lowering:
+    def __init__(self) -> None:
+        self.causes: dict[str, core.Shared] = {}  # those of units and of named groups, each made once
+
+    def tree(self, root: Block, unit: Callable[[Unit], Core]) -> Core:
+        """Lower every block under a root. `unit` says what a unit becomes."""
+        done: dict[int, Core] = {}
+        for block in blocks.parts_of(root):
+            members = tuple([done[id(member)] for member in block.members])
+            done[id(block)] = unit(block) if isinstance(block, Unit) else self.block(block, members)
+        return done[id(root)]
+
+    def block(self, block: Block, members: tuple[Core, ...]) -> Core:
+        """One block, given its lowered members."""
+        match block:
+            case Unit():
+                return self.unit(block)
+            case blocks.Group():
+                return core.Vote(label(block), block.k, members)
+            case blocks.Repeat():
+                return core.Copies(label(block), block.k, block.count, (members[0],))
+            case blocks.Span():
+                return core.Length(label(block), block.length, (_component(block.members[0]),))
+            case blocks.Named() | blocks.Chosen():
+                return _named(block.name, members[0])
+            case blocks.Subsystem():
+                return core.Shared(block.name, block.name, (members[0],))
+            case blocks.Mesh():
+                return core.Graph(label(block), block.graph, block.terminals, members)
+            case blocks.Pool():
+                return self.pool(block, members)
+            case CommonCauseBlock():
+                return self.among_copies(block, members[0])
+            case blocks.Choice():
+                raise NetrelError("this design has open choices. Make them with `netrel optimize`.")
+            case _:
+                assert_never(block)
+
+    def unit(self, unit: Unit) -> Core:
+        group = unit.common_cause
+        own = _share_of(unit, group.own) if group else _component(unit)
+        if unit.shared:
+            own = core.Shared(unit.name, unit.name, (own,), is_unit=True)
+        return _exposed(own, self.causes_of(unit, group)) if group else own
+
+    def causes_of(self, unit: Unit, group: CommonCauseGroup) -> list[Core]:
+        """The common causes that can strike a unit."""
+        if not group.members:  # a beta factor among all the copies of its kind
+            return [self.cause(f"common cause of {unit.name}", unit, group.all)]
+        found: list[Core] = []
+        for struck, share in struck_sets(group, group.members):
+            if unit.name in struck:
+                name = group.name if len(struck) == len(group.members) else f"{group.name} ({', '.join(struck)})"
+                found.append(self.cause(name, replace(unit, name=group.name), share))
+        return found
+
+    def cause(self, name: str, unit: Unit, share: Fraction) -> core.Shared:
+        if name not in self.causes:
+            self.causes[name] = core.Shared(name, name, (_share_of(unit, share),))
+        return self.causes[name]
+
+    def pool(self, block: blocks.Pool, members: tuple[Core, ...]) -> Core:
+        unit = blocks.under_names(block.members[0])
+        if block.rule.count is None or not isinstance(unit, Unit) or not (group := unit.common_cause):
+            return core.Pool(label(block), block.rule, members)
+        # The unit's common cause stops the whole pool, spares and all, so it stands outside.
+        pool = core.Pool(label(block), block.rule, (_share_of(unit, group.own),))
+        return _exposed(pool, self.causes_of(unit, group))
+
+    def among_copies(self, block: CommonCauseBlock, repeated: Core) -> Core:
+        """A block whose copies are a common-cause group. `repeated` is that block without its causes."""
+        group, member = block.common_cause, block.members[0].members[0]
+
+        def share_of(share: Fraction) -> Core:
+            return self.tree(member, lambda unit: _share_of(unit, share))
+
+        own = _named(label(member), share_of(group.own))
+        if not any(group.some):  # one cause stops every copy, so it is in series with the block
+            return _exposed(core.with_members(repeated, [own]), [_named(group.name, share_of(group.all))])
+        # Each set of copies has a cause of its own, so the copies are written out.
+        assert isinstance(repeated, core.Copies) and isinstance(repeated.count, int)
+        numbers = [str(i + 1) for i in range(repeated.count)]
+        causes = []
+        for struck, share in struck_sets(group, numbers):
+            name = f"{group.name} ({', '.join(struck)})"
+            causes.append((struck, core.Shared(name, name, (share_of(share),))))
+        copies = (_exposed(own, [cause for struck, cause in causes if number in struck]) for number in numbers)
+        return core.Scope(repeated.label, (core.Vote(repeated.label, repeated.k, tuple(copies)),))

@@ -1,0 +1,1 @@
+"""One self-contained HTML file to hand to a colleague."""

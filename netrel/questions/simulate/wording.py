@@ -1,0 +1,45 @@
+"""A simulation's estimates in tables, beside the exact values."""
+
+from typing import TYPE_CHECKING
+
+from netrel.output.digits import apart, number, reliability
+from netrel.output.labels import axis_label, in_units, life_label, time_cell
+from netrel.output.pages import Page, Table
+from netrel.output.terms import terms_of
+
+if TYPE_CHECKING:
+    from netrel.questions.simulate.estimates import Estimate, Simulation
+
+
+def page(found: "Simulation") -> Page:
+    design, level = found._design, f"{number(100 * found.confidence, 12)}% interval"
+    parts: Page = [[f"{found._name}: {found.runs:,} runs, seed {found.seed}.", *found.notes]]
+    if found.mean is not None:
+        rows = [[in_units(life_label(key, [design]), design), *_cells(found, key)] for key in ("mean", "std")]
+        parts.append(Table(["", "simulated", level, "exact"], rows))
+    if found.at:
+        header = [axis_label(design), "failures", terms_of(design).works, level, "exact"]
+        parts.append(Table(header, [_reliability_row(row) for row in found.at], 0))
+    keys = "unavailability", "mean_unavailability"
+    if rows := [
+        [time_cell(x.t), key.replace("_", " "), *_cells(x, key)] for x in found.at for key in keys if hasattr(x, key)
+    ]:
+        parts.append(Table([axis_label(design), "", "simulated", level, "exact"], rows, 2))
+    return parts
+
+
+def _cells(record: "Simulation | Estimate", key: str) -> list[str]:
+    """An estimate, its interval, and the exact value."""
+    ends = getattr(record, f"{key}_interval")
+    interval = " to ".join(number(x, apart(list(ends), 5)) for x in ends) if ends else "-"
+    return [number(getattr(record, key)), interval, number(getattr(record, f"exact_{key}"))]
+
+
+def _reliability_row(row: "Estimate") -> list[str]:
+    if row.failures:
+        low, high = (reliability(s, f, 5) for s, f in zip(row.reliability_interval, row.unreliability_interval[::-1]))
+        seen, interval = reliability(row.reliability, row.unreliability), f"{low} to {high}"
+    else:
+        seen, interval = "no failure seen", f"failure probability below {row.unreliability_interval[1]:.3g}"
+    exact = reliability(row.exact_reliability, row.exact_unreliability)
+    return [time_cell(row.t), f"{row.failures:,}", seen, interval, exact]

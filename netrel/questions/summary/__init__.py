@@ -1,0 +1,1 @@
+"""The figures that `netrel eval` gives for a design."""

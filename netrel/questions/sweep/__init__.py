@@ -1,0 +1,1 @@
+"""The same designs over every combination of some parameters."""

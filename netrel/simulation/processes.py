@@ -1,0 +1,218 @@
+"""The up-and-down history of each kind of block, for many instances at once.
+
+Repair goes on whatever the design does, so each block's history follows from its members'. Time advances a window
+at a time.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netrel.laws.maintenance import ProofTest
+from netrel.model.core import Component
+from netrel.numerics.logs import Array
+from netrel.simulation.connectivity import Connectivity
+from netrel.simulation.pools import PoolRun
+
+
+class Changes(NamedTuple):
+    """Instances that turn up or down, sorted by instance and then by time."""
+
+    who: Array
+    time: Array
+    up: Array
+
+
+def _gathered(parts: list[Changes]) -> tuple[Changes, Array]:
+    """Some changes in one sorted list, and which list each came from."""
+    joined = Changes(*map(np.concatenate, zip(Changes(np.empty(0, int), np.empty(0), np.empty(0, bool)), *parts)))
+    order = np.lexsort((joined.time, joined.who))
+    sources = np.repeat(np.arange(len(parts)), [len(part.who) for part in parts])
+    return Changes(*(column[order] for column in joined)), sources[order]
+
+
+def _running_sums(who: Array, steps: Array) -> Array:
+    """The sum of the steps so far, for each instance."""
+    totals = np.cumsum(steps, axis=-1)
+    return totals - (totals - steps)[..., np.searchsorted(who, who)]
+
+
+class Process(ABC):
+    """Instances of one block. `up` is their state at the end of the last window."""
+
+    up: Array
+
+    @abstractmethod
+    def advance(self, until: float) -> Changes:
+        """Move on to this time, and give the changes on the way."""
+
+    @abstractmethod
+    def keep(self, chosen: Array) -> None:
+        """Drop the instances that are not chosen."""
+
+    def _turns(self, states: Changes) -> Changes:
+        """Of the states after each event, the changes. Events at one instant count as one."""
+        last = np.r_[(np.diff(states.who) != 0) | (np.diff(states.time) != 0), True][: len(states.who)]
+        who, time, up = (column[last] for column in states)
+        before = np.where(np.r_[True, np.diff(who) != 0][: len(who)], self.up[who], np.roll(up, 1))
+        self.up[who] = up
+        return Changes(*(column[up != before] for column in (who, time, up)))
+
+
+class FailsOnce(Process):
+    """A block with no repair in it, whose lives were drawn beforehand."""
+
+    def __init__(self, lives: Array) -> None:
+        self.lives, self.up = lives, lives > 0
+
+    def advance(self, until: float) -> Changes:
+        who = np.flatnonzero(self.up & (self.lives <= until))
+        return self._turns(Changes(who, self.lives[who], np.zeros(len(who), bool)))
+
+    def keep(self, chosen: Array) -> None:
+        self.lives, self.up = self.lives[chosen], self.up[chosen]
+
+
+def _next_test(test: ProofTest, t: Array) -> Array:
+    every, first = float(test.every), float(test.first)
+    return first + every * np.maximum(np.floor((t - first) / every + 1e-12) + 1, 0)
+
+
+class RepairedUnit(Process):
+    """A repaired or tested unit; or a piece of one, whose hazard is `share` times the unit's."""
+
+    def __init__(self, unit: Component, size: int, random: np.random.Generator, share: float = 1.0) -> None:
+        assert unit.maintenance is not None
+        self.life, self.mttr, self.test = unit.life, float(unit.maintenance.mttr), unit.maintenance.test
+        self.random, self.share = random, share
+        self.up, self.next = np.ones(size, bool), self._failure(np.zeros(size))  # the time of each one's next change
+
+    def _lives(self, size: int) -> Array:
+        if self.share == 1:
+            return self.life.draw(self.random, size)
+        return self.life.time_at(-self.random.standard_exponential(size) / self.share)
+
+    def _failure(self, new_at: Array) -> Array:
+        """When a unit that is new at these times next fails."""
+        failure = new_at + self._lives(len(new_at))
+        if self.test:
+            # Each test that it lives to see makes it new. So it outlasts a geometric number of whole intervals, and
+            # then fails within one.
+            test = _next_test(self.test, new_at)
+            passed, every = np.flatnonzero(failure > test), float(self.test.every)
+            log_s = self.life.logs_at([every])[0][0] * self.share
+            intervals = np.floor(self.random.standard_exponential(len(passed)) / -log_s) if log_s else np.inf
+            within = self.life.time_at(np.log1p(self.random.random(len(passed)) * math.expm1(log_s)) / self.share)
+            failure[passed] = test[passed] + intervals * every + within
+        return failure
+
+    def advance(self, until: float) -> Changes:
+        found, state, who = [], self.up.copy(), np.flatnonzero(self.next <= until)
+        while who.size:
+            state[who] = up = ~state[who]
+            found.append(Changes(who, now := self.next[who], up))
+            noticed = _next_test(self.test, now[~up]) if self.test else now[~up]
+            self.next[who[~up]] = noticed + self.random.exponential(self.mttr, len(noticed))
+            self.next[who[up]] = self._failure(now[up])
+            who = who[self.next[who] <= until]
+        return self._turns(_gathered(found)[0])
+
+    def keep(self, chosen: Array) -> None:
+        self.up, self.next = self.up[chosen], self.next[chosen]
+
+
+class RepairedPool(Process):
+    def __init__(self, run: PoolRun) -> None:
+        self.run, self.up = run, run.is_up()
+
+    def advance(self, until: float) -> Changes:
+        found, rows = [], np.arange(len(self.up))
+        while (rows := self.run.step(rows, until)).size:
+            found.append(Changes(rows, self.run.now[rows], self.run.is_up(rows)))
+        return self._turns(_gathered(found)[0])
+
+    def keep(self, chosen: Array) -> None:
+        self.run.keep(chosen)
+        self.up = self.up[chosen]
+
+
+class SharedHistory:
+    """The one process of a shared part. It advances once in each window, however often it is mentioned."""
+
+    def __init__(self, process: Process) -> None:
+        self.process, self.until = process, -1.0
+
+    def advance(self, until: float) -> Changes:
+        if until > self.until:
+            self.until, self.changes = until, self.process.advance(until)
+        return self.changes
+
+
+class Mention(Process):
+    """One use of a shared part. Each instance copies the history of its own run."""
+
+    def __init__(self, common: SharedHistory, runs: Array) -> None:
+        self.common, self.runs, self.up = common, runs, common.process.up[runs]
+
+    def advance(self, until: float) -> Changes:
+        changes = self.common.advance(until)
+        first = np.searchsorted(changes.who, self.runs)
+        counts = np.searchsorted(changes.who, self.runs, "right") - first
+        who = np.repeat(np.arange(len(counts)), counts)
+        rows = first[who] + np.arange(len(who)) - (np.cumsum(counts) - counts)[who]
+        return self._turns(Changes(who, changes.time[rows], changes.up[rows]))
+
+    def keep(self, chosen: Array) -> None:
+        self.runs, self.up = self.runs[chosen], self.up[chosen]
+
+
+class Voting(Process):
+    """Each instance of a member has an owner, which works while `need` of its members do."""
+
+    def __init__(self, members: list[tuple[Process, Array]], need: Array) -> None:
+        self.members, self.need = members, need
+        self.working: Any = sum(np.bincount(owner, member.up, len(need)) for member, owner in members)
+        self.up = self.working >= need
+
+    def advance(self, until: float) -> Changes:
+        own = ((member.advance(until), owner) for member, owner in self.members)
+        (who, time, up), _ = _gathered([changes._replace(who=owner[changes.who]) for changes, owner in own])
+        working = self.working[who] + _running_sums(who, 2 * up - 1)
+        self.working[who] = working
+        return self._turns(Changes(who, time, working >= self.need[who]))
+
+    def keep(self, chosen: Array) -> None:
+        for member, owner in self.members:
+            member.keep(chosen[owner])
+        renumbered = np.cumsum(chosen) - 1
+        self.members = [(member, renumbered[owner[chosen[owner]]]) for member, owner in self.members]
+        self.need, self.working, self.up = self.need[chosen], self.working[chosen], self.up[chosen]
+
+
+class Connected(Process):
+    """A graph. Its connectivity is worked out afresh after each change of a link or node."""
+
+    def __init__(self, connectivity: Connectivity, members: list[Process]) -> None:
+        self.connectivity, self.members = connectivity, members
+        self.up = self.joined(np.array([member.up for member in members]))
+
+    def joined(self, states: Array) -> Array:
+        return self.connectivity.lives(states.astype(float)) > 0
+
+    def advance(self, until: float) -> Changes:
+        before = np.array([member.up for member in self.members])
+        (who, time, up), source = _gathered([member.advance(until) for member in self.members])
+        states, step = np.empty(len(who), bool), max(1, 2**22 // len(before))
+        for start in range(0, len(who), step):
+            some = slice(start, start + step)
+            steps = (source[some] == np.arange(len(before))[:, None]) * (2 * up[some] - 1)
+            before[:, who[some]] = after = before[:, who[some]] + _running_sums(who[some], steps) > 0
+            states[some] = self.joined(after)
+        return self._turns(Changes(who, time, states))
+
+    def keep(self, chosen: Array) -> None:
+        for member in self.members:
+            member.keep(chosen)
+        self.up = self.up[chosen]

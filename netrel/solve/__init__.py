@@ -1,0 +1,1 @@
+"""Solving a design for a measure. `dispatch.solve` picks the method; the other modules read figures off its result."""

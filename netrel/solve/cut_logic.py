@@ -1,0 +1,146 @@
+"""A design written out as a Boolean function of its positions, and the minimal cut sets of that function."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.evaluate.fussell_vesely import fussell_vesely
+from netrel.evaluate.survival import Survival
+from netrel.model.blocks import Repeat
+from netrel.model.core import Component, Copies, Length
+from netrel.model.design import Design
+from netrel.model.positions import write_out
+from netrel.numerics.logs import Array
+from netrel.reduce.bdd import WORKING
+from netrel.reduce.cut_sets import CutSets
+from netrel.reduce.form import BDDGate, Form, Wide
+from netrel.reduce.modules import factor_shared
+from netrel.reduce.small_cuts import MAX_CUTS, small_cuts, too_many
+from netrel.reduce.translate import translate
+from netrel.solve.dispatch import missing_formula, needs_bounds
+from netrel.solve.measures import Measure
+from netrel.solve.workspace import reduction_of
+
+_LARGE_GRAPH = 20_000  # states of a BDD, past which its cut sets of low order are searched for directly
+_QUICK_UNITS, _QUICK_WORK = 2000, 10_000  # for Fussell-Vesely; the work is a BDD's states times its inputs
+
+
+class RandomSize(NamedTuple):
+    """A block of random size, and the size that was written out for it: the smallest that can work."""
+
+    block: Copies
+    path: str
+    size: int
+
+
+class Found(NamedTuple):
+    sets: list[list[int]]  # each by the numbers of its positions
+    counts: list[int] | None  # of the sets of order 0, 1, 2, …, if they were counted
+
+
+class CutLogic:
+    """Every copy has a position of its own. The function is right for the cut sets of up to `order` positions."""
+
+    def __init__(self, design: Design, order: float = math.inf) -> None:
+        self.design, self.order = design, order
+        self.random_sizes: dict[int, RandomSize] = {}  # by the id of the block
+        self.root, self.positions = write_out(design.core, self._unroll)
+
+    def _unroll(self, block: Copies, path: str) -> tuple[int | None, int]:
+        size = block.count
+        if not isinstance(size, int):
+            size = size.smallest_from(block.k or 1)
+            self.random_sizes.setdefault(id(block), RandomSize(block, path, size))
+        if block.k is not None and size - block.k >= self.order:
+            # It can spare more copies than a cut set has members, so only shared units can stop it.
+            return 1, int(self.order) + 1
+        return block.k, size
+
+    def constants(self, works: bool) -> list[str]:
+        """The kinds of unit that surely work, or that never do. They are in no cut set."""
+        units = (x.block.members[0] if isinstance(x.block, Length) else x.block for x in self.positions)
+        certain = (x for x in units if isinstance(x, Component) and not x.maintenance and x.life.certain is works)
+        return list(dict.fromkeys(unit.name for unit in certain))
+
+    @property
+    def has_fallible_switch(self) -> bool:
+        """Whether a standby can also end by a change-over that fails, which no cut set shows."""
+        return any(pool.rule.switch < 1 for pool in self.design.pools)
+
+    def why_no_probabilities(self) -> str:
+        """Why the probability of a cut set is not the product of its units', or theirs are not known; if so."""
+        if self.design.pools:
+            return "has units that affect each other, so a cut set has no probability of its own"
+        if missing_formula(self.design, Measure.AVAILABILITY):
+            return "has no exact unavailability over time"
+        return ""
+
+    def log_failures(self, t: float) -> Array:
+        """For each position, the logarithm of the probability that its unit has failed, or is down."""
+        form = Form()
+        nodes = [translate(form, position.block) for position in self.positions]
+        survival = Survival(form, form.gate(True, [(node, 1) for node in nodes]))
+        ((_, tables),) = survival.tables(np.array([t]))
+        return np.array([-np.inf if node == WORKING else tables.fails[survival.rows[node], 0] for node in nodes])
+
+    def reduced(self, patient: bool) -> tuple[Form, int]:
+        form = Form()
+        return form, translate(form, self.root, logic=True, patient=patient)
+
+    def cut_sets(self, count: bool, top: int | None, log_failures: Array | None) -> Found:
+        """All the sets up to the order; or their counts; or the `top` likeliest, with or without the counts."""
+        costs = [] if log_failures is None else np.minimum(-log_failures, 1e9).tolist()
+        form, root = self.reduced(patient=self.order == math.inf)
+        if self.order < math.inf and _has_a_large_graph(form, root):
+            return _by_search(form, root, int(self.order), count, top, costs)
+        zdd = CutSets(form, factor_shared(form, root, keep_logic=True))
+        if top:
+            likeliest = list(itertools.islice(zdd.cheapest(costs, self.order), top))
+            return Found(likeliest, zdd.by_order(self.order) if count else None)
+        counts = zdd.by_order(self.order)
+        if count:
+            return Found([], counts)
+        if sum(counts) > MAX_CUTS:
+            raise too_many()
+        return Found(list(zdd.up_to(self.order, len(self.positions))), None)
+
+
+def _has_a_large_graph(form: Form, root: int) -> bool:
+    for node in (form.nodes[index] for index in form.below(root)):
+        is_swept = isinstance(node, BDDGate) and node.bdd.starts is None and node.bdd.states > _LARGE_GRAPH
+        if is_swept or isinstance(node, Wide):
+            return True
+    return False
+
+
+def _by_search(form: Form, root: int, order: int, count: bool, top: int | None, costs: list[float]) -> Found:
+    sets = [sorted(cut) for cut in small_cuts(form, root, order)]
+    counts = np.bincount([len(cut) for cut in sets]).tolist() if sets else []
+    if top:
+        sets = sorted(sets, key=lambda cut: (sum(costs[i] for i in cut), cut))[:top]
+    return Found(sets if top or not count else [], counts if count else None)
+
+
+def fussell_vesely_of(design: Design, t: Array, steady_state: bool, patient: bool) -> Array | None:
+    """A row for each position, and a column for each time. Unless it is `patient`, None where that would be slow."""
+    if design.pools or any(isinstance(part, Repeat) and not isinstance(part.count, int) for part in design.parts):
+        if not patient:
+            return None
+        raise LimitError(
+            f"{design.title} has a random size, or units that affect each other, so it has no fixed cut sets "
+            "of independent units. Rank by criticality."
+        )
+    if not patient and (sum(design.units.values()) > _QUICK_UNITS or needs_bounds(design)):
+        return None
+    logic = CutLogic(design)
+    form, root = logic.reduced(patient)
+    if not patient:
+        gates = (node for node in reduction_of(design).survival.form.nodes if isinstance(node, BDDGate))
+        if Wide in map(type, form.nodes) or sum(gate.bdd.states * len(gate.inputs) for gate in gates) > _QUICK_WORK:
+            return None
+    survival = Survival(form, factor_shared(form, root, keep_logic=True))
+    found = fussell_vesely(survival, len(logic.positions), t, steady_state)
+    return found[[not position.is_later_copy for position in logic.positions]]  # one copy stands for all

@@ -1,0 +1,120 @@
+"""The one place that chooses a method.
+
+| The measure                     | The method                                                                      |
+| ------------------------------- | ------------------------------------------------------------------------------- |
+| reliability, without repair     | the reduced form, fed each unit's lifetime distribution                         |
+| reliability, with repair        | a Markov chain for each redundant part (`dynamics.first_failure`)               |
+| availability, and the long run  | the reduced form, fed each unit's availability, if that has a formula           |
+| any, with a graph that is wide  | bounds from a best and a worst case (`solve.enclosure`); but no Markov chain    |
+"""
+
+from typing import assert_never
+
+from netrel.errors import USE_SIMULATION, LimitError
+from netrel.evaluate.survival import Survival
+from netrel.laws.availability import AGES_UNDER_REPAIR, has_formula
+from netrel.model.design import Design, Regime
+from netrel.settings import Settings
+from netrel.solve.measures import Measure, measures_of
+from netrel.solve.reduction import Reduced
+from netrel.solve.solutions import Bounded, Exact, Solution, Unsolved
+from netrel.solve.workspace import Workspace, workspace_of
+
+
+def solve(design: Design, measure: Measure, settings: Settings | None = None) -> Exact | Bounded | Unsolved:
+    """Solve a design for a measure, under these settings or else those in force. The work is kept for later calls.
+
+    >>> from netrel.laws.lifetimes import weibull
+    >>> from netrel.laws.maintenance import Maintenance
+    >>> from netrel.model.blocks import Unit
+    >>> belt = Design(Unit("belt", weibull(2, 1000), maintenance=Maintenance(mttr=8)))
+    >>> [type(solve(belt, measure)).__name__ for measure in Measure]
+    ['Exact', 'Unsolved', 'Exact']
+    """
+    return solve_in(workspace_of(design), design, measure, settings)
+
+
+def solve_in(
+    workspace: Workspace, design: Design, measure: Measure, settings: Settings | None = None
+) -> Exact | Bounded | Unsolved:
+    """`solve`, for a caller that has another workspace for the design: one in which it is written out."""
+    try:
+        if settings is None:
+            return _dispatch(workspace, design, measure, Settings.in_force())
+        with settings.applied():
+            return _dispatch(workspace, design, measure, settings)
+    except LimitError as error:  # the design does not fit the memory, or some other stated limit
+        return Unsolved(error.reason, error.remedy)
+
+
+def _dispatch(workspace: Workspace, design: Design, measure: Measure, settings: Settings) -> Exact | Bounded | Unsolved:
+    match measure:
+        case Measure.RELIABILITY if design.regime is Regime.REPAIRABLE:
+            return _exact(workspace, design, measure, workspace.first_failure)
+        case Measure.RELIABILITY:
+            return _by_structure(workspace, design, measure, settings)
+        case Measure.AVAILABILITY | Measure.LONG_RUN:
+            return missing_formula(design, measure) or _by_structure(workspace, design, measure, settings)
+        case _:
+            assert_never(measure)
+
+
+def _by_structure(
+    workspace: Workspace, design: Design, measure: Measure, settings: Settings
+) -> Exact | Bounded | Unsolved:
+    """The reduced form fed each unit's own curve: exactly, or between bounds if a graph is too wide."""
+    enclosure = workspace.enclosure
+    if enclosure and settings.whole_life and design.regime is Regime.UNREPAIRED and design.axis != "fixed":
+        enclosure.solve_if_affordable()
+    if enclosure and not enclosure.is_exact:
+        return Bounded(design, measure, enclosure, settings, kept=workspace.figures[measure])
+    return _exact(workspace, design, measure, workspace.exact)
+
+
+def _exact(workspace: Workspace, design: Design, measure: Measure, found: Survival | Unsolved) -> Exact | Unsolved:
+    return found if isinstance(found, Unsolved) else Exact(design, measure, found, kept=workspace.figures[measure])
+
+
+def missing_formula(design: Design, measure: Measure) -> Unsolved | None:
+    """Why the units' own availabilities are not known, if they are not. Finding that out solves nothing."""
+    steady_state = measure is Measure.LONG_RUN
+    for unit in design.maintained:
+        if not has_formula(unit.life, unit.maintenance, steady_state):
+            figure = "long-run figures" if steady_state else "unavailability at a time"
+            reason = f"{design.title} has no exact {figure}, since {unit.name!r} {AGES_UNDER_REPAIR}"
+            return Unsolved(reason, USE_SIMULATION)
+    return None
+
+
+def required(found: Exact | Bounded | Unsolved) -> Solution:
+    if isinstance(found, Unsolved):
+        raise found.refusal()
+    return found
+
+
+def solved(design: Design, measure: Measure, settings: Settings | None = None) -> Solution:
+    """`solve`, for a caller that cannot go on without a solution. It raises `LimitError` with the reason."""
+    return required(solve(design, measure, settings))
+
+
+def is_left_out(design: Design, measure: Measure) -> bool:
+    """Whether an answer goes on without a measure: it is unsolved, and the design has another curve to give."""
+    return Measure.AVAILABILITY in measures_of(design) and isinstance(solve(design, measure), Unsolved)
+
+
+def needs_bounds(design: Design) -> bool:
+    """Whether the design has a graph that is not solved exactly, whether or not its units have formulas."""
+    workspace = workspace_of(design)
+    if workspace.enclosure is None:
+        return False
+    return isinstance(_by_structure(workspace, design, measures_of(design)[0], Settings.in_force()), Bounded)
+
+
+def reduced_life(design: Design) -> Reduced:
+    """The reduced form of the design's reliability, for proofs. Unlike a solution, it may hold a pool with no curve."""
+    if design.regime is not Regime.REPAIRABLE:
+        return workspace_of(design).reduction.reduced
+    survival = workspace_of(design).first_failure
+    if isinstance(survival, Unsolved):
+        raise survival.refusal()
+    return Reduced(survival.form, survival.root, survival.root)

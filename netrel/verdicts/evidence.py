@@ -1,0 +1,66 @@
+"""What `verdicts.judgement` needs to know of a pair of designs, whether they are solved exactly or only bounded."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from netrel.model.design import Design
+from netrel.proofs.coupling import containment
+from netrel.reduce.form import Leaf
+from netrel.solve.long_run import LongRun
+from netrel.solve.workspace import reduction_of
+from netrel.verdicts.findings import Finding, Margin, Order
+from netrel.verdicts.kinds import Kinds
+
+Times = list[float | None]  # None stands for any time, in designs that do not change
+
+
+def contained(designs: tuple[Design, Design], recast: Callable[[Leaf], Leaf]) -> int | None:
+    """The sign that containment gives two designs, whose units are paired off as `recast` says."""
+    first, second = designs
+    return containment(reduction_of(first).logic, reduction_of(second).logic, recast)
+
+
+def by_curve(unit: Leaf) -> Leaf:
+    """Pairs off the units that have one life, repair and schedule of tests, whatever their names."""
+    return Leaf("", unit.curve)
+
+
+class Steps(ABC):
+    """The steps for one finding: about any lifetime distributions, or about those given."""
+
+    @abstractmethod
+    def order(self) -> Order:
+        """What containment shows. It may show nothing just because `directly` would show more."""
+
+    @abstractmethod
+    def leads(self, order: Order) -> set[int]:
+        """The signs that the designs' values clearly have somewhere."""
+
+    @abstractmethod
+    def directly(self, order: Order) -> Finding:
+        """The finding where containment does not settle it: by another proof, or else from the values."""
+
+    def measured(self, finding: Finding) -> Finding:
+        """A finding by containment, with the size of the lead if that can be had."""
+        return finding
+
+
+class Evidence(ABC):
+    for_any_lives: Steps
+    for_given_lives: Steps
+
+    def __init__(self, kinds: Kinds, times: Times) -> None:
+        self.kinds, self.given, self.times = kinds, kinds.given, times
+
+    @abstractmethod
+    def margins(self) -> list[Margin]:
+        """By how much one design leads at each of the times."""
+
+    @abstractmethod
+    def long_run_sign(self, first: LongRun, second: LongRun, seen: int) -> int | None:
+        """The proved sign of two long runs, if there is a proof. `seen` is the one that their values show."""
+
+
+def apart(first: LongRun, second: LongRun) -> int:
+    """1 or −1 if the first or the second is surely down the less, and 0 if their bounds overlap."""
+    return (first._bounds[1] < second._bounds[0]) - (second._bounds[1] < first._bounds[0])

@@ -1,0 +1,95 @@
+"""The one sequence of steps by which any two designs are compared.
+
+1. Containment: if one design works whenever the other does, it is never the worse.
+2. It is then the better, if the structures or the values show that the two differ.
+3. Otherwise the evidence decides directly: by algebra and interval arithmetic, or by bounds that are apart.
+4. What is still not proved is given as it was seen, with the reason.
+
+How each step is done depends on whether the designs are solved exactly (`verdicts.solved`) or bounded
+(`verdicts.bounded`).
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel import budget
+from netrel.errors import LimitError
+from netrel.model.design import Design
+from netrel.proofs.prover import CONTAINS, IDENTICAL
+from netrel.running import progress
+from netrel.solve.dispatch import needs_bounds, solve, solved
+from netrel.solve.long_run import long_run
+from netrel.solve.measures import Measure, measures_of
+from netrel.solve.solutions import Bounded
+from netrel.verdicts.bounded import BoundedEvidence
+from netrel.verdicts.evidence import Evidence, Steps, Times, apart
+from netrel.verdicts.findings import SIDES, Finding, LongRunFinding, Margin, Order, finding_of, undecided
+from netrel.verdicts.kinds import Kinds
+from netrel.verdicts.solved import CLEAR, SolvedEvidence
+
+
+class Judgement(NamedTuple):
+    any_lifetime: Finding
+    given_lifetimes: Finding | None  # if every unit has a distribution
+    margins: list[Margin]
+    long_run: LongRunFinding | None  # if both have one
+
+
+def judge(kinds: Kinds, times: Times) -> Judgement:
+    """Compare the two designs of `kinds`, with the margin at each of some times."""
+    for design in kinds.given:
+        _solve_if_that_is_quicker(design)
+    is_bounded = any(map(needs_bounds, kinds.given))
+    with budget.question():
+        evidence = BoundedEvidence(kinds, times) if is_bounded else SolvedEvidence(kinds, times)
+        progress("Proving", 0, 2)
+        any_lifetime = _decide(evidence.for_any_lives, evidence.for_any_lives.order())
+        progress("Proving", 1, 2)
+        return Judgement(
+            any_lifetime, _for_given_lives(evidence), evidence.margins() if times else [], _long_run(evidence)
+        )
+
+
+def _solve_if_that_is_quicker(design: Design) -> None:
+    """A graph that is not cheap may still be cheaper to solve than to bound closely. Tightening finds that out."""
+    if needs_bounds(design) and design.axis == "fixed":
+        with budget.share(0.3):
+            if isinstance(solution := solve(design, Measure.RELIABILITY), Bounded):
+                solution.bounds(np.zeros(1))
+
+
+def _decide(steps: Steps, order: Order) -> Finding:
+    if order.sign == 0:
+        return finding_of(0, [], IDENTICAL)
+    if order.sign:
+        seen = steps.leads(order)
+        if -order.sign not in seen and (order.is_strict or order.sign in seen):
+            return steps.measured(finding_of(order.sign, [], CONTAINS))
+    return steps.directly(order)
+
+
+def _for_given_lives(evidence: Evidence) -> Finding | None:
+    if any(design.unknown for design in evidence.given):
+        return None
+    order = evidence.for_given_lives.order()
+    try:
+        return _decide(evidence.for_given_lives, order)
+    except LimitError as error:  # some design has no curve
+        return undecided(error.reason, order)
+
+
+def _long_run(evidence: Evidence) -> LongRunFinding | None:
+    if any(Measure.LONG_RUN not in measures_of(design) or design.unknown for design in evidence.given):
+        return None
+    try:
+        first, second = (long_run(solved(design, Measure.LONG_RUN)) for design in evidence.given)
+    except LimitError:
+        return None
+    ours, theirs = first.unavailability, second.unavailability
+    ratio = theirs / ours if ours else math.inf if theirs else math.nan
+    seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else apart(first, second)
+    if (sign := evidence.long_run_sign(first, second, seen)) is not None:
+        return LongRunFinding(SIDES.get(sign, "equal"), True, ratio)
+    return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio)

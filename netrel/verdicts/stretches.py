@@ -1,0 +1,141 @@
+"""Two survival curves side by side, in floating point: where they cross, and how far apart they get."""
+
+import itertools
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
+from netrel.numerics.logs import Array, Pair, complement
+from netrel.numerics.roots import first_reached
+from netrel.proofs.witnesses import lead
+from netrel.solve.quantiles import life_span, time_of
+from netrel.solve.solutions import Exact
+from netrel.verdicts.findings import SIDES, Finding, Stretch
+
+_TAILS = 1e-250, 1e-40, 1e-9, 1e-3, 0.1  # probabilities at which each design's life is marked, from both ends
+_SHARES_OF_A_BAND = 1e-9, 1e-5, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.97, 0.999, 1 - 1e-9
+_UNIT_HAZARDS = 1e-30, 1e-6, 0.02, 0.7, 4, 60  # cumulative hazards at which a unit's own life is marked
+
+
+def _rising(values: Iterable[float]) -> Array:
+    return np.array(sorted(set(values)))  # np.unique would import numpy.ma, a twentieth of a command's time
+
+
+def _has_a_band(life: Exact) -> bool:
+    """Whether it may have failed at the start, or may never fail."""
+    return life.survival.logs(np.zeros(1))[1][0] > -np.inf or life.at_the_end()[0][0] > -np.inf
+
+
+def time_marks(*lives: Exact) -> Array:
+    """Times that are spread over the designs' lives, far into the tails."""
+    tail = np.log(_TAILS)
+    log_s = np.concatenate([complement(tail), [math.log(0.5)], tail])
+    log_f = np.concatenate([tail, [math.log(0.5)], complement(tail)])
+    marks = [np.ones(1)]
+    for life in (life for life in lives if life.design.timed):
+        marks.append(time_of(life, log_s, log_f))
+        if _has_a_band(life):  # fixed units can hold its reliability to a narrow band, which those levels miss
+            marks.append(life_span(life, _SHARES_OF_A_BAND))
+        for unit in life.design.timed[:2]:
+            marks.append(unit.life.time_at(-np.array(_UNIT_HAZARDS)))
+            if plan := unit.maintenance:
+                marks.append(np.array([plan.mttr, plan.test.first if plan.test else 0, plan.test_interval], float))
+    found = _rising(np.concatenate(marks))
+    return found[(found > 1e-300) & (found < 1e300)]
+
+
+def q_marks() -> Array:
+    return 1 / (1 + np.exp([600, 200, 60, 20, 8, 4, 2, 1, 0, -1, -2, -4, -8, -16, -36]))
+
+
+class TwoCurves:
+    """Two designs along time or q, up to `end`. `marks` are spread over both lives, and `points` fill a grid."""
+
+    def __init__(
+        self, first: Survival, second: Survival, marks: Array, end: float, points: int, composite: bool = False
+    ) -> None:
+        self.first, self.second, self.end, self.points = first, second, end, points
+        self.marks = marks
+        self.composite = composite  # then values are good to eight digits, and only down to 1e-30
+
+    def at(self, t: Array) -> tuple[Pair, Pair]:
+        return self.first.logs(t, deep=False), self.second.logs(t, deep=False)
+
+    def grid(self, points: int) -> Array:
+        places = np.linspace(0, len(self.marks) - 1, max(points, len(self.marks)))
+        return np.exp(np.interp(places, np.arange(len(self.marks)), np.log(self.marks)))
+
+    def crossings(self) -> tuple[int, list[float]]:
+        """The first sign and the crossings that a grid shows. This proves nothing."""
+        t = self.grid(self.points)
+        first, second = self.at(t)
+        ahead = np.where(np.maximum(np.minimum(*first), np.minimum(*second)) > -640, lead(first, second), 0)
+        if self.composite:
+            ahead = np.where(
+                (np.abs(ahead) > 1e-7) & (np.maximum(np.minimum(*first), np.minimum(*second)) > -70), ahead, 0
+            )
+        t, ahead = t[ahead != 0], ahead[ahead != 0]
+        turns = np.flatnonzero(np.diff(np.sign(ahead)))
+        rising = np.sign(ahead[turns + 1])
+
+        def change(log_t: Array, which: Array) -> Array:
+            (s_a, f_a), (s_b, f_b) = self.at(np.exp(log_t))
+            return np.nan_to_num((s_a - f_a) - (s_b - f_b)) * rising[which]
+
+        brackets = np.log(t[turns]), np.log(t[turns + 1]), -np.abs(ahead[turns]), np.abs(ahead[turns + 1])
+        return int(np.sign(ahead[0])) if ahead.size else 0, np.exp(first_reached(change, *brackets)).tolist()
+
+    def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
+        found, grid = [], self.grid(min(self.points, 200))
+        for start, end in itertools.pairwise([0.0, *crossings, self.end]):
+            ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
+            t = _rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]])
+            found.append(Stretch(start, end, SIDES[sign], *self._widest(t, sign)))
+            sign = -sign
+        return found
+
+    def _log_gaps(self, t: Array, sign: int) -> Array:
+        """The logarithm of the leader's lead, from whichever tail keeps its digits."""
+        leader, other = (self.first, self.second)[::sign]
+        (s, f), (other_s, other_f) = leader.logs(t), other.logs(t)
+        large, small = np.where(f < s, other_f, s), np.where(f < s, f, other_s)
+        with np.errstate(all="ignore"):
+            return np.where(large > small, large + complement(np.minimum(small - large, 0)), -np.inf)
+
+    def _widest(self, t: Array, sign: int) -> tuple[float, float]:
+        """The largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
+        for _ in range(3):
+            gaps = self._log_gaps(t, sign)
+            best = int(np.argmax(gaps))
+            log_gap, at, around = gaps[best], t[best], t[[max(best - 1, 0), min(best + 1, len(t) - 1)]]
+            t = _rising([at, *np.linspace(around[0], around[1], 14)])
+
+        def closing(x: Array, _: Any = None) -> Array:
+            """Positive where the leader's density is the higher, so that the gap is closing."""
+            both = [curve.with_hazard(x * around[1]) for curve in (self.first, self.second)]
+            with np.errstate(all="ignore"):
+                ours, theirs = (np.where(s > -np.inf, s + hazard, -np.inf) for s, _, hazard in both)
+                return np.nan_to_num(np.tanh(ours - theirs)) * sign
+
+        if log_gap > -np.inf and around[1] > 0:
+            with suppress(LimitError):
+                x = around / around[1]
+                if (slopes := closing(x))[0] < 0 <= slopes[1]:
+                    peak = first_reached(closing, x[:1], x[1:], slopes[:1], slopes[1:], 1e-13) * around[1]
+                    if (height := self._log_gaps(peak, sign)[0]) > log_gap - 1e-9 * max(1, abs(log_gap)):
+                        log_gap, at = height, peak[0]
+        return math.exp(log_gap), float(at)
+
+    def measured(self, finding: Finding) -> Finding:
+        """Fill in a finding's stretches, and how likely a failure is at each crossing."""
+        if finding.ahead_at_start:
+            finding.stretches = self.stretches(1 if finding.ahead_at_start == "first" else -1, finding.crossings)
+            finding.unreliability_at_crossings = np.exp(
+                self.first.logs(np.minimum(finding.crossings, 1e308))[1]
+            ).tolist()
+        return finding
