@@ -63,7 +63,7 @@ def binomial(n: Number, p: Number | None = None, *, theta: Number | None = None,
     n : whole number
         The most copies.
     p : number
-        The chance that each is there.
+        The probability that each is there.
     theta : number, optional
         The power series parameter, in place of the last.
     zero : bool, default False
@@ -117,7 +117,7 @@ def geometric(p: Number | None = None, *, theta: Number | None = None) -> sizes.
     Parameters
     ----------
     p : number
-        The chance of success.
+        The probability of success.
     theta : number, optional
         The power series parameter, in place of the last.
 
@@ -142,7 +142,7 @@ def pascal(k: Number, p: Number | None = None, *, theta: Number | None = None) -
     k : whole number
         The successes, and so the fewest copies.
     p : number
-        The chance of success.
+        The probability of success.
     theta : number, optional
         The power series parameter, in place of the last.
 
@@ -172,7 +172,7 @@ def negative_binomial(
     n : number
         Above zero, and perhaps not whole.
     p : number
-        The chance of success.
+        The probability of success.
     theta : number, optional
         The power series parameter, in place of the last.
     zero : bool, default False

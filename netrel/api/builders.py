@@ -6,8 +6,9 @@ from typing import Any
 
 import networkx as nx
 
+from netrel.api import from_graphs
 from netrel.api.network import Network, design_of
-from netrel.errors import BadValue, NetrelError, suggest, warn
+from netrel.errors import BadValue, NetrelError, warn
 from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
 from netrel.laws.quantities import PLAIN, TIME, Clock, quantity, same_unit
@@ -277,7 +278,7 @@ def standby(
     k : whole number, default 1
         How many must run.
     switch : number, default 1
-        The chance that a change-over works. One that does not ends the block.
+        The probability that a change-over works. One that does not ends the block.
     dormant : number, default 0
         The speed at which a waiting spare ages, from 0 (cold) to 1 (hot).
     crews : whole number, optional
@@ -322,7 +323,7 @@ def from_networkx(
     link : Network or law, optional
         What each link without a `block` carries.
     terminals : list of nodes or "all", optional
-        In place of `target`: all of these must be joined.
+        In position of `target`: all of these must be joined.
     per : str, optional
         The attribute that holds each link's length. Links then fail by length.
     node : Network or law, optional
@@ -343,53 +344,21 @@ def from_networkx(
     """
     if not isinstance(graph, nx.Graph):
         raise BadValue(f"expected a NetworkX graph, not {graph!r:.60}.")
-    if source is target is terminals is None:
-        source, target, terminals = (graph.graph.get(key) for key in ("source", "target", "terminals"))
-    if (target is None) == (terminals is None) or (source is None and (terminals is None or graph.is_directed())):
-        raise BadValue("give source and target, or terminals. In a directed graph, terminals need a source too.")
-    if terminals is not None and (
-        not isinstance(terminals, Iterable) or (isinstance(terminals, str) and terminals != "all")
-    ):
-        raise BadValue(f'terminals must be a list of nodes or "all", not {terminals!r:.60}.')
-    rest = (
-        [target]
-        if terminals is None
-        else [v for v in (graph if isinstance(terminals, str) else terminals) if v != source]
-    )
+    source, ends = from_graphs.ends_of(graph, source, target, terminals)
     parts: list[Network] = []
 
-    def carried(part: Any) -> Block:
+    def block_of(part: Any) -> Block:
         parts.append(_as_network(part))
         return design_of(parts[-1]).block
 
     link, node = (None if part is None else _as_network(part, role) for part, role in ((link, "link"), (node, "node")))
-
-    if not isinstance(nodes, Mapping | None):
-        raise BadValue("nodes must map each node that can fail to a Network.")
-    for v in nodes or ():
-        if v not in graph:
-            raise BadValue(f"the graph has no node {v!r}. {suggest(str(v), map(str, graph))}")
-    details = {v: wiring.node_details(data) for v, data in graph.nodes(data=True)}
-    for v, own in graph.nodes(data="block"):
-        if (part := (nodes or {}).get(v, own if isinstance(own, Network) else node)) is not None:
-            details[v]["block"] = carried(part)
-    links = []
-    for u, v, data in graph.edges(data=True):
-        if "block" in data:
-            block = carried(data["block"])
-            if per in data and not blocks.can_span(block):
-                warn(f"{blocks.label(block)!r} cannot fail by length, so the {per} of its links is not used.")
-        elif link is None or (per is not None and per not in data):
-            cure = "Give link=, or a `block` attribute." if link is None else suggest(str(per), map(str, data))
-            raise BadValue(f"the link {u}-{v} has no {'block' if link is None else repr(per)}. {cure}")
-        else:
-            block = carried(link)
-        if per in data and ("block" not in data or blocks.can_span(block)):
-            block = blocks.span(block, data[per])
-        links.append(wiring.Link(u, v, block, graph.is_directed() and data.get("two_way") is not True))
+    details = from_graphs.nodes_of(graph, node, nodes, block_of)
+    links = from_graphs.links_of(graph, link, per, block_of)
     if isinstance(source, list):
-        rest = wiring.any_source(details, links, source, [v for v in rest if v not in source or terminals != "all"])
-    mesh = wiring.mesh(details, links, rest if source is None or isinstance(source, list) else [source, *rest])
+        ends = wiring.any_source(details, links, source, ends)
+    elif source is not None:
+        ends = [source, *ends]
+    mesh = wiring.mesh(details, links, ends)
     if problem := wiring.unreachable(mesh):
         warn(problem)
     return _network(mesh, parts)

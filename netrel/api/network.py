@@ -94,7 +94,7 @@ class Network:
         return self._design.unit_counts
 
     def named(self, name: str, time_unit: str | None = None) -> "Network":
-        """Give the network a name, which shows in answers, places and diagrams.
+        """Give the network a name, which shows in answers, positions and diagrams.
 
         Parameters
         ----------
@@ -671,7 +671,7 @@ class Network:
         Returns
         -------
         dict
-            For each tuple of the numbers working of each kind in `units`, the chance that the design works.
+            For each tuple of the numbers working of each kind in `units`, the probability that the design works.
 
         Examples
         --------

@@ -128,7 +128,9 @@ def parser() -> argparse.ArgumentParser:
         )
         if name != "schema":
             command.add_argument(
-                "spec", metavar="SPEC", help="a YAML or Open-PSA file" + ", or FILE::DESIGN" * (name != "check")
+                "spec",
+                metavar="SPEC",
+                help="a YAML or Open-PSA file" + (", or FILE::DESIGN" if name != "check" else ""),
             )
             what = "more specs" if name == "check" else "designs to take (default: all), or more specs"
             command.add_argument(

@@ -1,15 +1,18 @@
 """Running a command: its flags become keywords of the library's function, and the result is printed."""
 
+import re
 import secrets
 from argparse import Namespace
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import netrel
 from netrel import budget
 from netrel.api.network import Network
+from netrel.api.specs import Spec
 from netrel.cli.arguments import COMMANDS
 from netrel.cli.progress import showing_progress
 from netrel.cli.selection import assignments, load_all, select, times
@@ -40,47 +43,68 @@ _OWN_FLAGS = {
 def run(options: Namespace) -> str:
     """What to print."""
     command = COMMANDS[options.command]
-    function, plot = getattr(netrel, command.function), getattr(options, "plot", None)
-    if command.takes in ("nothing", "files"):
-        return as_json(function()) if command.takes == "nothing" else _check(options)
+    function = getattr(netrel, command.function)
+    if command.takes == "nothing":
+        return as_json(function())
+    if command.takes == "files":
+        return _check(options)
     if command.takes == "a file":
         function(netrel.load([options.spec, *options.more]), options.output)
         return ""
-    if plot is not None:
+    return _answer(options, function, command.takes)
+
+
+@contextmanager
+def _limits(options: Namespace) -> Iterator[None]:
+    gigabytes = re.sub(r"(?i)G?B?$", "", getattr(options, "memory", "4"))
+    with (
+        showing_progress(),
+        netrel.memory_limit(gigabytes),
+        netrel.tolerance(getattr(options, "tolerance", "1e-6")),
+        within_budget(getattr(options, "budget", None)),
+    ):
+        yield
+
+
+def _answer(options: Namespace, function: Callable[..., Any], takes: str) -> str:
+    """Ask a question of some designs. The files to write are checked before any work is done."""
+    if (plot := getattr(options, "plot", None)) is not None:
         files.checked(plot, files.PICTURES)
     save = getattr(options, "save", None) and files.checked(options.save, ("yaml", "yml"))[0]
-    with ExitStack() as limits:
-        limits.enter_context(showing_progress())
-        limits.enter_context(
-            netrel.memory_limit(getattr(options, "memory", "4").upper().removesuffix("B").removesuffix("G"))
-        )
-        limits.enter_context(netrel.tolerance(getattr(options, "tolerance", "1e-6")))
-        limits.enter_context(within_budget(getattr(options, "budget", None)))
+    with _limits(options), ExitStack() as workers:
         keywords, (specs, networks) = _keywords(options), select(options)
         if options.command == "optimize":  # a design with no choice stands in the spec to be compared with
             networks = {name: net for name, net in networks.items() if net._design.is_open} or networks
-        if (command.takes == "a spec" or save) and len(specs) > 1:
-            raise BadValue(f"{options.command}{' -o' * bool(save)} takes one spec. Put the designs in one file.")
+        if (takes == "a spec" or save) and len(specs) > 1:
+            raise BadValue(f"{options.command}{' -o' if save else ''} takes one spec. Put the designs in one file.")
         if hasattr(options, "workers"):
             from netrel.cli.workers import executor
 
-            keywords["executor"] = limits.enter_context(executor(options.workers, options.scheduler))
+            keywords["executor"] = workers.enter_context(executor(options.workers, options.scheduler))
+        spec = next(iter(specs.values()))
         with budget.share(1 if plot is None else 0.6):
-            if command.takes == "each design":
-                result: Any = _for_each(networks, partial(function, **keywords))
-            elif command.takes == "a spec":
-                result = function(*specs.values(), designs=[network.name for network in networks.values()], **keywords)
-            else:
-                result = function(networks, **keywords)
-        if not isinstance(result, Result):  # its answer is the file that it wrote
-            return ""
-        text = as_json(result.to_dict()) if options.json else result.to_csv() if options.csv else str(result)
-        if plot is not None:
-            result.save_plot(plot)
-        if save:
-            chosen = {optimum.network.name: optimum.network for optimum in vars(result)["results"].values()}
-            next(iter(specs.values()))._save_chosen(chosen, save)
-        return text
+            result = _ask(partial(function, **keywords), takes, spec, networks)
+        return _deliver(result, options, spec, save)
+
+
+def _ask(question: Callable[..., Any], takes: str, spec: Spec, networks: Mapping[str, Network]) -> Any:
+    if takes == "each design":
+        return _for_each(networks, question)
+    if takes == "a spec":
+        return question(spec, designs=[network.name for network in networks.values()])
+    return question(networks)
+
+
+def _deliver(result: Any, options: Namespace, spec: Spec, save: Path | None) -> str:
+    """Write the plot and the chosen designs, if they were asked for; and give the text to print."""
+    if not isinstance(result, Result):  # its answer is the file that it wrote
+        return ""
+    text = as_json(result.to_dict()) if options.json else result.to_csv() if options.csv else str(result)
+    if (plot := getattr(options, "plot", None)) is not None:
+        result.save_plot(plot)
+    if save:
+        spec._save_chosen({best.network.name: best.network for best in vars(result)["results"].values()}, save)
+    return text
 
 
 def _for_each(networks: Mapping[str, Network], ask: Callable[[Network], OfOneDesign]) -> ByDesign:

@@ -106,5 +106,5 @@ def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
     networks: dict[str, Network] = {}
     for file, name in picked:
         label = f"{file}::{name}" if clash else name
-        networks[label + " (again)" * (label in networks)] = specs[file].block(name)
+        networks[label + (" (again)" if label in networks else "")] = specs[file].block(name)
     return specs, networks

@@ -109,7 +109,7 @@ class RepairedPool(_OfAChain):
 class BySize(CompositeLife):
     """A vote or pool of random size, as the mixture of its fixed sizes.
 
-    `at_the_end` gives the logarithms of the chances that it never fails, and that it does.
+    `at_the_end` gives the logarithms of the probabilities that it never fails, and that it does.
     """
 
     words = "a block of random size"

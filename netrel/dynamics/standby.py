@@ -5,7 +5,7 @@ max(T, X + (1 − d) T) (Cha, Mi and Yun 2008). So if g is the density of T, and
 
     g′(t) = g(t) F(d t) + p ∫ g(u) f(t − (1 − d) u) du,  over u from 0 to t,
 
-where p is the chance that the change-over works. Every term is positive. A spare that has died is passed over.
+where p is the probability that the change-over works. Every term is positive. A spare that has died is passed over.
 """
 
 import math
@@ -43,7 +43,7 @@ class _Life(NamedTuple):
 
     @property
     def ends(self) -> float:
-        """The log chance that it ends at all."""
+        """The log probability that it ends at all."""
         return float(np.logaddexp(self.at_start, self.density.tails(np.zeros(1))[1][0]))
 
 
@@ -160,7 +160,7 @@ class ConvolvedStandby(CompositeLife):
             life = _over_all_endings(members, sizes, node.rule)
             if not abs(np.logaddexp(life.ends, life.never)) < _MASS_ERROR:
                 raise LimitError("the life of a standby cannot be convolved to eight digits", USE_SIMULATION)
-        if life.never > math.log(0.5):  # rounding may have taken it past 1, so it is found from the smaller chance
+        if life.never > math.log(0.5):  # rounding may have taken it past 1, so it is found from the smaller probability
             return life._replace(never=float(complement(np.array([life.ends]))[0]))
         return life
 

@@ -65,7 +65,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
 
 
 def _first_copy(node: Copies, s: arb, f: arb) -> arb:
-    """The chance that the other copies leave the first to decide. Their generating function is G(z) / z."""
+    """The probability that the other copies leave the first to decide. Their generating function is G(z) / z."""
     count, k, dual = balls.as_vote(node)
     if isinstance(count, OrNone):  # the first copy may not be there
         return _first_copy(replace(node, count=count.base), s, f) * (1 - count.chance_of_none(ball))
@@ -75,7 +75,7 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
         return raised(s, k - 1) * certain(count.smallest - 1).term(k - 1, f, s, ball)
     if f.is_zero():
         return count.term(k, f, s, ball)
-    # If exactly j of the others work with chance c_j, then s^j D_j(f) = f c_j + s c_(j−1).
+    # If exactly j of the others work with probability c_j, then s^j D_j(f) = f c_j + s c_(j−1).
     chance = balls.none_work(count, s, f) / f
     for j in range(1, k):
         chance = (raised(s, j) * count.term(j, f, s, ball) - s * chance) / f
@@ -83,7 +83,7 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
 
 
 def of_large_bdd(survival: Survival, tables: Tables, index: int) -> list[arb]:
-    """A kernel's slopes at the first time, found in floats. Each is a ball that allows for what was rounded away."""
+    """A BDD's slopes at the first time, found in floats. Each is a ball that allows for what was rounded away."""
     node, own = survival.form.nodes[index], survival.rows[index]
     assert isinstance(node, BDDGate)
     rows = [survival.rows[inner] for inner in node.inputs]
@@ -95,7 +95,7 @@ def of_large_bdd(survival: Survival, tables: Tables, index: int) -> list[arb]:
 def in_balls(
     form: Form, order: Sequence[int], values: Mapping[int, balls.Chances], known: Mapping[int, list[arb]] | None = None
 ) -> Slopes:
-    """The slopes as balls, by node. The last of `order` is the design. Some kernels' own slopes may be `known`."""
+    """The slopes as balls, by node. The last of `order` is the design. Some BDDs' own slopes may be `known`."""
     found = Slopes(dict.fromkeys(order, arb(0)), dict.fromkeys(order, arb(0)))
     found.one[order[-1]] = found.every[order[-1]] = arb(1)
     for index in reversed(order):

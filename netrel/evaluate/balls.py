@@ -1,8 +1,9 @@
-"""The reduced form in ball arithmetic: enclosures of S and F, and of their Taylor coefficients.
+"""The reduced form in interval arithmetic: enclosures of S and F, and of their Taylor coefficients.
 
-A ball is a midpoint and a radius, and every operation of Arb's (Johansson 2017) returns one that holds the true
-value. Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
-Throughout, s and f are the chances that a block works and has failed, and D_j is as in `laws.sizes`. Callers set
+An interval is kept as a ball: a midpoint and a radius, and every operation of Arb's (Johansson 2017) returns one that
+holds the true value.
+ Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
+Throughout, s and f are the probabilities that a block works and has failed, and D_j is as in `laws.sizes`. Callers set
 the precision.
 """
 

@@ -1,7 +1,7 @@
-"""The Fussell-Vesely importance, exactly: the chance that a minimal cut set with a unit in it has failed.
+"""The Fussell-Vesely importance, exactly: the probability that a minimal cut set with a unit in it has failed.
 
 Within one node of the reduced form, an input's sets have failed if it has, and so has the rest of one of them.
-Inputs are independent, so a unit's chance is its own times that of "the rest" at each node above it.
+Inputs are independent, so a unit's probability is its own times that of "the rest" at each node above it.
 """
 
 import math
@@ -28,7 +28,7 @@ def _log_failure(bdd: BDD, works: Array, fails: Array) -> Array:
 
 
 def _rests(branches: list[Branch], works: Array, fails: Array) -> Iterator[Array]:
-    """For each input of a kernel, the log chance that the rest of some set that holds it has failed."""
+    """For each input of a BDD, the log probability that the rest of some set that holds it has failed."""
     from oxidd.bdd import BDDManager
 
     capacity = int(min(gigabytes.get() * 1e9 / BYTES_PER_NODE, 2**16 + 40 * len(branches) * len(works), 2**31))

@@ -1,7 +1,7 @@
 """Passes over a decision diagram, in any arithmetic that has sums and products.
 
 The inputs are independent, so a state's expected outcome is f × that of its failed successor + s × that of its
-working one (Shannon's expansion). A backward pass finds those. A forward pass finds the chance of reaching each
+working one (Shannon's expansion). A backward pass finds those. A forward pass finds the probability of reaching each
 state, and the two together give every input's derivative (Dutuit and Rauzy 2001).
 
 `works` and `fails` have a row for each input and a column for each case. They may hold floats, or objects such as
@@ -58,7 +58,7 @@ def exact_expectation(bdd: BDD, pairs: Sequence[tuple[Any, Any]], if_failed: Any
 def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
     """∂S/∂Sᵢ for every input, and the size of the terms that were subtracted to find each.
 
-    `by_failure` says, for each case, to work from the chance of failure: the smaller tail loses less.
+    `by_failure` says, for each case, to work from the probability of failure: the smaller tail loses less.
     """
     if works.dtype == object and bdd.states * 150 > gigabytes.get() * 1e9:
         raise LimitError(
@@ -69,7 +69,7 @@ def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
     below = [outcomes, *bdd.backward(outcomes, _weighing(bdd, works, fails))][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
     cases = works.shape[1]
-    # The chance of reaching each open state of a layer. A partial diagram starts with a second one, "not followed".
+    # The probability of reaching each open state of a layer. A partial BDD starts with a second one, "not followed".
     mass = np.zeros((bdd.layers[0].shape[1] - 2, cases), works.dtype)
     mass[0] = 1
     starts = bdd.starts

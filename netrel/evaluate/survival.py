@@ -18,7 +18,7 @@ from netrel.running import check_time
 
 
 def _gain(node: Node, inputs: list[float]) -> float:
-    """A bound on how many times a node can multiply a small chance of one of its units."""
+    """A bound on how many times a node can multiply a small probability of one of its units."""
     if isinstance(node, Copies):
         return inputs[0] * float(min(mean_size(node.count), 1e300))
     if isinstance(node, Power):
@@ -27,7 +27,7 @@ def _gain(node: Node, inputs: list[float]) -> float:
 
 
 def gains(form: Form, order: Sequence[int]) -> dict[int, float]:
-    """By how much each node can magnify its units' chances. It is at least the number of those units."""
+    """By how much each node can magnify its units' probabilities. It is at least the number of those units."""
     found: dict[int, float] = {}
     for index in order:
         node = form.nodes[index]

@@ -148,52 +148,80 @@ def results_among(items: Sequence[Item], reader: TableReader) -> list[int]:
 
 def totals_among(items: Sequence[Item], reader: TableReader) -> set[int]:
     """The rows that are surely totals of others. One that may be is kept, with a warning."""
-    worded = _rows_that_say_total(reader)
-    totals, stale, unweighted, unnamed = set[int](), list[int](), list[int](), list[int]()
-    suspects = [] if "level" in reader.taken else _sums_of_what_follows(items)
-    whole, run = _Run(), _Run()
+    found = _Totals(_rows_that_say_total(reader), [] if "level" in reader.taken else _sums_of_what_follows(items))
     for item in items:
-        says_so = item.row in worded
-        is_unlike_a_part = says_so or not item.name or item.quantity is None
-        least = 1 if says_so else 2  # rows in a sum
-        summed = run if run.size >= least and run.is_summed_by(item) else None
-        if summed is None and whole.size > run.size and whole.size >= least and whole.is_summed_by(item):
-            summed = whole
-        heads_a_sum = says_so and item.row in suspects
-        if (summed and is_unlike_a_part) or heads_a_sum or (says_so and item.rate is None and not item.quantity):
-            totals.add(item.row)
-            unnamed += [] if says_so else [item.row]
+        found.read(item)
+    found.warn(items, reader)
+    return found.totals
+
+
+class _Totals:
+    """Goes down a list, and sorts its rows into parts, totals and suspects."""
+
+    def __init__(self, worded: set[int], suspects: list[int]) -> None:
+        self.worded = worded  # the rows that say "total" in some cell
+        self.suspects = suspects  # those that look like totals, but are counted as parts
+        self.totals: set[int] = set()
+        self.unnamed: list[int] = []  # totals that do not say so
+        self.stale: list[int] = []  # totals that are not the sum of what is above them
+        self.unweighted: list[int] = []  # totals that leave the quantities out
+        self.whole, self.run = _Run(), _Run()  # all the parts so far, and those since the last total
+
+    def read(self, item: Item) -> None:
+        says_so = item.row in self.worded
+        summed = self.summed_by(item, fewest=1 if says_so else 2)
+        if self.is_a_sum(item, summed):
+            self.totals.add(item.row)
+            if not says_so:
+                self.unnamed.append(item.row)
             if summed and not _adds_up(item.rate, summed.rate):
-                unweighted.append(item.row)
+                self.unweighted.append(item.row)
         elif _IS_TOTAL.fullmatch(item.name) or (says_so and not item.name):
-            totals.add(item.row)
-            stale += [item.row] if item.rate is not None else []
+            self.totals.add(item.row)
+            if item.rate is not None:
+                self.stale.append(item.row)
         elif (summed and item.quantity in (1, summed.pieces)) or (says_so and _HAS_TOTAL.search(item.name)):
-            suspects.append(item.row)
+            self.suspects.append(item.row)
         else:
-            whole.add(item)
-            run.add(item)
-            continue
-        run = _Run()
-    last = max(totals, default=math.inf)
-    below = [item.row for item in items if item.row > last] if totals.isdisjoint(suspects) else []
-    reader.warn_of_rows(
-        below, "this row is below the last total, and is counted as a part", "If it is none, delete it."
-    )
-    cure = "If it is a part, fill in its name and its quantity; if it is a total, name it Total."
-    reader.warn_of_rows(unnamed, "this row is the sum of those above, so it is left out as a total", cure)
-    reader.warn_of_rows(stale, "this total is left out, but it is not the sum of the rows above", "Check the list.")
-    reader.warn_of_rows(
-        unweighted,
-        "this total adds up its column without the quantities",
-        "netrel takes each figure for one piece. If each is for its whole row, put the quantity under `ignore`.",
-    )
-    reader.warn_of_rows(
-        sorted(set(suspects) - totals),
-        "this row looks like a total of others, but it is counted as a part",
-        "A total would count its parts twice: name it Total. If it is a part, move it in the list.",
-    )
-    return totals
+            self.whole.add(item)
+            self.run.add(item)
+            return
+        self.run = _Run()
+
+    def summed_by(self, item: Item, fewest: int) -> _Run | None:
+        """The rows above that an item's figure is the sum of, if there are enough of them."""
+        if self.run.size >= fewest and self.run.is_summed_by(item):
+            return self.run
+        is_more = self.whole.size > self.run.size and self.whole.size >= fewest
+        return self.whole if is_more and self.whole.is_summed_by(item) else None
+
+    def is_a_sum(self, item: Item, summed: _Run | None) -> bool:
+        if item.row not in self.worded:
+            return summed is not None and (not item.name or item.quantity is None)  # which no part would be
+        heads_a_sum, has_no_figures = item.row in self.suspects, item.rate is None and not item.quantity
+        return summed is not None or heads_a_sum or has_no_figures
+
+    def warn(self, items: Sequence[Item], reader: TableReader) -> None:
+        last = max(self.totals, default=math.inf)
+        below = [item.row for item in items if item.row > last] if self.totals.isdisjoint(self.suspects) else []
+        reader.warn_of_rows(
+            below, "this row is below the last total, and is counted as a part", "If it is none, delete it."
+        )
+        cure = "If it is a part, fill in its name and its quantity; if it is a total, name it Total."
+        reader.warn_of_rows(self.unnamed, "this row is the sum of those above, so it is left out as a total", cure)
+        reader.warn_of_rows(
+            self.stale, "this total is left out, but it is not the sum of the rows above", "Check the list."
+        )
+        reader.warn_of_rows(
+            self.unweighted,
+            "this total adds up its column without the quantities",
+            "netrel takes each figure for one piece. If each is for its whole row, put the quantity under `ignore`.",
+        )
+        reader.warn_of_rows(
+            sorted(set(self.suspects) - self.totals),
+            "this row looks like a total of others, but it is counted as a part",
+            "A total would count its parts twice: name it Total. If it is a part, move it in the list.",
+        )
 
 
 def _sums_of_what_follows(items: Sequence[Item]) -> list[int]:

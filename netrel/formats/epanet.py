@@ -61,15 +61,29 @@ def read_epanet(topology: Topology) -> None:
     sections = _sections(topology)
     if not sections["JUNCTIONS"]:
         raise topology.error(None, "there is no section [JUNCTIONS]. An .inp file must be an EPANET network.")
-    places = {words[0]: dict(zip("xy", words[1:])) for _, words in sections["COORDINATES"]}
+    coordinates = {words[0]: dict(zip("xy", words[1:])) for _, words in sections["COORDINATES"]}
     for line, words in sorted(sections["JUNCTIONS"] + sections["RESERVOIRS"] + sections["TANKS"]):
-        topology.add_node(words[0], places.get(words[0], {}), line)
+        topology.add_node(words[0], coordinates.get(words[0], {}), line)
+    closed = _add_links(topology, sections)
+    topology.layout = Layout(noun="links", left_out=Layout.frozen({"closed": closed} if closed else {}))
+    topology.opposites_are_parallel = topology.has_plant = True
 
+
+def _length_unit(sections: dict[str, Lines]) -> str:
+    """It follows from the unit of flow."""
     flow = next((words[-1].upper() for _, words in sections["OPTIONS"] if words[0].upper() == "UNITS"), "GPM")
-    unit = "m" if flow in _METRIC_FLOWS else "ft"
+    return "m" if flow in _METRIC_FLOWS else "ft"
+
+
+def _statuses(topology: Topology, sections: dict[str, Lines]) -> dict[str, str]:
     if ranges := [line for line, words in sections["STATUS"] if len(words) != 2]:
         raise topology.error(ranges[0], "expected one link and its status, like: P1 Closed")
-    settings = {words[0]: words[1].upper() for _, words in sections["STATUS"]}
+    return {words[0]: words[1].upper() for _, words in sections["STATUS"]}
+
+
+def _add_links(topology: Topology, sections: dict[str, Lines]) -> list[int | None]:
+    """Add the pipes, pumps and valves that are ever open, and give the lines of the others."""
+    unit, settings = _length_unit(sections), _statuses(topology, sections)
     opened = _opened_later(sections, {words[0] for _, words in sections["PUMPS"]})
     closed: list[int | None] = []
     for section, example in _EXAMPLES.items():
@@ -87,5 +101,4 @@ def read_epanet(topology: Topology) -> None:
             if section == "PIPES":
                 attributes["length"] = f"{words[3]} {unit}"
             topology.add_link(start, end, attributes, line, is_pump or regulates or own == "CV")
-    topology.layout = Layout(noun="links", left_out=Layout.frozen({"closed": closed} if closed else {}))
-    topology.opposites_are_parallel = topology.has_plant = True
+    return closed

@@ -71,7 +71,7 @@ def read_gml(topology: Topology) -> None:
                 raise topology.error(line, f"this {key} needs one {' and one '.join(needed)}. Correct it.")
             if key == "node":
                 topology.add_node(data["id"], data, line)
-                groups += [data["id"]] * (data.get("isGroup") == "1")
+                groups += [data["id"]] if data.get("isGroup") == "1" else []
             else:
                 one_way = topology.flag(data.get("directed", ""), "directed", line)
                 topology.add_link(data["source"], data["target"], data, line, one_way)

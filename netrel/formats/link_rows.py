@@ -112,16 +112,20 @@ def _read_blocks(reader: TableReader, links: dict[int, Link], keys: LinkKeys) ->
         for row, link in links.items():
             link.block = link.block or str(column.cells[row])
     if keys.types:
-        if (types := reader.take(fields.LINK_TYPE)) is None:
-            cure = "Name the column that has it, with `columns: {type: TITLE}`."
-            raise reader.table.error(reader.table.header_line, f"`link_types` needs each link's type. {cure}")
-        for row, link in links.items():
-            link.type = types.cells[row].casefold() if types.cells[row].casefold() in keys.types else ""
-        seen = {cell.casefold(): cell for cell in types.cells}
-        for name in (name for name in keys.types if name not in seen):
-            # A spec may also serve files with other types, so a type that is not here need be no slip.
-            if did_you_mean(name, seen.values()) or seen.keys().isdisjoint(keys.types):
-                reader.table.warn(None, f"no link has the type {name!r}. {suggest(name, seen.values())}")
+        _read_types(reader, links, keys)
+
+
+def _read_types(reader: TableReader, links: dict[int, Link], keys: LinkKeys) -> None:
+    if (types := reader.take(fields.LINK_TYPE)) is None:
+        cure = "Name the column that has it, with `columns: {type: TITLE}`."
+        raise reader.table.error(reader.table.header_line, f"`link_types` needs each link's type. {cure}")
+    for row, link in links.items():
+        link.type = types.cells[row].casefold() if types.cells[row].casefold() in keys.types else ""
+    seen = {cell.casefold(): cell for cell in types.cells}
+    for name in (name for name in keys.types if name not in seen):
+        # A spec may also serve files with other types, so a type that is not here need be no slip.
+        if did_you_mean(name, seen.values()) or seen.keys().isdisjoint(keys.types):
+            reader.table.warn(None, f"no link has the type {name!r}. {suggest(name, seen.values())}")
 
 
 def _read_lengths(reader: TableReader, links: dict[int, Link], keys: LinkKeys) -> None:

@@ -49,6 +49,14 @@ def _number(word: str) -> float:
 
 def read_matpower(topology: Topology) -> None:
     text = _without_comments(topology.source.text)
+    bodies = _matrices(topology, text)
+    _warn_of_what_is_not_read(topology, text)
+    _add_branches(topology, bodies, isolated=_add_buses(topology, bodies))
+    topology.opposites_are_parallel = True
+
+
+def _matrices(topology: Topology, text: str) -> dict[str, tuple[str, int]]:
+    """The text of each matrix, and its first line."""
     bodies: dict[str, tuple[str, int]] = {}
     for found in _MATRIX.finditer(text):
         line = text.count("\n", 0, found.end()) + 1
@@ -61,6 +69,10 @@ def read_matpower(topology: Topology) -> None:
         raise topology.error(
             None, f"there is no mpc.{missing[0]}. A .m file must be a MATPOWER case, as `savecase` writes it."
         )
+    return bodies
+
+
+def _warn_of_what_is_not_read(topology: Topology, text: str) -> None:
     for found in _CHANGE.finditer(text):
         if not _ELECTRICAL.fullmatch((found[1] or "").partition(",")[2] or "?"):
             cure = "If it changes the buses or what is in service, save the case again with `savecase`."
@@ -69,6 +81,9 @@ def read_matpower(topology: Topology) -> None:
         cure = "Add the links that matter under the graph's `links`."
         topology.warn(text.count("\n", 0, found_dc.start(1)) + 1, f"the DC grid in {found_dc[1]} is not read. {cure}")
 
+
+def _add_buses(topology: Topology, bodies: dict[str, tuple[str, int]]) -> set[float]:
+    """Add the buses as nodes, but for the isolated ones, whose numbers it gives."""
     names = [name.strip() for name in re.findall(r"'((?:[^'\n]|'')*)'", bodies.get("bus_name", ("", 0))[0])]
     isolated = set()
     for position, (line, (bus, bus_type)) in enumerate(_rows(topology, *bodies["bus"], 2)):
@@ -76,7 +91,10 @@ def read_matpower(topology: Topology) -> None:
             isolated.add(bus)
         else:
             topology.add_node(int(bus), {"name": names[position]} if position < len(names) else {}, line)
+    return isolated
 
+
+def _add_branches(topology: Topology, bodies: dict[str, tuple[str, int]], isolated: set[float]) -> None:
     left_out: dict[str, list[int | None]] = {}
     for matrix, (width, status) in _LINKS.items():
         for line, row in _rows(topology, *bodies[matrix], width) if matrix in bodies else ():
@@ -86,4 +104,3 @@ def read_matpower(topology: Topology) -> None:
                 kind = "dc line" if matrix == "dcline" else "transformer" if row[_TAP] else "line"
                 topology.add_link(int(row[0]), int(row[1]), {"type": kind}, line)
     topology.layout = Layout(noun="branches", left_out=Layout.frozen(left_out))
-    topology.opposites_are_parallel = True

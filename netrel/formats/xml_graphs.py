@@ -50,7 +50,7 @@ def _graphml(topology: Topology, root: Tag) -> None:
 
     graphs, groups = [(_only_graph(topology, root), False)], dict[str, int]()
     for graph, inherited in graphs:
-        directed = graph.attributes.get("edgedefault", "directed" * inherited) == "directed"
+        directed = graph.attributes.get("edgedefault", "directed" if inherited else "") == "directed"
         for tag in graph.named("node", "edge", "hyperedge", "locator"):
             graphs += [(inner, directed) for inner in tag.named("graph")]
             if tag.name == "node":

@@ -1,1 +1,1 @@
-"""Laws of chance: how long a unit lives, and how many copies a block has."""
+"""Laws of probability: how long a unit lives, and how many copies a block has."""

@@ -11,8 +11,8 @@ from netrel.laws.sizes import Count
 class PoolRule:
     """The pool works while `k` members do. It has `count` copies of one member; or if that is None, those listed.
 
-    With `standby`, only k run, and the others age at the speed `dormant`. A change-over works with the chance `switch`.
-    With j of n left, each ages (n / j)^load times as fast. At most `crews` are repaired at once.
+    With `standby`, only k run, and the others age at the speed `dormant`. A change-over works with the probability
+    `switch`. With j of n left, each ages (n / j)^load times as fast. At most `crews` are repaired at once.
     """
 
     k: int

@@ -80,7 +80,7 @@ class Clock:
 
     @property
     def unit(self) -> str:
-        return self.label or "h" * bool(self.conversions)
+        return self.label or ("h" if self.conversions else "")
 
     def from_hours(self, hours: Fraction, typed: str) -> Fraction:
         if (own := hours_in(self.label)) is None:
@@ -288,7 +288,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
             yield quantity(part, what, clock), part.strip()
             continue
         span, colon, stride = part.partition(":")
-        texts = [*span.split("..", 1), *[stride] * bool(colon)]
+        texts = [*span.split("..", 1), *([stride] if colon else [])]
         units = [re.sub(r"^([-+\d._\s]|/(?=\s*\d))*([eE][-+]?\d+)?", "", piece).strip().lstrip("%") for piece in texts]
         unit = next(filter(None, reversed(units)), "")
         one = quantity(f"1 {unit}", what, clock)

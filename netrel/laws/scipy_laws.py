@@ -34,7 +34,7 @@ class ScipyLaw(lifetimes.Law):
         return hash(self.source.key)
 
     def __str__(self) -> str:
-        return f"scipy {self.source}" + f", loc {show(self.loc)}" * bool(self.loc) + f", scale {show(self.scale)}"
+        return f"scipy {self.source}" + (f", loc {show(self.loc)}" if self.loc else "") + f", scale {show(self.scale)}"
 
     def __getstate__(self) -> dict[str, Any]:
         """Plain data, and a custom distribution packed with its code."""
@@ -94,7 +94,7 @@ class ScipyLaw(lifetimes.Law):
 
     @lazy_property
     def _tails(self) -> tuple[Tail, Tail]:
-        """The lower and the upper."""
+        """The lower and the upper tail, each checked against the density."""
         lower, upper = (
             Tail(
                 partial(self.source.call, "logpdf"),
@@ -248,14 +248,20 @@ def _classic(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
             )
     if source.own and name == "vonmises":
         raise BadValue("vonmises is a law of angles, which repeats for ever. Use vonmises_line.", "name")
-    # The built-in twins are faster, and proofs can follow them.
-    if source.own and name in ("norm", "uniform"):
-        return lifetimes.normal(loc, scale) if name == "norm" else lifetimes.uniform(loc, loc + scale)
-    if source.own and loc == 0:
-        if name in ("expon", "weibull_min"):
-            return lifetimes.weibull(shapes[0] if shapes else 1, scale)
-        if name in ("gamma", "erlang"):
-            return lifetimes.gamma(shapes[0], scale)
-        if name == "lognorm":
-            return lifetimes.lognormal(shapes[0], math.log(scale))
-    return ScipyLaw(source, loc, scale)
+    twin = _built_in_twin(name, shapes, loc, scale) if source.own else None
+    return twin or ScipyLaw(source, loc, scale)
+
+
+def _built_in_twin(name: str, shapes: list[Any], loc: Fraction, scale: Fraction) -> lifetimes.Law | None:
+    """netrel's own form of one of scipy's distributions, if it has one. That is faster, and proofs can follow it."""
+    if name == "norm":
+        return lifetimes.normal(loc, scale)
+    if name == "uniform":
+        return lifetimes.uniform(loc, loc + scale)
+    if loc != 0:
+        return None
+    if name in ("expon", "weibull_min"):
+        return lifetimes.weibull(shapes[0] if shapes else 1, scale)
+    if name in ("gamma", "erlang"):
+        return lifetimes.gamma(shapes[0], scale)
+    return lifetimes.lognormal(shapes[0], math.log(scale)) if name == "lognorm" else None

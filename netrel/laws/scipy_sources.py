@@ -1,4 +1,4 @@
-"""scipy's two kinds of continuous distribution behind one face, and what is known for sure of their ranges."""
+"""One interface for scipy's two kinds of continuous distribution, and what is known for sure of their ranges."""
 
 import hashlib
 import io

@@ -80,7 +80,7 @@ class Tail:
         return float(inside)
 
     def _log_distance(self, z: Array) -> Array:
-        """What a power law is a power of."""
+        """The logarithm of the distance from the pole, in which a power law is a straight line."""
         return np.log(np.abs(z - self.end if self.bounded else z))
 
     @lazy_property
@@ -128,7 +128,7 @@ class Tail:
 
     @lazy_property
     def _index(self) -> float:
-        """How many times the tail falls by e, at the edge, for each time that the distance changes by e."""
+        """The tail index at the edge: the slope of −log of the tail against the log of the distance."""
         step = min(1.0, abs(math.log((self.edge - self.pole) / (self.median - self.pole))) / 4)
         inner, outer = self.log_density(self._outward(self.edge, np.array([-2 * step, -step])))
         return float((inner - outer) / step - self.growth) if step else math.nan

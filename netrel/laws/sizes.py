@@ -427,7 +427,7 @@ class Pascal(Count):
         return rising(arb(self.k), size - self.k) * ball(self.p) ** self.k * ball(1 - self.p) ** (size - self.k)
 
     def _vote(self, k: int, log_s: Array, log_f: Array) -> tuple[Array, Array, Array]:
-        """log S, log F, and the log of the chance that exactly k copies work.
+        """log S, log F, and the log of the probability that exactly k copies work.
 
         Each geometric count holds a working copy or none. If m of them hold one, the working copies are the trials
         up to an m-th success; and there are at least k of those if k − 1 trials bring fewer than m successes.
@@ -573,7 +573,7 @@ class OrNone(Count):
 
     @lazy_property
     def _logs(self) -> tuple[float, float]:
-        """Of the chances of no copies, and of some."""
+        """The logarithms of the probabilities that there are no copies, and that there are some."""
         with precision(2200):
             empty = self.chance_of_none(ball)
             return float(empty.log()), float((1 - empty).log())
@@ -603,7 +603,7 @@ def mean_size(count: int | Count) -> int | Fraction | float:
 
 
 def certain(n: int) -> Table:
-    """A fixed size, as a law."""
+    """A fixed size, as a distribution that has one value."""
     return Table(((n, Fraction(1)),))
 
 

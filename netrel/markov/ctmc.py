@@ -12,9 +12,10 @@ from netrel.numerics.logs import Array, log_sum
 
 
 class Readings(NamedTuple):
-    """Logarithms: the chances of being up and down, and the rate of going down while up.
+    """Logarithms: the probabilities of being up and down, and the rate of going down while up.
 
-    The hazard is kept by itself. Late in life, as the ratio of a vanishing density and chance, it would lose digits.
+    The hazard is kept by itself. Late in life, as the ratio of a vanishing density and probability, it would lose
+    digits.
     """
 
     up: Array
@@ -26,7 +27,7 @@ class Readings(NamedTuple):
 
 
 def mixture(*parts: Readings) -> Readings:
-    """Of cases that exclude each other, each already weighted by its chance."""
+    """Of cases that exclude each other, each already weighted by its probability."""
     up, down, hazard = (np.array(np.broadcast_arrays(*rows)) for rows in zip(*parts))
     share = up - np.nan_to_num(up.max(axis=0), neginf=0)
     flux = log_sum(np.where(share > -np.inf, share + hazard, -np.inf))
@@ -46,7 +47,7 @@ class CTMC:
     target: Array
     rate: Array
     exit: Array  # for each state, its rate of leaving
-    start: Array  # and its chance at time 0; the rest, `lost`, has already left
+    start: Array  # and its probability at time 0; the rest, `lost`, has already left
     lost: float
     is_up: Array
 
@@ -56,7 +57,7 @@ class CTMC:
 
     @lazy_property
     def rewards(self) -> Array:
-        """What each state adds to the chances of being up and down, and to the rate of going down."""
+        """What each state adds to the probabilities of being up and down, and to the rate of going down."""
         failing = self.is_up[self.source] & ~self.is_up[self.target]
         flux = self.exit + np.bincount(self.source, self.rate * failing, len(self.exit))
         return np.array([self.is_up, ~self.is_up, flux], float)

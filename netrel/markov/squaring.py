@@ -1,7 +1,8 @@
-"""Powers of a matrix of chances, by squaring, without subtraction.
+"""Powers of a matrix of transition probabilities, by repeated squaring and without subtraction.
 
-Each row keeps its shape, its surviving mass and its lost mass apart, and the larger of those two masses is always
-taken from the smaller. So rounding cannot pass for a leak, and a true leak of 1e-30 a step keeps its digits.
+Each row is kept in three parts: its shape, which sums to 1; the mass that survives; and the mass that has been
+absorbed. The larger of the two masses is always recomputed from the smaller. So rounding cannot pass for absorption,
+and a true absorption of 1e-30 a step keeps its digits.
 """
 
 import math
@@ -17,7 +18,10 @@ _MOST_POWERS = 1020  # 2 to this power is still a float
 
 
 class Spread(NamedTuple):
-    """Some distributions over the states, one to a row; or a step, as where it takes each state."""
+    """Probability distributions over the states, one to a row.
+
+    A matrix of transition probabilities is one too: its row i is the distribution after one step from state i.
+    """
 
     shape: Array  # rows sum to 1
     log_mass: Array
@@ -31,7 +35,10 @@ class Spread(NamedTuple):
         return Spread(shape, log_mass, np.where(lost < 0.5, lost, -np.expm1(log_mass)))
 
     def then(self, step: "Spread") -> "Spread":
-        """Each row after one step. The step's masses may differ from row to row, and then have a row for each."""
+        """Each row, after one step of a transition matrix.
+
+        The step may have other masses for each of these rows; they then come as a matrix, with a row for each.
+        """
         weights = np.log(self.shape) + step.log_mass
         top = np.nan_to_num(weights.max(axis=1), neginf=0)
         lost = self.lost + np.exp(self.log_mass) * (self.shape * step.lost).sum(axis=1)
@@ -93,7 +100,11 @@ class Repeated:
         return squares
 
     def _past_the_last_power(self, start: Spread, last: Spread, more_steps: Array) -> Spread:
-        """The last power and then more steps. The mass from each starting state decays at that state's own rate."""
+        """Take the highest power that was computed, and then further steps.
+
+        By then each row is quasi-stationary, so the mass from each starting state only decays, at that state's own
+        rate.
+        """
         log_kept = more_steps[:, None] * self._log_decays(last)
         lost = last.lost - np.exp(last.log_mass) * np.expm1(log_kept)
         return start.then(Spread(last.shape, last.log_mass + log_kept, lost))
@@ -128,7 +139,10 @@ class Flow:
         return Spread.of(np.eye(len(self.leaks)), np.zeros(len(self.leaks)))
 
     def _briefly(self, start: Spread, ticks: Array) -> Spread:
-        """Up to one tick on, by the series of uniformisation, until every entry has stopped growing."""
+        """The distributions a short time later, at most one tick, by the uniformization series.
+
+        Terms are added until no entry grows any more.
+        """
         term, term_lost = start.shape * np.exp(-ticks)[:, None], np.zeros(len(ticks))
         total, lost = term.copy(), term_lost.copy()
         for k in range(1, 200):

@@ -39,7 +39,7 @@ class _Walk(NamedTuple):
     """The steps of the discrete chain so far."""
 
     readings: Array  # the log of each reward, and of the rate of leaving, before each step
-    shape: Array  # the chances after the last step, scaled
+    shape: Array  # the probabilities after the last step, scaled
     log_size: float  # of that scale
     converged: bool  # whether the shape is quasi-stationary
 

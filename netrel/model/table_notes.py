@@ -13,7 +13,7 @@ class ColumnNote:
     units: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        units = " or ".join(self.units[:3]) + ", among others" * (len(self.units) > 3)
+        units = " or ".join(self.units[:3]) + (", among others" if len(self.units) > 3 else "")
         if not units:
             return f"{self.title!r} as {self.field}"
         return f"{self.title!r} as {self.field} {'' if units.startswith(('per ', '/', 'in ')) else 'in '}{units}"

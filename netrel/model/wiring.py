@@ -102,7 +102,8 @@ def is_one_way(graph: nx.MultiGraph, link: Mapping[str, Any]) -> bool:
 def as_arcs(graph: nx.MultiGraph) -> nx.MultiGraph:
     """The graph with each link that is marked `two_way` also written the other way round.
 
-    A search from the source tries a link in one direction only, so even two independent arcs give the same chances.
+    A search from the source tries a link in one direction only, so even two independent arcs give the same
+    probabilities.
     """
     both = [(v, u, key, data) for u, v, key, data in graph.edges(keys=True, data=True) if "two_way" in data and u != v]
     if both:

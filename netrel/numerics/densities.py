@@ -68,7 +68,7 @@ class _Stretch:
         slope = np.log(t - self.low)
         return slope if self.high == math.inf else slope + np.log((self.high - t) / (self.high - self.low))
 
-    def place(self, t: Array) -> Array:
+    def coordinate(self, t: Array) -> Array:
         return np.log(t - self.low) - (0 if self.high == math.inf else np.log(self.high - t))
 
     def _inside(self, x: Array) -> Array:
@@ -101,7 +101,7 @@ class _Stretch:
 
     def tails(self, t: Array) -> Pair:
         """The log mass of this stretch before each time, and after it."""
-        x = self.place(np.clip(t, self.low, self.high))
+        x = self.coordinate(np.clip(t, self.low, self.high))
         within = np.clip(x, self.edges[0], self.edges[-1])
         panel = np.clip(np.searchsorted(self.edges, within) - 1, 0, len(self.edges) - 2)
         before = np.logaddexp(self._cumulative[0][panel], self._masses(self.edges[panel], within))
@@ -134,7 +134,7 @@ class Density:
         result = np.full(t.shape, -np.inf)
         for stretch in self.stretches:
             inside = (stretch.low < t) & (t < stretch.high)
-            result[inside] = stretch.at(stretch.place(t[inside])) - stretch.log_slope(t[inside])
+            result[inside] = stretch.at(stretch.coordinate(t[inside])) - stretch.log_slope(t[inside])
         return result
 
     def tails(self, t: Array) -> Pair:

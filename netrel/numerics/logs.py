@@ -42,7 +42,10 @@ def complement(log_x: Array) -> Array:
 
 
 def tidy(log_x: Array, log_rest: Array) -> Pair:
-    """Take the larger of a pair from the smaller, which is the one that holds the digits."""
+    """Make log S and log F consistent, so that S + F = 1.
+
+    The smaller probability has full relative precision, so the larger is recomputed from it.
+    """
     first = log_x < log_rest
     small = np.minimum(log_x, log_rest)
     large = np.log1p(-np.exp(small))
@@ -62,7 +65,7 @@ def times(n: Any, log_x: Array) -> Array:
 
 
 def power(n: Any, log_x: Array, log_rest: Array) -> Pair:
-    """The pair for xⁿ."""
+    """log xⁿ and log(1 − xⁿ), from log x and log(1 − x)."""
     total = n * log_x
     tiny, first_order = np.maximum(total, log_x) > -TINY, np.log(n) + log_rest
     return np.where(tiny, -np.exp(first_order), total), np.where(tiny, first_order, complement(total))

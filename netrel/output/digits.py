@@ -1,4 +1,4 @@
-"""Numbers as people read them. Nines stay visible, and so does a tiny chance of failure."""
+"""Numbers as people read them. Nines stay visible, and so does a tiny probability of failure."""
 
 import math
 from decimal import Decimal

@@ -95,7 +95,7 @@ def _cause(causes: CommonCauseGroup) -> Shape:
 
 
 def _first_few(blocks: Sequence[Block]) -> str:
-    return ", ".join(map(_name, blocks[:3])) + ", …" * (len(blocks) > 3)
+    return ", ".join(map(_name, blocks[:3])) + (", …" if len(blocks) > 3 else "")
 
 
 class _Layout:
@@ -115,7 +115,9 @@ class _Layout:
     def folded(self, block: Block) -> Shape:
         self.spend(1)
         units = inventory(block)
-        note = f"{number(float(sum(units.values())), 4)} units" + ", some shared" * any(unit.shared for unit in units)
+        note = f"{number(float(sum(units.values())), 4)} units" + (
+            ", some shared" if any(unit.shared for unit in units) else ""
+        )
         return box(_name(block), note, facecolor="#F0F0F0")
 
     def shape(self, block: Block, names: int = 0, depth: int = 0) -> Shape:

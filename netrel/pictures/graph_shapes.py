@@ -132,7 +132,7 @@ def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
         )
     )
     if failing := list(dict.fromkeys(describe(data["block"]) for _, data in graph.nodes(data=True) if "block" in data)):
-        words = ", ".join(failing[:3]) + ", …" * (len(failing) > 3)
+        words = ", ".join(failing[:3]) + (", …" if len(failing) > 3 else "")
         key.append(("dot", f"can fail: {words}", {"marker": "s", "markerfacecolor": "white"}))
     width = max(right - left, *(text_width(words, SMALL) + 46 for _, words, _ in key))
     half = (high - low) / 2

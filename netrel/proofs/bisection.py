@@ -1,4 +1,4 @@
-"""The sign of S_a − S_b over a range of times, in ball arithmetic, without expanding anything.
+"""The sign of S_a − S_b over a range of times, in interval arithmetic, without expanding anything.
 
 The two ends are settled by `proofs.ends`. What lies between is halved until each part is shown to hold no
 crossing, or to be monotone and so hold at most one. Both are shown by Taylor's theorem, with the remainder
@@ -37,7 +37,7 @@ class _Search:
         self.rivals, self.start, self.end = rivals, start, end
 
     def inside(self, low: Sample, high: Sample) -> Sample:
-        """A point between two others that has a sign. Near an end, the steps are geometric."""
+        """A time between two samples at which the sign is proved. Near an end of the range, the steps are geometric."""
         u, v = low.t, high.t
         for share in (Fraction(33, 64), Fraction(29, 64)):
             t = u + (v - u) * share
@@ -50,7 +50,9 @@ class _Search:
         raise NoProof(_TOUCH)
 
     def apart(self, early: Point, late: Point) -> bool:
-        """Whether the leader at its worst beats the other at its best."""
+        """Whether the curves are plainly apart between two samples: the leader's lowest value is above the other's
+        highest.
+        """
         leader, other = (self.rivals.a, self.rivals.b)[:: early.sign]
         (s, f), (other_s, other_f) = late.values[leader], early.values[other]
         return s > other_s or f < other_f
@@ -65,7 +67,9 @@ class _Search:
         return [gap, *(theirs - ours for ours, theirs in zip(found[rivals.a], found[rivals.b]))]
 
     def simple(self, low: Sample, middle: Sample, high: Sample) -> bool:
-        """Whether a Taylor model shows that the difference, or else its slope, is nowhere zero."""
+        """Whether a Taylor model shows that there is at most one crossing: the difference, or its slope, is nowhere
+        zero.
+        """
         with precision(max(sample.point.bits for sample in (low, middle, high)), _ORDER + 2):
             radius = ball(max(high.t - middle.t, middle.t - low.t))
             centre = self.coefficients(ball(middle.t), middle.point.values)

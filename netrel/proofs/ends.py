@@ -26,7 +26,7 @@ from netrel.proofs.ties import tie_order
 
 
 def _depths() -> Iterator[int]:
-    """How near to the end to go, as the logarithm of the distance."""
+    """Ever smaller distances from the end to try, each as the logarithm of the distance."""
     least = 3  # from here on, ln y / y falls
     while least < 20_000:
         yield least

@@ -1,8 +1,11 @@
-"""Leading-order enclosures that hold all the way to one end of a range of times.
+"""Asymptotic bounds on a reliability, which hold all the way to one end of a range of times.
 
-The distance to a finite end is e^(n − y); towards infinity, t is e^(n + y). A germ is
-exp(Σ c·b(y)) × a ball, for every y from some Y on, where the b are, in rising order of
-growth: ln y, y, y², and powers of t.
+Interval arithmetic cannot decide a sign next to a time at which both designs tend to one value, such as 0 or infinity.
+There each function is bounded by its leading term times an interval. Such a bound is called a germ.
+
+A variable y grows towards the end: the distance to a finite end is e^(n − y), and towards infinity t is e^(n + y). A
+germ is exp(Σ c·b(y)) × an interval, for every y from some Y on. The b are, in rising order of growth: ln y, y, y², and
+powers of t.
 """
 
 import math
@@ -35,7 +38,7 @@ Exponent = dict[tuple[Rank, Fraction | int], Fraction]
 
 
 class TooFar(Exception):
-    """The leading order does not yet rule. Try nearer to the end."""
+    """This far from the end, no one term dominates the others yet. The caller should try again nearer to it."""
 
 
 @dataclass(frozen=True)
@@ -148,7 +151,7 @@ class Germ:
         return self.factor * ceiling.union(0) if trend else self.factor
 
     def rest(self) -> "Germ":
-        """1 minus this, as a plain ball."""
+        """An interval that holds 1 minus this function, everywhere on the approach."""
         return self.plain(1 - self.range())
 
     @property
@@ -167,7 +170,7 @@ def _normal_tail(z_over_b: arb, z: arb, constant: Fraction) -> arb:
 
 
 def _lognormal(law: Normal, offset: Fraction, approach: Approach) -> Germ:
-    """Q((y + offset) / sigma)."""
+    """The germ of a lognormal tail: Q((y + offset) / sigma), where Q is the standard normal survival function."""
     spread, y = law.sigma**2, arb(approach.least)
     ratio = (1 + ball(offset) / y).union(1) / ball(law.sigma)
     factor = _normal_tail(ratio, (y + ball(offset)) / ball(law.sigma), -(offset**2) / spread / 2)
@@ -179,7 +182,7 @@ def _lognormal(law: Normal, offset: Fraction, approach: Approach) -> Germ:
 
 
 def _late(law: Law, approach: Approach) -> Germ:
-    """S, as t grows without end."""
+    """The germ of a distribution's survival function, as t grows without end."""
     start, t = arb(approach.n).exp(), approach.reach
     if isinstance(law, Weibull):
         if law.shape.denominator == 1 and law.shape < 100:
@@ -227,7 +230,7 @@ def _late_stages(life: Stages, approach: Approach) -> Germ:
 
 
 def _early_stages(life: Stages, approach: Approach) -> Germ:
-    """F is the integral of each stage's chance times its rate of ending the life."""
+    """F is the integral of each stage's probability times its rate of ending the life."""
     spread = stages.decay_range(life, approach.reach.union(0))
     first, *rest = (
         Germ(
@@ -241,7 +244,7 @@ def _early_stages(life: Stages, approach: Approach) -> Germ:
 
 
 def _early(law: Law, approach: Approach) -> Germ:
-    """F, as t falls to zero."""
+    """The germ of a distribution's failure probability, as t falls to zero."""
     if isinstance(law, Lognormal):
         return _lognormal(law, law.mu - approach.n, approach)
     assert isinstance(law, Weibull | Gamma)
@@ -276,7 +279,10 @@ def of_law(law: Law, approach: Approach) -> Germs:
 
 
 def _series(members: list[tuple[Germs, Any]]) -> Germs:
-    """Of so many copies of each member. Near 1, the failure probability is the sum of the members' to first order."""
+    """The germs of S and F for a series of so many copies of each member.
+
+    Where S is near 1, F is the sum of the members' failure probabilities, to first order.
+    """
     one = members[0][0][0].plain(1)
     works = math.prod((s**n for (s, _), n in members), start=one)
     spread = works.range().union(math.prod((1 / s.range() for (s, _), n in members if n < 1), start=arb(1)))
@@ -286,7 +292,7 @@ def _series(members: list[tuple[Germs, Any]]) -> Germs:
 
 
 def _vote(count: Count, k: int, s: Germ, f: Germ) -> Germs:
-    """Taylor's theorem gives each chance as a power of the small one, times a D_j somewhere in between."""
+    """Taylor's theorem gives each probability as a power of the small one, times a D_j somewhere in between."""
     chance, least, zero, one = f.range().intersection(arb(0).union(1)), count.smallest, arb(0), arb(1)
     low, high = ((z, 1 - z) for z in (chance.lower().max(zero), chance.upper().min(one)))
     if least == count.largest and (s.vanishes or f.vanishes):  # a fixed vote is the same seen from either side

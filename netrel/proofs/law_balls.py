@@ -1,4 +1,4 @@
-"""The built-in lifetime laws in ball arithmetic."""
+"""The built-in lifetime laws in interval arithmetic."""
 
 import bisect
 from fractions import Fraction

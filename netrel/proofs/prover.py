@@ -92,7 +92,7 @@ class Prover:
         return bisection.signs(rivals, Fraction(0), Fraction(1))
 
     def _respelt(self, rivals: Rivals, q: int) -> Rivals:
-        """Give one spelling to the small parts that have one polynomial."""
+        """The same designs, with one node for all the small parts that have the same polynomial, so that they cancel."""
         spellings: dict[str, int] = {}
         moved: dict[int, int] = {}
         degree: dict[int, float] = {}
@@ -147,7 +147,7 @@ def _opaque(rivals: Rivals) -> set[int]:
 
 
 def _common(rivals: Rivals) -> set[int]:
-    """The blocks that stand in both designs and vary."""
+    """The nodes that stand in both designs, and depend on some variable."""
     form, varying = rivals.form, set(rivals.variables)
     for index in rivals.order:
         if not varying.isdisjoint(form.nodes[index].inputs):

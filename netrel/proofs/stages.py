@@ -1,7 +1,8 @@
-"""A life that passes through stages at constant rates, in ball arithmetic: a standby or shared load of such units.
+"""A life that passes through stages at constant rates, in interval arithmetic: a standby or shared load of such units.
 
-The chance of being in a stage is a sum of terms c × tʲ × exp(−r t), with exact c and r. Those cancel where t is small
-or rates are close; there the chance is also enclosed between its leading power times the fastest and the slowest decay.
+The probability of being in a stage is a sum of terms c × tʲ × exp(−r t), with exact c and r. Those cancel where t is
+small or rates are close; there the probability is also enclosed between its leading power times the fastest and the
+slowest decay.
 """
 
 import math
@@ -38,7 +39,7 @@ def occupancies(stages: Stages) -> list[Terms]:
 
 
 def leading_factors(stages: Stages) -> list[Fraction]:
-    """Near time 0, stage j has the chance of this times tʲ."""
+    """Near time 0, stage j has the probability of this times tʲ."""
     return [Fraction(math.prod(stage.onward for stage in stages[:j])) / math.factorial(j) for j in range(len(stages))]
 
 

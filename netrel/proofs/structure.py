@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from netrel.laws.availability import Repairable, has_formula
+from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Origin, Pool, Power
@@ -44,7 +45,7 @@ def _assemble(form: Form, series: bool, amounts: dict[int, Any]) -> int:
 
 
 def strip(form: Form, a: int, b: int) -> tuple[int, int]:
-    """Take out what two designs have in common. Which is the better, at any chances, stays the same."""
+    """Take out what two designs have in common. Which is the better, at any probabilities, stays the same."""
     while a != b and min(a, b) > WORKING:
         check_time()
         x, y = form.nodes[a], form.nodes[b]
@@ -73,9 +74,9 @@ def never_worse(form: Form, a: int, b: int) -> bool:
 
 
 class _Pairing:
-    """A search for a pairing of units under which a works whenever b does. Its effort is bounded.
+    """A search, of bounded effort, for a pairing of units under which a works whenever b does.
 
-    Each rule is a sufficient condition, so True is a proof and False is nothing.
+    Each rule is a sufficient condition. So True is a proof, and False only means that none was found.
     """
 
     def __init__(self, form: Form) -> None:
@@ -122,10 +123,10 @@ class _Pairing:
         x, y = self.form.origins.get(a), self.form.origins.get(b)
         if x is None or y is None or x.terminals != y.terminals:
             return False
-        ours, theirs = _by_place(x), _by_place(y)
-        for place in ours | theirs:
-            is_node = isinstance(place, tuple) and len(place) == 1
-            if not (yield self.matched(ours.get(place, Counter()), theirs.get(place, Counter()), is_node)):
+        ours, theirs = _by_site(x), _by_site(y)
+        for site in ours | theirs:
+            is_node = isinstance(site, tuple) and len(site) == 1
+            if not (yield self.matched(ours.get(site, Counter()), theirs.get(site, Counter()), is_node)):
                 return False
         return True
 
@@ -148,7 +149,7 @@ class _Pairing:
         return easier and (yield self.covers(x.inputs[0], y.inputs[0]))
 
     def bdd_gates(self, a: int, b: int) -> Recursion[bool]:
-        """One function is better with better inputs."""
+        """Of two gates with the same logic, the one with the better inputs is the better."""
         x, y = self.form.nodes[a], self.form.nodes[b]
         if not isinstance(x, BDDGate) or not isinstance(y, BDDGate) or x.bdd != y.bdd:
             return False
@@ -162,26 +163,13 @@ class _Pairing:
         x, y = self.form.nodes[a], self.form.nodes[b]
         if _is_renewed_by_repair(self.form, x) or _is_renewed_by_repair(self.form, y):
             return False
-        if isinstance(x, Pool) and not x.rule.load and not x.rule.crews:
-            floors = [_as_vote(self.form, x)] * (x.rule.switch == 1) + [x.inputs[0]] * (x.rule.k == 1 and _has_one(x))
-            for floor in floors:
-                if (yield self.covers(floor, b)):
-                    return True
+        for floor in _never_better_than(self.form, x) if isinstance(x, Pool) else ():
+            if (yield self.covers(floor, b)):
+                return True
+        # Members that all age at full speed are at best independent.
         if isinstance(y, Pool) and y.rule.dormant == 1 and (yield self.covers(a, _as_vote(self.form, y))):
             return True
-        if not isinstance(x, Pool) or not isinstance(y, Pool) or x.inputs[: len(y.inputs)] != y.inputs:
-            return False
-        ours, theirs = x.rule, y.rule
-        if ours.load and len(x.inputs) > len(y.inputs):  # the last of more members are strained the more
-            return False
-        if ours.count != theirs.count:
-            fixed = isinstance(ours.count, int) and isinstance(theirs.count, int)
-            if not (fixed and ours.standby and not ours.crews and not ours.dormant and ours.count > theirs.count):  # type: ignore[operator]
-                return False
-        # A spare that is still alive risks a change-over, so ageing is compared only where that is safe.
-        ageing = ours.dormant == theirs.dormant or (ours.dormant < theirs.dormant and ours.switch == 1)
-        crews = (ours.crews or math.inf) >= (theirs.crews or math.inf)
-        return ours.k == theirs.k and ours.switch >= theirs.switch and ours.load <= theirs.load and ageing and crews
+        return isinstance(x, Pool) and isinstance(y, Pool) and _has_no_fewer(x, y) and _is_no_harsher(x.rule, y.rule)
 
     def redundancy(self, a: int, b: int) -> Recursion[bool]:
         """Repeating each part of a chain is no worse than repeating the chain."""
@@ -199,6 +187,34 @@ def _is_renewed_by_repair(form: Form, node: Node) -> bool:
     """Whether this is a pool of repaired units that age. One that fails sooner is new again sooner, and may win."""
     curves = (leaf.curve for inner in node.inputs for leaf in form.leaves(inner)) if isinstance(node, Pool) else ()
     return any(isinstance(x, Repairable) and not has_formula(x.life, x.maintenance) for x in curves)
+
+
+def _never_better_than(form: Form, pool: Pool) -> list[int]:
+    """Simpler nodes that a standby is at least as good as: its members in a plain vote, and its first member alone."""
+    if pool.rule.load or pool.rule.crews:
+        return []
+    floors = [_as_vote(form, pool)] if pool.rule.switch == 1 else []
+    return [*floors, pool.inputs[0]] if pool.rule.k == 1 and _has_one(pool) else floors
+
+
+def _has_no_fewer(x: Pool, y: Pool) -> bool:
+    """Whether x has y's members in y's order, and any further ones can only help."""
+    ours, theirs = x.rule, y.rule
+    if x.inputs[: len(y.inputs)] != y.inputs:
+        return False
+    if ours.load and len(x.inputs) > len(y.inputs):  # the last of more members are strained the more
+        return False
+    if ours.count == theirs.count:
+        return True
+    has_more = isinstance(ours.count, int) and isinstance(theirs.count, int) and ours.count > theirs.count
+    return has_more and ours.standby and not ours.crews and not ours.dormant
+
+
+def _is_no_harsher(ours: PoolRule, theirs: PoolRule) -> bool:
+    # A spare that is still alive risks a change-over, so ageing is compared only where that is safe.
+    ageing = ours.dormant == theirs.dormant or (ours.dormant < theirs.dormant and ours.switch == 1)
+    crews = (ours.crews or math.inf) >= (theirs.crews or math.inf)
+    return ours.k == theirs.k and ours.switch >= theirs.switch and ours.load <= theirs.load and ageing and crews
 
 
 def _has_one(pool: Pool) -> bool:
@@ -221,8 +237,8 @@ def _as_copies(node: Any) -> Any:
     return node
 
 
-def _by_place(origin: Origin) -> dict[Any, Counter[int]]:
-    places: dict[Any, Counter[int]] = {}
-    for place, index in origin.carried:
-        places.setdefault(place, Counter())[index] += 1
-    return places
+def _by_site(origin: Origin) -> dict[Any, Counter[int]]:
+    sites: dict[Any, Counter[int]] = {}
+    for site, index in origin.carried:
+        sites.setdefault(site, Counter())[index] += 1
+    return sites

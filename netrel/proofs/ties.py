@@ -72,7 +72,7 @@ class _Symbolic:
     def at_end(self, j: int, z: int) -> Any:
         """D_j at z = 0 or 1, with the count's irrational constant as a symbol."""
         count = self.count
-        if isinstance(count, OrNone):  # here the symbol is the chance of no copies, 1 / (A(1) + 1)
+        if isinstance(count, OrNone):  # here the symbol is the probability of no copies, 1 / (A(1) + 1)
             if count.degree <= 10_000 or not isinstance(count.base, Truncated):
                 return count.term(j, fmpq(z), fmpq(1 - z), rational)
             if j == 0:

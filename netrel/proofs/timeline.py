@@ -90,7 +90,11 @@ def _all_open(laws: set[Law], start: Time, end: Time) -> bool:
 
 
 def _seen_open(laws: Collection[Law], start: Time, end: Time) -> bool:
-    """Whether values show that. The range that scipy states for a law may be wider than its true one."""
+    """Whether, at some time in a piece, every unit is seen to be neither surely working nor surely failed.
+
+    The built-in distributions need no look. The range that scipy states for one of its own may be wider than the true
+    one.
+    """
     doubtful = [law for law in laws if not law.has_interval_form]
     low, high = float(start), float(min(end, _LAST))
     times = [low + (high - low) * share for share in (0.5, 0.01, 0.99)] if end < math.inf else [2 * low + 1]
@@ -161,7 +165,10 @@ def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
 
 
 def _single_law(laws: dict[int, Law]) -> tuple[Law, dict[int, int]] | None:
-    """One law, and how many of its units in series make each leaf. Constant rates in small ratios have one."""
+    """One distribution of which every leaf is a series, and how many units are in each; None if there is none.
+
+    Constant rates in small ratios have one. The comparison is then in a single variable.
+    """
     if len(laws) == 1:
         return next(iter(laws.values())), dict.fromkeys(laws, 1)
     scales = {index: law.scale for index, law in laws.items() if isinstance(law, Weibull) and law.shape == 1}

@@ -1,4 +1,7 @@
-"""Looking for chances of failure at which each design wins. Floats propose, and balls confirm."""
+"""Witnesses of a crossing: failure probabilities of the units at which each design wins.
+
+They are looked for in floating point. The caller then confirms them in interval arithmetic.
+"""
 
 from fractions import Fraction
 
@@ -13,7 +16,7 @@ _SMALL = [Fraction(1, n) for n in (10**12, 10**9, 10**6, 10**5, 10**4, 1000, 250
 _SMALL += [Fraction(3, 10), Fraction(4, 10)]
 _LEVELS = [Fraction("1e-100"), Fraction("1e-30"), *_SMALL, Fraction(1, 2), *(1 - q for q in reversed(_SMALL))]
 
-Witness = dict[int, Fraction]  # each leaf's chance of failure
+Witness = dict[int, Fraction]  # each leaf's probability of failure
 
 
 def lead(first: Pair, second: Pair) -> Array:
@@ -36,7 +39,7 @@ def affordable(rivals: Rivals, most: int) -> int:
 
 
 def _cost(node: Node) -> int:
-    """Of one point, in steps of a kernel."""
+    """The work of evaluating both designs at one point, counted in states of a BDD."""
     if isinstance(node, Copies) and not isinstance(node.count, int):
         return 200 * max(node.k or 1, len(getattr(node.count, "chances", ())))
     return node.bdd.states if isinstance(node, BDDGate) else 20

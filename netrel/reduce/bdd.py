@@ -1,4 +1,4 @@
-"""A decision diagram: the one shape that meshes, votes and shared units all end up in."""
+"""The binary decision diagram (BDD): the one shape that graphs, votes and shared units all end up in."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator
@@ -66,7 +66,7 @@ class BDD:
         return state == WORKING
 
     def given(self, known: dict[int, bool]) -> "BDD":
-        """The same diagram, with the inputs at some positions known to work or to have failed."""
+        """The same BDD, with the inputs at some positions known to work or to have failed."""
         layers = [layer[[int(known[i])] * 2] if i in known else layer for i, layer in enumerate(self.layers)]
         return BDD(layers, self.monotone, self.starts)
 

@@ -1,6 +1,6 @@
 """From a Boolean circuit to a reduced, ordered binary decision diagram (Bryant 1986), built with OxiDD.
 
-The size of a diagram turns on the order of its variables, and no one rule orders every circuit well. So
+The size of a BDD turns on the order of its variables, and no one rule orders every circuit well. So
 a few depth-first orders race: the one that has made the fewest nodes takes the next step, and the first
 to finish wins. Steps are counted in nodes, not seconds, so the winner is the same on every machine.
 """
@@ -23,7 +23,7 @@ from netrel.reduce.bdd import BDD, FAILED, WORKING, layer
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 BYTES_PER_NODE = 64  # in a manager, with its share of the tables
-_BYTES_PER_STATE = 200  # while a finished diagram is read out
+_BYTES_PER_STATE = 200  # while a finished BDD is read out
 STACK_PER_VARIABLE = 400  # bytes; OxiDD recurses once for each, on the stack of its caller
 _HEAD_START = 20_000  # nodes that the first order may make before any other starts
 _FIRST_CAPACITY = 2**21
@@ -193,7 +193,7 @@ def _race(circuit: Circuit, top: int) -> _Runner:
     if first.function is not None:
         return first
     others = [order for order in map(list, dict.fromkeys(map(tuple, orders))) if order != first.order]
-    runners = [first] * fits + [_Runner(circuit, top, order, most) for order in others]
+    runners = ([first] if fits else []) + [_Runner(circuit, top, order, most) for order in others]
     del first
     queue = sorted((runner.nodes, number, runner) for number, runner in enumerate(runners))
     del runners
@@ -233,7 +233,7 @@ def read_out(function: Any, monotone: bool = True) -> tuple[BDD, list[int]]:
 
 
 def decide(circuit: Circuit, top: int, monotone: bool) -> tuple[BDD | int, list[int]]:
-    """The diagram of an element, or FAILED or WORKING if it is constant; and the variable that each layer reads."""
+    """The BDD of an element, or FAILED or WORKING if it is constant; and the variable that each layer reads."""
     winner = _race(circuit, top)
     if winner.function.node_level() is None:
         return WORKING if winner.function.valid() else FAILED, []

@@ -1,6 +1,6 @@
-"""All the minimal cut sets of a design at once, as a zero-suppressed decision diagram (Minato 1993; Rauzy 1993).
+"""All minimal cut sets at once, as a zero-suppressed decision diagram, or ZDD (Minato 1993; Rauzy 1993).
 
-A diagram of a few thousand nodes can hold 1e11 sets. So they are counted by order without being listed, and
+A ZDD of a few thousand nodes can hold 1e11 sets. So they are counted by order without being listed, and
 the smallest or the likeliest are found without looking at the rest.
 """
 
@@ -8,15 +8,15 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 from flint import fmpz_poly
 
 from netrel.errors import LimitError
-from netrel.reduce.bdd import BDD, FAILED, WORKING
+from netrel.reduce.bdd import BDD, WORKING
 from netrel.reduce.bdd_building import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager
-from netrel.reduce.form import BDDGate, Form, Gate, Leaf
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 NO_SETS, EMPTY_SET = 0, 1
@@ -30,7 +30,7 @@ def _branches(bdd: BDD, capacity: int) -> list[Branch]:
     manager = new_manager(ZBDDManager, capacity, min(capacity // 4, 2**20), len(bdd.layers))
 
     def step(i: int, below: Any) -> Any:
-        """An input belongs in a set only if the set, without it, would leave the diagram working."""
+        """An input belongs in a set only if the set, without it, would leave the BDD working."""
         if bdd.states > 50_000:
             progress("Finding cut sets", len(bdd.layers) - i, len(bdd.layers))
         with_input, (down, up) = manager.singleton(i).make_node, below[bdd.layers[i]].tolist()
@@ -52,7 +52,7 @@ def _branches(bdd: BDD, capacity: int) -> list[Branch]:
 
 
 def minimal_sets(bdd_gate: BDDGate) -> list[Branch]:
-    """The least sets of a coherent kernel's inputs that stop it. Each node follows its parts; the last is the top."""
+    """The least sets of a coherent BDD's inputs that stop it. Each node follows its parts; the last is the top."""
     from oxidd.util import DDMemoryError
 
     bdd = bdd_gate.bdd.given({i: inner == WORKING for i, inner in enumerate(bdd_gate.inputs) if inner <= WORKING})
@@ -70,40 +70,47 @@ def minimal_sets(bdd_gate: BDDGate) -> list[Branch]:
 
 
 class CutSets:
-    """The minimal cut sets of a form that shares nothing, and whose units are named by the numbers of their places.
+    """The minimal cut sets of a form that shares nothing, and whose leaves are numbered by position.
 
     Node n holds: one set of `first[n]` joined with one of `then[n]`; and the sets of `other[n]`. A `first` below
-    zero is the one place `~first`. Nodes follow the nodes that they name, and no set is held twice.
+    zero is the one position `~first`. Nodes follow the nodes that they name, and no set is held twice.
     """
 
     def __init__(self, form: Form, root: int) -> None:
         self.nodes: list[Branch] = [(NO_SETS, NO_SETS, NO_SETS)] * 2
-        found = {FAILED: EMPTY_SET, WORKING: NO_SETS}
+        found: dict[int, int] = {}
         for index in form.below(root):
-            node = form.nodes[index]
-            inputs = [found[inner] for inner in node.inputs]
-            if isinstance(node, Leaf):
-                found[index] = ~node.numbered
-            elif isinstance(node, Gate):
+            node = form.solvable(index)
+            found[index] = self._sets_of(node, [found[inner] for inner in node.inputs])
+        self.top = self._add(found[root], EMPTY_SET, NO_SETS)
+
+    def _sets_of(self, node: Solvable, inputs: list[int]) -> int:
+        match node:
+            case Constant():
+                return NO_SETS if node.works else EMPTY_SET
+            case Leaf():
+                return ~node.numbered
+            case Power() | Copies():  # what fails is one unit
+                return inputs[0]
+            case Gate():  # a series has the sets of each input; a parallel joins one set from every input
                 rest = NO_SETS if node.series else EMPTY_SET
                 for first in reversed(inputs):
                     rest = self._add(first, EMPTY_SET, rest) if node.series else self._add(first, rest, NO_SETS)
-                found[index] = rest
-            elif isinstance(node, BDDGate):
+                return rest
+            case BDDGate():
                 branches, own = minimal_sets(node), [NO_SETS, EMPTY_SET]
                 for i, has, lacks in branches[2:]:
                     own.append(self._add(inputs[i], own[has], own[lacks]))
-                found[index] = own[len(branches) - 1]
-            elif inputs:  # a length of one unit
-                found[index] = inputs[0]
-        self.top = self._add(found[root], EMPTY_SET, NO_SETS)
+                return own[len(branches) - 1]
+            case _:
+                assert_never(node)
 
     def _add(self, first: int, then: int, other: int) -> int:
         self.nodes.append((first, then, other))
         return len(self.nodes) - 1
 
     def by_order(self, order: float) -> list[int]:
-        """How many sets there are of 0, 1, 2, … places, up to `order`."""
+        """How many sets there are of 0, 1, 2, … positions, up to `order`."""
         counts, one = [fmpz_poly(), fmpz_poly([1])], fmpz_poly([0, 1])
         for first, then, other in self.nodes[2:]:
             total = (one if first < 0 else counts[first]) * counts[then] + counts[other]
@@ -111,15 +118,15 @@ class CutSets:
         return [int(n) for n in counts[self.top].coeffs()]
 
     def _least(self, costs: Sequence[float]) -> list[float]:
-        """The cost of each node's cheapest set. The places follow in reverse, so that `first` indexes them too."""
+        """The cost of each node's cheapest set. The positions follow in reverse, so that `first` indexes them too."""
         least = [math.inf, 0, *[0] * (len(self.nodes) - 2), *reversed(costs)]
         for n, (first, then, other) in enumerate(self.nodes[2:], 2):
             least[n] = min(least[first] + least[then], least[other])
         return least
 
-    def up_to(self, order: float, places: int) -> Iterator[list[int]]:
-        """The sets of at most `order` places, in no particular sequence."""
-        size, nodes = self._least([1] * places), self.nodes
+    def up_to(self, order: float, positions: int) -> Iterator[list[int]]:
+        """The sets of at most `order` positions, in no particular sequence."""
+        size, nodes = self._least([1] * positions), self.nodes
         stack: list[tuple[int, Pending, float, tuple[int, ...]]] = [(self.top, None, order, ())]
         while stack:
             n, pending, room, chosen = stack.pop()  # `room` is what is left for node n, once the pending have theirs
@@ -139,7 +146,7 @@ class CutSets:
                 room += size[n]
 
     def cheapest(self, costs: Sequence[float], order: float) -> Iterator[list[int]]:
-        """The sets of at most `order` places, by rising total cost: a search that always knows what is still to pay."""
+        """The sets of at most `order` positions, by rising total cost: a search that always knows what is still to pay."""
         size, least, nodes, ticket = (
             self._least([1] * len(costs)),
             self._least(costs),

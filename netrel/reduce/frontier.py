@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from netrel.errors import USE_SIMULATION, LimitError
+from netrel.numerics.logs import Array
 from netrel.reduce.bdd import BDD, FAILED, WORKING
 from netrel.reduce.collapse import IrreducibleSubgraph, Part
 from netrel.reduce.layers import Complete, Layers, Step, TooWide, widths_of
@@ -20,6 +21,8 @@ from netrel.reduce.ordering import sweep_order
 from netrel.running import gigabytes
 
 L = TypeVar("L", bound=Layers)
+OPEN = 2  # the outcome of a state that is neither FAILED nor WORKING yet
+_MOST_BITS = 62  # in a signed 64-bit word
 MAX_WIDTH = 124  # a node's label must fit a byte
 _CHEAP = 25_000_000  # states; a graph with more is first tried as an enclosure
 
@@ -36,6 +39,7 @@ def _partitions(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layer
     labels = np.zeros((0, 1), np.uint8)
     for i, step in enumerate(steps):
         size = labels.shape[1]
+        # 1. A node that is new to the frontier is a component by itself.
         for v in step:
             if v not in rows:
                 at = sum(layers.last[w] >= layers.last[v] for w in rows)
@@ -44,6 +48,7 @@ def _partitions(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layer
                 entering = np.full((1, size), 2 * at + 2 + (v in unseen), np.uint8)
                 labels = np.concatenate([labels[:at], entering, labels[at:]])
                 unseen.discard(v)
+        # 2. Each state has two successors. Where the link works, it joins two components; a failed node is in none.
         both = np.concatenate([labels, labels], axis=1)
         marked_top = np.arange(3, 2 * len(rows) + 3, 2, dtype=np.uint8)[:, None]
         twin = None
@@ -56,70 +61,99 @@ def _partitions(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layer
             joined = low | ((a | b) & 1)
             for old in (a, b):
                 both[:, size:] += (labels == old).view(np.uint8) * ((joined - old) * (~twin).view(np.uint8))
+        # 3. A state fails if a component with a terminal leaves the frontier, and works if one holds all the terminals.
         tops = (both == marked_top).view(np.uint8)
         staying = sum(layers.last[v] > i for v in rows)
         outcome = 2 - 2 * tops[staying:].any(axis=0).view(np.uint8) if staying else np.zeros(2 * size, np.uint8)
         if not unseen:
             np.copyto(outcome, WORKING, where=tops.sum(axis=0, dtype=np.uint8) == 1)
+        # 4. Drop the nodes that have left, and merge the states that are now equal.
         del rows[staying:]
         digits = (both[:staying] >> 1) + tops[:staying]
         labels = both[:staying].take(layers.add(outcome, zip(digits, range(3, staying + 3)), twin), axis=1)
 
 
-def _reachability(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layers) -> None:
-    """Sweep a directed graph.
+class _Reachability:
+    """The states of the sweep of a directed graph, with a column for each.
 
     Row 0 holds, as bits, the nodes that the source reaches. Each node that can still be entered has a
     row of the nodes that it would add. A node has a bit while it can still be left; a target keeps its own.
     """
-    source, targets = terminals[0], set(terminals[1:])
-    last_out = {step.u: i for i, step in enumerate(steps)}
-    last_in = {step.v: i for i, step in enumerate(steps)}
-    bit, rows, seen = {source: 1}, [source], {source}
-    reach = np.ones((1, 1), np.int64)
-    for i, (u, v) in enumerate(steps):
-        size = reach.shape[1]
-        for w in (u, v):
-            if w not in seen:
-                seen.add(w)
-                used = sum(bit.values())
-                bit[w] = ~used & (used + 1)
-                if bit[w] >> 62:
-                    raise LimitError("a one-way graph has over 62 terminals and frontier nodes", USE_SIMULATION)
-                rows.append(w)
-                reach = np.concatenate([reach, np.full((1, size), bit[w])])
+
+    def __init__(self, steps: Sequence[Step], terminals: tuple[int, ...]) -> None:
+        source, self.targets = terminals[0], set(terminals[1:])
+        self.last_out = {step.u: i for i, step in enumerate(steps)}
+        self.last_in = {step.v: i for i, step in enumerate(steps)}
+        self.bit, self.rows, self.seen = {source: 1}, [source], {source}
+        self.reach = np.ones((1, 1), np.int64)
+
+    def step(self, i: int, u: int, v: int, layers: Layers) -> None:
+        for node in (u, v):
+            if node not in self.seen:
+                self._enter(node)
+        # The successors of every state: first those in which the link or node has failed, then those in which it works.
+        reach, size = self.reach, self.reach.shape[1]
         both = np.concatenate([reach, reach], axis=1)
         if u == v:
-            both[rows.index(u), :size] = 0
+            both[self.rows.index(u), :size] = 0
         else:
-            both[:, size:] |= (reach & bit[u] != 0) * reach[rows.index(v)]
-        for w in {u, v} - targets:
-            if w in bit and last_out.get(w, -1) <= i:
-                both &= ~bit.pop(w)
-        kept = [0] + [row for row, w in enumerate(rows) if row and last_in.get(w, -1) > i]
-        both, rows = both[kept], [rows[row] for row in kept]
-        both[1:] &= ~both[0]
-        leavable = sum(value for w, value in bit.items() if last_out.get(w, -1) > i)
-        outcome = np.where(both[0] & leavable, 2, FAILED)
-        if targets <= seen:
-            goal = sum(bit[w] for w in targets)
-            outcome[both[0] & goal == goal] = WORKING
-            both[1:][both[1:] & goal == goal] = goal
-        for w in targets & {u, v}:
-            if last_in[w] <= i:  # nothing more leads to it, so something on the frontier must
-                outcome[np.bitwise_or.reduce(both, axis=0) & bit[w] == 0] = FAILED
-        length = sum(bit.values()).bit_length()
+            both[:, size:] |= (reach & self.bit[u] != 0) * reach[self.rows.index(v)]
+        both = self._forget(both, i, {u, v})
+        outcome = self._outcomes(both, i, {u, v})
+        length = sum(self.bit.values()).bit_length()
         digits = (
             ((row >> shift).astype(np.uint16), 1 << min(16, length - shift))
             for row in both
             for shift in range(0, length, 16)
         )
-        reach = both.take(layers.add(outcome, digits), axis=1)
+        self.reach = both.take(layers.add(outcome, digits), axis=1)
+
+    def _enter(self, node: int) -> None:
+        """Give a node that joins the frontier the lowest free bit, and a row."""
+        used = sum(self.bit.values())
+        self.seen.add(node)
+        self.bit[node] = ~used & (used + 1)
+        if self.bit[node] >> _MOST_BITS:
+            raise LimitError(f"a one-way graph has over {_MOST_BITS} terminals and frontier nodes", USE_SIMULATION)
+        self.rows.append(node)
+        self.reach = np.concatenate([self.reach, np.full((1, self.reach.shape[1]), self.bit[node])])
+
+    def _forget(self, both: Array, i: int, ends: set[int]) -> Array:
+        """Drop what can no longer matter, so that more states become equal."""
+        for node in ends - self.targets:
+            if node in self.bit and self.last_out.get(node, -1) <= i:
+                both &= ~self.bit.pop(node)
+        kept = [0] + [row for row, node in enumerate(self.rows) if row and self.last_in.get(node, -1) > i]
+        both, self.rows = both[kept], [self.rows[row] for row in kept]
+        both[1:] &= ~both[0]
+        return both
+
+    def _outcomes(self, both: Array, i: int, ends: set[int]) -> Array:
+        """A state works once the source reaches every target, and has failed once it cannot."""
+        leavable = sum(value for node, value in self.bit.items() if self.last_out.get(node, -1) > i)
+        outcome = np.where(both[0] & leavable, OPEN, FAILED)
+        if self.targets <= self.seen:
+            goal = sum(self.bit[node] for node in self.targets)
+            outcome[both[0] & goal == goal] = WORKING
+            both[1:][both[1:] & goal == goal] = goal
+        for node in self.targets & ends:
+            if self.last_in[node] <= i:  # nothing more leads to it, so something on the frontier must
+                outcome[np.bitwise_or.reduce(both, axis=0) & self.bit[node] == 0] = FAILED
+        return outcome
+
+
+def _reachability(steps: Sequence[Step], terminals: tuple[int, ...], layers: Layers) -> None:
+    states = _Reachability(steps, terminals)
+    for i, (u, v) in enumerate(steps):
+        states.step(i, u, v, layers)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The order in which a tangle's links and nodes are decided. `exact_states` is infinite if they would not fit."""
+    """The order in which an irreducible subgraph's links and nodes are decided.
+
+    `exact_states` is infinite if they would not fit.
+    """
 
     steps: tuple[Step, ...]
     terminals: tuple[int, ...]
@@ -167,9 +201,9 @@ def _diagram(plan: Plan, patient: bool, limit: float) -> BDD | Plan:
 
 
 def solve(subgraph: IrreducibleSubgraph, patient: bool) -> tuple[BDD | Plan, list[Part]]:
-    """The diagram of a tangle, and the part that each of its layers decides.
+    """The BDD of an irreducible subgraph, and the part that each of its layers decides.
 
-    Unless it is `patient`, a tangle that is not cheap is left as its plan.
+    Unless it is `patient`, an irreducible subgraph that is not cheap is left as its plan.
     """
     number = {v: i for i, v in enumerate(sorted({v for link in subgraph.links for v in link[:2]}))}
     parts = {Step(number[u], number[v]): part for u, v, part in subgraph.links}

@@ -51,7 +51,7 @@ class TooWide(LimitError):
 
 
 class Layers(ABC):
-    """The diagram being built. Equal states are merged, and a subclass says which of them are followed."""
+    """The BDD being built. Equal states are merged, and a subclass says which of them are followed."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
         self.layers: list[Array] = []
@@ -125,7 +125,7 @@ class Partial(Layers):
         progress("Enclosing a graph", len(self.layers), self.total)
 
     def cases(self) -> tuple[BDD, BDD]:
-        """The diagram with what was not followed taken as working, and as failed."""
+        """The best and the worst case: the BDD with the states that were not followed taken as working, and as failed."""
         *most, last = self.layers
         best, worst = (
             [*most, np.where(last >= START, outcome, last).astype(np.int32)] for outcome in (WORKING, FAILED)

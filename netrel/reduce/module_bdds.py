@@ -1,7 +1,7 @@
-"""One module of shared parts, written out as a circuit over independent variables and solved as one kernel.
+"""One module of shared parts, written out as a Boolean circuit over independent variables and solved as one BDD.
 
-A block of large or random size cannot be written out. It is split on its shared parts instead: given
-whether each of those works, its copies are independent again, and the whole block is one variable.
+A block of large or random size cannot be written out. It is factored on its shared parts instead (Shannon's expansion):
+given whether each of those works, its copies are independent again, and the whole block is one variable.
 """
 
 import math

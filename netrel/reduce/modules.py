@@ -1,7 +1,7 @@
 """Counting each shared part once, by cutting a form into modules.
 
 A module is a part that holds every mention of its shared parts, so that it is independent of all the rest.
-Modules are found by the dates of one depth-first walk (Dutuit and Rauzy 1996), and each becomes one kernel.
+Modules are found by the dates of one depth-first walk (Dutuit and Rauzy 1996), and each becomes one BDD.
 """
 
 from collections import Counter
@@ -17,7 +17,7 @@ from netrel.running import Recursion, unwind
 def factor_shared(form: Form, root: int, keep_logic: bool = False) -> int:
     """A node with the same law as `root`, in which nothing is shared.
 
-    With `keep_logic` it is also the same function of the units: no input of a kernel stands for a case.
+    With `keep_logic` it is also the same function of the units: no input of a BDD stands for a case.
     """
     if not any(isinstance(node, Shared) for node in form.nodes):
         return root

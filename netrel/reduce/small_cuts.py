@@ -1,13 +1,14 @@
-"""The cut sets of low order, for graphs so large that the diagram of all their cut sets would not fit."""
+"""The cut sets of low order, for graphs so large that the BDD of all their cut sets would not fit."""
 
 import itertools
 from collections.abc import Iterable, Iterator
+from typing import assert_never
 
 import numpy as np
 
 from netrel.errors import LimitError
 from netrel.reduce.bdd import BDD, FAILED, WORKING
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Power, Shared, Wide
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, Shared, Wide
 from netrel.reduce.layers import Nearest
 
 MAX_CUTS = 1_000_000
@@ -32,9 +33,9 @@ def _minimal(cuts: Family) -> Family:
     for cut in sorted(set(cuts), key=len):
         if not cut:
             return [cut]
-        if not any(other < cut for place in cut for other in holding.get(place, ())):
+        if not any(other < cut for position in cut for other in holding.get(position, ())):
             kept.append(cut)
-            holding.setdefault(min(cut, key=lambda place: len(holding.get(place, ()))), []).append(cut)
+            holding.setdefault(min(cut, key=lambda position: len(holding.get(position, ()))), []).append(cut)
     return kept
 
 
@@ -54,7 +55,7 @@ def _all_fail(families: Iterable[Family], order: int, shared: bool) -> Family:
 
 
 def _input_cuts(bdd: BDD, costs: list[int], order: int) -> Iterator[list[int]]:
-    """The minimal sets of a diagram's inputs whose failure stops it, and whose costs are within the order.
+    """The minimal sets of a BDD's inputs whose failure stops it, and whose costs are within the order.
 
     Each partial set carries, beside its own state, the state that it would be in without each of its
     members. Once one of those meets its own, that member is needless.
@@ -87,33 +88,49 @@ def _input_cuts(bdd: BDD, costs: list[int], order: int) -> Iterator[list[int]]:
 
 
 def small_cuts(form: Form, root: int, order: int) -> Family:
-    """The sets of at most `order` units, which are named by the numbers of their places."""
-    found: dict[int, Family] = {FAILED: [frozenset()], WORKING: []}
+    """The minimal cut sets of at most `order` positions, in a design that is written out."""
+    found: dict[int, Family] = {}
     shared: set[int] = set()  # the nodes that hold a shared unit
     for index in form.below(root):
         node = form.nodes[index]
-        inputs = [found[inner] for inner in node.inputs]
-        if tied := isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
+        if isinstance(node, Shared) or not shared.isdisjoint(node.inputs):
             shared.add(index)
-        if isinstance(node, Leaf):
-            found[index] = [frozenset([node.numbered])]
-        elif isinstance(node, Power | Copies | Shared):  # any copies left are of shared units alone
-            found[index] = inputs[0]
-        elif isinstance(node, Gate):
-            found[index] = _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, tied)
-        elif isinstance(node, BDDGate | Wide):
-            # One shared unit may stop several inputs, so those cost nothing until the sets are joined.
-            costs = [
-                order + 1 if not family else 0 if inner in shared else min(map(len, family))
-                for inner, family in zip(node.inputs, inputs)
-            ]
-            bdd = (
-                node.bdd
-                if isinstance(node, BDDGate)
-                else node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
-            )
-            sets = _input_cuts(bdd, costs, order)
-            found[index] = _bounded(cut for s in sets for cut in _all_fail((inputs[i] for i in s), order, tied))
-        if tied or FAILED in node.inputs:
+        found[index] = _cuts_of(node, [found[inner] for inner in node.inputs], order, shared)
+        if index in shared or FAILED in node.inputs:  # otherwise no set can hold another
             found[index] = _minimal(found[index])
     return found[root]
+
+
+def _cuts_of(node: Node, inputs: list[Family], order: int, shared: set[int]) -> Family:
+    """The cut sets of a node, from those of its inputs."""
+    may_overlap = not shared.isdisjoint(node.inputs)
+    match node:
+        case Constant():
+            return [] if node.works else [frozenset()]
+        case Leaf():
+            return [frozenset([node.numbered])]
+        case Power() | Copies() | Shared():  # any copies that are left are of shared units alone
+            return inputs[0]
+        case Gate():
+            return _bounded(itertools.chain(*inputs)) if node.series else _all_fail(inputs, order, may_overlap)
+        case BDDGate() | Wide():
+            costs = [_cost(family, inner in shared, order) for inner, family in zip(node.inputs, inputs)]
+            if isinstance(node, BDDGate):
+                bdd = node.bdd
+            else:
+                bdd = node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
+            each = (
+                _all_fail((inputs[i] for i in chosen), order, may_overlap) for chosen in _input_cuts(bdd, costs, order)
+            )
+            return _bounded(itertools.chain.from_iterable(each))
+        case Pool():
+            raise TypeError("a pool is written out as a vote before its cut sets are found")
+        case _:
+            assert_never(node)
+
+
+def _cost(family: Family, is_shared: bool, order: int) -> int:
+    """The fewest positions that failing an input adds. One shared unit may stop several inputs, so it adds none."""
+    if not family:
+        return order + 1
+    return 0 if is_shared else min(map(len, family))

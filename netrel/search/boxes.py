@@ -1,8 +1,8 @@
 """Branch and bound over the slots of a skeleton, many boxes at once.
 
-A box gives each slot a range of rows of its front. Its best corner bounds its risk, and the least cost in each range
-bounds its cost. Each bound narrows the ranges for the other (Tuy's branch, reduce and bound): a slot cannot cost more
-than the others leave it, nor be so poor that the box loses even with the others at their best.
+A box gives each slot a range of rows of its front. Its best corner bounds its cumulative hazard, and the least cost in
+each range bounds its cost. Each bound narrows the ranges for the other (Tuy's branch, reduce and bound): a slot cannot
+cost more than the others leave it, nor be so poor that the box loses even with the others at their best.
 """
 
 from functools import partial
@@ -22,7 +22,7 @@ _MOST_STEPS = 12
 class Boxes(NamedTuple):
     best: Array  # the first row of each slot's range
     worst: Array  # and the last
-    bound: Array  # no design in the box has less risk
+    bound: Array  # no design in the box has less cumulative hazard
 
     def only(self, rows: Any) -> "Boxes":
         return Boxes(self.best[rows], self.worst[rows], self.bound[rows])
@@ -71,7 +71,7 @@ def _sums_of_limits(skeleton: Skeleton) -> Array:
         )
     ranked = [i for i in np.argsort(best_use) if 0 < limits[i] < np.inf]
     is_stock = all(((costs > 0).sum(axis=1) <= 1).all() for costs in skeleton.costs)
-    sums = [ranked] * (len(ranked) > 1) + [
+    sums = ([ranked] if len(ranked) > 1 else []) + [
         part for n in range(2, len(ranked) * is_stock) for part in (ranked[:n], ranked[-n:])
     ]
     weights = np.zeros((len(limits), len(sums)))
@@ -91,7 +91,8 @@ class BoxSearch:
         last = np.array([[len(costs) - 1 for costs in skeleton.costs]], np.int32)
         self.stack = [Boxes(np.zeros_like(last), last, np.zeros(1))] if (last >= 0).all() else []
         self.passes, self.work = 0, skeleton.work
-        # In a large graph slopes cost tens of times the risk. One box's then guide the splits, and narrow nothing.
+        # In a large graph slopes cost tens of times the cumulative hazard. One box's then guide the splits, and narrow
+        # nothing.
         self.is_large = self.work > _LARGE
 
     def _widened(self, costs: Array) -> Array:
@@ -146,13 +147,16 @@ class BoxSearch:
             skeleton.objective.limits,
             lambda i: partial(skeleton.filled, corners[i].tolist()),
         )
+        # Bound: drop the boxes whose best corner cannot beat the incumbent.
         to_beat = incumbents.to_beat(costs)
         keep = ~(cum_hazards >= to_beat) & (boxes.best < boxes.worst).any(axis=1)
         best, worst, cum_hazards, slopes, to_beat = (
             x[keep] for x in (corners, boxes.worst, cum_hazards, slopes, to_beat)
         )
         stakes = np.empty(best.shape)
+        # Reduce: by the slopes, cut from each range the designs that would lose even with the others at their best.
         with np.errstate(all="ignore"):
+            # How much the failure probability may grow before the box cannot beat the incumbent.
             margin = np.exp(-cum_hazards) * -np.expm1(cum_hazards - to_beat) + 1e-9 * -np.expm1(-cum_hazards)
             for i, failures in enumerate(self.failures):
                 own = failures[best[:, i]]
@@ -161,6 +165,7 @@ class BoxSearch:
                     worst[:, i], np.searchsorted(failures, np.where(slopes[:, i] > 0, most, 2), "right") - 1
                 )
                 stakes[:, i] = (slopes if guide is None else guide)[:, i] * (failures[worst[:, i]] - own)
+        # Branch: halve the range that has the most at stake.
         widths = worst - best
         at = np.where(stakes.max(axis=1, initial=0) > 0, stakes.argmax(axis=1), widths.argmax(axis=1))
         rows = np.arange(len(at))

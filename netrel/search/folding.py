@@ -1,4 +1,4 @@
-"""Folding each independent part of a design into one slot, whose front holds all of its designs worth keeping.
+"""Dynamic programming over Pareto fronts: each independent part of a design is folded into one slot.
 
 That is exact because a design's reliability rises with that of each independent part. It is not so for a part that
 shares a unit or a cause with the rest, nor for a member of a pool, whose whole life matters. Those stay open.

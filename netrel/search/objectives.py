@@ -25,7 +25,7 @@ from netrel.solve.long_run import long_run
 from netrel.solve.measures import Measure
 from netrel.solve.solutions import Bounded, Solution
 
-TIE = 1e-12  # risks that are relatively closer than this count as equal
+TIE = 1e-12  # cumulative hazards that are relatively closer than this count as equal
 _NOISE = 1e-14  # allowed on a limit, for costs that no scale makes whole
 _LARGEST_SCALE = 10**9
 _AVERAGE_ERROR = 1e-7  # relative, of a long run under proof tests
@@ -93,15 +93,15 @@ class Objective:
 class Found(NamedTuple):
     price: float
     cum_hazard: float
-    costs: Array  # as the aim tracks them
+    costs: Array  # as the objective tracks them
     build: Any  # gives the block, when it is wanted
 
 
 class Incumbents:
-    """The best designs so far, by rising price and falling risk.
+    """The best designs so far, by rising price and falling cumulative hazard.
 
     The price is the first cost if the goal has one, and else zero; so a search for the best keeps one design.
-    With a `target`, it keeps only the cheapest design whose risk is within that.
+    With a `target`, it keeps only the cheapest design whose cumulative hazard is within that.
     """
 
     def __init__(self, priced: bool, target: float | None = None) -> None:
@@ -112,7 +112,7 @@ class Incumbents:
         return costs[:, 0] if self.priced else np.zeros(len(costs))
 
     def to_beat(self, costs: Array) -> Array:
-        """For designs that cost at least this, the risk that they must be under. NaN if any will do."""
+        """For designs that cost at least this, the cumulative hazard that they must be under. NaN if any will do."""
         first = math.nan if self.target is None else np.nextafter(self.target * (1 + TIE), math.inf)
         cum_hazards = np.array([first, *(entry.cum_hazard * (1 - TIE) for entry in self.found)])
         prices = self.prices(costs) * (1 + _NOISE)

@@ -1,4 +1,4 @@
-"""The designs of an independent part that are worth keeping: no other costs no more and is no riskier."""
+"""The Pareto front of an independent part: the designs that no other beats in both cost and reliability."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -15,7 +15,7 @@ MOST_PAIRS = 6_000_000
 
 
 class ParetoFront(NamedTuple):
-    """A row for each design, the least risky first. `build(row)` gives its block."""
+    """A row for each design, the most reliable first. `build(row)` gives its block."""
 
     costs: Array
     cum_hazards: Array
@@ -35,7 +35,10 @@ def _on_a_grid(costs: Array, cum_hazards: Array) -> tuple[Array, bool]:
     cells = np.ravel_multi_index([column.astype(np.int64) for column in columns], shape)
     own = np.full(shape, np.inf)
     np.minimum.at(own.ravel(), cells, cum_hazards)
-    within, below = own, np.full(shape, np.nan)  # the least risk at a cell or under it; and strictly under it
+    within, below = (
+        own,
+        np.full(shape, np.nan),
+    )  # the least cumulative hazard at a cell or under it; and strictly under it
     for axis in range(len(shape)):
         within = np.minimum.accumulate(within, axis)
     if not exact:
@@ -50,7 +53,7 @@ def _on_a_grid(costs: Array, cum_hazards: Array) -> tuple[Array, bool]:
 
 
 def undominated(costs: Array, cum_hazards: Array) -> Array:
-    """The rows to keep, the least risky first, and among equals the cheapest."""
+    """The rows to keep, the most reliable first, and among equals the cheapest."""
     if not costs.size:
         return np.argsort(cum_hazards, kind="stable")[:1]
     rows, exact = _on_a_grid(costs, cum_hazards) if len(cum_hazards) > 100 else (np.arange(len(cum_hazards)), False)
@@ -95,7 +98,7 @@ class Joined(NamedTuple):
     """The front of some parts in series or in parallel. `picks` has, for each design, the row that each part takes."""
 
     costs: Array
-    keys: Array  # what adds up: risks in series, and logarithms of failure probabilities in parallel
+    keys: Array  # what adds up: cumulative hazards in series, and logarithms of failure probabilities in parallel
     picks: Array
     series: bool
 

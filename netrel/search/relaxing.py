@@ -1,4 +1,4 @@
-"""Designs that are at least as reliable, and at most as dear, as any that some open choices allow."""
+"""Relaxations, for bounds: designs at least as reliable, and at most as dear, as any that some choices allow."""
 
 from dataclasses import replace
 from fractions import Fraction

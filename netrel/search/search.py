@@ -1,4 +1,4 @@
-"""The search for the best design: fold what is independent, branch on what is not, and bound what is left."""
+"""The search for the best design: Pareto fronts for independent parts, and branch and bound for the rest."""
 
 import copy
 import math
@@ -24,7 +24,7 @@ _MOST_UNSOLVED = 20  # designs; if no other has been solved by then, the search 
 
 
 class SetAside(NamedTuple):
-    """A design whose risk could not be found: too wide to enclose closely, or without an exact law."""
+    """A design whose cumulative hazard could not be found: too wide to enclose closely, or without an exact law."""
 
     block: Block
     cost: Array
@@ -33,11 +33,11 @@ class SetAside(NamedTuple):
 
 
 class Search:
-    """Offers the archive every design that could belong there. If cut short, it says what is still possible."""
+    """Offers the incumbents every design that could belong there. If cut short, it says what is still possible."""
 
     def __init__(self, root: Block, objective: Objective, incumbents: Incumbents) -> None:
         self.root, self.objective, self.incumbents = root, objective, incumbents
-        # The designs to visit, and their least risk.
+        # The designs to visit, and their least cumulative hazard.
         self.levels: list[tuple[Iterator[Block], float]] = [(iter([root]), 0.0)]
         self.boxes: BoxSearch | None = None
         self.hazard_of_best_parts = 0.0  # with the best design in every slot, whatever that costs
@@ -61,7 +61,7 @@ class Search:
 
     @property
     def bound(self) -> float:
-        """No allowed design has less risk than this."""
+        """No allowed design has less cumulative hazard than this."""
         if self.incumbents.target is not None:  # dearer designs were passed over, however reliable
             return self.hazard_of_best_parts * (1 - TIE) or self.objective.least_hazard(at_best(self.root))
         left = (
@@ -74,7 +74,7 @@ class Search:
 
     @property
     def least_price(self) -> float:
-        """No allowed design that reaches the target costs less than this, in the aim's scale."""
+        """No allowed design that reaches the target costs less than this, in the objective's scale."""
         prices = [entry.price for entry in self.incumbents.found] + [entry.cost[0] for entry in self.unsolved]
         if self.boxes and len(self.levels) == 1:
             prices.append(self.boxes.least_price)
@@ -177,7 +177,7 @@ class Search:
         return self.objective.least_hazard(at_best(block))
 
     def _is_promising(self, block: Block) -> bool:
-        """Whether the design could beat the archive, were its open choices untied. The best such are then tried."""
+        """Whether the design could beat the incumbents, were its open choices relaxed. The best such are then tried."""
         if self.too_wide or (relaxed := self.relaxation.relaxed(block)) is block:
             return True
         (trial := copy.copy(self.incumbents)).found = list(self.incumbents.found)

@@ -1,4 +1,7 @@
-"""A design with slots in it, each of which takes one design of an independent part."""
+"""A skeleton is a design with slots in it.
+
+Each slot takes any one design from the Pareto front of an independent part.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +25,7 @@ from netrel.solve.reduction import Reduction
 
 @dataclass
 class Slot:
-    """A unit that stands for a part. If the part is several members of a group, `beside` keep the others' places."""
+    """A unit that stands for a part. If the part is several members of a group, `beside` keep the others' positions."""
 
     unit: Unit
     front: ParetoFront
@@ -34,7 +37,7 @@ class Slot:
 
 
 class Skeleton:
-    """It is solved once, and then gives the risks of many ways to fill its slots in one pass."""
+    """It is solved once, and then gives the cumulative hazards of many ways to fill its slots in one pass."""
 
     def __init__(self, block: Block, slots: Sequence[Slot], objective: Objective) -> None:
         self.block, self.slots, self.objective = block, slots, objective
@@ -63,7 +66,10 @@ class Skeleton:
         return {unit: (row, tables.works[row, 0], tables.fails[row, 0]) for unit, row in self.survival.leaves()}
 
     def cum_hazards(self, picks: Array, with_slopes: bool = False) -> Pair:
-        """The risk of each row of picks; and for each slot, the Birnbaum importance of one copy, or 0 if in doubt."""
+        """The cumulative hazard of each row of picks.
+
+        Also the Birnbaum importance of one copy of each slot, or 0 if in doubt.
+        """
         size = len(picks)
         given = {
             unit: (np.broadcast_to(works, size), np.broadcast_to(fails, size))

@@ -20,7 +20,11 @@ def one_at_a_time(rule: PoolRule, lives: Array, random: np.random.Generator) -> 
 
 
 class PoolRun:
-    """Rows are instances, and columns are members. A member has so much life `left`, and runs, waits or is down."""
+    """Many instances of one pool. Rows are instances, and columns are members.
+
+    A member has so much life `left`, which it uses up at a speed that depends on whether it runs or waits, and on the
+    load.
+    """
 
     def __init__(self, rule: PoolRule, lives: Array, sizes: Array, random: np.random.Generator) -> None:
         self.rule, self.random, self.sizes = rule, random, sizes

@@ -20,7 +20,7 @@ from netrel.reduce.layers import Likeliest
 
 ROUNDING = 1e-10  # the relative error of an evaluation, by which each bound is moved outward
 _LEAST_CHANCE = 1e-12  # so that the states kept for a time at which nothing has failed also serve later ones
-BDDGates = dict[int, Callable[[list[int]], int]]  # for each wide graph, what makes its kernel from its inputs
+BDDGates = dict[int, Callable[[list[int]], int]]  # for each wide graph, what makes its BDD from its inputs
 
 
 class Bounds(NamedTuple):
@@ -40,7 +40,7 @@ class Bounds(NamedTuple):
 
     @property
     def width(self) -> Array:
-        """The absolute width of either range: the chance of the states that were not followed."""
+        """The absolute width of either range: the probability of the states that were not followed."""
         works, fails = (np.exp(high) - np.exp(low) for low, high in (self[:2], self[2:]))
         return np.minimum(works, fails)
 
@@ -72,7 +72,7 @@ def between(low: float, high: float) -> str:
 
 
 class Cases(NamedTuple):
-    """`dropped` is the chance of the states that were not followed, at the time that the cases were built for."""
+    """`dropped` is the probability of the states that were not followed, at the time that the cases were built for."""
 
     best: Survival
     worst: Survival
@@ -96,7 +96,7 @@ class Cases(NamedTuple):
 
 
 class Effort(NamedTuple):
-    """How many states a layer may keep, and how much chance may be dropped even where there is room for it."""
+    """How many states a layer may keep, and how much probability may be dropped even where there is room for it."""
 
     keep: int
     allowance: float = 0.0
@@ -104,7 +104,7 @@ class Effort(NamedTuple):
 
 
 def _solved(form: Form, root: int, bdd_gates: BDDGates) -> Survival:
-    """A node, with each wide graph below it made into a kernel."""
+    """A node, with each wide graph below it made into a BDD."""
     new: dict[int, int] = {}
     for index in form.below(root):
         node = form.nodes[index]
@@ -118,7 +118,7 @@ def build_cases(tied: Form, root: int, t: float, steady_state: bool, effort: Eff
     form = Form()
     (root,) = form.absorb(tied, [root])
     graphs = {index: node for index in form.below(root) if isinstance(node := form.nodes[index], Wide)}
-    failures: dict[int, float] = {}  # the chance that each link has failed
+    failures: dict[int, float] = {}  # the probability that each link has failed
     best: BDDGates = {}
     worst: BDDGates = {}
     dropped = 0.0

@@ -22,6 +22,7 @@ from netrel.solve.cases import ROUNDING, Bounds, Cases, Effort, build_cases
 _FIRST_KEEP, _SECOND_KEEP, _GROWTH = 60, 2000, 6  # states in a layer
 _BYTES_PER_STATE = 24
 _SECONDS_PER_STATE = 1e-6  # to solve a graph exactly, and evaluate it
+_COST_OF_BOUNDS = 15  # bounds cost about this many times as much, for each state kept, as an exact solution
 _MOST_REMEMBERED = 10_000  # times
 
 # Takes what it needs from a pair of cases, at some positions in an array of times, and says which of them are settled.
@@ -81,15 +82,21 @@ class Enclosure:
         return max(1, int(gigabytes.get() * 1e9 / (_BYTES_PER_STATE * self.layers + 3000)))
 
     def tighter(self, t: float, steady_state: bool, aim: float, first_keep: int = _SECOND_KEEP) -> Iterator[Cases]:
-        """Ever tighter cases for one time. They first aim at a relative gap, and go on from there if more are taken."""
+        """Ever tighter pairs of cases, built for one time.
+
+        Each keeps more states than the last. The first ones drop as many as a relative gap of `aim` allows, and if the
+        caller goes on, later ones drop fewer. It ends with the exact solution if that becomes the cheaper way, and
+        gives up when the memory is spent or the gap has stopped closing.
+        """
         at, most, tolerance = np.array([t]), self._most_keep(), max(aim, relative_tolerance.get())
         found = self.rough(t, steady_state).bounds(at, steady_state)
         keep, allowance, dropped = first_keep, math.inf, math.inf
         while True:
-            is_exact_cheaper = keep > most or keep * self.layers > self.exact_states / 15
+            is_exact_cheaper = keep > most or keep * self.layers * _COST_OF_BOUNDS > self.exact_states
             if self.exact or (is_exact_cheaper and self.solve_if_affordable()):
                 yield self.rough(t)
                 return
+            # How much probability this sweep may drop, and still leave the gap within the aim.
             smaller_tail = math.exp(min(found.works_low[0], found.fails_low[0]))
             room = 0.0 if found.are_within(aim)[0] else 0.7 * (aim - 2 * ROUNDING) * smaller_tail
             allowance = min(allowance / 1.5, room) or room
@@ -176,7 +183,7 @@ class Enclosure:
         gap = np.maximum(*found.gaps) if tail is None else found.gaps[tail]
         if (loose := np.flatnonzero(~(gap <= relative_tolerance.get()))).size:
             raise self.refusal(
-                found.words(int(loose[0])) + f" at {t[loose[0]]:g}" * bool(t[loose[0]] and not steady_state)
+                found.words(int(loose[0])) + (f" at {t[loose[0]]:g}" if t[loose[0]] and not steady_state else "")
             )
         return found.middle
 
@@ -216,7 +223,7 @@ class Enclosure:
 
 
 def _is_hopeless(found: Bounds, width_before: float, tolerance: float, room: float) -> bool:
-    """If the gap went on shrinking a good deal faster than it has, would `room` times the states still not do?"""
+    """Whether the tolerance is out of reach, even with `room` times the states and twice the gain seen so far."""
     if found.are_within(tolerance)[0]:
         return False
     with np.errstate(all="ignore"):

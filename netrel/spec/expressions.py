@@ -100,6 +100,11 @@ class Expressions:
         inputs: list[Value] = []
         for child in contents(tag):
             inputs.append((yield self._value(child, within)))
+        return self._applied(tag, within, inputs)
+
+    @staticmethod
+    def _applied(tag: Tag, within: Definition, inputs: list[Value]) -> Value:
+        """One operator. The mission time may only be scaled, so that the result stays in proportion to it."""
         timed = [i for i, value in enumerate(inputs) if value.timed]
         if timed and not ((tag.name in ("mul", "neg") and len(timed) == 1) or (tag.name == "div" and timed == [0])):
             raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
@@ -138,6 +143,19 @@ class Expressions:
         found = self._argument(rate, within, pace)
         return {"unreliability": "0"} if found == "0.0" else {"rate": found}
 
+    def _factors(self, power: Tag, owner: Definition) -> tuple[int, list[tuple[Tag, Value]]]:
+        """The sign of an exponent that is a product, and each of its factors with its value."""
+        factors, sign, stack = [], 1, contents(power)
+        while stack:
+            factor = stack.pop()
+            if factor.name == "mul" or (factor.name == "neg" and len(contents(factor)) == 1):
+                sign *= -1 if factor.name == "neg" else 1
+                stack += contents(factor)
+            else:
+                work_out = self._parameter if factor.name == "parameter" else self._value  # which would fix a parameter
+                factors.append((factor, unwind(work_out(factor, owner))))
+        return sign, factors
+
     def _written_out(self, tag: Tag, within: Definition) -> dict[str, Any] | None:
         """The law of 1 − exp(−λ t), however the product is ordered and wherever its sign stands."""
         if tag.name != "sub" or len(terms := contents(tag)) != 2:
@@ -145,15 +163,8 @@ class Expressions:
         power, owner = self._behind_parameters(terms[1], within)
         if power.name != "exp" or len(contents(power)) != 1 or self.number(terms[0], within) != 1:
             return None
-        factors, pace, stack = [], Fraction(-1), contents(power)
-        while stack:
-            factor = stack.pop()
-            if factor.name == "mul" or (factor.name == "neg" and len(contents(factor)) == 1):
-                pace *= -1 if factor.name == "neg" else 1
-                stack += contents(factor)
-            else:
-                work_out = self._parameter if factor.name == "parameter" else self._value  # which would fix a parameter
-                factors.append((factor, unwind(work_out(factor, owner))))
+        sign, factors = self._factors(power, owner)
+        pace = Fraction(-sign)
         untimed = [factor for factor, value in factors if not value.timed]
         if len(factors) - len(untimed) != 1 or pace * math.prod(value.number for _, value in factors) < 0:
             return None

@@ -50,23 +50,44 @@ class GraphReader:
         first_typed = len(links)
         if directed is None:  # links that the spec adds are one-way if all of the file's are
             directed = bool(links) and all(map(topology.is_one_way, topology.links))
-        for entry in (self.values.expect(fields["links"], list, "a list of links") or ()) if "links" in fields else ():
-            u, v, block = yield self.inline_link(entry, topology, nodes, fields, default.block, default.per)
-            links.append(None if None in (u, v, block) else wiring.Link(u, v, block, directed))
+        links += yield self.typed_links(fields, topology, nodes, default, directed)
         sound = yield self.failing_nodes(fields, topology, nodes)
         terminals = self.terminals(item, fields, topology, nodes, any(link and link.one_way for link in links))
         if not sound or terminals is None or None in links:
             return None
-        if terminals and isinstance(terminals[0], list):
-            terminals = self.values.checked(item, fields, wiring.any_source, nodes, links, terminals[0], terminals[1:])
-        if terminals is None or (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is None:
+        if (mesh := self.assembled(item, fields, nodes, links, terminals)) is None:
             return None
         if from_file.note:
             mesh = replace(mesh, table=from_file.note)
-        if problem := wiring.unreachable(mesh):
-            self.warn(item, problem)
         typed = enumerate(fields["links"].value if "links" in fields else [], first_typed)
         self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
+        return mesh
+
+    def typed_links(
+        self,
+        fields: dict[str, Item],
+        topology: Topology,
+        nodes: dict[Hashable, Any],
+        default: DefaultLink,
+        one_way: bool,
+    ) -> Recursion[list[wiring.Link | None]]:
+        """Those under `links`; None for each that is at fault."""
+        entries = self.values.expect(fields["links"], list, "a list of links") if "links" in fields else None
+        links = []
+        for entry in entries or ():
+            u, v, block = yield self.inline_link(entry, topology, nodes, fields, default.block, default.per)
+            links.append(None if None in (u, v, block) else wiring.Link(u, v, block, one_way))
+        return links
+
+    def assembled(
+        self, item: Item, fields: dict[str, Item], nodes: dict[Hashable, Any], links: list[Any], terminals: Any
+    ) -> Mesh | None:
+        if terminals and isinstance(terminals[0], list):  # any of several sources will do
+            terminals = self.values.checked(item, fields, wiring.any_source, nodes, links, terminals[0], terminals[1:])
+        if terminals is None or (mesh := self.values.checked(item, {}, wiring.mesh, nodes, links, terminals)) is None:
+            return None
+        if problem := wiring.unreachable(mesh):
+            self.warn(item, problem)
         return mesh
 
     def refuse(self, item: Item, message: str) -> Any:
@@ -191,15 +212,18 @@ class GraphReader:
             else:
                 ends.append(self.node(fields[key], topology, nodes))
         if "terminals" in fields:
-            listed = fields["terminals"]
-            if isinstance(listed.value, str) and listed.value.lower() == "all":
-                rest: list[Any] = [node for node in nodes if node not in sources]
-            elif (entries := self.values.expect(listed, list, "a list of nodes, or `all`")) is None:
-                return None
-            else:
-                rest = [self.node(entry, topology, nodes) for entry in entries]
+            rest = self.listed_terminals(fields["terminals"], topology, nodes, sources)
             ends += [node for node in rest if node is None or node not in ends]
         return None if None in ends or None in sources else ends
+
+    def listed_terminals(
+        self, listed: Item, topology: Topology, nodes: dict[Hashable, Any], sources: list[Any]
+    ) -> list[Any]:
+        """None stands for one that is at fault."""
+        if isinstance(listed.value, str) and listed.value.lower() == "all":
+            return [node for node in nodes if node not in sources]
+        entries = self.values.expect(listed, list, "a list of nodes, or `all`")
+        return [None] if entries is None else [self.node(entry, topology, nodes) for entry in entries]
 
 
 def _named_terminals(fields: dict[str, Item]) -> list[str]:

@@ -8,6 +8,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -74,6 +75,20 @@ class _Writer:
                 states[event] = State(truth, frozenset([parameter] if parameter else []))
         return laws, states
 
+    def factors(self, group: Definition, kind: str, first: int) -> list[Fraction]:
+        """The factors of a common-cause group, by rising level from the `first`."""
+        tag = group.tag
+        given = list(tag.within("factor"))
+        levels = {f.attributes.get("level", str(level)).strip(): f for level, f in enumerate(given, first)}
+        wanted = list(levels) if kind == "beta" else [str(level) for level in range(first, first + len(given))]
+        if not given or levels.keys() != set(wanted) or (kind == "beta" and len(given) > 1):
+            need = "one <factor>" if kind == "beta" else f"one <factor> for each level from {first} up"
+            raise group.error(tag, f"{group.name!r} needs {need}. Correct its factors.")
+        factors = [self.numbers.number(group.only(levels[level], "expression"), group) for level in wanted]
+        if kind == "alpha" and sum(factors) > 0:  # only their ratios count
+            return [factor / sum(factors) for factor in factors]
+        return factors
+
     def group(self, group: Definition) -> tuple[dict[str, Any], dict[str, Any]]:
         """A common-cause group's entry, and the law of its members."""
         tag = group.tag
@@ -85,15 +100,7 @@ class _Writer:
         if len(distributions := tag.named("distribution")) != 1:
             raise group.error(tag, f"{group.name!r} needs one <distribution>: the chance that a member fails.")
         kind, first = _CAUSE_MODELS[model]
-        given = list(tag.within("factor"))
-        levels = {f.attributes.get("level", str(level)).strip(): f for level, f in enumerate(given, first)}
-        wanted = list(levels) if kind == "beta" else [str(level) for level in range(first, first + len(given))]
-        if not given or levels.keys() != set(wanted) or (kind == "beta" and len(given) > 1):
-            need = "one <factor>" if kind == "beta" else f"one <factor> for each level from {first} up"
-            raise group.error(tag, f"{group.name!r} needs {need}. Correct its factors.")
-        factors = [self.numbers.number(group.only(levels[level], "expression"), group) for level in wanted]
-        if kind == "alpha" and sum(factors) > 0:  # only their ratios count
-            factors = [factor / sum(factors) for factor in factors]
+        factors = self.factors(group, kind, first)
         law = self.numbers.law(group.only(distributions[0], "expression"), group)
         if "unreliability" not in law:
             problem = (
@@ -104,13 +111,8 @@ class _Writer:
         texts = [as_text(factor) for factor in factors]
         return {"of": [_name(member) for member in group.members], kind: texts[0] if kind == "beta" else texts}, law
 
-    def sections(self) -> dict[str, dict[Definition, Any]]:
-        groups, laws = {}, dict[Definition, Any]()
-        for group in self.model.groups.values():
-            groups[group], law = self.group(group)
-            laws |= dict.fromkeys(group.members, law)
-        bodies, states = self.basic_events(laws)
-        flags = Flags(self.model, states, self.numbers.truth)
+    def add_gates(self, bodies: dict[Definition, Any], flags: Flags) -> None:
+        """Give a body to each event that has none yet."""
         obstacles = {event: unwind(flags.of_event(event)).obstacle for event in self.model.events.values()}
         self.numbers.in_arithmetic |= flags.fixed
         for event, obstacle in obstacles.items():
@@ -119,6 +121,15 @@ class _Writer:
             if event not in bodies and not obstacle:  # a gate with an obstacle is switched off wherever it stands
                 formulas = contents(event.tag)
                 bodies[event] = unwind(self.formula(formulas[0], event, flags)) if formulas else _CERTAIN[False]
+
+    def sections(self) -> dict[str, dict[Definition, Any]]:
+        groups, laws = {}, dict[Definition, Any]()
+        for group in self.model.groups.values():
+            groups[group], law = self.group(group)
+            laws |= dict.fromkeys(group.members, law)
+        bodies, states = self.basic_events(laws)
+        flags = Flags(self.model, states, self.numbers.truth)
+        self.add_gates(bodies, flags)
         kept = [parameter for parameter in self.numbers.in_laws if parameter not in self.numbers.in_arithmetic]
         sections: dict[str, dict[Definition, Any]] = {name: {} for name in ("shared", "blocks", "designs")}
         for event in filter(bodies.__contains__, self.model.events.values()):
@@ -146,7 +157,7 @@ class _Writer:
             return value if _PLAIN.fullmatch(value) else json.dumps(value, ensure_ascii=False)
         parts = []
         for key, inner in value.items() if isinstance(value, dict) else ((None, inner) for inner in value):
-            parts.append(f"{key}: " * bool(key) + (yield self.flow(inner)))
+            parts.append((f"{key}: " if key else "") + (yield self.flow(inner)))
         return ("{%s}" if isinstance(value, dict) else "[%s]") % ", ".join(parts)
 
 
@@ -161,7 +172,7 @@ def as_spec(sources: Sequence[tuple[Source, Path]]) -> Source:
             raise sources[0][0].error(1, None, "this model has no gate. Name the file with its fault tree too.")
         lines: list[tuple[str, Definition | None]] = [("netrel: 1", None)]
         for section, entries in sections.items():
-            lines += [(f"{section}:", None)] * bool(entries)
+            lines += [(f"{section}:", None)] if entries else []
             for origin, body in entries.items():
                 lines.append((f"  {unwind(writer.flow(_name(origin)))}: {unwind(writer.flow(body))}", origin))
         return Converted(sources[0][0].name, lines)

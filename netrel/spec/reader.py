@@ -102,15 +102,30 @@ class _Reader:
     def read(self, root: Item, overrides: Mapping[str, Any]) -> Contents:
         self.check_version(root)
         top = self.values.fields(root, grammar.TOP, partial=True) or {}
+        self.read_heading(top, overrides)
+        self.read_declarations(top)
+        self.read_designs(top)
+        self.read_what_is_unused()
+        self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
+        self.contents.units += self.row_units.known.values()
+        self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
+        self.contents.time_unit = self.values.clock.unit
+        return self.contents
+
+    def read_heading(self, top: dict[str, Item], overrides: Mapping[str, Any]) -> None:
+        """The name, the unit of time, the parameters and the mission, which all the rest may depend on."""
         for word in ("name", "time_unit"):
             if word in top and top[word].value != "":
                 setattr(self.contents, word, self.values.expect(top[word], str, f"text for {word}") or "")
         self.values.clock.label = self.contents.time_unit
-        parameters = self.section(top, "parameters")
-        self.read_parameters(parameters, overrides)
+        self.parameter_entries = self.section(top, "parameters")
+        self.read_parameters(self.parameter_entries, overrides)
         if "mission" in top and (mission := self.values.number(top["mission"], "mission", TIME)) is not None:
             self.values.checked(top["mission"], {}, positive, mission, "mission")
             self.contents.mission = as_time(mission, top["mission"].value)
+
+    def read_declarations(self, top: dict[str, Item]) -> None:
+        """Names are only noted here, and built when first used. The units of a common-cause group are built at once."""
         for section in grammar.DECLARATIONS:
             for key, body in self.section(top, section).values():
                 self.declare(section, key, body)
@@ -119,22 +134,22 @@ class _Reader:
                 self.faults.add(key, f"{name!r} is already declared. Rename the group.")
             members = read_group(self.values, name, body, lambda item: unwind(self.named(item.value, item)))
             self.built |= {unit.name: unit for unit in members}
+
+    def read_designs(self, top: dict[str, Item]) -> None:
         if "designs" in top and not top["designs"].value:
             self.faults.add(top["designs"], "there is no design. Add one, like `main: {series: [pump, valve]}`.")
         for name, (section, key, _) in self.declared.items():
             if section == "designs" and (design := unwind(self.named(name, key))):
                 self.contents.designs[name] = design
+
+    def read_what_is_unused(self) -> None:
+        """What no design uses is read too, so that its faults are found."""
         for name, (section, key, _) in [entry for entry in self.declared.items() if entry[0] not in self.built]:
             self.contents.unused.append((key.spot, f"the {'block' if section == 'blocks' else 'unit'} {name!r}"))
             unwind(self.named(name, key))
-        for name, (key, _) in parameters.items():
+        for name, (key, _) in self.parameter_entries.items():
             if name not in self.values.parameters.used:
                 self.contents.unused.append((key.spot, f"the parameter {name!r}"))
-        self.contents.units = [block for block in self.built.values() if isinstance(block, Unit)]
-        self.contents.units += self.row_units.known.values()
-        self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
-        self.contents.time_unit = self.values.clock.unit
-        return self.contents
 
     def check_version(self, root: Item) -> None:
         """A newer format may mean anything, so nothing else is read."""
@@ -167,7 +182,7 @@ class _Reader:
                 self.values.parameters.faulty.add(name)
             else:
                 self.contents.parameters[name] = value.value
-                self.contents.with_units.update([name] * bool(value.power))
+                self.contents.with_units.update([name] if value.power else [])
             self.values.parameters[name] = value or Quantity(Fraction(0))
 
     def overridden(self, key: Item, own: Quantity | None, given: Any) -> Quantity:
@@ -176,7 +191,7 @@ class _Reader:
             value = quantity(given, name, clock, self.values.parameters)
             if own and own.power in (TIME, RATE):
                 if not value.power:
-                    unit = f"{'per ' * (own.power == RATE)}{clock.unit}"
+                    unit = f"{'per ' if own.power == RATE else ''}{clock.unit}"
                     warn(f"{file}: {name} is set to a bare number, so it is {show(value.value)} {unit}. Add its unit.")
                 value = Quantity(of_kind(given, name, own.power, clock, self.values.parameters), own.power)
         except BadValue as error:
@@ -266,23 +281,28 @@ class _Reader:
         if fields is None:
             return None
         k = self.values.size(fields["k"], "k") if "k" in fields else None if kind == "series" else 1
-        sound = k is not None or kind == "series"
-        if "count" in fields:
-            count = self.values.count(fields["count"])
-            member = yield self.block(fields["of"])
-            if sound and count is not None and member is not None:
-                self.remember(count, fields["count"])
-                return self.dependent(kind, body, fields, partial(pooling.repeated, k, count, member))
+        build = yield (self.copies if "count" in fields else self.listed)(k, fields)
+        is_sound = build is not None and (k is not None or kind == "series")
+        return self.dependent(kind, body, fields, build) if is_sound else None
+
+    def copies(self, k: Any, fields: dict[str, Item]) -> Recursion[Callable[..., Block] | None]:
+        """What builds a repeated block, given its rule; None if its count or its member is at fault."""
+        count = self.values.count(fields["count"])
+        member = yield self.block(fields["of"])
+        if count is None or member is None:
             return None
+        self.remember(count, fields["count"])
+        return partial(pooling.repeated, k, count, member)
+
+    def listed(self, k: Any, fields: dict[str, Item]) -> Recursion[Callable[..., Block] | None]:
+        """The same for a block that lists its members."""
         items = self.values.expect(fields["of"], list, "a list of members, like [a, b], or a `count` with `of`")
         members = []
         for member in items or ():
             members.append((yield self.block(member)))
-        if sound and items is not None and all(members):
-            return self.dependent(
-                kind, body, fields, lambda *how, **rule: pooling.dependent(blocks.group(k, members), *how, **rule)
-            )
-        return None
+        if items is None or not all(members):
+            return None
+        return lambda *how, **rule: pooling.dependent(blocks.group(k, members), *how, **rule)
 
     def dependent(self, kind: str, body: Item, fields: dict[str, Item], build: Callable[..., Block]) -> Block | None:
         """A block, with whatever makes its members depend on each other."""

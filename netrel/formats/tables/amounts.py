@@ -169,11 +169,26 @@ class Amounts:
     def _measure(self, cell: str, suffix: str, beside: str) -> tuple[Measure, str]:
         """The unit of a cell with this text after its number and in the column beside it; and that unit in words."""
         if self.kind is AMOUNT:
-            if word(_CURRENCY.sub("", suffix)) in _PIECES:
-                return Measure(), ""
-            if not (times := typed_text.multiplier(suffix)):
-                raise self._no_quantity(cell)
-            return Measure(times), suffix
+            return self._multiplier(cell, suffix)
+        measure, words = self._as_written(cell, suffix, beside)
+        if not measure.has_dimension or (self.field.unit and measure.length and not measure.time):
+            self._check_bare(bool(suffix or beside))
+            if self.field.unit:  # the field's own, as FIT is for a column of that name
+                measure, words = measure.times(read_measure(self.field.unit) or Measure()), [*words, self.field.unit]
+        unit = " ".join(words)
+        self._check_dimension(measure, unit)
+        return measure, unit
+
+    def _multiplier(self, cell: str, suffix: str) -> tuple[Measure, str]:
+        """A plain amount has no unit, but may be in thousands or the like."""
+        if word(_CURRENCY.sub("", suffix)) in _PIECES:
+            return Measure(), ""
+        if not (times := typed_text.multiplier(suffix)):
+            raise self._no_quantity(cell)
+        return Measure(times), suffix
+
+    def _as_written(self, cell: str, suffix: str, beside: str) -> tuple[Measure, list[str]]:
+        """Join what the cell, the column beside it and the title say, from the nearest outward."""
         measure, words = Measure(), list[str]()
         for text in filter(None, (suffix, "" if is_blank(beside) else beside, self.title.unit)):
             if (outer := read_measure(text, self.time_label)) is None:
@@ -190,17 +205,14 @@ class Amounts:
                 measure, words = Measure(), []
             measure = measure.times(outer)
             words.append(text)
-        if not measure.has_dimension or (self.field.unit and measure.length and not measure.time):
-            self._check_bare(bool(suffix or beside))
-            if self.field.unit:
-                measure, words = measure.times(read_measure(self.field.unit) or Measure()), [*words, self.field.unit]
-        unit = " ".join(words)
+        return measure, words
+
+    def _check_dimension(self, measure: Measure, unit: str) -> None:
         if self.field.unit and measure.is_percent and unit.endswith(self.field.unit):  # a share of the total
             raise BadValue(f"the {self.column.title} is a percentage, and no rate. Name another column in `columns`.")
         is_in_the_specs_unit = self.time_label and self.time_label.lower().rstrip("s") in unit.lower()
         if not self.kind.takes(measure) and not (is_in_the_specs_unit and not measure.time):
             raise BadValue(f"the {self.column.title} must be {self.kind.words}, but is in {unit}. {self._cure()}")
-        return measure, unit
 
     def _check_bare(self, has_its_own: bool) -> None:
         """Refuse a number that has no unit, where the title may have been meant to give one."""

@@ -127,6 +127,15 @@ def _cuts(stem: str) -> list[int]:
     return [len(stem), *reversed([found.start() for found in inner])]
 
 
+def _with_unit_last(stem: str, unit: str) -> tuple[str, str]:
+    """The title of a rate that has its unit in its name, such as "FPMH" or "annual failure rate", as a usual one."""
+    if word(stem) == "fpmh":
+        return "rate", "FPMH"
+    if yearly := re.match(r"(?i)(?:annual|yearly)\s+(.+)", stem):
+        return yearly[1] if re.search(r"/\s*(?:y|a\b)|per (?:y|a)", unit) else f"{yearly[1]} per year", unit
+    return stem, unit
+
+
 def match_title(title: str, field: Field, time_label: str = "") -> Title | None:
     """What a title says, if it is one of this field's and all that follows is a unit."""
     stem, remarks = split_title(without_repeat_mark(title))
@@ -135,10 +144,8 @@ def match_title(title: str, field: Field, time_label: str = "") -> Title | None:
         stem, says_unit = re.subn(r"(?i)^unit\s+", "", stem)
         is_each |= says_unit > 0
     unit, unclear, says_each = _in_brackets(remarks, field, time_label)
-    if field.name == "rate" and word(stem) == "fpmh":
-        stem, unit = "rate", "FPMH"
-    if field.name == "rate" and (yearly := re.match(r"(?i)(?:annual|yearly)\s+(.+)", stem)):
-        stem = yearly[1] if re.search(r"/\s*(?:y|a\b)|per (?:y|a)", unit) else f"{yearly[1]} per year"
+    if field.name == "rate":
+        stem, unit = _with_unit_last(stem, unit)
     names = (*field.titles, *field.titles_with_unit)
     for cut in _cuts(stem[:100]):
         name, rest = word(stem[:cut]), stem[cut:].strip(" ,:.-")

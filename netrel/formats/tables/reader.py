@@ -180,13 +180,20 @@ class TableReader:
             return []
         choice = self.options.choice(field.name)
         if choice and choice.values:
-            marked = {value.casefold() for value in choice.values}
-            seen = {cell.casefold(): cell for cell in column.cells}
-            for value in (value for value in choice.values if value.casefold() not in seen):
-                self.table.warn(
-                    None, f"no row's {column.title} is {value!r}. {suggest(value, filter(None, seen.values()))}"
-                )
+            marked = self._marked(column, choice.values)
             return [row for row in self.rows if (column.cells[row].casefold() in marked) != yes_means_present]
+        return self._absent_by_usual_words(field, column, yes_means_present)
+
+    def _marked(self, column: Column, values: Sequence[str]) -> set[str]:
+        """The cells that `columns` says mean yes. One that no row has may be a slip."""
+        seen = {cell.casefold(): cell for cell in column.cells}
+        for value in (value for value in values if value.casefold() not in seen):
+            self.table.warn(
+                None, f"no row's {column.title} is {value!r}. {suggest(value, filter(None, seen.values()))}"
+            )
+        return {value.casefold() for value in values}
+
+    def _absent_by_usual_words(self, field: Field, column: Column, yes_means_present: bool) -> list[int]:
         presence = {cell: _presence(cell, yes_means_present) for cell in set(column.cells)}
         ticks = {cell.casefold() for cell in presence if cells.yes_or_no(cell)}
         if len(ticks) > 1 and ticks & cells.MARKS:  # a cross beside a tick may be a no

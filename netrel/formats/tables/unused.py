@@ -54,7 +54,7 @@ def is_a_label(column: Column) -> bool:
 
 
 def _is_a_running_number(column: Column) -> bool:
-    """1, 2, 3, … or 0, 1, 2, … A few rows could count so by chance, unless the title says that they do."""
+    """1, 2, 3, … or 0, 1, 2, … A few rows could count so by probability, unless the title says that they do."""
     first = column.cells[0]
     is_running = first in ("0", "1") and all(cell == str(n) for n, cell in enumerate(column.cells, int(first)))
     is_so_titled = re.fullmatch(r"(?i)column 1|unnamed.*|no\.?|nr\.?|#|index|s/?n|s\.? ?no\.?", column.title)

@@ -62,7 +62,7 @@ def _margin(stretch: Stretch, unit: str | None) -> str:
 
 
 def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brief: bool = False) -> str:
-    both, always = listing(list(names.values())), " at all times" * timed
+    both, always = listing(list(names.values())), " at all times" if timed else ""
     if finding.verdict == "crossing" and not finding.crossings:
         return f"Each of {both} is the more reliable at some time {_status(finding)}."
     if finding.verdict == "crossing":
@@ -81,7 +81,7 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
 
 
 def _witness(point: dict[str, float]) -> str:
-    return listing([f"{name} = {q!r}" for name, q in list(point.items())[:8]] + ["more"] * (len(point) > 8))
+    return listing([f"{name} = {q!r}" for name, q in list(point.items())[:8]] + (["more"] if len(point) > 8 else []))
 
 
 def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:

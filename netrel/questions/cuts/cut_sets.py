@@ -137,7 +137,7 @@ def cuts(
     Returns
     -------
     Cuts
-        Its `cuts` are lists of places, with `probabilities`; `count` and `by_order` say how many there are.
+        Its `cuts` are lists of positions, with `probabilities`; `count` and `by_order` say how many there are.
 
     Examples
     --------

@@ -25,7 +25,7 @@ from netrel.solve.solutions import Bounded
 
 _DIGITS = 5e-4  # the relative error of a figure that is given
 _MINOR = 1e-4  # a link with less than this share of the criticality of the graph's worst may be left out
-_LARGE = 2000  # states of a kernel that is evaluated in floats
+_LARGE = 2000  # states of a BDD that is evaluated in floats
 
 
 class _Units(NamedTuple):
@@ -35,7 +35,7 @@ class _Units(NamedTuple):
     fails: Array
     unit_works: Array  # on a link that fails by length, for one unit of that
     kind_fails: Array
-    towards_kind: Array  # how fast the chance at the position moves with that of its kind
+    towards_kind: Array  # how fast the probability at the position moves with that of its kind
 
 
 class _Case(NamedTuple):
@@ -45,7 +45,7 @@ class _Case(NamedTuple):
     birnbaum: Array
     total: Array  # the slope in its own unit, of all the copies at the position
     risk_left: Array  # were the position perfect
-    is_outside: Array  # in the case, and in none of its large kernels
+    is_outside: Array  # in the case, and in none of its large BDDs
 
 
 def _all_in_series(enclosure: Enclosure) -> Survival:
@@ -71,7 +71,7 @@ def _read_units(positions: Positions, layout: Layout, t: float, steady_state: bo
 
 
 def _read_case(positions: Positions, survival: Survival, t: float, steady_state: bool) -> _Case:
-    """Large kernels are evaluated in floats, and what is around them in balls, so that nothing there cancels."""
+    """Large BDDs are evaluated in floats, and what is around them in balls, so that nothing there cancels."""
     layout, form, size = Layout(positions, survival), survival.form, len(positions.all)
     ((_, tables),) = survival.tables(np.array([t]), steady_state=steady_state)
     bdd_gates = {i: node for i in survival.order if isinstance(node := form.nodes[i], BDDGate)}
@@ -168,5 +168,5 @@ def by_bounds(positions: Positions, solution: Bounded, t: Array) -> Filled:
         enclosure.tighten(read, t, steady_state, min(solution.settings.tolerance, 1e-6) / 100)
     if (loose := np.flatnonzero(~(Bounds(*risks).gaps[1] <= _DIGITS))).size:
         at = int(loose[0])
-        raise enclosure.refusal(Bounds(*risks).words(at) + f" at {t[at]:g}" * bool(t[at] and not steady_state))
+        raise enclosure.refusal(Bounds(*risks).words(at) + (f" at {t[at]:g}" if t[at] and not steady_state else ""))
     return filled

@@ -133,7 +133,7 @@ def _measured(design: Design, positions: Positions, measure: Measure, t: Array) 
 
 
 def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
-    """Rank the places where units stand, by how much each matters.
+    """Rank the positions where units stand, by how much each matters.
 
     Parameters
     ----------
@@ -149,7 +149,7 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     Returns
     -------
     Importance
-        Each measure as an array of places by times, and `ranked()`.
+        Each measure as an array of positions by times, and `ranked()`.
 
     Examples
     --------

@@ -116,7 +116,7 @@ class Problem:
         return search
 
     def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
-        of, objective = f" of {self.design.title}" * bool(self.design.name), search.objective
+        of, objective = (f" of {self.design.title}" if self.design.name else ""), search.objective
         if search.unsolved:
             return search.unsolved[0].reason
         if not search.finished:
@@ -125,7 +125,7 @@ class Problem:
         if target is not None and (best := self.search(False)).incumbents.found:
             (trade,) = self.front(best)
             within, how = (
-                " within the limits" * bool(self.limits),
+                (" within the limits" if self.limits else ""),
                 "there is" if best.finished and not best.unsolved else "found",
             )
             return BadValue(
@@ -139,7 +139,7 @@ class Problem:
             for name, limit in self.limits.items()
             if least[name] > limit * objective.scales[name]
         ]
-        return BadValue(f"no design{of} meets the limits{': ' * bool(over)}{'; '.join(over)}. Raise a limit.")
+        return BadValue(f"no design{of} meets the limits{': ' if over else ''}{'; '.join(over)}. Raise a limit.")
 
     def _trade(self, entry: Found, objective: Objective, bills: Bills) -> Trade:
         names = self._costs_shown(objective)
