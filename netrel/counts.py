@@ -1,6 +1,6 @@
 """Random sizes, for the `count` of a block. A block has at least one copy, unless `zero` is set or a table lists 0.
 
-Numbers may be given as in a spec ("3/4", "2e-5"). Where a law has a `theta`, its power
+Numbers may be given as in a spec ("3/4", "2e-5"). Where a distribution has a `theta`, its power
 series parameter, that may be given in place of `mu` or `p`.
 """
 

@@ -128,3 +128,25 @@ def test_nothing_is_cached_behind_a_lock_of_its_class():
     assert [file.name for file in (ROOT / "netrel").rglob("*.py") if "cached_property" in file.read_text("utf-8")] == [
         "lazy.py"
     ]
+
+
+def test_no_question_looks_at_what_kind_of_design_it_has():
+    """It asks `solve` for a measure, and takes its words from `output.terms`."""
+    kinds = {"regime", "maintained", "tests", "pools", "common_causes", "has_house_events", "core"}
+    for file in (ROOT / "netrel" / "questions").rglob("*.py"):
+        read = {node.attr for node in ast.walk(ast.parse(file.read_text("utf-8"))) if isinstance(node, ast.Attribute)}
+        assert not read & kinds, file
+
+
+def test_every_match_is_exhaustive():
+    """Each ends in `assert_never`, so that mypy finds it when a kind is added."""
+    for file in (ROOT / "netrel").rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Match):
+                assert ast.unparse(node.cases[-1].body[0]).startswith("assert_never("), f"{file}:{node.lineno}"
+
+
+def test_the_files_that_the_architecture_names_exist():
+    names = re.findall(r"`([\w/]+\.py|[\w/]+/)`", (ROOT / "docs/architecture.md").read_text("utf-8"))
+    paths = [path.as_posix() for path in (ROOT / "tests", *ROOT.glob("tests/**/*"), *ROOT.glob("netrel/**/*"))]
+    assert [name for name in names if not any(path.endswith(f"/{name.rstrip('/')}") for path in paths)] == []

@@ -29,7 +29,7 @@ def unit(name: str, law: Any = None, *, shared: bool = False, time_unit: str = "
     Parameters
     ----------
     name : str
-        Units of one name must have one law.
+        Units of one name must have one distribution.
     law : scipy.stats distribution, number, mapping or None
         A continuous distribution of its life; or its probability of working; a rate such as "120 FIT";
         a mapping as in a spec; or None if
@@ -53,7 +53,7 @@ def unit(name: str, law: Any = None, *, shared: bool = False, time_unit: str = "
         raise BadValue(f"a unit cannot be named {name!r:.60}. Give it a name in text, other than 'perfect'.")
     clock = Clock(time_unit)
     if isinstance(law, str) and law.lower() != "any":
-        law = {{PLAIN: "reliability", TIME: "mtbf"}.get(quantity(law, "a unit's law", clock).power, "rate"): law}
+        law = {{PLAIN: "reliability", TIME: "mtbf"}.get(quantity(law, "a unit's life", clock).power, "rate"): law}
     if law is None or isinstance(law, str | Mapping):
         found = UnitReader(python_values(clock)).read(name, as_item("any" if law is None else law), bool(shared))
         assert found is not None
@@ -92,7 +92,10 @@ def shared(name: str, block: Network) -> Network:
 
 
 def _as_network(part: Any, name: str = "") -> Network:
-    """A member may be given by its law alone. Unless it has a role to be named for, it is named for that law."""
+    """A member may be given by its distribution alone.
+
+    Unless it has a role to be named for, it is named for that distribution.
+    """
     if isinstance(part, Network) or part is None or (isinstance(part, str) and not part.strip()[:1].isdigit()):
         design_of(part)
         return part  # type: ignore[return-value]
@@ -164,7 +167,7 @@ def series(
     Parameters
     ----------
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
+        The parts. Each is a new copy, unless it is shared. A distribution alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional
@@ -197,7 +200,7 @@ def parallel(
     Parameters
     ----------
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
+        The parts. Each is a new copy, unless it is shared. A distribution alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional
@@ -235,7 +238,7 @@ def k_of_n(
     k : whole number
         How many must work.
     *members : Network, or one iterable of them
-        The parts. Each is a new copy, unless it is shared. A law alone, such as 0.9 or "120 FIT", is a unit.
+        The parts. Each is a new copy, unless it is shared. A distribution alone, such as 0.9 or "120 FIT", is a unit.
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional

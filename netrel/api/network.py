@@ -39,8 +39,8 @@ def _result(values: Any) -> Any:
 class Network:
     """A design. It is immutable and can be pickled. Get one from `netrel.load`, or from the builders.
 
-    A time `t` is a number or an array. If some unit's law is unknown, it is q, the probability that such a unit
-    has failed. If no unit has a lifetime, it may be left out.
+    A time `t` is a number or an array. If some unit's distribution is unknown, it is q, the probability that such a
+    unit has failed. If no unit has a lifetime, it may be left out.
 
     >>> import netrel
     >>> pump = netrel.unit("pump", {"exponential": {"mean": 1000}})
@@ -133,7 +133,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------
@@ -156,7 +156,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------
@@ -179,7 +179,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------
@@ -202,7 +202,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------
@@ -225,7 +225,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------
@@ -271,7 +271,7 @@ class Network:
         Parameters
         ----------
         t : number or array
-            The time, such as 8760 or "5 years"; or q where a law is unknown. By default, any mission time.
+            The time, such as 8760 or "5 years"; or q where a distribution is unknown. By default, any mission time.
 
         Returns
         -------

@@ -10,7 +10,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "nargs": "+",
         "action": "extend",
         "metavar": "T",
-        "help": "times such as 720, 5y or 0..10:2; or q where laws are unknown",
+        "help": "times such as 720, 5y or 0..10:2; or q where distributions are unknown",
     },
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
     "--budget": {

@@ -44,7 +44,7 @@ def _curve(form: Form, index: int, node: Pool) -> Composite:
     except LimitError as error:
         if can_convolve:
             return ConvolvedStandby(form, index)
-        return UnsolvedPool(form, index, f"a pool ({rule}) has no exact law, since {error}")
+        return UnsolvedPool(form, index, f"a pool ({rule}) has no exact solution, since {error}")
     # Unlike members may have rates far apart, which only a small chain can follow.
     is_too_stiff = rule.count is None and life.state_space.most_working > MAX_DENSE
     return ConvolvedStandby(form, index) if can_convolve and is_too_stiff else life

@@ -59,13 +59,15 @@ def _member(survival: Survival) -> _Member:
 
     units = [unit for unit, _ in survival.leaves()]
     if unknown := [unit.name for unit in units if isinstance(unit.curve, Unknown)]:
-        raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a law.")
+        raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a distribution.")
     (start,), (at_start,) = survival.logs(np.zeros(1))
     (never,), _ = survival.logs(np.zeros(1), steady_state=True)
     half = np.array([np.logaddexp(start, never) - math.log(2)])
     middle = float(Inverse(survival.logs).times(log_cumulative_hazard(half, complement(half)))[0])
     if 0 < middle < 1 / _FARTHEST or _FARTHEST < middle < math.inf:
-        raise LimitError("a member of a standby has a life beyond 1e±200, which cannot be convolved. Check its law.")
+        raise LimitError(
+            "a member of a standby has a life beyond 1e±200, which cannot be convolved. Check its distribution."
+        )
     corners = [float(corner) for unit in units for corner in unit.curve.corners]
     return _Member(
         survival, _Life(Density(log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never)
@@ -153,7 +155,9 @@ class ConvolvedStandby(CompositeLife):
         count = node.rule.count or len(node.inputs)
         sizes = {count: 1.0} if isinstance(count, int) else dict(masses(count, MAX_SPARES, 1e-42))
         if (largest := max(sizes)) > MAX_SPARES:
-            raise LimitError(f"a standby of {largest:,} is past the limit of {MAX_SPARES} for its laws", USE_SIMULATION)
+            raise LimitError(
+                f"a standby of {largest:,} is past the limit of {MAX_SPARES} for its distributions", USE_SIMULATION
+            )
         with np.errstate(all="ignore"):
             known = {index: _member(Survival(self.form, index)) for index in set(node.inputs)}
             members = [known[index] for index in node.inputs * (largest // len(node.inputs))]

@@ -1,8 +1,9 @@
 """The reduced form in interval arithmetic: enclosures of S and F, and of their Taylor coefficients.
 
-An interval is kept as a ball: a midpoint and a radius, and every operation of Arb's (Johansson 2017) returns one that
-holds the true value.
- Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that does not subtract.
+An interval is kept as a ball, which is a midpoint and a radius. Every operation of Arb's (Johansson 2017) returns a
+ball that holds the true value. Where 1 − x would lose a small tail, the result is cut down by a mean-value bound that
+does not subtract.
+
 Throughout, s and f are the probabilities that a block works and has failed, and D_j is as in `laws.sizes`. Callers set
 the precision.
 """

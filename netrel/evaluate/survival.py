@@ -119,7 +119,8 @@ class Survival:
         if np.isnan(result).any():
             when = t[np.isnan(result).any(axis=0)][0]
             raise LimitError(
-                f"a unit's law cannot be evaluated at t = {when:g}. Check its parameters, or choose another law."
+                f"a unit's distribution cannot be evaluated at t = {when:g}. Check its parameters, "
+                "or choose another distribution."
             )
         return result[0], result[1]
 

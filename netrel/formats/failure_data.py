@@ -90,9 +90,7 @@ class FailureData:
         label = self.reader.time_label
         if not bare or (hour := hours_in(label)) is None:
             return
-        taken_as = (
-            f"{'per' if numbers.kind.time < 0 else 'in'} {label or 'hour' + 's' if numbers.kind.time > 0 else ''}"
-        )
+        taken_as = f"per {label or 'hour'}" if numbers.kind.time < 0 else f"in {label or 'hours'}"
         cure = f"Give its unit in its title, or with {numbers.entry()}."
         problem = f"{numbers.column.title!r} has no unit, so it is read {taken_as}"
         lives = {row: float(amount.value) ** numbers.kind.time for row, amount in bare.items()}
@@ -160,7 +158,7 @@ class FailureData:
 
 
 def failure_rate(data: Data, hour: float = 1.0) -> float | None:
-    """A figure that adds up over parts in series: their rate per hour, or the logarithm of their probability to work.
+    """A figure that adds up over parts in series: their rate per hour, or the logarithm of their reliability.
 
     `hour` is the length in hours of the spec's unit of time.
     """

@@ -35,7 +35,9 @@ class Law(Curve):
 
     has_interval_form = True
     moments_in_reach = 10  # the highest moment for which floating point sees enough of the tail
-    beyond_reach = "a part of its tail that 1 − cdf cannot show. Give its law a `_pdf` or an `_sf`"  # why no higher
+    beyond_reach = (
+        "a part of its tail that 1 − cdf cannot show. Give its distribution a `_pdf` or an `_sf`"  # why no higher
+    )
 
     @property
     def share_up(self) -> Fraction | None:
@@ -270,7 +272,7 @@ class Unknown(Uniform):
     """A law not given. Its "time" is q, the probability that the unit has failed."""
 
     def __str__(self) -> str:
-        return "any law"
+        return "any distribution"
 
 
 @dataclass(frozen=True)
@@ -369,7 +371,7 @@ def weibull(shape: Number, scale: Number | None = None, b10: Number | None = Non
     """Nothing fails before `location`. A tenth have failed by `b10`, counted from time 0."""
     power, start = positive(shape, "shape"), non_negative(location, "location")
     if (scale is None) == (b10 is None):
-        raise BadValue("a Weibull law needs scale, or b10 in its place. Give exactly one of them.", "b10")
+        raise BadValue("a Weibull distribution needs scale, or b10 in its place. Give exactly one of them.", "b10")
     if b10 is None:
         size = positive(scale, "scale")
     elif (life := positive(b10, "b10") - start) <= 0:
@@ -396,7 +398,7 @@ def gamma(shape: Number, scale: Number | None = None, rate: Number | None = None
 
 def lognormal(sigma: Number, mu: Number | None = None, median: Number | None = None) -> Law:
     if (mu is None) == (median is None):
-        raise BadValue("a lognormal law needs mu, or median in its place. Give exactly one of them.", "median")
+        raise BadValue("a lognormal distribution needs mu, or median in its place. Give exactly one of them.", "median")
     centre = exact(mu, "mu") if median is None else logarithm(positive(median, "median"))
     if abs(centre) > 600 and median is None:
         raise BadValue(f"mu is {show(centre)}, but it is the mean of ln T, not of T. Give `median` instead.", "mu")

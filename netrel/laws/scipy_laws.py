@@ -88,7 +88,7 @@ class ScipyLaw(lifetimes.Law):
             low, median, high = self.source.call("ppf", np.array([0.25, 0.5, 0.75])).tolist()
         if not (self._range.low < median < self._range.high and low < median < high):
             raise LimitError(
-                f"scipy cannot find the quartiles of {self}, or floats cannot part them. Choose another law."
+                f"scipy cannot find the quartiles of {self}, or floats cannot part them. Choose another distribution."
             )
         return median, min(median - low, high - median)
 
@@ -195,7 +195,7 @@ def named(name: str, parameters: Mapping[str, Number]) -> lifetimes.Law:
 
     known = {key.lower(): value for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)}
     if name.lower() not in known:
-        raise BadValue(f"scipy.stats has no continuous law named {name!r}. {suggest(name, known)}", "name")
+        raise BadValue(f"scipy.stats has no continuous distribution named {name!r}. {suggest(name, known)}", "name")
     return _classic(known[name.lower()], parameters)
 
 
@@ -212,7 +212,8 @@ def from_object(law: Any) -> lifetimes.Law:
     if "ContinuousDistribution" in (kind.__name__ for kind in type(law).__mro__):  # scipy does not export the class
         return _variable(law)
     raise BadValue(
-        f"a unit's law is a continuous scipy.stats distribution with its parameters, a probability, a mapping or "
+        "a unit's life is a continuous scipy.stats distribution with its parameters, a probability, "
+        "a mapping or "
         f"None, not {law!r:.60}. Try scipy.stats.expon(scale=1000)."
     )
 
@@ -223,7 +224,9 @@ def _variable(law: Any) -> lifetimes.Law:
     with quietly():
         low, _ = law.support()
     if np.ndim(low) or np.isnan(low):
-        raise BadValue(f"{law!s:.60} is an array of laws, or its parameters are not valid. Give one valid law.")
+        raise BadValue(
+            f"{law!s:.60} is an array of distributions, or its parameters are not valid. Give one valid distribution."
+        )
     if type(law) is stats.Normal or type(law) is type(stats.Normal()):
         return lifetimes.normal(float(law.mean()), float(law.standard_deviation()))
     if type(law) is stats.Uniform:
@@ -247,7 +250,7 @@ def _classic(generator: Any, given: Mapping[str, Number]) -> lifetimes.Law:
                 f"{name} does not accept {dict(zip(names, source.floats))}. See scipy's page on it.", names[0]
             )
     if source.own and name == "vonmises":
-        raise BadValue("vonmises is a law of angles, which repeats for ever. Use vonmises_line.", "name")
+        raise BadValue("vonmises is a distribution of angles, which repeats for ever. Use vonmises_line.", "name")
     twin = _built_in_twin(name, shapes, loc, scale) if source.own else None
     return twin or ScipyLaw(source, loc, scale)
 

@@ -34,7 +34,9 @@ def quietly() -> Iterator[None]:
         try:
             yield
         except (ValueError, RuntimeError, ArithmeticError) as error:
-            raise LimitError(f"scipy fails to evaluate a unit's law ({error}). Choose another law.") from None
+            raise LimitError(
+                f"scipy fails to evaluate a unit's distribution ({error}). Choose another distribution."
+            ) from None
 
 
 class Source(ABC):

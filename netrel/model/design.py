@@ -181,7 +181,7 @@ class Design:
         if self.unknown and self.timed:
             raise NetrelError(
                 f"{self.title} cannot be evaluated: {self.timed[0].name!r} has a lifetime, but "
-                f"{self.unknown[0].name!r} is `any`. Give {self.unknown[0].name!r} a law too."
+                f"{self.unknown[0].name!r} is `any`. Give {self.unknown[0].name!r} a distribution too."
             )
         return "q" if self.unknown else "time" if self.timed else "fixed"
 
@@ -209,7 +209,8 @@ class Design:
         values = floats(0.0 if t is None else t, "a time")
         if self.axis == "q" and ((values < 0) | (values > 1)).any():
             raise BadValue(
-                f"{self.title} has units of unknown law, so it is evaluated at q, the probability that a unit has "
+                f"{self.title} has units of unknown distribution, so it is evaluated at q, "
+                "the probability that a unit has "
                 f"failed. {show(values[(values < 0) | (values > 1)].flat[0])} is not between 0 and 1."
             )
         return values

@@ -159,6 +159,6 @@ class _Writer:
         too_many = self.visits + more > 2 * MAX_POSITIONS or len(self.positions) > MAX_POSITIONS
         if too_many or self.characters + more * len(path) > MAX_PATH_TEXT:
             raise LimitError(
-                f"written out, this design has too many places to list (the limit is {MAX_POSITIONS:,}). "
+                f"written out, this design has too many positions to list (the limit is {MAX_POSITIONS:,}). "
                 "Ask about one of its blocks, or use smaller counts."
             )

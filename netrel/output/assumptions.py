@@ -62,5 +62,5 @@ def _about_copies(designs: Sequence[Design]) -> list[str]:
     if any(isinstance(part, Span) for part in parts):
         facts.append("A link that fails by length counts as that many units.")
     if any(design.unknown for design in designs):
-        facts.append("Units of unknown law are all evaluated at one chance of failure, q.")
+        facts.append("Units of unknown distribution are all evaluated at one chance of failure, q.")
     return facts

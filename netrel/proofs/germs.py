@@ -207,7 +207,7 @@ def _late_delayed(law: Delayed, approach: Approach) -> Germ:
     """With a whole shape, ((t − location) / scale)^shape is a polynomial in t."""
     shape, scale = law.law.shape, law.law.scale
     if shape.denominator > 1 or shape > 100:
-        raise NoProof("the late tail of a Weibull law with a location is enclosed only for a whole shape")
+        raise NoProof("the late tail of a Weibull distribution with a location is bounded only for a whole shape")
     n = int(shape)
     constant, *terms = (-math.comb(n, j) * (-law.location) ** (n - j) / scale**n for j in range(n + 1))
     return Germ(approach, ball(constant).exp(), {((3, j), 1): c for j, c in enumerate(terms, 1)})

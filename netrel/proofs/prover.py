@@ -92,7 +92,7 @@ class Prover:
         return bisection.signs(rivals, Fraction(0), Fraction(1))
 
     def _respelt(self, rivals: Rivals, q: int) -> Rivals:
-        """The same designs, with one node for all the small parts that have the same polynomial, so that they cancel."""
+        """The same designs, with one node for all small parts that have the same polynomial, so that they cancel."""
         spellings: dict[str, int] = {}
         moved: dict[int, int] = {}
         degree: dict[int, float] = {}

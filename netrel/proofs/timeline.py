@@ -113,7 +113,7 @@ def _check_order(laws: set[Law]) -> None:
             others = {end for other in laws - {law} for end in other.corners}
             if any(math.isclose(corner, end, rel_tol=1e-12) for end in others):
                 raise NoProof(
-                    f"{law} starts or ends within rounding of another law, and scipy cannot say which is first"
+                    f"{law} starts or ends within rounding of another distribution, and scipy cannot say which is first"
                 )
 
 
@@ -125,7 +125,9 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
     if found is None and not laws:
         found = prover.constant(core)
     if not (found and found.sign == 0) and not _seen_open(set(laws.values()), start, end):
-        raise NoProof("no value shows that a scipy law is still ageing in a part of the range that scipy states")
+        raise NoProof(
+            "no value shows that a scipy distribution is still ageing in a part of the range that scipy states"
+        )
     if found:
         return Signs(found.sign, found.method)
     if single := _single_law(laws):
@@ -158,7 +160,7 @@ def _by_dominance(
 def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
     for unit in core.leaves.values():
         if not unit.life.has_interval_form:
-            raise NoProof(f"ball arithmetic covers only the built-in laws, not {unit.life}")
+            raise NoProof(f"interval arithmetic covers only the built-in distributions, not {unit.life}")
     signs = bisection.signs(core, start, end)
     signs.method = "ball arithmetic over time"
     return signs
@@ -191,7 +193,7 @@ def _in_time(signs: Signs, law: Law, start: Fraction, end: Time) -> Signs:
         for q in signs.crossings:
             odds = log_of(q) - log_of(1 - q)
             if min(abs(odds - early), abs(odds - late)) < 1e-9:
-                raise NoProof("a crossing falls where some unit's law starts or ends")
+                raise NoProof("a crossing falls where some unit's distribution starts or ends")
             if odds < early:
                 result.start *= -1
             elif odds < late:

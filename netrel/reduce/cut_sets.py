@@ -146,7 +146,7 @@ class CutSets:
                 room += size[n]
 
     def cheapest(self, costs: Sequence[float], order: float) -> Iterator[list[int]]:
-        """The sets of at most `order` positions, by rising total cost: a search that always knows what is still to pay."""
+        """The sets of at most `order` positions, by rising total cost: an A* search with exact estimates."""
         size, least, nodes, ticket = (
             self._least([1] * len(costs)),
             self._least(costs),

@@ -125,7 +125,7 @@ class Partial(Layers):
         progress("Enclosing a graph", len(self.layers), self.total)
 
     def cases(self) -> tuple[BDD, BDD]:
-        """The best and the worst case: the BDD with the states that were not followed taken as working, and as failed."""
+        """The best and the worst case: the states that were not followed are taken as working, and as failed."""
         *most, last = self.layers
         best, worst = (
             [*most, np.where(last >= START, outcome, last).astype(np.int32)] for outcome in (WORKING, FAILED)

@@ -43,7 +43,7 @@ def long_run(solution: Solution) -> LongRun:
     """The figures of a solution for the measure `LONG_RUN`."""
     design, solution = solution.design, solution.latest()
     if design.axis == "q":
-        raise BadValue(f"{design.title} has units of unknown law, so it has no long run.")
+        raise BadValue(f"{design.title} has units of unknown distribution, so it has no long run.")
     if isinstance(solution, Bounded):
         with solution.settings.applied():
             return solution.remembered(("within", solution.settings.tolerance), partial(_bounded, solution))

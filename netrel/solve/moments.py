@@ -164,12 +164,12 @@ def _moments(life: Solution, order: int) -> tuple[float, float, list[float]]:
     title = life.design.title
     what = f"the {('mean', 'variance')[order - 1] if order < 3 else f'moment of order {order}'} of {title}"
     if life.design.axis != "time":
-        raise NetrelError(f"{title} has no lifetime, so it has no moments. Give its units lifetime laws.")
+        raise NetrelError(f"{title} has no lifetime, so it has no moments. Give its units lifetime distributions.")
     if isinstance(life, Bounded):
         life = life.solved_if_affordable()
     if isinstance(life, Bounded):
         raise LimitError(
-            f"{what} turns on late times, when its graph cannot be enclosed closely. "
+            f"{what} turns on late times, when its graph cannot be bounded closely. "
             f"Its mean is {life_range(*life_bounds(life, mean))}."
         )
     for leaf, _ in life.survival.leaves():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netrel.laws.maintenance import schedule_of
 from netrel.model.design import Design
 from netrel.solve.dispatch import solved
 from netrel.solve.measures import Measure
@@ -31,6 +32,12 @@ def typical_time(design: Design) -> float:
     """A round time by which about a tenth have failed."""
     t = life_span(solved(design, Measure.RELIABILITY), [0.1])[0] if design.axis == "time" else 0.1
     return float(f"{t:.1e}") if 0 < t < math.inf else 1.0
+
+
+def long_run_instant(design: Design) -> float:
+    """The time that stands for the long run: just before the last test of their period. Without tests, any will do."""
+    schedule = schedule_of(design.tests)
+    return schedule.period if schedule else 1.0
 
 
 def spread(low: float, high: float) -> list[float]:

@@ -68,7 +68,7 @@ class Workspace:
                 survival = Survival(form, first_failure(form, root))
                 survival.logs(np.zeros(1))  # this explores the chains, any of which may prove too large
         except LimitError as error:
-            return Unsolved(f"the first failure of {self.title} has no exact law: {error.reason}", USE_SIMULATION)
+            return Unsolved(f"the first failure of {self.title} has no exact solution: {error.reason}", USE_SIMULATION)
         return survival
 
 

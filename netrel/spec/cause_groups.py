@@ -39,7 +39,9 @@ def _members(values: Values, listed: list[Item], unit_named: Callable[[Item], Bl
             values.faults.add(item, f"{unit.name!r} is already in a group. List each unit once.")
         elif units and (unit.life, unit.maintenance) != (units[0].life, units[0].maintenance):
             values.faults.add(
-                item, f"{unit.name!r} and {units[0].name!r} have unlike laws. Give a group's units one law."
+                item,
+                f"{unit.name!r} and {units[0].name!r} have unlike distributions. "
+                "Give a group's units one distribution.",
             )
         else:
             units.append(unit)

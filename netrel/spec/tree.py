@@ -170,7 +170,7 @@ def _build(loader: Any, faults: Faults) -> list[Item]:
                 item = anchors[event.anchor]
             else:
                 if event.tag not in _PLAIN_TAGS:  # type: ignore[attr-defined]
-                    faults.stop(item, f"the tag {event.tag!r} is not allowed: a spec holds only data. Remove it.")  # type: ignore[attr-defined]
+                    faults.stop(item, (f"the tag {event.tag!r} is not allowed: a spec holds only data. Remove it."))  # type: ignore[attr-defined]
                 if kind is not yaml.ScalarEvent:
                     if len(stack) > MAX_DEPTH:
                         faults.stop(item, _TOO_DEEP)

@@ -57,7 +57,9 @@ class UnitReader:
         word = item.value.lower() if isinstance(item.value, str) else ""
         if word in ("any", "perfect"):
             return Unit(name, lifetimes.ANY if word == "any" else lifetimes.reliability(1), shared)
-        return self.values.expect(item, dict, "a law, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any")
+        return self.values.expect(
+            item, dict, "a distribution, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any"
+        )
 
     def life(self, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
         kinds = [key for key in fields if key in grammar.UNIT_LAWS]
@@ -123,13 +125,15 @@ class UnitReader:
 
     def scipy(self, item: Item) -> lifetimes.Law | None:
         values = self.values
-        if (entries := values.expect(item, dict, "a law's name and parameters, like {name: fisk, c: 3}")) is None:
+        if (
+            entries := values.expect(item, dict, "a distribution's name and parameters, like {name: fisk, c: 3}")
+        ) is None:
             return None
         lowered = (text.lower() if text.lower() in ("name", "loc", "scale") else text for text in entries)
         names = tuple(dict.fromkeys(["name", *lowered]))
         if (fields := values.fields(item, Keys("scipy", names, ("name",)))) is None:
             return None
-        name = values.expect(fields["name"], str, "the name of a scipy.stats law")
+        name = values.expect(fields["name"], str, "the name of a scipy.stats distribution")
         given = {
             key: scipy_laws.endless(x.value) or values.number(x, key, TIME if key in ("loc", "scale") else PLAIN)
             for key, x in fields.items()

@@ -123,7 +123,7 @@ class _AnyLivesWithPools(Steps):
 
     def __init__(self, evidence: SolvedEvidence) -> None:
         self.algebra, self.kinds = evidence.algebra, evidence.kinds
-        self.reason = "with spares or shared loads, only containment is proved for any law"
+        self.reason = "with spares or shared loads, only containment is proved for any distribution"
         self.seen: set[int] | None = None
 
     def order(self) -> Order:

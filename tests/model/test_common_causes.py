@@ -85,7 +85,7 @@ def test_a_row_of_iec_61508():
     [
         ("{of: [a, b], alpha: [0.9, 0.2]}", "add up to 1.1"),
         ("{of: [a], beta: 0.1}", "at least two members"),
-        ("{of: [a, c], beta: 0.1}", "unlike laws"),
+        ("{of: [a, c], beta: 0.1}", "unlike distributions"),
         ("{of: [a, b], mgl: [0.1, 0.1]}", "from 1 to 1 Greek"),
     ],
 )

@@ -27,7 +27,7 @@ def test_blocks_that_double_two_hundred_times():
     net = chain(200, lambda i: "{series: [%(last)s, %(last)s]}")
     assert net.units == {"b0": 2**200}
     assert net.mean() == pytest.approx(2.0**-200, rel=1e-9, abs=0)
-    with pytest.raises(netrel.NetrelError, match="too many places"):
+    with pytest.raises(netrel.NetrelError, match="too many positions"):
         netrel.importance(net)
     shared = chain(200, lambda i: "{parallel: [%(last)s, %(last)s]}" if i else "{series: [b0, x]}", "shared")
     assert shared.sf(2) == pytest.approx(math.exp(-2), rel=1e-12)

@@ -57,7 +57,7 @@ def test_a_grid_too_wide_to_solve_matches_its_smallest_cuts():
     wide = square(16, netrel.unit("x", 1 - q))
     # Each corner is cut off by its two links, or by three in two ways.
     assert wide.cdf() == pytest.approx(2 * q**2 + 4 * q**3, rel=2e-6)
-    assert "enclosed" in str(netrel.summarize({"grid": wide}))
+    assert "It is bounded" in str(netrel.summarize({"grid": wide}))
     assert [len(cut) for cut in netrel.cuts(wide).cuts] == [2, 2, 3, 3, 3, 3]
     top = netrel.importance(wide, by="criticality").ranked()[:4]
     assert [row["criticality"] for row in top] == pytest.approx([0.5] * 4, rel=1e-3)

@@ -71,7 +71,7 @@ REFUSED = [
     (spec("{lognormal: {mu: 8000, sigma: 1}}"), 2, "mean of ln T"),
     (spec("{scipy: {name: fsk}}"), 2, "Did you mean 'fisk'"),
     (spec("{scipy: {name: fisk, c: -1}}"), 2, "does not accept"),
-    (spec("{scipy: {name: poisson, mu: 1}}"), 2, "no continuous law"),
+    (spec("{scipy: {name: poisson, mu: 1}}"), 2, "no continuous distribution"),
     (spec("0.9"), 2, "{reliability: 0.9}"),
     (spec(design="{series: [x, xx]}"), 4, "named 'xx'. Did you mean 'x'"),
     (spec(design="a", more="blocks:\n  a: {series: [x, b]}\n  b: a"), 7, "contains itself: a -> b -> a"),

@@ -34,7 +34,7 @@ class Comparison(OfSeveralDesigns):
     """What is known of two designs. The page "Proofs" of the docs explains each field."""
 
     same_units: bool
-    different_laws: list[str]  # the names of units to which the two designs give different laws
+    different_laws: list[str]  # the names of units to which the two designs give different distributions
     any_lifetime: Finding
     given_lifetimes: Finding | None
     at: list[Margin]  # at the mission, or the times asked for
@@ -53,7 +53,7 @@ class Comparison(OfSeveralDesigns):
 
     @property
     def verdict(self) -> str:
-        """That of `given_lifetimes`, or of `any_lifetime` if a law is unknown."""
+        """That of `given_lifetimes`, or of `any_lifetime` if a distribution is unknown."""
         return self._deciding.verdict
 
     @property

@@ -90,12 +90,12 @@ def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
     if finding.verdict == "crossing":
         return _any_crossing(finding, names, alone)
     if finding.verdict == "equal":
-        return [f"{both if alone else 'They'} are equally reliable for any lifetime laws (proved)."]
+        return [f"{both if alone else 'They'} are equally reliable for any lifetime distributions (proved)."]
     if finding.verdict == "undecided":
         return [f"Between the topologies of {both}, no order was found {_status(finding)}."]
     winner, loser = _winner_first(finding, names)
     claim = f"more reliable than {loser}" if alone else "the better"
-    line = f"{winner} is {claim} for any lifetime laws {_status(finding)}."
+    line = f"{winner} is {claim} for any lifetime distributions {_status(finding)}."
     if finding.touches:
         line += f" They touch without crossing at q = {listing([chance(q) for q in finding.touches])}."
     return [line + (_margin(finding.stretches[0], None) if alone and finding.stretches else "")]
@@ -104,18 +104,19 @@ def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
 def _any_crossing(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
     status = _status(finding)
     if finding.witnesses and not alone:
-        return [f"With other laws for the units, either could be the better {status}."]
+        return [f"With other distributions for the units, either could be the better {status}."]
     if finding.witnesses:
         first, second = map(_witness, finding.witnesses)
         return [
-            f"Which topology is better depends on the lifetime laws {status}. With chances of failure {first}, "
+            f"Which topology is better depends on the lifetime distributions {status}. "
+            f"With chances of failure {first}, "
             f"{names['first']} wins; with {second}, {names['second']} wins."
         ]
     if not finding.crossings:
-        return [f"Which is the better depends on the lifetime laws and the time {status}."]
+        return [f"Which is the better depends on the lifetime distributions and the time {status}."]
     digits = apart(finding.crossings, 5)
     where = listing([chance(q, digits) for q in finding.crossings])
-    line = f"For any lifetime law, they cross where a unit has failed with probability {where} {status}."
+    line = f"For any lifetime distribution, they cross where a unit has failed with probability {where} {status}."
     return [_who_leads_when(finding, names, None), line] if alone else [line]
 
 
@@ -153,7 +154,9 @@ def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Des
         return [f"Both use {amounts(first.unit_counts)}."]
     lines = []
     if different_laws:
-        lines.append(f"They are not built from the same units: the laws of {listing(different_laws[:8])} differ.")
+        lines.append(
+            f"They are not built from the same units: the distributions of {listing(different_laws[:8])} differ."
+        )
     ours, theirs = first.unit_counts, second.unit_counts
     kinds = [kind for kind in ours | theirs if ours.get(kind) != theirs.get(kind) or kind in different_laws]
     if different_laws and ours == theirs:

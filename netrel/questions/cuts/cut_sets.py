@@ -67,7 +67,7 @@ def _why_no_probabilities(logic: CutLogic, times: list[float] | None) -> str:
     if reason := logic.why_no_probabilities():
         return f"{reason}. Leave out --top and --at"
     if not logic.design.evaluable:
-        return "has both lifetimes and units of unknown law. Give each a law"
+        return "has both lifetimes and units of unknown distribution. Give each a lifetime"
     if times is None and logic.design.axis != "fixed":
         return "needs a time for the probability of a cut set. Give --at"
     return ""

@@ -55,7 +55,7 @@ def page(found: "Cuts") -> Page:
     parts: Page = [[_headline(found), *found.notes]]
     if found.by_order:
         parts.append(Table(["order", "cut sets"], [[str(k), f"{n:,}"] for k, n in found.by_order.items() if n]))
-    titles, rows = ["order", "places"], [[str(len(cut)), ", ".join(cut)] for cut in found.cuts]
+    titles, rows = ["order", "positions"], [[str(len(cut)), ", ".join(cut)] for cut in found.cuts]
     if found.probabilities is not None:
         titles.append(f"probability{found._when}")
         rows = [[*row, number(chance, 4)] for row, chance in zip(rows, found.probabilities)]

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from netrel import budget
 from netrel.api.network import Network, design_of
 from netrel.errors import BadValue, LimitError, suggest
-from netrel.laws.maintenance import schedule_of
 from netrel.laws.numbers import Number, whole
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
@@ -29,7 +28,7 @@ from netrel.solve.dispatch import missing_formula, required
 from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.positions import Positions, positions_of
 from netrel.solve.solutions import Bounded
-from netrel.solve.time_scales import typical_time
+from netrel.solve.time_scales import long_run_instant, typical_time
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -114,8 +113,7 @@ def _measure_and_times(design: Design, at: ArrayLike | None) -> tuple[Measure, l
     """An availability is taken in the long run, unless a time is asked, or there is a mission at which it is known."""
     measure, times = leading_measure(design), design.asked_times(at)
     if measure is Measure.AVAILABILITY and (times is None or (at is None and missing_formula(design, measure))):
-        schedule = schedule_of(design.tests)
-        return Measure.LONG_RUN, [schedule.period if schedule else 1.0]
+        return Measure.LONG_RUN, [long_run_instant(design)]
     return measure, [typical_time(design)] if times is None else times
 
 
@@ -123,7 +121,8 @@ def _measured(design: Design, positions: Positions, measure: Measure, t: Array) 
     """The importances, and any note on how exact they are."""
     if len(positions.all) * len(t) > MAX_VALUES:
         raise LimitError(
-            f"{len(positions.all):,} places at {len(t):,} times is past the limit of {MAX_VALUES:,}. Use fewer times."
+            f"{len(positions.all):,} positions at {len(t):,} times is past the limit of {MAX_VALUES:,}. "
+            "Use fewer times."
         )
     solution = required(positions.solve(design, measure))
     if not isinstance(solution, Bounded):

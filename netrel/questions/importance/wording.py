@@ -21,7 +21,7 @@ NAMES = {
 }
 _TITLES = dict(zip(NAMES, ("Birnbaum", "criticality", "RAW", "RRW", "Fussell-Vesely")))
 BOUNDED = (
-    "Its graph is enclosed. Figures are right to three digits or more; those that are not sure to be are left out."
+    "Its graph is only bounded. Figures are right to three digits or more; those that are not sure to be are left out."
 )
 
 
@@ -43,10 +43,10 @@ def page(found: "Importance") -> Page:
     parts: Page = [found.notes]
     for column, t in enumerate(found.at):
         ranked = found.ranked(column)
-        shown = f"; the top {top} of {len(ranked):,} places" if len(ranked) > top else ""
+        shown = f"; the top {top} of {len(ranked):,} positions" if len(ranked) > top else ""
         parts += [
             f"{subject(found, t)}, by {NAMES[found._by]}{shown}:",
-            _table(["place", "unit"], ["place", "unit"], measures, ranked[:top]),
+            _table(["position", "unit"], ["place", "unit"], measures, ranked[:top]),
             _table(["all copies of"], ["unit"], measures[:2], found.totals(column)[:top]),
         ]
     return parts

@@ -38,7 +38,7 @@ def doubts(search: Search, problem: Problem, bound: float, least_price: float | 
         notes[-1] += f" No design that reaches the target has {problem.priced_by()} below {amount(least_price)}."
     best = search.incumbents.found[-1]
     if search.objective.was_bounded:
-        notes.append("Its graph is enclosed, so designs that differ by less than the tolerance are not told apart.")
+        notes.append("Its graph is only bounded, so designs that differ by less than the tolerance are not told apart.")
     elif best.cum_hazard < 1e-299 and -math.inf < search.objective.logs(best.build())[1] < -690:
         notes.append("Failure probabilities under 1e-300 are not told apart.")
     return notes
@@ -55,7 +55,7 @@ def page(found: "Optimum") -> Page:
     ]
     parts: Page = [lines]
     if found.choices:
-        parts.append(Table(["place", "choice"], [[row["place"], row["choice"]] for row in found.choices], 2))
+        parts.append(Table(["position", "choice"], [[row["place"], row["choice"]] for row in found.choices], 2))
     if costs:
         parts.append(Table(["", "used", "limit"], costs))
     if found.front:

@@ -129,8 +129,8 @@ def _methods(compared: Ranking) -> Table:
     for pair in compared.pairs:
         caveat = ", were nothing repaired" if is_about_first_failure(pair._designs.values()) else ""
         for scope, finding in (
-            (f"any lifetime law{caveat}", pair.any_lifetime),
-            ("the given laws", pair.given_lifetimes),
+            (f"any lifetime distribution{caveat}", pair.any_lifetime),
+            ("the given distributions", pair.given_lifetimes),
         ):
             if finding:
                 status = "proved" if finding.proved else "not proved"

@@ -43,7 +43,11 @@ class Plan:
         self.has_downtime = Measure.AVAILABILITY in measures_of(design)
         self.simulator, self.exact = simulator_for(design), _exact_life(design)
         if self.exact is None:
-            what = "Its first failure has no exact law" if self.has_downtime else "The design cannot be solved exactly"
+            what = (
+                "Its first failure has no exact solution"
+                if self.has_downtime
+                else "The design cannot be solved exactly"
+            )
             result.notes.append(f"{what}, so there are no exact values of that.")
         elif self.timed:
             result.exact_mean = moments.if_possible(partial(moments.mean, self.exact))

@@ -54,7 +54,7 @@ def simulate(
     seed : whole number, optional
         One seed gives one answer. By default one is drawn, and kept in the result.
     at : number, text or list of them, optional
-        The times, or values of q where a law is unknown. By default, round ones that span the life.
+        The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     executor : concurrent.futures.Executor, optional
         Where to run the jobs. The answer does not depend on it.
 

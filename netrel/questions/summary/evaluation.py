@@ -69,7 +69,7 @@ def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool 
     networks : Network, list of them, or mapping such as a Spec
         The designs.
     at : number, text or list of them, optional
-        The times, or values of q where a law is unknown. By default, round ones that span the life.
+        The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     formula : bool, default False
         Also show the exact polynomial and the survival signature.
 

@@ -75,7 +75,7 @@ def _marked_as_bounded(summary: Summary, ranges: list[list[float]]) -> Summary:
         for row, (low, high) in zip(summary.at, ranges)
     ]
     within = f"{Settings.in_force().tolerance:g}, relative"
-    note = f"Its graph is too wide to solve exactly. It is enclosed: each figure given is within {within}."
+    note = f"Its graph is too wide to solve exactly. It is bounded: each figure given is within {within}."
     notes, absent = (note, *summary.notes), _without(summary._absent, "notes")
     return replace(summary, at=tuple(rows or summary.at), notes=notes, _absent=absent)
 

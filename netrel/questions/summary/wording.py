@@ -43,7 +43,9 @@ def headline(name: str, design: Design, summary: Summary, at_chosen_times: bool)
             lines.append(f"{name} has {with_article(terms.leading_fails)} {_between(row.bounds)}{when}.")
     if summary.mean is not None:
         lines.append(f"The {life_label('mean', [design])} of {name} is {duration(summary.mean, design, 4)}.")
-    return [*lines, *summary.notes] or [f"{name} uses {amounts(summary.units)}. Its reliability depends on their laws."]
+    return [*lines, *summary.notes] or [
+        f"{name} uses {amounts(summary.units)}. Its reliability depends on their distributions."
+    ]
 
 
 def figures_page(name: str, design: Design, summary: Summary) -> Page:
@@ -73,7 +75,9 @@ def _one_curve(design: Design, summary: Summary) -> tuple[list[str], Table]:
     """The reliability, with the figures of the life."""
     lines = []
     if design.axis == "q":
-        lines.append("Some law is unknown, so q, the probability that such a unit has failed, stands for time.")
+        lines.append(
+            "Some distribution is unknown, so q, the probability that such a unit has failed, stands for time."
+        )
     elif any(getattr(summary, key) is not None for key in LIFE):
         cells = {key: f"{number(getattr(summary, key))} {design.time_unit}".strip() for key in LIFE}
         cells["mean"] = duration(summary.mean, design)

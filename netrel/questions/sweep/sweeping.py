@@ -133,7 +133,7 @@ def sweep(
     designs : list of str, optional
         By default, all of them.
     at : number, text or list of them, optional
-        The times, or values of q where a law is unknown. By default, round ones that span the life.
+        The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     budget : number, optional
         Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
     executor : concurrent.futures.Executor, optional

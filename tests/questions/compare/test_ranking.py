@@ -14,7 +14,7 @@ def test_compare_takes_two_files_and_tells_when_their_units_differ(run):
             "first",
             False,
         ]
-    assert "the laws of x differ" in run("compare", "a.yaml", "b.yaml")[1]
+    assert "the distributions of x differ" in run("compare", "a.yaml", "b.yaml")[1]
     assert "needs two designs" in run("compare", "a.yaml")[2]
 
 
