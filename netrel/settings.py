@@ -1,10 +1,8 @@
 """The limits under which a design is solved: time, memory and tolerance."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from netrel import budget
 from netrel.running import gigabytes, relative_tolerance
@@ -32,9 +30,10 @@ class Settings:
     @contextmanager
     def applied(self) -> Iterator[None]:
         """Put these in force for a block of code. A deadline that is already running still holds, if it is sooner."""
-        variables: dict[ContextVar[Any], Any] = {gigabytes: self.gigabytes, relative_tolerance: self.tolerance}
-        with ExitStack() as stack:
-            for variable, value in variables.items():
-                stack.callback(variable.reset, variable.set(value))
-            stack.enter_context(budget.under(min(filter(None, (self.deadline, budget.running())), default=None)))
-            yield
+        memory, tolerance = gigabytes.set(self.gigabytes), relative_tolerance.set(self.tolerance)
+        try:
+            with budget.under(min(filter(None, (self.deadline, budget.running())), default=None)):
+                yield
+        finally:
+            gigabytes.reset(memory)
+            relative_tolerance.reset(tolerance)

@@ -25,9 +25,11 @@ class Share(NamedTuple):
     fraction: Fraction
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
-class Component:
-    """One unit, or one common cause. Each mention is an independent copy."""
+class Component(NamedTuple):
+    """One unit, or one common cause. Each mention is an independent copy.
+
+    It is a tuple, which is several times quicker to make than a frozen dataclass, since a parts list needs so many.
+    """
 
     label: str
     name: str
@@ -36,7 +38,7 @@ class Component:
     is_hardware: bool = True  # False for `perfect` and `absent`
     share: Share | None = None  # if a common cause has split the unit, the part that this is
     position: int | None = None  # its number, in a design that is written out by `model.positions`
-    members = ()
+    members: tuple[()] = ()
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -124,11 +126,16 @@ def parts_of(root: Core) -> list[Core]:
 
 
 def with_members(block: Core, members: Sequence[Core]) -> Core:
+    assert not isinstance(block, Component)
     return replace(block, members=tuple(members))  # type: ignore[arg-type]
 
 
 def rewritten(root: Core, rewrite: Callable[[Core], Core]) -> Core:
     return rewritten_by(root, rewrite, with_members)
+
+
+def relabelled(block: Core, label: str) -> Core:
+    return block._replace(label=label) if isinstance(block, Component) else replace(block, label=label)
 
 
 def without_rule(pool: Pool) -> Vote | Copies:

@@ -1,5 +1,6 @@
 """A design: a block with its labels. It is frozen data, and knows nothing of how it is solved."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from enum import Enum, auto
 from fractions import Fraction
@@ -8,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netrel.errors import BadValue, NetrelError
-from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, Unknown
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, Unknown, constant_mean
 from netrel.laws.maintenance import Maintenance, ProofTest
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
@@ -98,16 +99,16 @@ class Design:
         """The design as the solvers and the simulators see it."""
         self.refuse_choices()
         with no_collection():
-            return lower(self.block)
+            return lower(self.block, self.parts)
 
     @lazy_property
     def units(self) -> dict[Unit, Amount]:
         """The expected number of each kind of unit."""
         self.refuse_choices()
-        units = inventory(self.block)
-        steady = [unit for unit in units if isinstance(unit.life, ConstantAvailability)]
-        ageing = [unit for unit in units if not isinstance(unit.life, Fixed | Unknown)]
-        if steady and ageing and not any(unit.maintenance for unit in ageing):
+        units = inventory(self.block, self.parts)
+        steady = self._those_with(units, ConstantAvailability)
+        ageing = self._those_without(units, (Fixed, Unknown)) if steady else []
+        if ageing and not self.maintained:
             raise NetrelError(
                 f"{self.title} mixes an availability ({steady[0].name!r}) with a lifetime ({ageing[0].name!r}). "
                 "Give both an availability, or both a lifetime."
@@ -125,12 +126,12 @@ class Design:
     @lazy_property
     def unknown(self) -> list[Unit]:
         """The units whose life is `any`."""
-        return [unit for unit in self.units if isinstance(unit.life, Unknown)]
+        return self._those_with(self.units, Unknown)
 
     @lazy_property
     def timed(self) -> list[Unit]:
         """The units that have a lifetime distribution."""
-        return [unit for unit in self.units if not isinstance(unit.life, Fixed | Unknown)]
+        return self._those_without(self.units, (Fixed, Unknown))
 
     @lazy_property
     def kinds(self) -> list[Unit]:
@@ -138,8 +139,25 @@ class Design:
         return [part for part in self.parts if isinstance(part, Unit) and part.is_hardware]
 
     @lazy_property
+    def _classes(self) -> set[type[Law]]:
+        """Those of its units' lives. There are few even in a long parts list, so it is quick to test just these."""
+        return {type(unit.life) for unit in self.kinds}
+
+    def _those_with(self, units: Iterable[Unit], life: type[Law]) -> list[Unit]:
+        return [unit for unit in units if type(unit.life) is life] if life in self._classes else []
+
+    def _those_without(self, units: Iterable[Unit], lives: tuple[type[Law], ...]) -> list[Unit]:
+        others = {kind for kind in self._classes if not issubclass(kind, lives)}
+        return [unit for unit in units if type(unit.life) in others]
+
+    @lazy_property
     def maintained(self) -> list[Maintained]:
         return [Maintained(unit.name, unit.life, unit.maintenance) for unit in self.kinds if unit.maintenance]
+
+    @lazy_property
+    def ageing_under_repair(self) -> list[Maintained]:
+        """The units that take time to repair, and whose life is not exponential."""
+        return [unit for unit in self.maintained if not constant_mean(unit.life) and unit.maintenance.mttr]
 
     @lazy_property
     def tests(self) -> set[ProofTest]:
@@ -154,8 +172,7 @@ class Design:
     def regime(self) -> Regime:
         if self.maintained:
             return Regime.REPAIRABLE
-        is_steady = any(isinstance(unit.life, ConstantAvailability) for unit in self.kinds)
-        return Regime.CONSTANT_AVAILABILITY if is_steady else Regime.UNREPAIRED
+        return Regime.CONSTANT_AVAILABILITY if ConstantAvailability in self._classes else Regime.UNREPAIRED
 
     @lazy_property
     def pools(self) -> list[Pool]:

@@ -12,12 +12,17 @@ from netrel.running import Recursion, unwind
 Amount = int | Fraction | float
 
 
-def inventory(root: Block) -> dict[Unit, Amount]:
-    """The expected number of each kind, in order of first mention. A length counts as that many."""
-    order = parts_of(root)
+def inventory(root: Block, parts: list[Block] | None = None) -> dict[Unit, Amount]:
+    """The expected number of each kind, in order of first mention. A length counts as that many.
+
+    A caller that has `parts_of(root)` may pass it, which saves a walk.
+    """
+    order = parts or parts_of(root)
     copies: dict[int, Amount] = {id(root): 1}
     subsystems: dict[str, Subsystem] = {}
     for block in reversed(order):
+        if not block.members:
+            continue
         amount = copies[id(block)]
         if isinstance(block, Subsystem):
             first = subsystems.setdefault(block.name, block)

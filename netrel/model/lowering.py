@@ -17,10 +17,13 @@ from netrel.model.common_causes import split, struck_sets
 from netrel.model.core import Component, Core
 
 
-def lower(root: Block) -> Core:
-    """A design as core blocks. A block that is mentioned many times is lowered once."""
+def lower(root: Block, parts: list[Block] | None = None) -> Core:
+    """A design as core blocks. A block that is mentioned many times is lowered once.
+
+    A caller that has `parts_of(root)` may pass it, which saves a walk.
+    """
     lowering = _Lowering()
-    return lowering.tree(root, lowering.unit)
+    return lowering.tree(parts or blocks.parts_of(root), lowering.unit)
 
 
 def _component(unit: Unit) -> Component:
@@ -34,29 +37,31 @@ def _share_of(unit: Unit, share: Fraction) -> Core:
         return core.Length(unit.name, part.length, (_component(unit),))
     if part is PERFECT or part.life is unit.life:
         return _component(part)
-    return replace(_component(part), share=core.Share(unit.life, share))
+    return _component(part)._replace(share=core.Share(unit.life, share))
 
 
 def _named(name: str, block: Core) -> Core:
-    return replace(block, label=name, is_named=True) if isinstance(block, core.Vote) else replace(block, label=name)
+    return replace(block, label=name, is_named=True) if isinstance(block, core.Vote) else core.relabelled(block, name)
 
 
 def _exposed(own: Core, causes: Sequence[Core]) -> core.Vote:
     """A block in series with the causes that stop it. The series takes the block's label, so paths do not show it."""
-    return core.Vote(own.label, None, (replace(own, label=""), *causes))
+    return core.Vote(own.label, None, (core.relabelled(own, ""), *causes))
 
 
 class _Lowering:
     def __init__(self) -> None:
         self.causes: dict[str, core.Shared] = {}  # those of units and of named groups, each made once
 
-    def tree(self, root: Block, unit: Callable[[Unit], Core]) -> Core:
-        """Lower every block under a root. `unit` says what a unit becomes."""
+    def tree(self, parts: list[Block], unit: Callable[[Unit], Core]) -> Core:
+        """Lower some blocks, each after its members, and give the last. `unit` says what a unit becomes."""
         done: dict[int, Core] = {}
-        for block in blocks.parts_of(root):
-            members = tuple([done[id(member)] for member in block.members])
-            done[id(block)] = unit(block) if isinstance(block, Unit) else self.block(block, members)
-        return done[id(root)]
+        for block in parts:
+            if isinstance(block, Unit):
+                done[id(block)] = unit(block)
+            else:
+                done[id(block)] = self.block(block, tuple([done[id(member)] for member in block.members]))
+        return done[id(parts[-1])]
 
     def block(self, block: Block, members: tuple[Core, ...]) -> Core:
         """One block, given its lowered members."""
@@ -120,7 +125,7 @@ class _Lowering:
         group, member = block.common_cause, block.members[0].members[0]
 
         def share_of(share: Fraction) -> Core:
-            return self.tree(member, lambda unit: _share_of(unit, share))
+            return self.tree(blocks.parts_of(member), lambda unit: _share_of(unit, share))
 
         own = _named(label(member), share_of(group.own))
         if not any(group.some):  # one cause stops every copy, so it is in series with the block

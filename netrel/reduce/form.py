@@ -120,6 +120,7 @@ class Wide:
 
 Solvable = Constant | Leaf | Gate | Copies | Power | BDDGate  # what the evaluators interpret
 Node = Solvable | Shared | Pool | Wide
+_NOT_SOLVABLE = Shared, Pool, Wide
 
 
 @dataclass(frozen=True)
@@ -159,7 +160,7 @@ class Form:
     def solvable(self, index: int) -> Solvable:
         """A node for an evaluator. Shared parts, pools and wide graphs must have been replaced by then."""
         node = self.nodes[index]
-        if isinstance(node, Shared | Pool | Wide):
+        if isinstance(node, _NOT_SOLVABLE):
             raise TypeError(f"a {type(node).__name__} node cannot be evaluated as it stands")
         return node
 

@@ -8,6 +8,7 @@
 | any, with a graph that is wide  | bounds from a best and a worst case (`solve.enclosure`); but no Markov chain    |
 """
 
+from contextlib import nullcontext
 from typing import assert_never
 
 from netrel.errors import USE_SIMULATION, LimitError
@@ -15,7 +16,7 @@ from netrel.evaluate.survival import Survival
 from netrel.laws.availability import AGES_UNDER_REPAIR, has_formula
 from netrel.model.design import Design, Regime
 from netrel.settings import Settings
-from netrel.solve.measures import Measure, measures_of
+from netrel.solve.measures import Measure, leading_measure, measures_of
 from netrel.solve.reduction import Reduced
 from netrel.solve.solutions import Bounded, Exact, Solution, Unsolved
 from netrel.solve.workspace import Workspace, workspace_of
@@ -39,15 +40,15 @@ def solve_in(
 ) -> Exact | Bounded | Unsolved:
     """`solve`, for a caller that has another workspace for the design: one in which it is written out."""
     try:
-        if settings is None:
-            return _dispatch(workspace, design, measure, Settings.in_force())
-        with settings.applied():
+        with settings.applied() if settings else nullcontext():
             return _dispatch(workspace, design, measure, settings)
     except LimitError as error:  # the design does not fit the memory, or some other stated limit
         return Unsolved(error.reason, error.remedy)
 
 
-def _dispatch(workspace: Workspace, design: Design, measure: Measure, settings: Settings) -> Exact | Bounded | Unsolved:
+def _dispatch(
+    workspace: Workspace, design: Design, measure: Measure, settings: Settings | None
+) -> Exact | Bounded | Unsolved:
     match measure:
         case Measure.RELIABILITY if design.regime is Regime.REPAIRABLE:
             return _exact(workspace, design, measure, workspace.first_failure)
@@ -60,14 +61,15 @@ def _dispatch(workspace: Workspace, design: Design, measure: Measure, settings: 
 
 
 def _by_structure(
-    workspace: Workspace, design: Design, measure: Measure, settings: Settings
+    workspace: Workspace, design: Design, measure: Measure, settings: Settings | None
 ) -> Exact | Bounded | Unsolved:
     """The reduced form fed each unit's own curve: exactly, or between bounds if a graph is too wide."""
-    enclosure = workspace.enclosure
-    if enclosure and settings.whole_life and design.regime is Regime.UNREPAIRED and design.axis != "fixed":
-        enclosure.solve_if_affordable()
-    if enclosure and not enclosure.is_exact:
-        return Bounded(design, measure, enclosure, settings, kept=workspace.figures[measure])
+    if enclosure := workspace.enclosure:
+        settings = settings or Settings.in_force()
+        if settings.whole_life and design.regime is Regime.UNREPAIRED and design.axis != "fixed":
+            enclosure.solve_if_affordable()
+        if not enclosure.is_exact:
+            return Bounded(design, measure, enclosure, settings, kept=workspace.figures[measure])
     return _exact(workspace, design, measure, workspace.exact)
 
 
@@ -78,7 +80,7 @@ def _exact(workspace: Workspace, design: Design, measure: Measure, found: Surviv
 def missing_formula(design: Design, measure: Measure) -> Unsolved | None:
     """Why the units' own availabilities are not known, if they are not. Finding that out solves nothing."""
     steady_state = measure is Measure.LONG_RUN
-    for unit in design.maintained:
+    for unit in design.ageing_under_repair:
         if not has_formula(unit.life, unit.maintenance, steady_state):
             figure = "long-run figures" if steady_state else "unavailability at a time"
             reason = f"{design.title} has no exact {figure}, since {unit.name!r} {AGES_UNDER_REPAIR}"
@@ -107,7 +109,7 @@ def needs_bounds(design: Design) -> bool:
     workspace = workspace_of(design)
     if workspace.enclosure is None:
         return False
-    return isinstance(_by_structure(workspace, design, measures_of(design)[0], Settings.in_force()), Bounded)
+    return isinstance(_by_structure(workspace, design, leading_measure(design), None), Bounded)
 
 
 def reduced_life(design: Design) -> Reduced:

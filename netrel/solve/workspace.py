@@ -53,7 +53,7 @@ class Workspace:
     def exact(self) -> Survival | Unsolved:
         """The probability of working at a time."""
         survival = self.reduction.survival
-        for leaf, _ in survival.leaves():
+        for leaf, _ in survival.leaves() if survival.form.has_pools else ():
             if isinstance(leaf.curve, UnsolvedPool):
                 return Unsolved(leaf.curve.reason, USE_SIMULATION)
         return survival
