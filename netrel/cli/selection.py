@@ -87,15 +87,21 @@ def _split(word: str) -> tuple[str, str]:
     return "::".join(parts[:end]), "::".join(parts[end:])
 
 
-def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
-    """The specs, and the networks by name. A bare name is a design of the file before it."""
+def _by_file(words: list[str]) -> list[tuple[str, list[str]]]:
+    """Each file on the command line, with the names of designs that follow it."""
     wanted: list[tuple[str, list[str]]] = []
-    for word in [options.spec, *options.more]:
+    for word in words:
         if wanted and not _is_file(word):
             wanted[-1][1].append(word)
         else:
             file, name = _split(word)
             wanted.append((file, [name] if name else []))
+    return wanted
+
+
+def select(options: Namespace) -> tuple[dict[str, Spec], dict[str, Network]]:
+    """The specs, and the networks by name. A bare name is a design of the file before it."""
+    wanted = _by_file([options.spec, *options.more])
     specs = load_all(list(dict.fromkeys(file for file, _ in wanted)), assignments(options.set, "--set"))
     for i, (file, names) in enumerate(wanted):
         if file not in specs:  # it is part of a model, and the names after it are that model's

@@ -141,6 +141,7 @@ class BySize(CompositeLife):
     def readings(self, t: Array) -> Readings:
         total, live = np.full((3, len(t)), -np.inf), np.arange(len(t))
         with np.errstate(all="ignore"):
+            # For each size, the log probability of all larger ones. Sizes are added until those can no longer matter.
             later = np.log(np.r_[np.cumsum([p for _, p in self.masses][::-1])[-2::-1], 0])
             for (size, chance), rest in zip(self.masses, later):
                 own = self._law(size).readings(t[live]) if size >= self.k else at_rest(0, 1, t[live])

@@ -104,10 +104,12 @@ def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
     dormant, log_switch, own = float(rule.dormant), log_of(rule.switch), spare.life.density
 
     def log_density(t: Array) -> Array:
+        # It ends at t either as before, with the spare dead; or after the spare has taken over.
         taken_over = np.logaddexp(_convolved(so_far.density, own, dormant, t), so_far.at_start + own(t))
         dead = spare.survival.logs(dormant * t)[1] if dormant else spare.life.at_start
         return np.logaddexp(so_far.density(t) + dead, log_switch + taken_over)
 
+    # A corner of the sum arises from each pair of corners, and from the spare's own while it waits.
     corners = [(1 - dormant) * a + b for a in so_far.density.corners for b in own.corners] + so_far.density.corners
     corners += [corner / dormant for corner in own.corners if dormant]
     density = Density(log_density, corners, so_far.density.middle + own.middle)

@@ -38,6 +38,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
     one[-1] = every[-1] = 1
     columns = np.arange(len(tables.t))
     for batch in reversed(survival.batches):
+        # The slope in one copy of a random number of them subtracts, so it is left to interval arithmetic.
         if isinstance(batch, Repeats):
             return Slopes(one, every), np.ones(len(columns), bool)
         own = slice(batch.start, batch.start + len(batch.nodes))
@@ -56,6 +57,8 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
             first = np.array([[[i not in node.later_copies] for node in batch.nodes] for i in range(len(inputs))])
         else:
             continue
+        # The chain rule: add this node's slope, times its own derivatives, to each input's. `noise` follows the size of
+        # what was subtracted.
         targets = (batch.inputs[:, :, None] * len(columns) + columns).ravel()
         if np.ndim(sizes) or noise[own].any():
             np.add.at(noise.reshape(-1), targets, ((noise[own] * slopes + one[own] * sizes) * first).ravel())

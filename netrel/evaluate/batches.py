@@ -101,16 +101,20 @@ class Gates(Batch):
     def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
         inputs, copies = self.inputs[:, piece], self.copies[:, piece]
         factors, rests = (tables.works, tables.fails) if self.series else (tables.fails, tables.works)
+        # The logarithm of the product is a sum. The other tail is its complement.
         product = factors.take(inputs, axis=0)
         product = (product if self.single else product * copies).sum(axis=0)
         rest = complement(product)
         tiny = product > -TINY
+        # Where that underflows, it is the sum of the inputs' own, to first order.
         if tables.deep and tiny.any():
             rest = np.where(tiny, log_sum(rests[inputs] + np.log(copies)), rest)
             product = np.where(tiny, -np.exp(rest), product)
         works, fails = (product, rest) if self.series else (rest, product)
         if tables.hazard is None:
             return works, fails, None
+        # In series, hazards add. In parallel, each counts by the share of the time that its input is the last one
+        # working.
         terms = tables.hazard[inputs] + np.log(copies)
         if not self.series:
             # Far in the tail, only the differences between the inputs' logarithms carry digits.

@@ -66,6 +66,7 @@ def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
             "Ask at a time when failures are less rare, or raise the limit (--memory)."
         )
     outcomes = np.array([by_failure, ~by_failure], int).astype(works.dtype)
+    # 1. The backward pass: the expected outcome of every state.
     below = [outcomes, *bdd.backward(outcomes, _weighing(bdd, works, fails))][:-1]
     result, sizes = np.zeros_like(works), np.zeros_like(works)
     cases = works.shape[1]
@@ -74,6 +75,7 @@ def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
     mass[0] = 1
     starts = bdd.starts
     onward = np.zeros(starts[-1] * cases if starts else 0, works.dtype)
+    # 2. The forward pass. An input's slope is what its two branches differ by, weighted by the mass that reaches them.
     for i, layer in enumerate(bdd.layers):
         check_time()
         values, (down, up) = below.pop(), layer[:, 2:]
@@ -88,6 +90,7 @@ def slopes(bdd: BDD, works: Array, fails: Array, by_failure: Array) -> Pair:
             sizes[i] = np.einsum("ij,ij->j", upper + lower, weight)
         if not starts:
             onward = np.zeros(len(values) * cases, works.dtype)
+        # Push the mass on to the successors.
         for targets, chance in ((down, fails[i]), (up, works[i])):
             np.add.at(onward, (targets[:, None] * np.intp(cases) + np.arange(cases)).ravel(), (mass * chance).ravel())
         mass = onward.reshape(-1, cases)[slice(*starts[i + 1 : i + 3]) if starts else slice(2, None)]

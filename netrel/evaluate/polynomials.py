@@ -126,6 +126,7 @@ def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> N
         for inner, n in zip(node.inputs, copies):
             for variable, degree in degrees[inner].items():
                 own[variable] = own.get(variable, 0) + n * degree
+        # Two bounds on the number of terms: from the inputs' own numbers, and from the degrees. Take the smaller.
         extra = 0 if isinstance(node, Gate) and node.series else 1
         sparse = sum(n * math.log(math.exp(terms[inner]) + extra) for inner, n in zip(node.inputs, copies))
         terms[index] = min(sparse, sum(math.log1p(degree) for variable, degree in own.items() if variable >= 0))

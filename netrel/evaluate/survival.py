@@ -53,6 +53,7 @@ class Survival:
 
     def __init__(self, form: Form, root: int) -> None:
         self.form, self.root, self.order = form, root, form.below(root)
+        # Group the nodes by depth and kind. Each group is then one batch, with consecutive rows.
         level: dict[int, int] = {}
         groups: dict[Any, list[int]] = {}
         for index in self.order:
@@ -131,6 +132,7 @@ class Survival:
         result = np.empty((3, len(t)))
         for piece, tables in self.tables(t, hazard=True, steady_state=steady_state, since=since):
             assert tables.hazard is not None
+            # Where floating point cancelled too much, the hazard is found again in interval arithmetic.
             for at in np.flatnonzero(tables.doubtful & (tables.works[-1] > -np.inf)).tolist():
                 tables.hazard[-1, at] = self._careful_hazard(tables, at)
             result[:, piece] = tables.works[-1], tables.fails[-1], tables.hazard[-1]
@@ -157,6 +159,7 @@ class Survival:
         return balls.values(self.form, self.order, given, {index: as_found(self.rows[index]) for index in kept})
 
     def _careful_hazard(self, tables: Tables, at: int) -> float:
+        """The log hazard at one time, as the density over S, with as many bits as it takes."""
         assert tables.hazard is not None
         rates = {}
         for unit, row in self.leaves():

@@ -151,6 +151,18 @@ def _direction(topology: Topology, cells: dict[str, str], keys: list[str], line:
     return None
 
 
+def _add_links(topology: Topology, table: Table, ends: tuple[int, int]) -> None:
+    keys = [column.title.lower() for column in table.columns]
+    of_direction = [key for key in keys if word(key) in _ONE_WAY | _TWO_WAY | {"type", "direction"}]
+    for line, row in zip(table.lines, zip(*(column.cells for column in table.columns))):
+        if not _is_a_link(table, line, row, ends):
+            continue
+        cells = dict(zip(keys, row))
+        direction = _direction(topology, cells, of_direction, line)
+        u, v = ("".join(row[at]) for at in ends[:: direction or 1])
+        topology.links.append(FileLink(u, v, cells, line, None if direction is None else direction != 0))
+
+
 def read_edge_list(
     sheets: list[Sheet], columns: Ends | None, bare: bool, use_hidden: bool | None, terminals: Collection[str]
 ) -> Topology:
@@ -163,15 +175,7 @@ def read_edge_list(
             cure = "Rename one; or name the ends with `columns: {source: A, target: B}`."
             raise table.error(header.line, f"two columns are both named {titles[at]!r}. {cure}")
     topology = Topology(table.source, separator=table.separator, is_table=True)
-    keys = [title.lower() for title in titles]
-    of_direction = [key for key in keys if word(key) in _ONE_WAY | _TWO_WAY | {"type", "direction"}]
-    for line, row in zip(table.lines, zip(*(column.cells for column in table.columns))):
-        if not _is_a_link(table, line, row, ends):
-            continue
-        cells = dict(zip(keys, row))
-        direction = _direction(topology, cells, of_direction, line)
-        u, v = ("".join(row[at]) for at in ends[:: direction or 1])
-        topology.links.append(FileLink(u, v, cells, line, None if direction is None else direction != 0))
+    _add_links(topology, table, ends)
     topology.directed = any(row.comment and re.match(r"#\s*Directed graph", " ".join(row.cells)) for row in sheet.top)
     topology.layout = _layout(table, ends, bare and not header.line, any(x.one_way is not None for x in topology.links))
     above = [row for row in sheet.top if row.line < header.line and not row.comment]

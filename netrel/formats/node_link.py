@@ -15,6 +15,16 @@ def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     return entry["attributes"] | entry if isinstance(entry.get("attributes"), dict) else entry
 
 
+def _add_links(topology: Topology, links: list[Any]) -> None:
+    for position, link in enumerate(links, 1):
+        if not isinstance(link, dict) or link.get("source") is None or link.get("target") is None:
+            raise topology.error(None, f'link number {position} needs a "source" and a "target".')
+        one_way = topology.flag(link.get("directed"), f'"directed" of link number {position}', None)
+        if link.get("undirected") is True:
+            one_way = False
+        topology.add_link(_id(link["source"]), _id(link["target"]), _flat(link), one_way=one_way)
+
+
 def read_node_link(topology: Topology) -> None:
     def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
@@ -36,13 +46,7 @@ def read_node_link(topology: Topology) -> None:
         topology.add_node(
             _id(attributes.get("id", attributes.get("key", position) if options else position)), _flat(attributes)
         )
-    for position, link in enumerate(data[keys[0]], 1):
-        if not isinstance(link, dict) or link.get("source") is None or link.get("target") is None:
-            raise topology.error(None, f'link number {position} needs a "source" and a "target".')
-        one_way = topology.flag(link.get("directed"), f'"directed" of link number {position}', None)
-        if link.get("undirected") is True:
-            one_way = False
-        topology.add_link(_id(link["source"]), _id(link["target"]), _flat(link), one_way=one_way)
+    _add_links(topology, data[keys[0]])
     _from_positions(topology)
     if topology.flag(data.get("multigraph", options.get("multi")), '"multigraph"', None) is False:
         topology.drop_repeats()

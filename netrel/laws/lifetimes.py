@@ -165,6 +165,8 @@ class Gamma(Law):
         a, x, log_x = np.broadcast_arrays(shape, t / scale, np.log(t) - np.log(scale))
         density = times(a - 1, log_x) - x - special.gammaln(shape)
         works, fails = np.log(special.gammaincc(a, x)), np.log(special.gammainc(a, x))
+        # Where scipy's incomplete gamma function underflows, use its series for small times, and a continued fraction
+        # for large.
         early, late = (fails < -640) | (x < 1e-300), (works < -640) & (x < np.inf)
         b, y = a[early], x[early]
         fails[early] = b * log_x[early] - y - special.gammaln(b + 1) + np.log(special.hyp1f1(1, b + 1, y))

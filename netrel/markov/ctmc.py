@@ -29,6 +29,7 @@ class Readings(NamedTuple):
 def mixture(*parts: Readings) -> Readings:
     """Of cases that exclude each other, each already weighted by its probability."""
     up, down, hazard = (np.array(np.broadcast_arrays(*rows)) for rows in zip(*parts))
+    # The hazard of a mixture is the mean of the parts' hazards, weighted by how much of each is still up.
     share = up - np.nan_to_num(up.max(axis=0), neginf=0)
     flux = log_sum(np.where(share > -np.inf, share + hazard, -np.inf))
     return Readings(log_sum(up), log_sum(down), flux - log_sum(share))

@@ -16,6 +16,7 @@ from netrel.markov.ctmc import CTMC, Readings, at_rest, mixture
 from netrel.numerics.logs import Array, complement, log_sum
 from netrel.running import check_time
 
+_HEADROOM = 1.25  # the rate of steps over the fastest state's; each state then may stay, so the walk cannot oscillate
 MAX_DENSE = 600  # states
 _SMALL_PIECE = 150  # states; separate pieces of a large chain are solved together up to this size
 
@@ -49,8 +50,9 @@ class Transient:
 
     def __init__(self, chain: CTMC) -> None:
         self.chain, size = chain, len(chain.exit)
-        self.pace = 1.25 * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
+        self.pace = _HEADROOM * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
         with np.errstate(all="ignore"):
+            # Each state's probability is kept in units of its own scale. The rewards and the steps are scaled to match.
             scales = _log_scales(chain)
             self._walk = _Walk(np.empty((4, 0)), np.exp(np.log(chain.start) - scales), 0.0, converged=False)
             weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
@@ -58,6 +60,7 @@ class Transient:
             self.weights = np.exp(weights - self.shifts[:, None])
             self.move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
         self.stay = 1 - chain.total_rate / self.pace
+        # Past this many steps, a small chain goes over to squaring, and a large one is refused.
         self.most_steps = 2**11 if size < 30 else 2**14 if size <= MAX_DENSE else 2**30 // (len(self.move) + 4000)
 
     def _doubled(self, walk: _Walk) -> _Walk:
@@ -68,6 +71,7 @@ class Transient:
         for step in range(count):
             sums[step], log_sizes[step] = self.weights @ shape, log_size
             shape = shape * self.stay + np.bincount(chain.target, shape[chain.source] * self.move, len(shape))
+            # Now and then, rescale so that the shape does not underflow.
             if step % 8 == 7:
                 check_time()
                 log_size += math.log(top := shape.max())
@@ -77,6 +81,7 @@ class Transient:
 
     def _has_converged(self, before: Array, after: Array, log_loss: float) -> bool:
         """Whether a shape that has stopped changing will keep its form for ever."""
+        # A state may still be fading if it adds nothing to any reading. All others must have stopped changing.
         counts = (self.weights * before / (self.weights @ before)[:, None] > 1e-17).any(axis=0)
         same = np.abs(after - before) <= 1e-12 * after
         if not (same | ((after < before) & ~counts)).all():
@@ -100,12 +105,14 @@ class Transient:
             chances = (
                 np.where(k[:size, None], k[:size, None] * np.log(mean_steps[some]), 0) - log_factorial[:size, None]
             )
+            # The weights are normalised below by their own sum, which makes e^−mean needless.
             chances -= chances.max(axis=0)
             result[:, some] = [log_sum(chances + row[:size, None]) for row in table] - log_sum(chances)
         result[2] -= result[0]  # from the flux to the hazard
         return result
 
     def _with_lost(self, steps: Array) -> Array:
+        """The readings at each step, with the mass that has been absorbed so far counted as down."""
         lost = np.logaddexp.accumulate(np.r_[np.log(self.chain.lost), steps[3, :-1] - math.log(self.pace)])
         return np.array([steps[0], np.logaddexp(steps[1], lost), steps[2]])
 
@@ -115,12 +122,14 @@ class Transient:
         log_mass = np.logaddexp(last[0], last[1])
         log_decay = last[3] - log_mass
         loss = math.exp(log_decay) / self.pace  # in one step
+        # A time is late if the steps that were taken have no Poisson weight at it. For earlier ones, extend the table.
         late = t * (1 - loss) > (known + 20 * math.sqrt(known) + 200) / self.pace
         result = np.empty((3, len(t)))
         if not late.all():
             more = np.arange(1, max(2, self._reach(t[~late].max() * self.pace) - known))
             table = self._with_lost(np.c_[steps, last[:, None] + more * math.log1p(-loss)])
             result[:, ~late] = self._weighed(t[~late] * self.pace, table)
+        # For late ones, the surviving mass decays at one rate, from the time that those steps stand for.
         log_cumulative = log_decay + np.log(t[late] - known / self.pace * (-math.log1p(-loss) / loss if loss else 1))
         cumulative_hazard = np.exp(log_cumulative)
         gone = log_mass + np.where(log_cumulative < -40, log_cumulative, complement(-cumulative_hazard))
@@ -141,6 +150,7 @@ class Transient:
                 self._walk = walk = self._doubled(walk)
             if walk.converged:
                 return Readings(*self._once_converged(walk.readings, t))
+            # It has not converged. Use the steps for the times that they reach, and squaring for the rest.
             near = mean_steps + 10 * np.sqrt(mean_steps) + self._reach(0) <= walk.readings.shape[1]
             result = np.empty((3, len(t)))
             result[:, near] = self._weighed(mean_steps[near], self._with_lost(walk.readings))
@@ -179,8 +189,10 @@ class InPieces:
 
 
 def transient_solver(chain: CTMC) -> Transient | InPieces:
+    """One solver for the whole chain; or one for each piece, if it is large and starts in any of several."""
     if len(chain.exit) <= _SMALL_PIECE or np.count_nonzero(chain.start) == 1:
         return Transient(chain)
+    # Pack the components, the smallest first, into pieces that are each quick to solve.
     pieces: list[list[int]] = []
     for states in sorted(nx.weakly_connected_components(chain.graph(np.ones(len(chain.exit), bool))), key=len):
         if not pieces or len(pieces[-1]) + len(states) > _SMALL_PIECE:

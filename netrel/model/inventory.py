@@ -18,7 +18,20 @@ def inventory(root: Block, parts: list[Block] | None = None) -> dict[Unit, Amoun
     A caller that has `parts_of(root)` may pass it, which saves a walk.
     """
     order = parts or parts_of(root)
-    copies: dict[int, Amount] = {id(root): 1}
+    copies = _instances(order)
+    units: dict[Unit, Amount] = {}
+    named: dict[str, Unit] = {}
+    for block in order:
+        if isinstance(block, Unit) and block.is_hardware:
+            if (other := named.setdefault(block.name, block)) is not block and other != block:
+                raise NetrelError(f"two different units are both named {block.name!r}. Rename one of them.")
+            units[block] = 1 if block.shared else units.get(block, 0) + copies[id(block)]
+    return units
+
+
+def _instances(order: list[Block]) -> dict[int, Amount]:
+    """The expected number of instances of each block, by its id, handed down from the root. A shared block has one."""
+    copies: dict[int, Amount] = {id(order[-1]): 1}
     subsystems: dict[str, Subsystem] = {}
     for block in reversed(order):
         if not block.members:
@@ -37,14 +50,7 @@ def inventory(root: Block, parts: list[Block] | None = None) -> dict[Unit, Amoun
             amount = math.inf
         for member in block.members:
             copies[id(member)] = copies.get(id(member), 0) + amount
-    units: dict[Unit, Amount] = {}
-    named: dict[str, Unit] = {}
-    for block in order:
-        if isinstance(block, Unit) and block.is_hardware:
-            if (other := named.setdefault(block.name, block)) is not block and other != block:
-                raise NetrelError(f"two different units are both named {block.name!r}. Rename one of them.")
-            units[block] = 1 if block.shared else units.get(block, 0) + copies[id(block)]
-    return units
+    return copies
 
 
 def _outline(root: Block) -> list[object]:

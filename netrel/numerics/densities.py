@@ -32,6 +32,7 @@ class _Stretch:
         first = math.log(1e-11 * low / span) if low else -680 - min(0.0, math.log(span))
         last = math.log(span / (1e-11 * high)) if high < math.inf else 690.0
         knots = np.unique(np.clip(centre + _KNOTS, min(first, -1), max(last, 1)))
+        # Fit a Chebyshev series on each panel, and halve the panels on which it has not converged.
         panels, done = np.c_[knots[:-1], knots[1:]], []
         while len(panels):
             x = panels[:, :1] + np.diff(panels) * (1 + NODES) / 2
@@ -40,9 +41,11 @@ class _Stretch:
             values = log_density(t.ravel()).reshape(x.shape) + self.log_slope(t)
             top, finite = values.max(axis=1), np.isfinite(values).all(axis=1)
             series = np.where(finite[:, None], values, 0) @ TO_CHEBYSHEV.T
+            # Rounding limits the fit where the logarithm is large, or the time is close to a corner.
             noise = 1e-14 * np.abs(values).max(axis=1) + 3e-14 * (t / near).max(axis=1)
             allowed = np.where(top > -110, 2e-10, 1e-6) + noise
             smooth = finite & (np.abs(series[:, -3:]).max(axis=1) < allowed) & (np.ptp(values, axis=1) < 3000)
+            # A panel that holds next to no mass, or is too narrow to halve, is taken for zero.
             given_up = ~smooth & (~(top > _NEGLIGIBLE) | (np.diff(panels)[:, 0] < 1e-9))
             series[given_up] = [-np.inf] + [0] * (len(NODES) - 1)
             done += list(zip(panels[smooth | given_up].tolist(), series[smooth | given_up]))
@@ -69,6 +72,7 @@ class _Stretch:
         return slope if self.high == math.inf else slope + np.log((self.high - t) / (self.high - self.low))
 
     def coordinate(self, t: Array) -> Array:
+        """The x of each time."""
         return np.log(t - self.low) - (0 if self.high == math.inf else np.log(self.high - t))
 
     def _inside(self, x: Array) -> Array:
@@ -81,6 +85,7 @@ class _Stretch:
         return self.series[0][panel] + twice / 2 * later - latest
 
     def at(self, x: Array) -> Array:
+        """The log mass per unit of x. Past the panels it runs on in a straight line."""
         within = np.clip(x, self.edges[0], self.edges[-1])
         beyond = np.where(x == within, 0, (x - within) * np.where(x < within, self.slopes[0], self.slopes[1]))
         return np.nan_to_num(self._inside(within) + beyond, nan=-np.inf, neginf=-np.inf)
@@ -89,11 +94,13 @@ class _Stretch:
         return log_integrals(lambda x, _: self.at(x), low, high, np.arange(len(low)), 1e-12).value
 
     def _past(self, x: Array, side: int) -> Array:
+        """The log mass beyond x, on the low (0) or the high (1) side, under that straight line."""
         slope = self.slopes[side] * (1, -1)[side]
         return self.at(x) - math.log(slope) if slope > 0 else np.full(len(x), -np.inf)
 
     @lazy_property
     def _cumulative(self) -> Pair:
+        """The log mass before each edge of a panel, and after it."""
         masses = np.r_[
             self._past(self.edges[:1], 0), self._masses(self.edges[:-1], self.edges[1:]), self._past(self.edges[-1:], 1)
         ]
@@ -107,6 +114,7 @@ class _Stretch:
         before = np.logaddexp(self._cumulative[0][panel], self._masses(self.edges[panel], within))
         after = np.logaddexp(self._cumulative[1][panel + 1], self._masses(within, self.edges[panel + 1]))
         whole = np.logaddexp(self._cumulative[0][0], self._cumulative[1][0])
+        # Outside the panels the density is a power law, whose integral is known.
         early, late = np.minimum(self._past(x, 0), whole), np.minimum(self._past(x, 1), whole)
         before = np.where(
             x < within, early, np.where(x > within, whole + np.nan_to_num(np.log1p(-np.exp(late - whole))), before)

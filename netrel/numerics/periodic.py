@@ -63,6 +63,7 @@ def _sum_over_periods(term: Callable[[Array], Array], count: float, rest: float 
         if stop - first <= _ONE_BY_ONE:
             total += term(np.arange(first, stop)).sum()
             continue
+        # Fit a polynomial to the terms at a few periods. If it has not converged, split the run.
         centre, half = (first + stop - 1) / 2, (stop - first) / 2
         periods = np.round(centre + (half - 0.5) * NODES[::2])
         fit = chebyshev.chebfit((periods - centre) / half, term(periods), len(periods) - 1)
@@ -71,6 +72,7 @@ def _sum_over_periods(term: Callable[[Array], Array], count: float, rest: float 
             middle = _split(first, stop)
             runs += [(middle, stop), (first, middle)]
             continue
+        # The sum is the integral of the fit, with Euler and Maclaurin's corrections at its ends.
         for i, weight in enumerate(_MIDPOINT_RULE):
             part += weight * np.diff(chebyshev.chebval([-1, 1], chebyshev.chebder(fit, 2 * i + 1, 1 / half)))[0]
         total += part

@@ -26,11 +26,13 @@ def first_reached(
                 break
             x = a + step * (b - a)
             fx = f(x, which)
+            # Keep a bracket from a to b, and in c the point that it has just lost.
             same = (fx < 0) == (fa < 0)
             c, fc = np.where(same, a, b), np.where(same, fa, fb)
             a, b, fa, fb = x, np.where(same, b, a), fx, np.where(same, fb, fa)
             result[which] = np.where(fa < 0, b, a)
             margin = tolerance * np.maximum(1, np.abs(a)) / np.abs(b - a)
+            # Step by inverse quadratic interpolation where the three points make that safe, and else by bisection.
             xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
             curved = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
             step = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi) & np.isfinite(curved), curved, 0.5)

@@ -16,6 +16,7 @@ from netrel.pictures.shapes import SMALL, Shape, text_width
 
 MAX_NODES = 600
 _KINDS = 6  # of link, each with a line of the key
+_MOST_NAMED = 80  # nodes; a larger graph names only its source and target
 
 
 def _positions(mesh: Mesh) -> Array:
@@ -96,29 +97,25 @@ def _links(shape: Shape, mesh: Mesh, at: dict[Hashable, Array], pens: Callable[[
     return np.concatenate(trace) if trace else np.empty((0, 2))
 
 
-def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
-    graph, inner = mesh.graph, Shape(0)
-    points = _scaled(_positions(mesh))
-    at = dict(zip(graph, points))
-    kinds = [kind for kind, _ in Counter(describe(block) for _, _, block in graph.edges(data="block")).most_common()]
-
-    def pen(kind: str) -> dict[str, Any]:
-        i = min(kinds.index(kind), _KINDS)
-        return {"color": COLOURS[i], "linestyle": DASHES[i % len(DASHES)]}
-
-    labels = _Labels(points, _links(inner, mesh, at, lambda block: pen(describe(block))))
+def _nodes(inner: Shape, mesh: Mesh, at: dict[Hashable, Array], labels: _Labels) -> None:
+    """A dot for each node, square if it can fail. Terminals are first to have room for their names."""
+    graph = mesh.graph
     terminals = set(mesh.terminals)
     for node in sorted(graph, key=lambda node: node not in terminals):
         marker = "s" if "block" in graph.nodes[node] else "o"
         inner.add("dot", tuple(at[node]), marker=marker, markerfacecolor=INK if node in terminals else "white")
         name = node_name(graph, node)[:40]
-        if (len(graph) <= 80 or node in mesh.terminals[:2]) and (
+        if (len(graph) <= _MOST_NAMED or node in mesh.terminals[:2]) and (
             spot := labels.place(at[node], text_width(name, SMALL))
         ):
             inner.text(*spot, name, SMALL, halo=True)
-    areas = np.array(labels.taken)
-    (left, low), (right, high) = areas[:, :2].min(axis=0) - 12, areas[:, 2:].max(axis=0) + 12
 
+
+def _key(
+    mesh: Mesh, kinds: list[str], pen: Callable[[str], dict[str, Any]], describe: Callable[[Block], str]
+) -> list[tuple[str, str, dict[str, Any]]]:
+    """Each line of the key under a graph: its kind of mark, its words, and its style."""
+    graph, terminals = mesh.graph, mesh.terminals
     key: list[tuple[str, str, dict[str, Any]]] = [("line", kind, pen(kind)) for kind in kinds[:_KINDS]]
     if len(kinds) > _KINDS:
         key.append(("line", f"{len(kinds) - _KINDS:,} other kinds of link", pen(kinds[-1])))
@@ -134,6 +131,25 @@ def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
     if failing := list(dict.fromkeys(describe(data["block"]) for _, data in graph.nodes(data=True) if "block" in data)):
         words = ", ".join(failing[:3]) + (", …" if len(failing) > 3 else "")
         key.append(("dot", f"can fail: {words}", {"marker": "s", "markerfacecolor": "white"}))
+    return key
+
+
+def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
+    graph, inner = mesh.graph, Shape(0)
+    points = _scaled(_positions(mesh))
+    at = dict(zip(graph, points))
+    kinds = [kind for kind, _ in Counter(describe(block) for _, _, block in graph.edges(data="block")).most_common()]
+
+    def pen(kind: str) -> dict[str, Any]:
+        i = min(kinds.index(kind), _KINDS)
+        return {"color": COLOURS[i], "linestyle": DASHES[i % len(DASHES)]}
+
+    labels = _Labels(points, _links(inner, mesh, at, lambda block: pen(describe(block))))
+    _nodes(inner, mesh, at, labels)
+    areas = np.array(labels.taken)
+    (left, low), (right, high) = areas[:, :2].min(axis=0) - 12, areas[:, 2:].max(axis=0) + 12
+
+    key = _key(mesh, kinds, pen, describe)
     width = max(right - left, *(text_width(words, SMALL) + 46 for _, words, _ in key))
     half = (high - low) / 2
     shape = Shape(width, half, half + 13 * len(key) + 4)

@@ -133,6 +133,7 @@ class _Pairing:
     def votes(self, a: int, b: int) -> Recursion[bool]:
         """A vote is better when it needs fewer copies and can spare more."""
         x, y = self.form.nodes[a], self.form.nodes[b]
+        # A parallel is no worse than one of its copies, and a series is no better.
         if isinstance(x, Copies) and x.k == 1 and _never_empty(x) and (yield self.covers(x.inputs[0], b)):
             return True
         if isinstance(y, Copies) and y.k is None and _never_empty(y) and (yield self.covers(a, y.inputs[0])):
@@ -140,13 +141,7 @@ class _Pairing:
         x, y = _as_copies(x), _as_copies(y)
         if not isinstance(x, Copies) or not isinstance(y, Copies):
             return False
-        if x.k is None or y.k is None:
-            easier = (x.k, x.count) == (y.k, y.count)
-        elif isinstance(x.count, int) and isinstance(y.count, int):
-            easier = x.k <= y.k and x.count - x.k >= y.count - y.k
-        else:
-            easier = x.k <= y.k and x.count == y.count
-        return easier and (yield self.covers(x.inputs[0], y.inputs[0]))
+        return _is_no_harder(x, y) and (yield self.covers(x.inputs[0], y.inputs[0]))
 
     def bdd_gates(self, a: int, b: int) -> Recursion[bool]:
         """Of two gates with the same logic, the one with the better inputs is the better."""
@@ -225,6 +220,15 @@ def _as_vote(form: Form, pool: Pool) -> int:
     """The same members, were they independent."""
     rule = pool.rule
     return form.vote(rule.k, pool.inputs) if rule.count is None else form.copies(rule.k, rule.count, pool.inputs[0])
+
+
+def _is_no_harder(x: Copies, y: Copies) -> bool:
+    """Whether x needs no more of its copies than y does, and can spare no fewer."""
+    if x.k is None or y.k is None:
+        return (x.k, x.count) == (y.k, y.count)
+    if isinstance(x.count, int) and isinstance(y.count, int):
+        return x.k <= y.k and x.count - x.k >= y.count - y.k
+    return x.k <= y.k and x.count == y.count
 
 
 def _never_empty(node: Copies) -> bool:

@@ -133,6 +133,7 @@ def _operations(manager: Any, circuit: Circuit, top: int, order: list[int]) -> G
                 result = values[2] if len(values) > 2 else None
                 yield index
         functions[index] = result
+        # Let go of what no later element reads, so that its nodes can be collected.
         for inner in element.inputs:
             readers[inner] -= 1
             if not readers[inner] and inner > WORKING:

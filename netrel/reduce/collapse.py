@@ -50,6 +50,7 @@ class _Net:
         self.into: dict[int, dict[int, Part]] = {v: {} for v in terminals} if directed else self.out
 
     def add(self, u: int, v: int, part: Part) -> None:
+        # A loop never helps; nor does a one-way link into the source, or out of the only target.
         if u == v or (self.directed and (v == self.terminals[0] or [u] == self.terminals[1:3])):
             return
         for end in (u, v):
@@ -89,6 +90,7 @@ class _Net:
             if v in keep or v not in self.out or len(self.out[v]) > 2 or len(self.into[v]) > 2:
                 continue
             into, out = self.into[v], self.out[v]
+            # The ways through the node. With none it is a dead end, and with one it is a series.
             ways = [(u, w) for u in into for w in out if (u != w if self.directed else u < w)]
             if len(ways) > 1:
                 continue
@@ -99,25 +101,32 @@ class _Net:
 
     def split(self) -> Iterator["_Net"]:
         """The biconnected pieces that lie between terminals, each with the nodes it must join."""
-        pieces = [sorted(piece) for piece in nx.biconnected_components(nx.Graph([link[:2] for link in self.links()]))]
+        needed = set(self.terminals)
+        # From the leaves of the tree inward: a piece matters if it holds a node that is needed, and then so is its
+        # entry.
+        for entry, piece in reversed(self._block_cut_tree()):
+            if ends := [v for v in piece if v != entry and v in needed]:
+                needed.add(entry)
+                yield self._part(piece, entry, ends)
+
+    def _block_cut_tree(self) -> list[tuple[int, list[int]]]:
+        """Each biconnected piece, with the node by which it is entered from the source; the nearest first."""
         touching: dict[int, list[list[int]]] = {}
-        for piece in pieces:
+        for piece in map(sorted, nx.biconnected_components(nx.Graph([link[:2] for link in self.links()]))):
             for v in piece:
                 touching.setdefault(v, []).append(piece)
         tree = [(self.terminals[0], piece) for piece in touching[self.terminals[0]]]
-        for entry, piece in tree:
+        for entry, piece in tree:  # the list grows as the loop runs
             tree += [(v, other) for v in piece if v != entry for other in touching[v] if other is not piece]
-        needed = set(self.terminals)
-        for entry, piece in reversed(tree):
-            rest, inside = [v for v in piece if v != entry], set(piece)
-            if ends := [v for v in rest if v in needed]:
-                needed.add(entry)
-                net = _Net([entry, *ends], self.directed, self.nodes)
-                for v in rest:
-                    for u, part in self.into[v].items():
-                        if u == entry or (u in inside and (self.directed or u < v)):
-                            net.add(u, v, part)
-                yield net
+        return tree
+
+    def _part(self, piece: list[int], entry: int, ends: list[int]) -> "_Net":
+        net, inside = _Net([entry, *ends], self.directed, self.nodes), set(piece)
+        for v in (v for v in piece if v != entry):
+            for u, part in self.into[v].items():
+                if u == entry or (u in inside and (self.directed or u < v)):
+                    net.add(u, v, part)
+        return net
 
 
 def _reach(links: dict[int, dict[int, Part]], starts: list[int]) -> set[int]:
@@ -148,9 +157,12 @@ def collapse(graph: nx.MultiGraph, terminals: Sequence[Hashable], carried: Itera
     work = [whole]
     while work:
         net = work.pop()
+        # A terminal that can fail is in series with all the rest.
         parts += [nodes.pop(v) for v in net.terminals if v in nodes]
         if not net.prune():
             return Join(False, ())
+        # Take every series and parallel step. If more than one link is left, split at the cut vertices and go on with
+        # each piece.
         net.shrink()
         links = net.links()
         if len(links) == 1:

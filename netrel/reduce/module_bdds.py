@@ -66,12 +66,14 @@ class _Writer:
         self.room = gigabytes.get() * 1e9
 
     def spend(self, size: float) -> None:
+        """Count so many bytes against the memory limit."""
         check_time()
         self.room -= size
         if self.room < 0:
             raise bdd_too_large()
 
     def measure(self, root: int) -> frozenset[int]:
+        """Find the `support` and the `size` of every node below a root, and give the root's support."""
         nodes = self.form.nodes
         for index in self.form.below(root, stop=lambda i: i in self.support or isinstance(nodes[i], Shared)):
             if index in self.support:
@@ -110,15 +112,7 @@ class _Writer:
         if self.wants_cases(index):
             self.has_cases = True
             return (yield self.by_cases(index, is_later_copy, {}))
-        inputs = uses(node)
-        if isinstance(node, Gate):
-            free = [use for use in inputs if not self.support[use.node]]
-            inputs = [Use(i, 1 if i in self.support[i] else n) for i, n in inputs if self.support[i]]
-            inputs += [Use(self.form.gate(node.series, free), 1)] if free else []
-        elif isinstance(node, Copies):
-            if not isinstance(node.count, int):
-                raise bdd_too_large()
-            inputs = [Use(node.inputs[0], node.count)]
+        inputs = self.inputs_written_out(node)
         self.spend(200 * sum(use.copies for use in inputs))
         parts = []
         for inner, copies in inputs:
@@ -129,6 +123,19 @@ class _Writer:
         table = node.bdd if isinstance(node, BDDGate) else vote_bdd(node.k, len(parts))  # type: ignore[union-attr]
         self.spend(100 * table.states)
         return self.circuit.add(Element("table", tuple(parts), table))
+
+    def inputs_written_out(self, node: Node) -> list[Use]:
+        """A node's inputs, and how many instances of each the circuit needs."""
+        if isinstance(node, Copies):
+            if not isinstance(node.count, int):
+                raise bdd_too_large()
+            return [Use(node.inputs[0], node.count)]
+        if not isinstance(node, Gate):
+            return uses(node)
+        # In a gate, a shared part counts once however often it stands. All that shares nothing is one variable.
+        tied = [Use(i, 1 if i in self.support[i] else n) for i, n in uses(node) if self.support[i]]
+        free = [use for use in uses(node) if not self.support[use.node]]
+        return [*tied, Use(self.form.gate(node.series, free), 1)] if free else tied
 
     def wants_cases(self, index: int) -> bool:
         """Whether a node is far larger than its cases, and large in itself, so its inputs cannot be split."""

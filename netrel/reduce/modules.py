@@ -68,6 +68,7 @@ class _Modules:
         return mentions
 
     def _walk(self, index: int, holders: set[int]) -> Recursion[None]:
+        """Date each node that holds something shared, depth first."""
         self.clock += 1
         if index in self.dates:
             self.dates[index].latest = self.clock
@@ -80,8 +81,10 @@ class _Modules:
         dates.left = dates.latest = self.clock
 
     def factored(self) -> int:
+        """The root, once every module below it is solved."""
         for index in self.holders:
             result, still_open = self._rewritten(index)
+            # What is one thing and is mentioned again is shared in its turn, as a whole.
             if index in self.physical and self.mentions[index] > 1:
                 result, still_open = self.form.shared(index, result), True
             self.new[index] = result
@@ -93,6 +96,7 @@ class _Modules:
         """The node with every module below it solved, and whether something in it also stands elsewhere."""
         node, dates = self.form.nodes[index], self.dates[index]
         open_inputs = [use for use in uses(node) if use.node in self.open]
+        # The node takes on the dates of whatever is still open below it.
         for use in open_inputs:
             dates.earliest = min(dates.earliest, self.dates[use.node].earliest)
             dates.latest = max(dates.latest, self.dates[use.node].latest)
@@ -102,6 +106,7 @@ class _Modules:
             if open_inputs and self._closed(index, open_inputs):
                 return solve_module(self.form, result, self.keep_logic), False
             return result, bool(open_inputs)
+        # A gate can be taken apart: each group of its inputs that shares nothing with the rest is a module by itself.
         parts = [(self.new.get(inner, inner), copies) for inner, copies in uses(node) if inner not in self.open]
         still_open = False
         for group in self._overlapping(open_inputs):

@@ -33,6 +33,7 @@ def _on_a_grid(costs: Array, cum_hazards: Array) -> tuple[Array, bool]:
         columns, sizes = [column * ((bins - 1) / (column.max() or 1)) for column in columns], [bins] * len(columns)
     shape = tuple(map(int, sizes))
     cells = np.ravel_multi_index([column.astype(np.int64) for column in columns], shape)
+    # The least cumulative hazard in each cell, and then in all the cells that are no dearer.
     own = np.full(shape, np.inf)
     np.minimum.at(own.ravel(), cells, cum_hazards)
     within, below = (
@@ -60,6 +61,8 @@ def undominated(costs: Array, cum_hazards: Array) -> Array:
     rows = rows[np.lexsort((costs[rows].sum(axis=1), cum_hazards[rows]))]
     if exact:
         return rows
+    # Go down the rows a batch at a time. One is dropped if an earlier one, so a more reliable one, costs no more in any
+    # way.
     kept = rows[:0]
     for start in range(0, len(rows), 256):
         check_time()

@@ -153,6 +153,7 @@ class Search:
         self._report()
         if not choices.is_open(block):
             return self._offer_or_keep(block)
+        # Prune a branch that is too dear at its cheapest, or that cannot win at its most reliable.
         cost = least_costs(block, self.objective)[id(block)] * (1 - 1e-13)
         if (cost > self.incumbents.ceiling(self.objective.limits)).any():
             return None
@@ -162,6 +163,7 @@ class Search:
         try:
             if block is not self.root and not self._is_promising(block):
                 return None
+            # Fold what is independent, and search the slots. If that cannot be done, branch on one choice.
             if not self.too_wide:
                 return self._fill(block)
             branch = choices.first_open(block)

@@ -11,6 +11,7 @@ def one_at_a_time(rule: PoolRule, lives: Array, random: np.random.Generator) -> 
     """The life of a standby in which one member runs. `lives` has a row for each member; a missing one has life 0."""
     until, going, dormant = lives[0].copy(), np.ones(lives.shape[1], bool), float(rule.dormant)
     for life in lives[1:]:
+        # A spare has aged while it waited. If it is still alive it is called, and takes over if the switch works.
         spent = np.where(until < np.inf, dormant * np.where(until < np.inf, until, 0), np.inf)
         called = going & (life > spent)
         going &= ~called | (random.random(len(life)) < float(rule.switch))
@@ -44,6 +45,7 @@ class PoolRun:
     def step(self, rows: Array, until: float) -> Array:
         """Take each of these instances to its next event, or to `until`. Returns those that met an event."""
         rule, alive, running, left = self.rule, self.alive[rows], self.running[rows], self.left[rows]
+        # 1. How fast each member ages, and so which fails next, and when.
         working = alive.sum(axis=1)
         strain = (self.sizes[rows] / np.maximum(working, 1)) ** float(rule.load)
         speed = np.where(running, strain[:, None], float(rule.dormant) * alive)
@@ -53,10 +55,12 @@ class PoolRun:
         if self.repair:  # repair has no memory, so its clock can be drawn afresh at each event
             busy = np.minimum(self.sizes[rows] - working, rule.crews or np.inf)
             mending = self.random.standard_exponential(len(rows)) * self.repair[1] / busy
+        # 2. Move on to that failure, to the end of a repair, or to `until`, whichever is first.
         wait = np.minimum(np.minimum(failure, mending), until - self.now[rows])
         met = np.minimum(failure, mending) < until - self.now[rows]
         self.now[rows] += wait
         self.left[rows] = left - speed * np.where(met | (until < np.inf), wait, 0)[:, None]
+        # 3. Apply the event, and start a spare if one is needed.
         failed, mended = met & (failure <= mending), rows[met & (mending < failure)]
         self.alive[rows[failed], member[failed]] = self.running[rows[failed], member[failed]] = False
         if self.repair:

@@ -123,11 +123,13 @@ def build_cases(tied: Form, root: int, t: float, steady_state: bool, effort: Eff
     worst: BDDGates = {}
     dropped = 0.0
     for index, node in graphs.items():
+        # A link may itself hold a wide graph, whose worst case is made by now.
         for link in set(node.inputs) - failures.keys():
             failures[link] = math.exp(_solved(form, link, worst).logs(np.array([t]), steady_state=steady_state)[1][0])
         fails = np.clip([failures[link] for link in node.inputs], 0, min(effort.most_failure, 1 - _LEAST_CHANCE))
         fails[(fails == 0) & (np.array(node.inputs) != WORKING)] = _LEAST_CHANCE
         layers = Likeliest(node.plan.steps, np.c_[1 - fails, fails], effort.keep, effort.allowance / len(graphs))
+        # One sweep gives both cases. They differ only in the outcome of the states that it dropped.
         best[index], worst[index] = (
             lambda inputs, table=table: form.bdd_gate(table, inputs) for table in node.plan.sweep(layers).cases()
         )

@@ -64,7 +64,7 @@ def _by_structure(
     workspace: Workspace, design: Design, measure: Measure, settings: Settings | None
 ) -> Exact | Bounded | Unsolved:
     """The reduced form fed each unit's own curve: exactly, or between bounds if a graph is too wide."""
-    if enclosure := workspace.enclosure:
+    if enclosure := workspace.enclosure():
         settings = settings or Settings.in_force()
         if settings.whole_life and design.regime is Regime.UNREPAIRED and design.axis != "fixed":
             enclosure.solve_if_affordable()
@@ -107,7 +107,7 @@ def is_left_out(design: Design, measure: Measure) -> bool:
 def needs_bounds(design: Design) -> bool:
     """Whether the design has a graph that is not solved exactly, whether or not its units have formulas."""
     workspace = workspace_of(design)
-    if workspace.enclosure is None:
+    if workspace.enclosure() is None:
         return False
     return isinstance(_by_structure(workspace, design, leading_measure(design), None), Bounded)
 

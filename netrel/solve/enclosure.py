@@ -122,11 +122,13 @@ class Enclosure:
         rough, waiting = self.rough(float(t.max(initial=0)), steady_state), np.arange(len(t))
         if not (waiting := waiting[~read(rough, waiting)]).size or rough.are_exact:
             return
+        # The rough bounds say how hard each time is. A time no easier than one that was given up before is not tried.
         limits = steady_state, aim, gigabytes.get()
         hardness = rough.bounds(t, steady_state).width
         token, goals = status.set(""), 0
         try:
             with budget.question(), suppress(OutOfTime), time_budget(budget.seconds_left()):
+                # The cases of the last question may do for this one too.
                 if latest := self._latest:
                     waiting = waiting[~read(latest, waiting)]
                 while (waiting := waiting[hardness[waiting] < self._given_up.get(limits, math.inf)]).size:
@@ -147,6 +149,7 @@ class Enclosure:
 
     def bounds(self, t: Array, steady_state: bool = False, tolerance: float | None = None) -> Bounds:
         """As tight as the tolerance, where the memory and the budget allow."""
+        # Start from the tightest bounds that are known at each time, and tighten those that are still loose.
         wanted, anything = tolerance or relative_tolerance.get(), np.array([-np.inf, 0, -np.inf, 0])
         found = np.array([self._known.get((x, steady_state), anything) for x in t.tolist()]).reshape(-1, 4).T.copy()
         loose = np.flatnonzero(~Bounds(*found).are_within(wanted))
@@ -193,6 +196,7 @@ class Enclosure:
         The true density is within |f_best − f_worst| + (F_worst − F_best) × that sum of either case's.
         """
         works, fails, hazard = case.with_hazard(t, steady_state, since)
+        # The sum of all units' hazards is at most their number times the highest.
         rows, highest = [row for _, row in case.leaves()], np.empty(len(t))
         for piece, tables in case.tables(t, hazard=True, steady_state=steady_state, since=since, only_units=True):
             assert tables.hazard is not None

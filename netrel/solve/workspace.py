@@ -29,7 +29,6 @@ class Workspace:
         self.views: dict[str, Any] = {}  # other ways to see the design, such as its polynomial
         self._with_more_memory: Enclosure | None = None
 
-    @property
     def enclosure(self) -> Enclosure | None:
         """The bounds on the design, if it has a graph that is not cheap to solve."""
         found = self._with_more_memory or self._first_enclosure

@@ -74,12 +74,14 @@ class TwoCurves:
         """The first sign and the crossings that a grid shows. This proves nothing."""
         t = self.grid(self.points)
         first, second = self.at(t)
+        # Ignore the points at which the tails are too small to trust, or the curves too close.
         ahead = np.where(np.maximum(np.minimum(*first), np.minimum(*second)) > -640, lead(first, second), 0)
         if self.composite:
             ahead = np.where(
                 (np.abs(ahead) > 1e-7) & (np.maximum(np.minimum(*first), np.minimum(*second)) > -70), ahead, 0
             )
         t, ahead = t[ahead != 0], ahead[ahead != 0]
+        # Each change of sign between the remaining points brackets a crossing.
         turns = np.flatnonzero(np.diff(np.sign(ahead)))
         rising = np.sign(ahead[turns + 1])
 
@@ -109,6 +111,7 @@ class TwoCurves:
 
     def _widest(self, t: Array, sign: int) -> tuple[float, float]:
         """The largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
+        # Zoom in on the highest point, and then find where the two densities are equal.
         for _ in range(3):
             gaps = self._log_gaps(t, sign)
             best = int(np.argmax(gaps))

@@ -107,6 +107,7 @@ def _fill(
         lost, risk = abs(float(worst.risk - best.risk)), float(worst.risk + best.risk) / 2
     works, fails, unit_works, kind_fails, towards_kind = units
     can_matter = works + fails > 0
+    # Each figure is the middle of its two cases, with the error that the top of this module gives.
     birnbaum, error = _between(best.birnbaum, worst.birnbaum)
     error += np.where(can_matter & (lost > 0), lost / works, 0)
     risk_error = lost / risk if lost else 0.0
@@ -132,6 +133,7 @@ def _fill(
     if not risk:
         filled.without_risk(column)
         return True
+    # It is enough if only minor links of the graph itself are still missing.
     is_inside = can_matter & ~(best.is_outside & worst.is_outside)
     floor = _MINOR * (birnbaum * fails)[is_inside].max(initial=0)
     is_missing = np.isnan(sure) & ((birnbaum + error) * fails > floor) | (np.isnan(rrw) & ~is_inside)

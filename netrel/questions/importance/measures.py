@@ -42,6 +42,7 @@ def exact_measures(layout: Layout, tables: Tables) -> Measures:
         total_birnbaum=total,
         total_criticality=total * np.exp(of_kind) / risk,
     )
+    # Where 1 − criticality cancels, or the risk underflows, the time is done again in interval arithmetic.
     doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
     for at in np.flatnonzero(doubtful).tolist() if layout.leaves else ():
         for values, column in zip(found, _in_balls(layout, tables, at, towards_kind[:, at], of_kind[:, at])):
