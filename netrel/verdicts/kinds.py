@@ -38,9 +38,8 @@ class Kinds:
             for name, curve in amounts:
                 self.names.setdefault((name, curve), f"{name} ({side})" if name in self.clashes else name)
         groups = self._join_groups()
-        self.kinds: dict[str, Leaf] = {}  # by name; the first of each group stands for all
-        for name in self.names.values():
-            self.kinds.setdefault(name, self.kinds.setdefault(groups[name], Leaf(name, ANY)))
+        firsts: dict[str, Leaf] = {}  # the first of each group stands for all
+        self.kinds = {name: firsts.setdefault(groups[name], Leaf(name, ANY)) for name in self.names.values()}
 
     def _join_groups(self) -> nx.utils.UnionFind:
         """Name the causes of each named group, and join them with its members."""
