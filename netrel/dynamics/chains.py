@@ -1,14 +1,18 @@
 """Parts whose curve is read off a Markov chain: a first passage time, or the availability of a repaired pool."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import numpy as np
+from flint import arb, fmpq
 
 from netrel.dynamics.composite import Composite, CompositeLife, is_repaired
+from netrel.laws.numbers import fraction, precision
 from netrel.laws.sizes import Count, masses
 from netrel.lazy import lazy_property
 from netrel.markov.ctmc import Readings, at_rest, mixture
@@ -16,11 +20,12 @@ from netrel.markov.periodic_tests import UnderTests
 from netrel.markov.pool_transitions import Step, birth_death_steps
 from netrel.markov.state_space import Explored, StateSpace
 from netrel.markov.uniformization import InPieces, Transient, transient_solver
-from netrel.numerics.logs import Array, Pair, log_of, log_sum, tidy
+from netrel.numerics.logs import Array, Pair, tidy
 from netrel.reduce.form import Copies, Form, Pool
 
 _MAX_SIZES = 1000
 _MOST_EXACT_STEPS = 200  # of a birth-death chain whose steady state is wanted as a fraction
+_STEADY_BITS = 256  # of the rates that have no fraction
 
 
 class _OfAChain(Composite):
@@ -86,24 +91,37 @@ class RepairedPool(_OfAChain):
         """How many failed members the pool can spare, and the steps of its chain."""
         node = self.form.nodes[self.root]
         assert isinstance(node, Pool)
-        steps = birth_death_steps(self.form, node)
+        with precision(_STEADY_BITS):
+            steps = birth_death_steps(self.form, node)
         return len(steps) - node.rule.k, steps
+
+    def weights(self, one: Any) -> tuple[list[Any], list[Any]]:
+        """The steady state in the arithmetic of `one`, but for a common factor: of the states up, and of those down."""
+        spare, steps = self._steps
+        found = list(itertools.accumulate((step.failure_rate / step.repair_rate for step in steps), mul, initial=one))
+        return found[: spare + 1], found[spare + 1 :]
 
     @property
     def share_up(self) -> Fraction | None:
-        spare, steps = self._steps
-        if len(steps) > _MOST_EXACT_STEPS or any(isinstance(step.failure_rate, float) for step in steps):
+        steps = self._steps[1]
+        if len(steps) > _MOST_EXACT_STEPS or any(isinstance(step.failure_rate, arb) for step in steps):
             return None
-        weights = [Fraction(1)]
-        for step in steps:
-            weights.append(weights[-1] * Fraction(step.failure_rate) / step.repair_rate)
-        return sum(weights[: spare + 1], Fraction(0)) / sum(weights)
+        up, down = (sum(weights, fmpq(0)) for weights in self.weights(fmpq(1)))
+        return fraction(up / (up + down))
+
+    @lazy_property
+    def _steady_logs(self) -> tuple[float, float, float]:
+        spare, steps = self._steps
+        with precision(_STEADY_BITS):
+            up_states, down_states = self.weights(arb(1))
+            up, down = sum(up_states, arb(0)), sum(down_states, arb(0))
+            figures = up / (up + down), down / (up + down), up_states[-1] * steps[spare].failure_rate / up
+            log_up, log_down, log_hazard = (float(figure.log()) for figure in figures)
+        return log_up, log_down, log_hazard
 
     def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
-        spare, steps = self._steps
-        weights = np.cumsum([0.0, *(log_of(Fraction(step.failure_rate) / step.repair_rate) for step in steps)])
-        up, down, total = log_sum(weights[: spare + 1]), log_sum(weights[spare + 1 :]), log_sum(weights)
-        return *tidy(up - total, down - total), weights[spare] + math.log(steps[spare].failure_rate) - up
+        log_up, log_down, log_hazard = map(np.array, self._steady_logs)
+        return *tidy(log_up, log_down), log_hazard
 
 
 class BySize(CompositeLife):

@@ -8,9 +8,8 @@ from netrel.laws.availability import Repairable
 from netrel.laws.curves import EvaluatedAlone
 from netrel.laws.lifetimes import Law
 from netrel.markov.ctmc import Readings
-from netrel.markov.pool_transitions import stages_of
 from netrel.numerics.logs import Array, Pair, tidy
-from netrel.reduce.form import Form, Gate, Leaf, Pool
+from netrel.reduce.form import Form, Gate, Leaf
 
 
 def fingerprint(form: Form, root: int) -> Hashable:
@@ -61,13 +60,9 @@ class Composite(EvaluatedAlone):
 
 
 class CompositeLife(Composite, Law):
-    """A composite whose curve is the distribution of a life. With `stages`, proofs can work with it."""
+    """A composite whose curve is the distribution of a life. `proofs.lives` gives it a form that proofs can use."""
 
-    def __init__(self, form: Form, root: int) -> None:
-        super().__init__(form, root)
-        node = form.nodes[root]
-        self.stages = stages_of(form, node) if isinstance(node, Pool) else None
-        self.has_interval_form = self.stages is not None
+    has_interval_form = False
 
 
 def is_repaired(form: Form, root: int) -> bool:

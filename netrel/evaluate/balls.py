@@ -108,7 +108,8 @@ def _vote(count: Count, k: int, s: arb, f: arb) -> Chances:
     return tighten(1 - fails, lambda: raised(s, k) * term_between(count, k, (f, s), (arb(1), arb(0)))), fails
 
 
-def _series(members: list[tuple[Chances, Any]]) -> Chances:
+def in_series(members: list[tuple[Chances, Any]]) -> Chances:
+    """So many copies, or such a length, of each member."""
     works = math.prod((raised(s, n) if not s.is_zero() else s for (s, _), n in members), start=arb(1))
     # The sum of the failure probabilities is right to first order.
     spread = works.union(math.prod((1 / s for (s, _), n in members if n < 1), start=arb(1)))
@@ -162,7 +163,7 @@ def values(
     form: Form, order: Sequence[int], units: Mapping[Leaf, Chances], known: Mapping[int, Chances] | None = None
 ) -> dict[int, Chances]:
     """S and F of each node in `order`. Those that are `known` are taken as they are."""
-    return propagate(form, order, units, arb(1), _series, _vote, _bdd_gate, known)
+    return propagate(form, order, units, arb(1), in_series, _vote, _bdd_gate, known)
 
 
 def between(early: Mapping[int, Chances], late: Mapping[int, Chances]) -> dict[int, Chances]:

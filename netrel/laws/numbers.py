@@ -158,6 +158,14 @@ def rational(number: Fraction | int) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
 
+def fraction(number: fmpq | arb) -> Fraction:
+    """One of FLINT's fractions, or the midpoint of a ball, as one of Python's."""
+    if isinstance(number, fmpq):
+        return Fraction(int(number.p), int(number.q))
+    mantissa, exponent = map(int, number.mid().man_exp())
+    return mantissa * Fraction(2) ** exponent
+
+
 def ball(number: Fraction | int) -> arb:
     return arb(rational(number))
 

@@ -41,7 +41,3 @@ class PoolRule:
     def is_plain_vote(self) -> bool:
         """Whether the members are independent after all."""
         return self.switch == self.dormant == 1 and not self.load and not self.crews
-
-    def strain(self, working: int, size: int) -> Fraction | float:
-        """How fast each running member ages under its share of the load."""
-        return Fraction(size, working) ** self.load if working and self.load else Fraction(1)

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import NamedTuple, assert_never
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
 from netrel.errors import LimitError
 from netrel.laws.availability import ProofTested, Repairable
 from netrel.laws.maintenance import instants_of
+from netrel.markov.arithmetic import FLOATS, Arithmetic
 from netrel.markov.ctmc import CTMC
 from netrel.markov.pool_transitions import pool_states
 from netrel.markov.transitions import (
@@ -20,7 +21,6 @@ from netrel.markov.transitions import (
     State,
     UnitStates,
     all_combinations,
-    sizes_of,
     too_large,
 )
 from netrel.numerics.logs import Array
@@ -29,10 +29,19 @@ from netrel.running import check_time
 
 MAX_TESTED_STATES = 400  # a chain with proof tests is solved with dense matrices
 _MAX_TESTS = 500  # in one common period
-_ABSORBED = -1  # the number of every state that ends the chain
+ABSORBED = -1  # the number of every state that ends the chain
 
 JointState = tuple[State, ...]  # of each shared part, and last of the block itself
 Tests = list[tuple[Fraction, list[int]]]  # each instant of a test, and the state that it takes each state to
+
+
+class Reached(NamedTuple):
+    """The states that a search has numbered, with their rates and probabilities in the search's own arithmetic."""
+
+    states: list[JointState]
+    start: dict[int, Any]
+    moves: list[tuple[int, int, Any]]  # each a source, a target and a rate
+    tests: Tests
 
 
 class Explored(NamedTuple):
@@ -42,43 +51,43 @@ class Explored(NamedTuple):
     tests: Tests
 
 
-def _states_of(form: Form, node: Node, inputs: list[BlockStates], is_root: bool) -> BlockStates:
+def _states_of(form: Form, node: Node, inputs: list[BlockStates], is_root: bool, arithmetic: Arithmetic) -> BlockStates:
     match node:
         case Constant():
             return BlockStates(node.works)
         case Leaf():
-            return UnitStates(node)
+            return UnitStates(node, arithmetic)
         case Shared():
             return inputs[0]
         case Pool():
-            return pool_states(form, node, is_root)
+            return pool_states(form, node, arithmetic, is_root)
         case Power():
-            return _length_states(form, node, inputs[0])
+            return _length_states(form, node, inputs[0], arithmetic)
         case Gate():
-            return GateStates(node, inputs, [sizes_of(count) for count in node.copies])
+            return GateStates(node, inputs, [arithmetic.sizes(count) for count in node.copies])
         case Copies():
-            return GateStates(node, inputs, [sizes_of(node.count)])
+            return GateStates(node, inputs, [arithmetic.sizes(node.count)])
         case BDDGate():
-            return GateStates(node, inputs, [sizes_of(1)] * len(inputs))
+            return GateStates(node, inputs, [arithmetic.sizes(1)] * len(inputs))
         case Wide():
             raise too_large()
         case _:
             assert_never(node)
 
 
-def _length_states(form: Form, node: Power, piece: BlockStates) -> BlockStates:
+def _length_states(form: Form, node: Power, piece: BlockStates, arithmetic: Arithmetic) -> BlockStates:
     """A length is one unit that fails faster; but if repair takes time, it is whole pieces, each repaired by itself."""
     (unit,) = form.leaves(node.inputs[0])
     if not (isinstance(unit.curve, Repairable) and unit.curve.maintenance.mttr):
-        return UnitStates(unit, node.length)
+        return UnitStates(unit, arithmetic, node.length)
     pieces = int(node.length)
-    return GateStates(Gate(True, node.inputs, (pieces,)), [piece], [sizes_of(pieces)])
+    return GateStates(Gate(True, node.inputs, (pieces,)), [piece], [arithmetic.sizes(pieces)])
 
 
 class StateSpace:
     """The states of one node of a form, with its shared parts beside it. One past the limit is refused at once."""
 
-    def __init__(self, form: Form, root: int) -> None:
+    def __init__(self, form: Form, root: int, arithmetic: Arithmetic = FLOATS) -> None:
         order = form.below(root)
         if sum(len(form.nodes[index].inputs) for index in order) > MAX_PARTS:
             raise too_large()
@@ -86,7 +95,7 @@ class StateSpace:
         self.shared: dict[int, BlockStates] = {}
         for index in order:
             node = form.nodes[index]
-            made[index] = _states_of(form, node, [made[inner] for inner in node.inputs], index == root)
+            made[index] = _states_of(form, node, [made[inner] for inner in node.inputs], index == root, arithmetic)
             if isinstance(node, Shared):
                 self.shared[index], made[index] = made[index], Mention(index)
         self.parts = [*self.shared.values(), made[root]]
@@ -104,22 +113,22 @@ class StateSpace:
             shared[index] = part.works(own, shared)
         return self.parts[-1].works(state[-1], shared)
 
+    def reach(self, failure_absorbs: bool) -> Reached:
+        """For a first failure, a failure absorbs, and only the states in which the block works are kept."""
+        return _Search(self, failure_absorbs).run()
+
     def explore(self, failure_absorbs: bool) -> Explored:
-        """The chain. For a first failure, a failure absorbs, and only the states in which the block works are kept."""
-        search = _Search(self, failure_absorbs)
-        start: dict[int, float] = defaultdict(float)
-        for chance, state in all_combinations([part.starts() for part in self.parts]):
-            start[search.number(state)] += chance
-        table, tests = search.run()
-        size = max(1, len(search.states))
+        """The chain, as arrays of floats."""
+        states, start, moves, tests = self.reach(failure_absorbs)
+        table, size = np.array(moves, float).reshape(-1, 3), max(1, len(states))
         sources, targets, rates = table[:, 0].astype(int), table[:, 1].astype(int), table[:, 2]
-        inside = targets != _ABSORBED
+        inside = targets != ABSORBED
         exits = np.bincount(sources[~inside], rates[~inside], size).astype(float)
         sources, targets, rates = sources[inside], targets[inside], rates[inside]
         can_fail = _leading_to(exits > 0, sources, targets) if failure_absorbs else np.ones(size, bool)
-        chances = np.array([start[i] for i in range(size)])
-        is_up = np.array([failure_absorbs or self.works(state) for state in search.states] or [True])
-        chain = CTMC(sources, targets, rates, exits, chances * can_fail, start[_ABSORBED], is_up)
+        chances = np.array([start[i] for i in range(size)], float)
+        is_up = np.array([failure_absorbs or self.works(state) for state in states] or [True])
+        chain = CTMC(sources, targets, rates, exits, chances * can_fail, float(start[ABSORBED]), is_up)
         may_become_safe = bool((can_fail[sources] & ~can_fail[targets]).any())
         return Explored(chain, float(chances[~can_fail].sum()), may_become_safe, tests)
 
@@ -135,7 +144,7 @@ class _Search:
     def number(self, state: JointState) -> int:
         if state not in self.numbers:
             if self.failure_absorbs and not self.space.works(state):
-                self.numbers[state] = _ABSORBED
+                self.numbers[state] = ABSORBED
             else:
                 self.numbers[state] = len(self.states)
                 self.states.append(state)
@@ -143,9 +152,11 @@ class _Search:
                     raise too_large(self.space.limit)
         return self.numbers[state]
 
-    def run(self) -> tuple[Array, Tests]:
-        """A row of source, target and rate for each transition; and the effect of each test."""
+    def run(self) -> Reached:
         parts, rows = self.space.parts, []
+        start: dict[int, Any] = defaultdict(int)
+        for chance, state in all_combinations([part.starts() for part in parts]):
+            start[self.number(state)] += chance
         tests: Tests = [(instant, []) for instant in self.space.instants]
         for source, state in enumerate(self.states):  # the list grows as the loop runs
             check_time()
@@ -154,7 +165,7 @@ class _Search:
                     rows.append((source, self.number((*state[:i], after, *state[i + 1 :])), rate))
             for instant, targets in tests:
                 targets.append(self.number(tuple(part.tested(own, instant) for part, own in zip(parts, state))))
-        return np.array(rows, float).reshape(-1, 3), tests
+        return Reached(self.states, start, rows, tests)
 
 
 def _leading_to(goals: Array, sources: Array, targets: Array) -> Array:

@@ -16,7 +16,7 @@ from netrel.errors import LimitError
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.availability import Repairable
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, constant_rate
-from netrel.laws.sizes import Count, masses
+from netrel.markov.arithmetic import Arithmetic, Sizes, is_possible
 from netrel.reduce.form import BDDGate, Copies, Gate, Leaf
 
 MAX_STATES = 20_000
@@ -26,7 +26,6 @@ _MOST_DRAWN = 150  # copies that may each start in several states; past this, a 
 
 State = Hashable
 Weighted = list[tuple[Any, Any]]  # each a rate or a probability, and a state
-Sizes = list[tuple[float, int]]  # each a probability, and a number of copies
 UP, DOWN, HIDDEN = 0, 1, 2  # a unit works; is down, and under repair if it has any; or has failed, and awaits a test
 
 
@@ -63,7 +62,7 @@ class BlockStates:
 
     def starts(self) -> Weighted:
         """Each state that it can start in, with its probability."""
-        return [(1.0, None)]
+        return [(1, None)]
 
     def transitions(self, state: Any) -> Weighted:
         """Each state that can follow, with its rate."""
@@ -91,20 +90,17 @@ class Mention(BlockStates):
 class UnitStates(BlockStates):
     """A unit, or a `length` of one that has no time to repair."""
 
-    def __init__(self, unit: Leaf, length: Fraction = Fraction(1)) -> None:
+    def __init__(self, unit: Leaf, arithmetic: Arithmetic, length: Fraction = Fraction(1)) -> None:
         curve = unit.curve
-        self.failure_rate = 0.0 if type(curve) is Fixed else float(rate_of(unit) * length)
-        self.starts_up, self.starts_down = 1.0, 0.0
-        if isinstance(curve, Fixed):
-            self.starts_up = float(curve.p) ** float(length)
-            self.starts_down = -math.expm1(float(length) * curve.floats[0])
+        self.failure_rate = 0 if type(curve) is Fixed else arithmetic.number(rate_of(unit) * length)
+        self.starts_up, self.starts_down = arithmetic.chances(((curve.p, length),) if isinstance(curve, Fixed) else ())
         maintenance = curve.maintenance if isinstance(curve, Repairable) else None
         self.test = maintenance.test if maintenance else None
-        self.repair_rate = float(1 / maintenance.mttr) if maintenance and maintenance.mttr else 0.0
+        self.repair_rate = arithmetic.number(1 / maintenance.mttr) if maintenance and maintenance.mttr else 0
         self.count = StateCount(1, 2 if self.test and self.repair_rate else 1)
 
     def starts(self) -> Weighted:
-        return [(p, state) for p, state in ((self.starts_up, UP), (self.starts_down, DOWN)) if p]
+        return [(p, state) for p, state in ((self.starts_up, UP), (self.starts_down, DOWN)) if is_possible(p)]
 
     def transitions(self, state: Any) -> Weighted:
         if state == UP and self.failure_rate:
@@ -199,22 +195,13 @@ def _multisets(kinds: int, size: int) -> int:
     return min(COUNTLESS, math.comb(size + kinds - 1, min(size, kinds - 1)) if kinds else int(not size))
 
 
-def _multinomial(starts: Weighted, n: int) -> Iterator[tuple[float, frozenset[tuple[State, int]]]]:
+def _multinomial(starts: Weighted, n: int) -> Iterator[tuple[Any, frozenset[tuple[State, int]]]]:
     """Each way in which n independent copies can start, with its probability."""
     if len(starts) == 1 or not n:
-        yield 1.0, frozenset([(starts[0][1], n)] if n else [])
+        yield 1, frozenset([(starts[0][1], n)] if n else [])
         return
     if _multisets(len(starts), n) > MAX_STATES or n > _MOST_DRAWN:
         raise too_large()
     for picks in map(Counter, itertools.combinations_with_replacement(range(len(starts)), n)):
         chance = math.factorial(n) * math.prod(starts[i][0] ** m / math.factorial(m) for i, m in picks.items())
         yield chance, frozenset((starts[i][1], m) for i, m in picks.items())
-
-
-def sizes_of(count: int | Count, truncate: bool = False) -> Sizes:
-    """The sizes that a block may have. With `truncate`, an unbounded count loses its negligible tail."""
-    if isinstance(count, int):
-        return [(1.0, count)]
-    if count.largest == math.inf and not truncate:
-        raise LimitError("a block of unbounded random size stands inside its redundancy")
-    return [(p, n) for n, p in masses(count, MAX_STATES)]

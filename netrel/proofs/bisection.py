@@ -2,7 +2,8 @@
 
 The two ends are settled by `proofs.ends`. What lies between is halved until each part is shown to hold no
 crossing, or to be monotone and so hold at most one. Both are shown by Taylor's theorem, with the remainder
-enclosed over the whole part: a Taylor model (Makino and Berz 2003).
+enclosed over the whole part: a Taylor model (Makino and Berz 2003). A curve has a corner at each proof test, so a part
+that holds a test is cut there.
 """
 
 import math
@@ -17,9 +18,12 @@ from netrel.numerics.logs import log_of
 from netrel.proofs import law_balls
 from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow
+from netrel.proofs.lives.base import IntervalLife, instant_near
 from netrel.proofs.points import Point, Rivals
 
 _ORDER = 9  # of the Taylor models
+_PART_DIGITS, _LEAST_DIGITS = 14, 12  # of a crossing between lives with a history: those sought, and those promised
+_MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which the slope has one sign
 _TOUCH = "the designs touch, or cross too closely to separate"
 
 
@@ -35,6 +39,7 @@ class _Search:
 
     def __init__(self, rivals: Rivals, start: Fraction, end: Fraction | float) -> None:
         self.rivals, self.start, self.end = rivals, start, end
+        self.tests = rivals.tests
 
     def inside(self, low: Sample, high: Sample) -> Sample:
         """A time between two samples at which the sign is proved. Near an end of the range, the steps are geometric."""
@@ -43,8 +48,9 @@ class _Search:
             t = u + (v - u) * share
             if v - self.start > 8 * (u - self.start):
                 t = self.start + _geometric(u - self.start, v - self.start) * 2 * share
-            elif self.end < math.inf and self.end - u > 8 * (self.end - v):
+            elif v < self.end < math.inf and self.end - u > 8 * (self.end - v):
                 t = Fraction(self.end) - _geometric(Fraction(self.end) - v, Fraction(self.end) - u) * 2 * share
+            t = instant_near(self.tests, t, u, v) or t
             if (point := self.rivals.at_time(t, min(low.point.bits, high.point.bits))).sign:
                 return Sample(t, point)
         raise NoProof(_TOUCH)
@@ -70,12 +76,16 @@ class _Search:
         """Whether a Taylor model shows that there is at most one crossing: the difference, or its slope, is nowhere
         zero.
         """
+        if instant_near(self.tests, middle.t, low.t, high.t):
+            return False
         with precision(max(sample.point.bits for sample in (low, middle, high)), _ORDER + 2):
             radius = ball(max(high.t - middle.t, middle.t - low.t))
             centre = self.coefficients(ball(middle.t), middle.point.values)
             whole = self.coefficients(
                 ball(low.t).union(ball(high.t)), balls.between(low.point.values, high.point.values)
             )
+            if whole[1] > 0 or whole[1] < 0:
+                return True
             for d in (0, 1):
                 room = abs(centre[d])
                 for j in range(d + 1, _ORDER + 1):
@@ -86,9 +96,15 @@ class _Search:
         return False
 
     def refine(self, low: Sample, high: Sample) -> Fraction:
-        """The one crossing between two samples, by halving."""
-        while not is_narrow(low.t, high.t, self.start, self.end):
-            middle = self.inside(low, high)
+        """The one crossing between two samples, by halving. The bounds on a large chain may end that a little early."""
+        digits = (_PART_DIGITS,) if self.rivals.parts else ()
+        while not is_narrow(low.t, high.t, self.start, self.end, *digits):
+            try:
+                middle = self.inside(low, high)
+            except NoProof:
+                if is_narrow(low.t, high.t, self.start, self.end, _LEAST_DIGITS):
+                    break
+                raise NoProof("the designs cross, but the bounds on them cannot say where to twelve digits") from None
             low, high = (middle, high) if middle.point.sign == low.point.sign else (low, middle)
         return (low.t + high.t) / 2
 
@@ -118,14 +134,38 @@ def _geometric(small: Fraction, large: Fraction) -> Fraction:
     return Fraction(2) ** round((log_of(small) + log_of(large)) / math.log(4))
 
 
-def signs(rivals: Rivals, start: Fraction, end: Fraction | float) -> Signs:
-    """The signs between two times, over which no unit's law has a corner."""
+def sign_after(rivals: Rivals, test: Fraction, before: Fraction) -> tuple[int, Fraction] | None:
+    """For designs that are equal at a test: the sign just after it, and a time up to which that holds.
+
+    It is the sign of the slope, if the test changes one design's hazard more than the other's.
+    """
+    search = _Search(rivals, test, before)
+    with precision(128, _ORDER + 2):
+        for halvings in range(1, _MOST_HALVINGS, 3):
+            t = test + (before - test) / 2**halvings
+            values = balls.between(rivals.enclosures(test), rivals.enclosures(t))
+            slope = search.coefficients(ball(test).union(ball(t)), values)[1]
+            if sign := (slope > 0) - (slope < 0):
+                return sign, t
+    return None
+
+
+def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple[int, Fraction] | None = None) -> Signs:
+    """The signs between two times, over which no unit's law has a corner.
+
+    `opening` may give the first sign, and a time up to which the other one is known not to occur.
+    """
     if end == math.inf:
-        medians = (unit.life.midlife() for unit in rivals.leaves.values())
-        late = max(2 * start, Fraction(min((t for t in medians if 0 < t < math.inf), default=1)))
+        lives = (unit.life for unit in rivals.leaves.values())
+        scales = (life.time_scale if isinstance(life, IntervalLife) else life.midlife() for life in lives)
+        late = max(2 * start, Fraction(min((t for t in scales if 0 < t < math.inf), default=1)))
         reach = (late - start) / 4
     else:
         late = reach = (Fraction(end) - start) / 4
-    sign, first = End(rivals, start, from_above=True).settle(reach)
-    _, last = End(rivals, end, from_above=False).settle(late)
-    return Signs(sign, "ball arithmetic", _Search(rivals, start, end).crossings(first, last))
+    sign, first = opening or End(rivals, start, from_above=True).settle(reach)
+    if rivals.parts and end < math.inf and rivals.at_time(Fraction(end), most=512).sign:
+        last = Fraction(end)
+    else:
+        _, last = End(rivals, end, from_above=False).settle(late)
+    crossings = _Search(rivals, start, end).crossings(first, last) if first < last else []
+    return Signs(sign, "ball arithmetic", crossings)

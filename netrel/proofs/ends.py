@@ -1,11 +1,11 @@
 """The sign of S_a − S_b next to an end of a range, where both tend to one value and bisection never finishes.
 
-The sign there is that of the leading term of the difference. Three ways to find it are tried, ever nearer to the
-end, until one of them bounds all the other terms below it.
+The sign there is that of the leading term of the difference. Several ways to find it are tried, ever nearer to
+the end, until one of them bounds all the other terms below it.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -15,14 +15,16 @@ from flint import arb
 from netrel.errors import LimitError
 from netrel.evaluate import balls, polynomials
 from netrel.laws.lifetimes import ANY
-from netrel.laws.numbers import precision
+from netrel.laws.numbers import ball, precision
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import log_of
-from netrel.proofs import germs, law_balls
+from netrel.proofs import exact_difference, germs, law_balls
+from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
 from netrel.proofs.germs import Approach, Germ, TooFar
+from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
-from netrel.proofs.ties import tie_order
+from netrel.proofs.ties import tie_order, tie_order_in_time
 
 
 def _depths() -> Iterator[int]:
@@ -43,13 +45,51 @@ class End:
     def settle(self, reach: Fraction) -> tuple[int, Fraction]:
         """The sign, and a time from which it holds to the end: within `reach` of it, or else later than `reach`."""
         n = math.ceil(log_of(reach)) - 3 if self.end == math.inf else math.floor(log_of(reach)) + 2
-        for least in _depths():
-            approach = Approach(self.end, self.from_above, n, least)
-            for method in (self.by_polynomial, self.by_leading_order, self.by_series):
-                with precision(256, 70), suppress(TooFar):
-                    if sign := method(approach):
-                        return sign, approach.time(inside=True)
+        for methods in self._rounds():
+            for least in _depths():
+                approach = Approach(self.end, self.from_above, n, least)
+                for method in methods:
+                    with precision(256, 70), suppress(TooFar):
+                        if sign := method(approach):
+                            return sign, approach.time(inside=True)
         raise NoProof("the designs are too close at the very start or end of life to tell apart")
+
+    def _rounds(self) -> list[list[Callable[[Approach], int]]]:
+        """The methods, cheapest first. A chain's exact rates of decay are found only where bounds on them tie."""
+        usual: list[Callable[[Approach], int]] = [self.by_polynomial, self.by_leading_order]
+        if self.end == math.inf and self.rivals.parts:
+            return [[self.by_hazard_bounds], [*usual, self.by_exact_difference]]
+        return [[*usual, self.by_series]]
+
+    def by_hazard_bounds(self, approach: Approach) -> int:
+        """Whether one design, with each of its parts at its worst, still beats the other with each at its best."""
+        rivals, at_worst, at_best = self.rivals, {}, {}
+        for unit in rivals.leaves.values():
+            if not isinstance(life := unit.life, IntervalLife):
+                at_worst[unit] = at_best[unit] = germs.of_law(life, approach)
+            elif tail := life.tail(approach.time(inside=False)):
+                at_worst[unit], at_best[unit] = (germs.of_decay(decay, approach) for decay in tail)
+            else:
+                return 0
+        worst, best = (germs.values(rivals.form, rivals.order, units, approach) for units in (at_worst, at_best))
+        for sign, leader, other in ((1, rivals.a, rivals.b), (-1, rivals.b, rivals.a)):
+            with suppress(TooFar):
+                if (worst[leader][0] + best[other][0] * -1).sign > 0:
+                    return sign
+        return 0
+
+    @lazy_property
+    def exact_difference(self) -> ExponentialSum | None:
+        with suppress(NoProof):
+            return exact_difference.difference(self.rivals)
+        return None
+
+    def by_exact_difference(self, approach: Approach) -> int:
+        """The slowest term that is left, once those that the designs have in common have cancelled."""
+        if self.exact_difference is None or self.exact_difference.is_zero():
+            return 0
+        slowest = self.exact_difference.slowest(approach.reach)
+        return (slowest.factor > 0) - (slowest.factor < 0) if slowest else 0
 
     def by_leading_order(self, approach: Approach) -> int:
         """Carry each unit's germ through both designs. It settles all but ties in the leading term."""
@@ -95,19 +135,24 @@ class End:
 
     @lazy_property
     def tie(self) -> int | None:
-        """For one kind of unit along q: the first power at which the designs differ."""
-        if [self.rivals.leaves[index].life for index in self.rivals.variables] == [ANY]:
-            with suppress(NoProof):
+        """The first power at which the designs differ: for one kind of unit along q, or else at time 0."""
+        with suppress(NoProof):
+            if [self.rivals.leaves[index].life for index in self.rivals.variables] == [ANY]:
                 return tie_order(self.rivals, self.rivals.variables[0], int(self.end))
+            if self.end == 0:
+                return tie_order_in_time(self.rivals)
         return None
 
     def by_series(self, approach: Approach) -> int:
         """If the first m − 1 derivatives agree at the end, the m-th has the sign of the difference."""
         if approach.least < 6 or not self.tie:
             return 0
-        rivals = self.rivals
-        near, far = (rivals.at_time(t, 512).values for t in (Fraction(self.end), approach.time(inside=False)))
-        tails = {unit: law_balls.taylor(unit.life, arb(0), self.tie) for unit in rivals.leaves.values()}
+        rivals, ends = self.rivals, (Fraction(self.end), approach.time(inside=False))
+        if any(test.first < ends[1] for test in rivals.tests):
+            return 0
+        near, far = (rivals.enclosures(t) for t in ends)
+        times = ball(ends[0]).union(ball(ends[1]))
+        tails = {unit: law_balls.taylor(unit.life, times, self.tie) for unit in rivals.leaves.values()}
         found = balls.expansions(rivals.form, rivals.order, balls.between(near, far), tails)
         gap = (found[rivals.b][-1] - found[rivals.a][-1]) * (1 if self.from_above else -1) ** self.tie
         return (gap > 0) - (gap < 0)

@@ -9,7 +9,6 @@ powers of t.
 """
 
 import math
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,15 +16,15 @@ from typing import Any
 
 from flint import arb
 
-from netrel.dynamics.composite import CompositeLife
 from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Delayed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count
-from netrel.markov.pool_transitions import Stages
-from netrel.proofs import law_balls, stages
+from netrel.proofs import law_balls
+from netrel.proofs.exponential_sums import Root
 from netrel.proofs.findings import NoProof
+from netrel.proofs.lives.base import Decay, IntervalLife
 from netrel.reduce.bdd import BDD
 from netrel.reduce.form import Form, Leaf
 from netrel.running import check_time
@@ -33,8 +32,9 @@ from netrel.running import check_time
 # A rank orders the functions b: (0, 0), (1, 0) and (2, 0) are ln y, y and y², and (3, k) is t^k.
 Rank = tuple[int, Fraction | int]
 _LOG_Y, _Y, _Y2 = (0, 0), (1, 0), (2, 0)
-# A term of an exponent is keyed by its rank and a scale s, and stands for b / s^k. Equal keys cancel exactly.
-Exponent = dict[tuple[Rank, Fraction | int], Fraction]
+# A term of an exponent is keyed by its rank and a scale s, and stands for b / s^k. With an algebraic number in place
+# of the scale, it stands for b times that. Equal keys cancel exactly.
+Exponent = dict[tuple[Rank, Fraction | int | Root], Fraction]
 
 
 class TooFar(Exception):
@@ -90,7 +90,8 @@ class Approach:
 def _by_rank(exponent: Exponent) -> dict[Rank, arb]:
     totals: dict[Rank, arb] = {}
     for (rank, scale), c in exponent.items():
-        totals[rank] = totals.get(rank, arb(0)) + ball(c) / raised(ball(scale), rank[1])
+        term = ball(c) * scale.value if isinstance(scale, Root) else ball(c) / raised(ball(scale), rank[1])
+        totals[rank] = totals.get(rank, arb(0)) + term
     return totals
 
 
@@ -213,34 +214,31 @@ def _late_delayed(law: Delayed, approach: Approach) -> Germ:
     return Germ(approach, ball(constant).exp(), {((3, j), 1): c for j, c in enumerate(terms, 1)})
 
 
-def _late_stages(life: Stages, approach: Approach) -> Germ:
-    totals: Any = Counter()
-    for terms in stages.occupancies(life):
-        totals.update(terms)
-    slowest_first = sorted(totals, key=lambda key: (key[0], -key[1]))
-    first, *rest = (
-        Germ(
-            approach,
-            ball(totals[r, j]) * arb(approach.n * j).exp(),
-            _combine({((3, 1), 1): -r}, {(_Y, 1): Fraction(j)}, 1),
-        )
-        for r, j in slowest_first
-    )
-    return sum(rest, first)
+def _slowest_term(life: IntervalLife, approach: Approach) -> Germ:
+    """The germ of a Markov chain's survival function, with its exact rate of decay."""
+    if (slowest := life.exponential_sum().slowest(approach.reach)) is None:
+        raise TooFar
+    exponent: Exponent = {((3, 1), 1): slowest.shift, (_Y, 1): Fraction(slowest.power)}
+    if slowest.root:
+        exponent[(3, 1), slowest.root] = Fraction(1)
+    return Germ(approach, slowest.factor * arb(approach.n * slowest.power).exp(), _combine({}, exponent, 1))
 
 
-def _early_stages(life: Stages, approach: Approach) -> Germ:
-    """F is the integral of each stage's probability times its rate of ending the life."""
-    spread = stages.decay_range(life, approach.reach.union(0))
-    first, *rest = (
-        Germ(
-            approach,
-            ball(c * (stage.leaving - stage.onward) / j) * arb(approach.n * j).exp() * spread,
-            {(_Y, 1): Fraction(-j)},
-        )
-        for j, (stage, c) in enumerate(zip(life, stages.leading_factors(life)), 1)
-    )
-    return sum(rest, first)
+def _onset(life: IntervalLife, approach: Approach) -> Germ:
+    if (onset := life.onset(approach.time(inside=False))) is None:
+        raise TooFar
+    return Germ(approach, onset.factor * ball(approach.n * onset.order).exp(), {(_Y, 1): -Fraction(onset.order)})
+
+
+def of_decay(decay: Decay, approach: Approach) -> Germs:
+    """The germs of a bound on a survival function. It stands for a unit, so it must be a probability."""
+    if not decay.rate:
+        works = Germ(approach, decay.factor.min(arb(1)), {})
+    elif decay.factor * (-ball(decay.rate) * approach.reach).exp() < 1:
+        works = Germ(approach, decay.factor, {((3, 1), 1): -decay.rate})
+    else:
+        raise TooFar
+    return works, works.rest()
 
 
 def _early(law: Law, approach: Approach) -> Germ:
@@ -262,9 +260,10 @@ def of_law(law: Law, approach: Approach) -> Germs:
     if isinstance(law, Uniform) and end in (law.low, law.high):
         small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
         return (small, small.rest()) if end == law.high else (small.rest(), small)
-    if isinstance(law, CompositeLife) and law.stages and end in (0, math.inf):
-        small = (_late_stages if end else _early_stages)(law.stages, approach)
-        return (small, small.rest()) if end else (small.rest(), small)
+    if isinstance(law, IntervalLife) and end == math.inf:
+        return (small := _slowest_term(law, approach)), small.rest()
+    if isinstance(law, IntervalLife) and end == 0 and law.chances(Fraction(0))[1].is_zero():
+        return (small := _onset(law, approach)).rest(), small
     if isinstance(law, Delayed) and end in (law.location, math.inf):
         if end == math.inf:
             return (small := _late_delayed(law, approach)), small.rest()

@@ -6,11 +6,16 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_series
 
-from netrel.dynamics.composite import CompositeLife
-from netrel.evaluate.balls import Chances, from_logs
+from netrel.evaluate.balls import Chances, from_logs, in_series
 from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
-from netrel.laws.numbers import ball, raised
-from netrel.proofs import stages
+from netrel.laws.numbers import ball, fraction, raised
+from netrel.laws.proportional import Proportional
+from netrel.proofs.lives.base import IntervalLife
+
+
+def covers(law: Law) -> bool:
+    """Whether the values here are guaranteed. Those of a scipy distribution are not."""
+    return (law.law if isinstance(law, Proportional) else law).has_interval_form
 
 
 def exactly(failed: Fraction) -> Chances:
@@ -21,8 +26,10 @@ def chances(law: Law, t: Fraction) -> Chances:
     """S and F at a time t ≥ 0."""
     if isinstance(law, Fixed):
         return exactly(1 - law.p)
-    if isinstance(law, CompositeLife) and law.stages:
-        return stages.chances(law.stages, t)
+    if isinstance(law, IntervalLife):
+        return law.chances(t)
+    if isinstance(law, Proportional):
+        return in_series([(chances(law.law, t), law.share)])
     if isinstance(law, Delayed):
         return chances(law.law, max(t - law.location, Fraction(0)))
     if isinstance(law, Uniform):
@@ -67,12 +74,19 @@ def taylor(law: Law, t: arb, length: int) -> list[arb]:
         return [arb(0)] * length
     if isinstance(law, Uniform):
         return [ball(1 / (law.high - law.low)), *[arb(0)] * (length - 1)]
-    if isinstance(law, CompositeLife) and law.stages:
-        return stages.taylor(law.stages, t, length)
+    if isinstance(law, IntervalLife):
+        return law.taylor(t, length)
     if isinstance(law, Delayed):
         return taylor(law.law, t - ball(law.location), length)
     x = arb_series([t, 1], prec=length + 1)
-    if isinstance(law, Weibull):
+    if isinstance(law, Proportional):
+        works = chances(law.law, max(fraction(t.lower()), Fraction(0)))[0].union(
+            chances(law.law, fraction(t.upper()))[0]
+        )
+        result = -raised(
+            arb_series([works, *(-term for term in taylor(law.law, t, length))], prec=length + 1), law.share
+        )
+    elif isinstance(law, Weibull):
         result = -(-raised(x / ball(law.scale), law.shape)).exp()
     elif isinstance(law, Gamma):
         x, shape = x / ball(law.scale), ball(law.shape)

@@ -7,8 +7,10 @@ from fractions import Fraction
 from netrel.evaluate import balls
 from netrel.evaluate.balls import Chances
 from netrel.laws.lifetimes import Fixed
+from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import precision
 from netrel.proofs import law_balls
+from netrel.proofs.lives.base import IntervalLife
 from netrel.reduce.form import Form, Leaf
 
 
@@ -22,12 +24,21 @@ class Point:
 
 
 class Rivals:
-    """Two nodes of one form, a and b. Of the leaves below them, the `variables` are those that are not fixed."""
+    """Two nodes of one form, a and b. Of the leaves below them, the `variables` are those that are not fixed.
+
+    The `parts` are the lives of those leaves that have a history, once `proofs.lives` has given them a form.
+    """
 
     def __init__(self, form: Form, a: int, b: int) -> None:
         self.form, self.a, self.b, self.order = form, a, b, form.below(a, b)
         self.leaves = {i: node for i in self.order if isinstance(node := form.nodes[i], Leaf)}
         self.variables = [i for i, unit in self.leaves.items() if not isinstance(unit.life, Fixed)]
+        self.parts = [unit.life for unit in self.leaves.values() if isinstance(unit.life, IntervalLife)]
+
+    @property
+    def tests(self) -> list[ProofTest]:
+        """The schedules at whose instants some leaf's curve has a corner."""
+        return list({test for part in self.parts for test in part.tests})
 
     def _at(self, chances: Callable[[int, Leaf], Chances], least: int, most: int) -> Point:
         for bits in (bits for bits in balls.PRECISIONS if least <= bits <= most):
@@ -41,6 +52,10 @@ class Rivals:
 
     def at_time(self, t: Fraction, least: int = 0, most: int = 8192) -> Point:
         return self._at(lambda _, unit: law_balls.chances(unit.life, t), least, most)
+
+    def enclosures(self, t: Fraction) -> dict[int, Chances]:
+        """Every node at a time, at the precision that the caller has set."""
+        return balls.values(self.form, self.order, {x: law_balls.chances(x.life, t) for x in self.leaves.values()})
 
     def at_chances(self, failed: Mapping[int, Fraction], most: int = 2048) -> int:
         """The sign when these leaves have failed with these probabilities. The others are fixed."""

@@ -10,6 +10,7 @@ from netrel.evaluate import polynomials
 from netrel.laws.lifetimes import ANY
 from netrel.proofs import bernstein, bisection, isolation
 from netrel.proofs.findings import Dominance, NoProof, Signs
+from netrel.proofs.lives.choice import Lives
 from netrel.proofs.points import Rivals
 from netrel.proofs.structure import never_worse, strip
 from netrel.reduce.form import Form, Leaf
@@ -43,11 +44,12 @@ class Match:
 
 
 class Prover:
-    """Remembers each proof in one variable, since a comparison often meets the same one twice."""
+    """Remembers each proof in one variable, and each Markov chain, since a comparison often meets one twice."""
 
     def __init__(self) -> None:
         self.form = Form()
         self.known: dict[tuple[int, int], Signs | NoProof] = {}
+        self.lives = Lives()
 
     def by_structure(self, match: Match, core: Rivals) -> Dominance | None:
         """A sign that the shapes alone show, if they do."""

@@ -7,14 +7,17 @@ two designs can be paired off so that one works whenever the other does, it is n
 import heapq
 import math
 from collections import Counter
+from collections.abc import Callable, Hashable
 from fractions import Fraction
 from typing import Any
 
 from netrel.laws.availability import Repairable, has_formula
+from netrel.laws.curves import Curve
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
+from netrel.lazy import lazy_property
 from netrel.reduce.bdd import FAILED, WORKING
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Origin, Pool, Power
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power, Shared
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -68,9 +71,12 @@ def strip(form: Form, a: int, b: int) -> tuple[int, int]:
     return a, b
 
 
-def never_worse(form: Form, a: int, b: int) -> bool:
-    """Whether the units of a and b can be paired off so that a works whenever b does. False means not shown."""
-    return unwind(_Pairing(form).covers(a, b))
+def never_worse(form: Form, a: int, b: int, is_no_worse: Callable[[Curve, Curve], bool] | None = None) -> bool:
+    """Whether the units of a and b can be paired off so that a works whenever b does. False means not shown.
+
+    A unit is paired with its like; or with any other, if `is_no_worse` says so of their curves.
+    """
+    return unwind(_Pairing(form, (a, b), is_no_worse).covers(a, b))
 
 
 class _Pairing:
@@ -79,8 +85,8 @@ class _Pairing:
     Each rule is a sufficient condition. So True is a proof, and False only means that none was found.
     """
 
-    def __init__(self, form: Form) -> None:
-        self.form, self.effort = form, 50_000.0
+    def __init__(self, form: Form, roots: tuple[int, int], is_no_worse: Callable[[Curve, Curve], bool] | None) -> None:
+        self.form, self.roots, self.is_no_worse, self.effort = form, roots, is_no_worse, 50_000.0
         self.known: dict[tuple[int, int], bool] = {}
 
     def covers(self, a: int, b: int) -> Recursion[bool]:
@@ -91,7 +97,11 @@ class _Pairing:
         if (a, b) not in self.known:
             check_time()
             self.known[a, b] = False
-            for rule in (self.graphs, self.gates, self.votes, self.bdd_gates, self.redundancy, self.pools):
+            x, y = self.form.nodes[a], self.form.nodes[b]
+            if isinstance(x, Leaf) and isinstance(y, Leaf) and self.is_no_worse:
+                self.known[a, b] = self.is_no_worse(x.curve, y.curve)
+                return self.known[a, b]
+            for rule in (self.graphs, self.gates, self.votes, self.bdd_gates, self.redundancy, self.pools, self.shared):
                 if self.effort > 0 and (yield rule(a, b)):
                     self.known[a, b] = True
                     break
@@ -162,9 +172,22 @@ class _Pairing:
             if (yield self.covers(floor, b)):
                 return True
         # Members that all age at full speed are at best independent.
-        if isinstance(y, Pool) and y.rule.dormant == 1 and (yield self.covers(a, _as_vote(self.form, y))):
+        if isinstance(y, Pool) and y.rule.dormant == 1 and (yield self.covers(a, as_vote(self.form, y))):
             return True
-        return isinstance(x, Pool) and isinstance(y, Pool) and _has_no_fewer(x, y) and _is_no_harsher(x.rule, y.rule)
+        return isinstance(x, Pool) and isinstance(y, Pool) and _has_no_fewer(x, y) and is_no_harsher(x.rule, y.rule)
+
+    @lazy_property
+    def namesakes(self) -> list[Counter[Hashable]]:
+        """How many shared parts of each name there are in each design."""
+        below = ((self.form.nodes[index] for index in self.form.below(root)) for root in self.roots)
+        return [Counter(node.name for node in nodes if isinstance(node, Shared)) for nodes in below]
+
+    def shared(self, a: int, b: int) -> Recursion[bool]:
+        """A shared part must have one partner wherever it stands, so it is paired only with its namesake."""
+        x, y = self.form.nodes[a], self.form.nodes[b]
+        if not (self.is_no_worse and isinstance(x, Shared) and isinstance(y, Shared) and x.name == y.name):
+            return False
+        return all(names[x.name] == 1 for names in self.namesakes) and (yield self.covers(x.inputs[0], y.inputs[0]))
 
     def redundancy(self, a: int, b: int) -> Recursion[bool]:
         """Repeating each part of a chain is no worse than repeating the chain."""
@@ -188,7 +211,7 @@ def _never_better_than(form: Form, pool: Pool) -> list[int]:
     """Simpler nodes that a standby is at least as good as: its members in a plain vote, and its first member alone."""
     if pool.rule.load or pool.rule.crews:
         return []
-    floors = [_as_vote(form, pool)] if pool.rule.switch == 1 else []
+    floors = [as_vote(form, pool)] if pool.rule.switch == 1 else []
     return [*floors, pool.inputs[0]] if pool.rule.k == 1 and _has_one(pool) else floors
 
 
@@ -205,7 +228,8 @@ def _has_no_fewer(x: Pool, y: Pool) -> bool:
     return has_more and ours.standby and not ours.crews and not ours.dormant
 
 
-def _is_no_harsher(ours: PoolRule, theirs: PoolRule) -> bool:
+def is_no_harsher(ours: PoolRule, theirs: PoolRule) -> bool:
+    """Whether the same members, in the same number, are never worse under our rule."""
     # A spare that is still alive risks a change-over, so ageing is compared only where that is safe.
     ageing = ours.dormant == theirs.dormant or (ours.dormant < theirs.dormant and ours.switch == 1)
     crews = (ours.crews or math.inf) >= (theirs.crews or math.inf)
@@ -216,7 +240,7 @@ def _has_one(pool: Pool) -> bool:
     return not isinstance(pool.rule.count, Count) or pool.rule.count.smallest > 0
 
 
-def _as_vote(form: Form, pool: Pool) -> int:
+def as_vote(form: Form, pool: Pool) -> int:
     """The same members, were they independent."""
     rule = pool.rule
     return form.vote(rule.k, pool.inputs) if rule.count is None else form.copies(rule.k, rule.count, pool.inputs[0])

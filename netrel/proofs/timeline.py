@@ -2,33 +2,37 @@
 
 Time is cut at every corner, where some law starts or ends. Within a piece each unit surely works, has surely
 failed, or ages smoothly. A result that holds for any law is inherited; a piece with one law left is a question
-about q; and the rest is bisection in time.
+about q; and the rest is bisection in time. A part with repair or spares is a leaf like any other, once `proofs.lives`
+has given it a form in interval arithmetic.
 """
 
 import itertools
 import math
 from collections.abc import Collection
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from netrel.dynamics.composite import CompositeLife
 from netrel.errors import LimitError
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.numerics.inverse import log_cumulative_hazard
 from netrel.numerics.logs import log_of
-from netrel.proofs import bisection, law_balls
+from netrel.proofs import bisection, coupling, exact_difference, law_balls, ties
 from netrel.proofs.findings import Dominance, NoProof, Signs
+from netrel.proofs.lives.choice import Lives, has_history, may_stand_still
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
-from netrel.reduce.form import Leaf
+from netrel.reduce.form import Form, Leaf
 from netrel.solve.reduction import Reduced
 
 Time = Fraction | float
 _LAST = 1e308  # a crossing later than any float is listed at infinity
 _INHERITED = "holds for any lifetime law"
+_OVER_TIME = "ball arithmetic over time"
+_SAME_SUM = "identical Laplace transforms"
 
 
 def with_laws(first: Reduced, second: Reduced, start: Time, end: Time) -> Match:
@@ -50,26 +54,56 @@ def _certain(law: Curve, start: Time, end: Time) -> bool | None:
 
 
 def prove(
-    prover: Prover, designs: tuple[Reduced, Reduced], laws: set[Law], inherited: Dominance | None
+    prover: Prover,
+    designs: tuple[Reduced, Reduced],
+    laws: set[Law],
+    inherited: Dominance | None,
+    until: Time = math.inf,
 ) -> tuple[int, list[float], str]:
-    """The first sign that is not 0, the times at which it turns over, and the method.
+    """The first sign that is not 0, the times at which it turns over, and the method; for the times up to `until`.
 
     `laws` are those of both designs' leaves. `inherited` is an order that was proved for any laws.
     """
-    if any(isinstance(law, CompositeLife) and not law.has_interval_form for law in laws):
-        raise NoProof("found in floating point, since neither structure contains the other")
-    corners: list[Time] = sorted({0, math.inf}.union(*(law.corners for law in laws)))
-    pieces = list(itertools.pairwise(corners))
+    for law in laws:
+        if has_history(law) and may_stand_still(law):
+            designs = _without(law, prover.lives, designs)
+    laws = {law for law in laws if not has_history(law)}
+    corners: list[Time] = sorted({0, until}.union(*(law.corners for law in laws)))
+    pieces = [piece for piece in itertools.pairwise(corners) if piece[1] <= until]
     if inherited and (inherited.sign == 0 or (inherited.strict and any(_all_open(laws, *piece) for piece in pieces))):
         return inherited.sign, [], _INHERITED
     _check_order(laws)
     found = []
     for start, end in pieces:
-        signs = _piece(prover, with_laws(*designs, start, end), Fraction(start), end, inherited)
+        signs = _piece(
+            prover, with_intervals(with_laws(*designs, start, end), prover.lives), Fraction(start), end, inherited
+        )
         if inherited and signs.start:  # it is never the worse, and here it is the better
             return signs.start, [], _INHERITED
         found.append((start, signs))
     return _joined(found)
+
+
+def _without(law: Law, lives: Lives, designs: tuple[Reduced, Reduced]) -> tuple[Reduced, Reduced]:
+    """The designs, with a fixed reliability in place of a part that turns out to be one."""
+    if not isinstance(fixed := lives.of(law), Fixed):
+        raise NoProof(f"{law} is bounded only at single times")
+
+    def recast(design: Reduced) -> Reduced:
+        form = Form()
+        roots = form.absorb_with(design.form, design[1:], lambda x: Leaf(x.name, fixed) if x.curve == law else x)
+        return Reduced(form, *roots)
+
+    return recast(designs[0]), recast(designs[1])
+
+
+def with_intervals(match: Match, lives: Lives) -> Match:
+    """Two designs without what they have in common, and with each part that is left in interval arithmetic."""
+    core = match.core()
+    if not any(has_history(unit.life) for unit in core.leaves.values()):
+        return match
+    core = lives.rivals(core)
+    return Match(core.form, (core.a, core.b), (core.a, core.b))
 
 
 def _joined(pieces: list[tuple[Time, Signs]]) -> tuple[int, list[float], str]:
@@ -131,7 +165,9 @@ def _piece(prover: Prover, match: Match, start: Fraction, end: Time, inherited: 
     if found:
         return Signs(found.sign, found.method)
     if single := _single_law(laws):
-        return _in_time(prover.one_variable(core, single[1]), single[0], start, end)
+        signs = prover.one_variable(core, single[1])
+        if not (signs.crossings and core.parts):  # such a part has no quantile function in intervals
+            return _in_time(signs, single[0], start, end)
     return _by_dominance(prover, core, laws.values(), start, end, inherited) or _over_time(core, start, end)
 
 
@@ -161,9 +197,28 @@ def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
     for unit in core.leaves.values():
         if not unit.life.has_interval_form:
             raise NoProof(f"interval arithmetic covers only the built-in distributions, not {unit.life}")
-    signs = bisection.signs(core, start, end)
-    signs.method = "ball arithmetic over time"
-    return signs
+    opening = coupling.opening(core, end) if core.tests and not start else None
+    if opening and not opening[0]:
+        return Signs(0, coupling.COUPLED)
+    if core.parts and _is_one_sum(core):
+        return Signs(0, _SAME_SUM)
+    try:
+        return replace(bisection.signs(core, start, end, opening), method=_OVER_TIME)
+    except NoProof as error:
+        with suppress(NoProof):
+            if found := exact_difference.along_one_exponential(core):
+                return _in_time(*found, start, end)
+        raise error
+
+
+def _is_one_sum(core: Rivals) -> bool:
+    """Whether the designs are exactly equal. Most differ in their first few derivatives, which is quicker to see."""
+    with suppress(NoProof):
+        ties.tie_order_in_time(core, most=16)
+        return False
+    with suppress(NoProof):
+        return exact_difference.difference(core).is_zero()
+    return False
 
 
 def _single_law(laws: dict[int, Law]) -> tuple[Law, dict[int, int]] | None:

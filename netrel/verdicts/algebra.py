@@ -1,5 +1,6 @@
 """Comparing two reduced forms as functions of their units' probabilities, whatever the lifetime distributions."""
 
+import math
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -38,10 +39,13 @@ class Algebra:
     def grid_points(self) -> int:
         return witnesses.affordable(self.whole, _GRID_POINTS)
 
-    def attempt(self, proof: Callable[[], T], share: float = 1.0, at_least: float = 0.0) -> T | str:
+    def attempt(
+        self, proof: Callable[[], T], share: float = 1.0, at_least: float = 0.0, at_most: float = math.inf
+    ) -> T | str:
         """The result of a proof that may take this share of the time that is left, or the reason that there is none."""
+        seconds = max(at_least, min(at_most, share * (self.deadline.end - time.time())))
         try:
-            with precision(128), time_budget(max(at_least, share * (self.deadline.end - time.time()))):
+            with precision(128), time_budget(seconds):
                 return proof()
         except OutOfTime:
             return f"no proof was reached in {self.deadline.seconds:g} s; a larger --budget may find one"

@@ -1,17 +1,21 @@
 """The evidence about two designs of which one has a graph too wide to solve: containment, and bounds that are apart."""
 
 import math
-from collections import defaultdict
-from fractions import Fraction
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netrel import budget
+from netrel.laws.availability import Repairable
+from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law
 from netrel.lazy import lazy_property
 from netrel.model.blocks import Mesh, Unit
 from netrel.model.design import Design
 from netrel.numerics.logs import Pair
+from netrel.proofs.prover import CONTAINS
 from netrel.reduce.bdd import WORKING
 from netrel.reduce.form import Gate, Leaf, Power, Wide
 from netrel.reduce.module_bdds import uses
@@ -22,7 +26,7 @@ from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.time_scales import round_times
 from netrel.solve.workspace import reduction_of
-from netrel.verdicts.evidence import Evidence, Steps, Times, apart, by_curve, contained
+from netrel.verdicts.evidence import Evidence, Steps, Times, apart, contained, coupled
 from netrel.verdicts.findings import APART, NUMERICAL, SIDES, Finding, Margin, Order, finding_of, undecided, unproved
 from netrel.verdicts.kinds import Kinds
 
@@ -32,24 +36,47 @@ _FINEST, _SECONDS_TO_PART = 1e-9, 10  # the tolerance that is tried where the us
 _SURE_TAIL, _CLEAR = -60, 1e-6  # the least log probability that every kind of curve is sure of; and a clear gap in it
 
 
-def _units_that_matter(design: Design) -> Fraction | None:
-    """How many units can matter, if that is plain: in two-way graphs of independent units, all that are kept."""
+class _Census(NamedTuple):
+    """How many units of each curve matter to a design: in all, and of those that are no single point of failure."""
+
+    all: Counter[Curve]
+    redundant: Counter[Curve]
+
+    @property
+    def lives(self) -> Counter[Curve]:
+        found: Counter[Curve] = Counter()
+        for curve, n in self.all.items():
+            found[curve.life if isinstance(curve, Repairable) else curve] += n
+        return found
+
+
+def _census(design: Design) -> _Census | None:
+    """It is plain in two-way graphs of independent units, where all that the reducer keeps matter; else None."""
     if any(isinstance(part, Mesh) and part.graph.is_directed() for part in design.parts):
         return None
     form, root = reduction_of(design).logic
-    amounts: dict[int, Fraction] = defaultdict(Fraction, {root: Fraction(1)})
+    amounts: Any = Counter({root: 1})
+    in_series: Any = Counter({root: 1})  # with all else; no link or node of an irreducible subgraph is
     for index in reversed(form.below(root)):
         if index <= WORKING or not isinstance(node := form.nodes[index], Gate | Leaf | Power | Wide):
             return None
         for inner, copies in uses(node):
-            amounts[inner] += amounts[index] * (node.length if isinstance(node, Power) else copies)
-    return sum((n for index, n in amounts.items() if isinstance(form.nodes[index], Leaf)), Fraction(0))
+            times = node.length if isinstance(node, Power) else copies
+            amounts[inner] += amounts[index] * times
+            if isinstance(node, Power) or (isinstance(node, Gate) and node.series):
+                in_series[inner] += in_series[index] * times
+    found = _Census(Counter(), Counter())
+    for index, n in amounts.items():
+        if isinstance(leaf := form.nodes[index], Leaf):
+            found.all[leaf.curve] += n
+            found.redundant[leaf.curve] += n - in_series[index]
+    return found
 
 
-def _differ(designs: tuple[Design, Design]) -> bool:
-    """Whether some unit matters in one design and has no partner in the other."""
-    counts = set(map(_units_that_matter, designs))
-    return None not in counts and len(counts) == 2
+def _differ(designs: tuple[Design, Design], in_what: Callable[[_Census], object]) -> bool:
+    """Whether some unit that matters has no partner in the other design, or an unlike one."""
+    ours, theirs = map(_census, designs)
+    return ours is not None and theirs is not None and in_what(ours) != in_what(theirs)
 
 
 def _may_fail_at_any_age(life: Law) -> bool:
@@ -73,21 +100,24 @@ class BoundedEvidence(Evidence):
     @lazy_property
     def order_of_topologies(self) -> Order:
         sign = contained(self.kinds.topologies, self.kinds.of_topology)
-        return Order(sign, bool(sign) and _differ(self.kinds.topologies))
+        return Order(sign, bool(sign) and _differ(self.kinds.topologies, lambda census: census.all.total()))
 
     @lazy_property
     def order_of_structures(self) -> Order:
-        """Of the given designs. If it is strict, that holds while each of their units may be up or down."""
-        sign = contained(self.given, by_curve)
-        return Order(sign, bool(sign) and _differ(self.given))
+        return coupled(self.given)
 
     @lazy_property
     def order_of_given(self) -> Order:
+        """It is strict if a unit that matters has a longer life; or is restored sooner, and can be done without."""
         if any(design.unknown for design in self.given):
             return self.order_of_topologies
-        sign, is_strict = self.order_of_structures
-        lives = (unit.life for unit in self.units)
-        return Order(sign, is_strict and all(isinstance(life, Fixed) or _may_fail_at_any_age(life) for life in lives))
+        order, timed = self.order_of_structures, [unit.life for unit in self.units if not isinstance(unit.life, Fixed)]
+        if not order.sign or not all(map(_may_fail_at_any_age, timed)):
+            return order
+        is_strict = _differ(self.given, lambda census: census.lives) or (
+            len(timed) == len(self.units) and _differ(self.given, lambda census: census.redundant)
+        )
+        return order._replace(is_strict=is_strict)
 
     @lazy_property
     def seen(self) -> set[int]:
@@ -131,7 +161,7 @@ class BoundedEvidence(Evidence):
         ours, theirs = (life.rough(min(medians) * 1e-3).bounds(t, False) for life in lives)
         return {sign for sign, pair in ((1, (ours, theirs)), (-1, (theirs, ours))) if _is_ever_ahead(*pair)}
 
-    def margins(self) -> list[Margin]:
+    def margins(self, finding: Finding) -> list[Margin]:
         """`better` is proved, and `ratio` is NaN unless the bounds are within the tolerance."""
         t = [time or 0.0 for time in self.times]
         leads, found = self._leads_at(t), []
@@ -140,15 +170,19 @@ class BoundedEvidence(Evidence):
             for time, lead, a, b in zip(self.times, leads, ours, theirs):
                 logs = tuple((float(np.log1p(-own.mean())), float(np.log(own.mean()))) for own in (a, b))
                 ratio = float(b.mean() / a.mean()) if is_close(*a) and is_close(*b) else math.nan
-                found.append(Margin(time, SIDES.get(lead), ratio, logs, (float(b[0] / a[1]), float(b[1] / a[0]))))
+                is_proved = bool(lead) or (finding.proved and finding.verdict == "equal")
+                ends = float(b[0] / a[1]), float(b[1] / a[0])
+                found.append(Margin(time, SIDES.get(lead), ratio, is_proved, logs, ends))
         return found
 
-    def long_run_sign(self, first: LongRun, second: LongRun, seen: int) -> int | None:
+    def long_run_sign(self, first: LongRun, second: LongRun) -> int | None:
         """By bounds that are apart; or by the structures, if every unit is at times up and down."""
         if sign := apart(first, second):
             return sign
-        order = self.order_of_structures
-        return order.sign if order.sign == 0 or (order.is_strict and all(map(_is_up_and_down, self.units))) else None
+        ordered = self.order_of_structures.sign
+        if ordered and not (all(map(_is_up_and_down, self.units)) and _differ(self.given, lambda census: census.all)):
+            return None
+        return ordered
 
 
 def _is_ever_ahead(one: Bounds, other: Bounds) -> bool:
@@ -170,6 +204,9 @@ class _AnyLives(Steps):
         are_topologies = not evidence.is_repaired and not any(design.common_causes for design in evidence.given)
         return evidence.seen if are_topologies else set()
 
+    def is_ever_ahead(self, order: Order) -> bool:
+        return order.is_strict or order.sign in self.leads(order)
+
     def directly(self, order: Order) -> Finding:
         if len(seen := self.leads(order)) == 2:
             return unproved(seen, APART, _NOWHERE)
@@ -183,10 +220,12 @@ class _GivenLives(Steps):
     def order(self) -> Order:
         return self.evidence.order_of_given
 
-    def leads(self, order: Order) -> set[int]:
-        """Under repair the bounds are on the unavailability. Crews can change that, and not the first failure."""
+    def is_ever_ahead(self, order: Order) -> bool:
+        """Under repair the bounds are on the unavailability. Crews and repair times can change that alone."""
         evidence = self.evidence
-        return set() if evidence.is_repaired and any(design.pools for design in evidence.given) else evidence.seen
+        if evidence.is_repaired and (order.method != CONTAINS or any(design.pools for design in evidence.given)):
+            return order.is_strict
+        return order.is_strict or order.sign in evidence.seen
 
     def directly(self, order: Order) -> Finding:
         if self.evidence.is_repaired:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 
 from netrel.model.design import Design
-from netrel.proofs.coupling import containment
+from netrel.proofs import coupling
 from netrel.reduce.form import Leaf
 from netrel.solve.long_run import LongRun
 from netrel.solve.workspace import reduction_of
@@ -17,12 +17,17 @@ Times = list[float | None]  # None stands for any time, in designs that do not c
 def contained(designs: tuple[Design, Design], recast: Callable[[Leaf], Leaf]) -> int | None:
     """The sign that containment gives two designs, whose units are paired off as `recast` says."""
     first, second = designs
-    return containment(reduction_of(first).logic, reduction_of(second).logic, recast)
+    return coupling.containment(reduction_of(first).logic, reduction_of(second).logic, recast)
 
 
-def by_curve(unit: Leaf) -> Leaf:
-    """Pairs off the units that have one life, repair and schedule of tests, whatever their names."""
-    return Leaf("", unit.curve)
+def coupled(designs: tuple[Design, Design]) -> Order:
+    """The order of two designs as they were given: by containment, or else by pairing units with worse ones."""
+    if (sign := contained(designs, coupling.by_curve)) is not None:
+        return Order(sign)
+    first, second = designs
+    if (sign := coupling.by_position(first.core, second.core)) is None:
+        sign = coupling.by_pairing(reduction_of(first).logic, reduction_of(second).logic)
+    return Order(sign, method=coupling.COUPLED)
 
 
 class Steps(ABC):
@@ -30,11 +35,11 @@ class Steps(ABC):
 
     @abstractmethod
     def order(self) -> Order:
-        """What containment shows. It may show nothing just because `directly` would show more."""
+        """What containment or a coupling shows. It may show nothing just because `directly` would show more."""
 
     @abstractmethod
-    def leads(self, order: Order) -> set[int]:
-        """The signs that the designs' values clearly have somewhere."""
+    def is_ever_ahead(self, order: Order) -> bool:
+        """Whether the design that is never the worse is proved to be somewhere the better."""
 
     @abstractmethod
     def directly(self, order: Order) -> Finding:
@@ -53,12 +58,12 @@ class Evidence(ABC):
         self.kinds, self.given, self.times = kinds, kinds.given, times
 
     @abstractmethod
-    def margins(self) -> list[Margin]:
-        """By how much one design leads at each of the times."""
+    def margins(self, finding: Finding) -> list[Margin]:
+        """By how much one design leads at each of the times, given what was found of all times."""
 
     @abstractmethod
-    def long_run_sign(self, first: LongRun, second: LongRun, seen: int) -> int | None:
-        """The proved sign of two long runs, if there is a proof. `seen` is the one that their values show."""
+    def long_run_sign(self, first: LongRun, second: LongRun) -> int | None:
+        """The proved sign of two long runs, if there is a proof."""
 
 
 def apart(first: LongRun, second: LongRun) -> int:

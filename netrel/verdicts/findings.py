@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from netrel.proofs.prover import CONTAINS
+
 SIDES = {1: "first", -1: "second"}
 NUMERICAL = "numerical"  # the method of a finding that was seen in floating point, and is not proved
 NO_METHOD = "none"  # the method where the designs could not even be evaluated
@@ -10,10 +12,11 @@ APART = "enclosures that are apart"  # the method where guaranteed bounds do not
 
 
 class Order(NamedTuple):
-    """What containment shows: the design with this sign is never the worse. The sign is None if it shows nothing."""
+    """What containment or a coupling shows: the design with this sign is never the worse. None shows nothing."""
 
     sign: int | None
     is_strict: bool = False  # whether the structures also show that the two differ
+    method: str = CONTAINS
 
     @property
     def aside(self) -> str:
@@ -46,6 +49,7 @@ class Finding:
     touches: list[float] = field(default_factory=list)
     witnesses: list[dict[str, float]] | None = None  # where the first design wins, and where the second does
     reason: str | None = None  # why it is not proved
+    proved_until: float | None = None  # if it is not: a time up to which the leader and the crossings are, even so
 
 
 def finding_of(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:
@@ -67,11 +71,15 @@ def undecided(reason: str, order: Order) -> Finding:
 
 @dataclass(frozen=True)
 class Margin:
-    """`ratio` is the second design's failure probability over the first's. `better` is "first", "second" or None."""
+    """`ratio` is the second design's failure probability over the first's. `better` is "first", "second" or None.
+
+    It is `proved` if exact or interval arithmetic has established `better`; where that is None, that they are equal.
+    """
 
     t: float | None
     better: str | None
     ratio: float
+    proved: bool
     _logs: tuple[tuple[float, float], ...]  # log S and log F of each design
     _range: tuple[float, float] | None = None  # of the ratio, if it comes from bounds
 

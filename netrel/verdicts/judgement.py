@@ -1,7 +1,7 @@
 """The one sequence of steps by which any two designs are compared.
 
-1. Containment: if one design works whenever the other does, it is never the worse.
-2. It is then the better, if the structures or the values show that the two differ.
+1. Coupling: if one design can be made to work whenever the other does, it is never the worse.
+2. It is then the better, if the structures, or bounds on the values, show that the two differ.
 3. Otherwise the evidence decides directly: by algebra and interval arithmetic, or by bounds that are apart.
 4. What is still not proved is given as it was seen, with the reason.
 
@@ -17,7 +17,7 @@ import numpy as np
 from netrel import budget
 from netrel.errors import LimitError
 from netrel.model.design import Design
-from netrel.proofs.prover import CONTAINS, IDENTICAL
+from netrel.proofs.prover import IDENTICAL
 from netrel.running import progress
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.long_run import long_run
@@ -47,9 +47,10 @@ def judge(kinds: Kinds, times: Times) -> Judgement:
         progress("Proving", 0, 2)
         any_lifetime = _decide(evidence.for_any_lives, evidence.for_any_lives.order())
         progress("Proving", 1, 2)
-        return Judgement(
-            any_lifetime, _for_given_lives(evidence), evidence.margins() if times else [], _long_run(evidence)
-        )
+        in_the_long_run = _long_run(evidence)  # seldom hard, so it comes before what may use up the budget
+        given_lifetimes = _for_given_lives(evidence)
+        margins = evidence.margins(given_lifetimes or any_lifetime) if times else []
+        return Judgement(any_lifetime, given_lifetimes, margins, in_the_long_run)
 
 
 def _solve_if_that_is_quicker(design: Design) -> None:
@@ -63,10 +64,8 @@ def _solve_if_that_is_quicker(design: Design) -> None:
 def _decide(steps: Steps, order: Order) -> Finding:
     if order.sign == 0:
         return finding_of(0, [], IDENTICAL)
-    if order.sign:
-        seen = steps.leads(order)
-        if -order.sign not in seen and (order.is_strict or order.sign in seen):
-            return steps.measured(finding_of(order.sign, [], CONTAINS))
+    if order.sign and steps.is_ever_ahead(order):
+        return steps.measured(finding_of(order.sign, [], order.method))
     return steps.directly(order)
 
 
@@ -89,7 +88,7 @@ def _long_run(evidence: Evidence) -> LongRunFinding | None:
         return None
     ours, theirs = first.unavailability, second.unavailability
     ratio = theirs / ours if ours else math.inf if theirs else math.nan
-    seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else apart(first, second)
-    if (sign := evidence.long_run_sign(first, second, seen)) is not None:
+    if (sign := evidence.long_run_sign(first, second)) is not None:
         return LongRunFinding(SIDES.get(sign, "equal"), True, ratio)
+    seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else apart(first, second)
     return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio)

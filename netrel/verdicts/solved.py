@@ -2,26 +2,33 @@
 
 import itertools
 import math
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
 import numpy as np
 
 from netrel.dynamics.composite import Composite
+from netrel.errors import LimitError
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
-from netrel.proofs import timeline
+from netrel.numerics.logs import Array
+from netrel.proofs import coupling, strictness, timeline
 from netrel.proofs.findings import Dominance, NoProof
+from netrel.proofs.instants import Instants
+from netrel.proofs.long_run import order as long_run_order
 from netrel.proofs.prover import Match
 from netrel.reduce.form import Leaf
 from netrel.solve.dispatch import reduced_life, solved
 from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure
+from netrel.solve.reduction import Reduced, Rooted
 from netrel.solve.solutions import Exact
 from netrel.solve.workspace import reduction_of
 from netrel.verdicts.algebra import Algebra
-from netrel.verdicts.evidence import Evidence, Steps, Times, by_curve, contained
+from netrel.verdicts.evidence import Evidence, Steps, Times, contained, coupled
 from netrel.verdicts.findings import NUMERICAL, SIDES, Finding, Margin, Order, finding_of, unproved
 from netrel.verdicts.kinds import Kinds
 from netrel.verdicts.stretches import TwoCurves, time_marks
@@ -30,6 +37,8 @@ CLEAR = 1e-6  # a relative gap that no error of the floating-point values comes 
 _TIE = 1e-10  # a gap in log odds below which neither design is called the better at a time
 _SURE_TAIL = 60  # log odds up to which every kind of curve keeps its digits
 _TRIAL_MEANS = 1, 30  # of the exponential lives that are tried for each kind
+_TRIAL_TIMES = 4  # at which a gap that floats show is sought in intervals
+_SECONDS_FOR_TIMES = 2  # for the orders at the asked times, if the order at all times is proved already
 _SIGNS = {"first": 1, "second": -1, "equal": 0}
 
 
@@ -39,14 +48,27 @@ def _lives(designs: tuple[Design, Design]) -> tuple[Exact, Exact]:
     return first, second
 
 
-def _leads(designs: tuple[Design, Design]) -> set[int]:
-    """The signs that the lead clearly has, at some times."""
+def _logic(designs: tuple[Design, Design]) -> tuple[Rooted, Rooted]:
+    return reduction_of(designs[0]).logic, reduction_of(designs[1]).logic
+
+
+def _gaps(designs: tuple[Design, Design]) -> tuple[Array, Array]:
+    """Times that are spread over the lives, and the first design's lead at each, in floating point."""
     lives = _lives(designs)
     with np.errstate(all="ignore"):
         t = time_marks(*lives)
         ours, theirs = (np.subtract(*life.survival.logs(t)) for life in lives)
-        gaps = np.where(np.minimum(np.abs(ours), np.abs(theirs)) < _SURE_TAIL, ours - theirs, 0)
+        return t, np.nan_to_num(np.where(np.minimum(np.abs(ours), np.abs(theirs)) < _SURE_TAIL, ours - theirs, 0))
+
+
+def _leads(designs: tuple[Design, Design]) -> set[int]:
+    """The signs that the lead clearly has, at some times. They are seen, and not proved."""
+    gaps = _gaps(designs)[1]
     return {int(sign) for sign in np.sign(gaps[np.abs(gaps) > CLEAR])}
+
+
+def _as_typed(t: float | None) -> Fraction:
+    return Fraction(repr(float(t or 0)))
 
 
 class SolvedEvidence(Evidence):
@@ -65,40 +87,59 @@ class SolvedEvidence(Evidence):
         self.for_given_lives = _GivenLives(self)
 
     @lazy_property
-    def containment(self) -> int | None:
+    def order(self) -> Order:
         """Of the designs as given, with their repair and tests."""
-        sign = self.algebra.attempt(partial(contained, self.given, by_curve), at_least=0.1)
-        return sign if isinstance(sign, int) else None
+        found = self.algebra.attempt(partial(coupled, self.given), at_least=0.1)
+        return found if isinstance(found, Order) else Order(None)
 
-    def margins(self) -> list[Margin]:
+    @lazy_property
+    def reliabilities(self) -> tuple[Reduced, Reduced]:
+        return reduced_life(self.given[0]), reduced_life(self.given[1])
+
+    @lazy_property
+    def laws(self) -> set[Law]:
+        return {leaf.life for life in _lives(self.given) for leaf, _ in life.survival.leaves()}
+
+    @lazy_property
+    def instants(self) -> Instants:
+        return Instants(self.algebra.prover, self.reliabilities, self.laws)
+
+    def margins(self, finding: Finding) -> list[Margin]:
         t = np.array([time or 0.0 for time in self.times])
         ours, theirs = (np.array(life.logs(life.design.times(t))).T.tolist() for life in _lives(self.given))
-        found = []
+        found, signs = [], self._proved_signs(finding)
         for time, (s_a, f_a), (s_b, f_b) in zip(self.times, ours, theirs):
             lead = (s_a - f_a) - (s_b - f_b)
-            better = SIDES[1 if lead > 0 else -1] if abs(lead) > _TIE else None
+            sign = int(np.sign(lead)) if abs(lead) > _TIE else 0
+            if sign and time in signs:  # floats may be out by more than that, far into a tail
+                sign = signs[time]
             with np.errstate(all="ignore"):
-                found.append(Margin(time, better, float(np.exp(f_b - f_a)), ((s_a, f_a), (s_b, f_b))))
+                ratio = float(np.exp(f_b - f_a))
+            found.append(Margin(time, SIDES.get(sign), ratio, signs.get(time) == sign, ((s_a, f_a), (s_b, f_b))))
         return found
 
-    def long_run_sign(self, first: LongRun, second: LongRun, seen: int) -> int | None:
-        """By containment, or in exact arithmetic."""
-        if not self.is_plain and self.containment in (0, seen):
-            return self.containment
-        sign = self.algebra.attempt(self._exact_long_run_sign, at_least=0.2)
+    def _proved_signs(self, finding: Finding) -> dict[float | None, int]:
+        """The order at each asked time at which it is proved, in the time that is left."""
+        if finding.proved and finding.verdict == "equal":
+            return dict.fromkeys(self.times, 0)
+        signs: dict[float | None, int] = {}
+
+        def prove_each() -> None:
+            for t in (t for t in self.times if 0 <= (t or 0) < math.inf):
+                with suppress(NoProof):
+                    signs[t] = self.instants.sign(_as_typed(t), trusting_scipy=finding.proved)
+
+        self.algebra.attempt(prove_each, at_least=0.1, at_most=_SECONDS_FOR_TIMES if finding.proved else math.inf)
+        return signs
+
+    def long_run_sign(self, first: LongRun, second: LongRun) -> int | None:
+        ordered = None if self.is_plain else self.order.sign
+        if ordered == 0:
+            return 0
+        ours, theirs = (reduction_of(design).reduced for design in self.given)
+        proof = partial(long_run_order.sign, self.algebra.prover, ours, theirs, is_ordered=bool(ordered))
+        sign = self.algebra.attempt(proof, 0.4, at_least=0.2)
         return sign if isinstance(sign, int) else None
-
-    def _exact_long_run_sign(self) -> int:
-        kinds: dict[Fraction, Leaf] = {}
-
-        def in_steady_state(unit: Leaf) -> Leaf | bool:
-            if (share := unit.curve.share_up) is None:
-                raise NoProof("a long-run availability is not known exactly")
-            return bool(share) if share in (0, 1) else kinds.setdefault(share, Leaf(str(len(kinds)), Fixed(share)))
-
-        first, second = (reduction_of(design).reduced for design in self.given)
-        core = Match.of(first, second, in_steady_state).core()
-        return 0 if core.a == core.b else self.algebra.prover.constant(core).sign
 
 
 class _AnyLives(Steps):
@@ -110,8 +151,8 @@ class _AnyLives(Steps):
     def order(self) -> Order:
         return Order(None)
 
-    def leads(self, order: Order) -> set[int]:
-        return set()
+    def is_ever_ahead(self, order: Order) -> bool:
+        return False
 
     def directly(self, order: Order) -> Finding:
         is_the_only_finding = any(design.unknown for design in self.evidence.given)
@@ -124,7 +165,6 @@ class _AnyLivesWithPools(Steps):
     def __init__(self, evidence: SolvedEvidence) -> None:
         self.algebra, self.kinds = evidence.algebra, evidence.kinds
         self.reason = "with spares or shared loads, only containment is proved for any distribution"
-        self.seen: set[int] | None = None
 
     def order(self) -> Order:
         sign = self.algebra.attempt(partial(contained, self.kinds.topologies, self.kinds.of_topology), 0.3)
@@ -133,21 +173,20 @@ class _AnyLivesWithPools(Steps):
         found = self.algebra.attempt(self.algebra.prove, 0.3)  # what holds with each pool as a unit holds for the pools
         return Order(_SIGNS.get(found.verdict) if isinstance(found, Finding) else None)
 
-    def leads(self, order: Order) -> set[int]:
-        if self.seen is None:
-            self.seen = set()
-            kinds = list(dict.fromkeys(self.kinds.kinds.values()))
-            for means in itertools.islice(itertools.product(_TRIAL_MEANS, repeat=len(kinds)), 1 if order.sign else 3):
-                lives: dict[Leaf, Law] = {kind: Weibull(Fraction(1), Fraction(n)) for kind, n in zip(kinds, means)}
-                leads = self.algebra.attempt(partial(_leads, self.kinds.with_lives(lives.__getitem__)), 0.5, 0.2)
-                if isinstance(leads, str):
-                    self.reason = leads if order.sign else self.reason
-                    break
-                self.seen |= leads
-        return self.seen
+    def is_ever_ahead(self, order: Order) -> bool:
+        proof = partial(strictness.sign_without_repair, *_logic(self.kinds.topologies), self.algebra.prover.lives)
+        sign = self.algebra.attempt(proof, 0.5, 0.2)
+        self.reason = sign if isinstance(sign, str) else "no distributions were found for which they differ"
+        return sign == order.sign
 
     def directly(self, order: Order) -> Finding:
-        seen = self.leads(order)
+        seen, kinds = set(), list(dict.fromkeys(self.kinds.kinds.values()))
+        for means in itertools.islice(itertools.product(_TRIAL_MEANS, repeat=len(kinds)), 1 if order.sign else 3):
+            lives: dict[Leaf, Law] = {kind: Weibull(Fraction(1), Fraction(n)) for kind, n in zip(kinds, means)}
+            leads = self.algebra.attempt(partial(_leads, self.kinds.with_lives(lives.__getitem__)), 0.5, 0.2)
+            if isinstance(leads, str):
+                break
+            seen |= leads
         return unproved(seen, NUMERICAL, self.reason)
 
 
@@ -156,25 +195,53 @@ class _GivenLives(Steps):
         self.evidence, self.algebra, self.given = evidence, evidence.algebra, evidence.given
 
     def order(self) -> Order:
-        return Order(self.evidence.containment if self.evidence.has_history else None)
+        if self.evidence.has_history:
+            return self.evidence.order
+        if self._inherited:  # algebra has shown more than a coupling would
+            return Order(None)
+        sign = self.algebra.attempt(partial(coupling.by_position, *(design.core for design in self.given)), 0.3)
+        return Order(sign if isinstance(sign, int) and sign else None, method=coupling.COUPLED)
 
-    def leads(self, order: Order) -> set[int]:
-        return _leads(self.given)
+    def is_ever_ahead(self, order: Order) -> bool:
+        """By the structures, which needs no solution; or else by intervals, where floats show a gap."""
+        proofs: list[Callable[[], bool]] = [
+            lambda: strictness.sign_without_repair(*_logic(self.given), self.algebra.prover.lives) == order.sign,
+            lambda: self.evidence.has_history and strictness.repair_matters(*_logic(self.given)),
+            partial(self._is_ahead_at_some_time, order),
+        ]
+        return any(self.algebra.attempt(proof, 0.3, at_least=0.1) is True for proof in proofs)
+
+    def _is_ahead_at_some_time(self, order: Order) -> bool:
+        t, gaps = _gaps(self.given)
+        for best in np.argsort(-np.abs(gaps))[:_TRIAL_TIMES]:
+            with suppress(NoProof):
+                if gaps[best] and self.evidence.instants.sign(Fraction(t[best]), trusting_scipy=True) == order.sign:
+                    return True
+        return False
 
     def measured(self, finding: Finding) -> Finding:
-        return self._curves().measured(finding)
+        with suppress(LimitError):  # a coupling may order designs that cannot be solved
+            return self._curves().measured(finding)
+        return finding
 
     def directly(self, order: Order) -> Finding:
-        lives = _lives(self.given)
-        laws = {leaf.life for life in lives for leaf, _ in life.survival.leaves()}
-        first, second = map(reduced_life, self.given)
-        found = self.algebra.attempt(
-            partial(timeline.prove, self.algebra.prover, (first, second), laws, self._inherited)
+        """For all time if that can be proved; else up to the last of the asked times."""
+        evidence = self.evidence
+        proof = partial(timeline.prove, self.algebra.prover, evidence.reliabilities, evidence.laws, self._inherited)
+        horizon = max((t for t in evidence.times if t and 0 < t < math.inf), default=None)
+        found, curves = self.algebra.attempt(proof, 0.7 if horizon else 1.0), self._curves()
+        if not isinstance(found, str):
+            return curves.measured(finding_of(*found))
+        sign, crossings = curves.crossings()
+        so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.7) if horizon else found
+        if isinstance(so_far, str):
+            return curves.measured(finding_of(sign, crossings, NUMERICAL, found + order.aside))
+        assert horizon
+        finding = finding_of(
+            *_continued(so_far[0], so_far[1], horizon, sign, crossings), NUMERICAL, found + order.aside
         )
-        curves = self._curves()
-        if isinstance(found, str):
-            return curves.measured(finding_of(*curves.crossings(), NUMERICAL, found))
-        return curves.measured(finding_of(*found))
+        finding.proved_until = float(horizon) if so_far[0] else None
+        return curves.measured(finding)
 
     @property
     def _inherited(self) -> Dominance | None:
@@ -192,3 +259,14 @@ class _GivenLives(Steps):
             marks = time_marks(first, second)
         composite = any(isinstance(leaf.curve, Composite) for life in lives for leaf, _ in life.survival.leaves())
         return TwoCurves(first.survival, second.survival, marks, math.inf, self.algebra.grid_points, composite)
+
+
+def _continued(
+    sign: int, crossings: list[float], horizon: float, seen_sign: int, seen: list[float]
+) -> tuple[int, list[float]]:
+    """What is proved up to a horizon, followed by the crossings that were seen after it."""
+    if not sign:
+        return seen_sign, seen
+    later = [t for t in seen if t > horizon]
+    is_in_step = sign * (-1) ** len(crossings) == seen_sign * (-1) ** (len(seen) - len(later))
+    return sign, crossings + (later if is_in_step else later[1:])

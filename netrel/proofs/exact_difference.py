@@ -1,0 +1,47 @@
+"""S_a − S_b exactly, for designs of constant rates and fixed reliabilities that have no proof tests."""
+
+from fractions import Fraction
+
+from flint import fmpq_mpoly_ctx
+
+from netrel.evaluate.polynomials import reliabilities
+from netrel.laws.lifetimes import Law, Weibull, constant_rate
+from netrel.proofs import isolation
+from netrel.proofs.exponential_sums import ExponentialSum
+from netrel.proofs.findings import NoProof, Signs
+from netrel.proofs.lives.base import IntervalLife
+from netrel.proofs.points import Rivals
+from netrel.reduce.form import Copies
+
+_NOT_A_SUM = "the designs are too close to tell apart, and are not both of constant rates and bounded sizes"
+_MOST_COPIES = 300
+
+
+def _survival(law: Law) -> ExponentialSum:
+    if isinstance(law, IntervalLife):
+        return law.exponential_sum()
+    if rate := constant_rate(law):
+        return ExponentialSum.decay(rate)
+    raise NoProof(_NOT_A_SUM)
+
+
+def difference(rivals: Rivals) -> ExponentialSum:
+    """It raises `NoProof` if that is no exponential sum, or too long a one."""
+    for node in map(rivals.form.nodes.__getitem__, rivals.order):
+        if isinstance(node, Copies) and getattr(node.count, "largest", node.count) > _MOST_COPIES:  # type: ignore[operator]
+            raise NoProof(_NOT_A_SUM)
+    leaves = {index: _survival(rivals.leaves[index].life) for index in rivals.variables}
+    found = reliabilities(rivals.form, rivals.order, leaves, ExponentialSum.decay(Fraction(0)))
+    return found[rivals.a] - found[rivals.b]
+
+
+def along_one_exponential(rivals: Rivals) -> tuple[Signs, Law] | None:
+    """If the difference is a polynomial in the reliability of one constant rate: its signs along q, and that life.
+
+    Exact roots tell a touch from two crossings, which intervals cannot.
+    """
+    if (found := difference(rivals).as_polynomial()) is None:
+        return None
+    rate, coefficients = found
+    polynomial = fmpq_mpoly_ctx.get(("r", 1), "lex").from_dict({(power,): c for power, c in coefficients.items()})
+    return isolation.signs(polynomial), Weibull(Fraction(1), 1 / rate)

@@ -1,0 +1,1 @@
+"""The lives of whole parts in interval arithmetic: Markov chains, standbys, and units that tests renew."""

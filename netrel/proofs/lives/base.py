@@ -1,0 +1,123 @@
+"""What the proofs over time need to know of a life that has no short formula."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import arb, fmpq
+
+from netrel.evaluate.balls import Chances
+from netrel.laws.curves import EvaluatedAlone
+from netrel.laws.lifetimes import Law
+from netrel.laws.maintenance import ProofTest
+from netrel.laws.numbers import ball, fraction
+from netrel.numerics.logs import Array, Pair
+from netrel.proofs.exponential_sums import ExponentialSum
+from netrel.proofs.findings import NoProof
+
+
+class Decay(NamedTuple):
+    """The function factor × exp(−rate × t)."""
+
+    factor: arb
+    rate: Fraction
+
+
+class Tail(NamedTuple):
+    """Two decays, between which a survival function stays from some time on."""
+
+    low: Decay
+    high: Decay
+
+
+class Onset(NamedTuple):
+    """From time 0 up to some time, the probability of failure is within factor × t^order."""
+
+    factor: arb
+    order: Fraction | int
+
+
+def decay_from(value: arb, at: Fraction, rate: arb, upward: bool) -> Decay:
+    """A bound on a function that has this value at a time, and then decays at this rate. Both are rounded outward."""
+    rounded = max(fraction(rate.lower()), Fraction(0)) if upward else fraction(rate.upper())
+    factor = value * ball(rounded * at).exp()
+    return Decay(factor.upper() if upward else factor.lower(), rounded)
+
+
+class IntervalLife(EvaluatedAlone, Law):
+    """A life in interval arithmetic. Its floating-point values are those of `law`, and are used only to choose times.
+
+    Each has `chances`, which is enough to prove an order at one time. The other methods raise `NoProof` unless a
+    subclass can do more. An instance belongs to one comparison, and keeps what it has worked out.
+    """
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+
+    @property
+    def key(self) -> Hashable:
+        """Lives with equal keys have one distribution."""
+        return self.law
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, IntervalLife) and self.key == other.key
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __str__(self) -> str:
+        return str(self.law)
+
+    def logs(self, t: Array, *columns: Any) -> Pair:
+        return self.law.logs(t, *self.law.columns([self.law]))
+
+    def log_hazard(self, t: Array, *columns: Any) -> Array:
+        return self.law.log_hazard(t, *self.law.columns([self.law]))
+
+    @property
+    def time_scale(self) -> float:
+        """A time from which to look for the start of its life, and for its end."""
+        return self.midlife()
+
+    @property
+    def tests(self) -> list[ProofTest]:
+        """The schedules at whose instants its hazard jumps."""
+        return []
+
+    @abstractmethod
+    def chances(self, t: Fraction) -> Chances:
+        """S and F at a time."""
+
+    def taylor(self, t: arb, length: int) -> list[arb]:
+        """The Taylor coefficients of F after the constant, anywhere in `t`, which no test falls within."""
+        raise self.out_of_reach()
+
+    def onset(self, until: Fraction) -> Onset | None:
+        """How it starts to fail; None if `until` is too late for one power of t to describe that."""
+        raise self.out_of_reach()
+
+    def tail(self, since: Fraction) -> Tail | None:
+        """Bounds from a time on; None if that time is too early for them."""
+        raise self.out_of_reach()
+
+    def derivatives(self, count: int) -> list[fmpq]:
+        """S and its derivatives at time 0, exactly."""
+        raise self.out_of_reach()
+
+    def exponential_sum(self) -> ExponentialSum:
+        """S, exactly."""
+        raise self.out_of_reach()
+
+    def out_of_reach(self) -> NoProof:
+        return NoProof(f"{self.law} is bounded only at single times")
+
+
+def instant_near(tests: list[ProofTest], t: Fraction, low: Fraction, high: Fraction | float) -> Fraction | None:
+    """Of the instants of some tests that are strictly between two times, the nearest to t; None if there is none."""
+    found = []
+    for test in tests:
+        count = max(math.floor((t - test.first) / test.every), 0)
+        found += [test.first + n * test.every for n in range(max(count - 1, 0), count + 2)]
+    return min((x for x in found if low < x < high), key=lambda x: abs(x - t), default=None)

@@ -1,0 +1,128 @@
+"""The first failure of a part that has a Markov chain, for proofs. This picks how the chain is solved."""
+
+import math
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+
+from flint import arb, ctx, fmpq
+
+from netrel.evaluate.balls import Chances
+from netrel.laws.lifetimes import Law
+from netrel.laws.maintenance import ProofTest
+from netrel.laws.numbers import ball, precision
+from netrel.lazy import lazy_property
+from netrel.markov.exact_chain import ExactChain
+from netrel.proofs import exponential_sums
+from netrel.proofs.exponential_sums import ExponentialSum
+from netrel.proofs.findings import NoProof
+from netrel.proofs.lives import uniformized
+from netrel.proofs.lives.base import IntervalLife, Onset, Tail
+from netrel.proofs.lives.stepping import Stepping, cell_length
+from netrel.proofs.lives.uniformized import Uniformized
+
+_MOST_STEPPING = 1.2e10  # states³ × bits × squarings, for a chain that is solved at any precision; some seconds
+_MOST_PRODUCT = 5e9  # states³ × bits, for one product of matrices, which no deadline can interrupt
+_BITS = 160, 512, 2048  # that are left for the result, beyond those that rare failures use up
+_SETTLING = 40  # doublings of a step, beyond the rarity of a failure, after which hazard bounds get no tighter
+
+
+class ChainLife(IntervalLife):
+    """A small chain is solved at any precision. A large one is bounded to about fifteen digits, if it has no tests."""
+
+    def __init__(self, law: Law, chain: ExactChain) -> None:
+        super().__init__(law)
+        self.chain = chain
+        self._steppings: dict[int, Stepping] = {}
+
+    @property
+    def key(self) -> Hashable:
+        return self.chain.key
+
+    @property
+    def time_scale(self) -> float:
+        return float(1 / self.chain.fastest)
+
+    @property
+    def tests(self) -> list[ProofTest]:
+        instants = [instant for instant, _ in self.chain.tests]
+        return [ProofTest(instants[-1], instant) for instant in instants]
+
+    @lazy_property
+    def rarity(self) -> int:
+        """How many bits the likeliest shortest way to a failure takes, with each move in a cell of its own."""
+        chain, cell = self.chain, cell_length(self.chain)
+        costs: dict[int, float] = {}
+
+        def cost(rate: fmpq | arb) -> float:
+            return -float((arb(rate) * ball(cell)).log()) / math.log(2)
+
+        for i in sorted(
+            (i for i in range(chain.size) if chain.distances[i] < math.inf), key=chain.distances.__getitem__
+        ):
+            nearer = (
+                cost(rate) + costs[j] for j, rate in chain.moves[i].items() if chain.distances[j] < chain.distances[i]
+            )
+            costs[i] = cost(chain.exits[i]) if chain.distances[i] == 1 else min(nearer)
+        return math.ceil(max(costs.values()))
+
+    def _working_bits(self, wanted: int) -> int:
+        """A rare failure needs its own bits to be seen, and as many again for the squarings that reach its time."""
+        return wanted + 2 * self.rarity
+
+    @lazy_property
+    def is_small(self) -> bool:
+        work = self.chain.size**3 * self._working_bits(_BITS[0]) * (self.rarity + _SETTLING)
+        return bool(self.chain.tests) or work <= _MOST_STEPPING
+
+    @lazy_property
+    def _uniformized(self) -> Uniformized:
+        return Uniformized(self.chain)
+
+    @contextmanager
+    def _solver(self) -> Iterator[Stepping | Uniformized]:
+        """The solver for the precision that the caller has set, with its own in force."""
+        if not self.is_small:
+            with precision(uniformized.BITS):
+                yield self._uniformized
+            return
+        choices = [bits for bits in map(self._working_bits, _BITS) if self.chain.size**3 * bits <= _MOST_PRODUCT]
+        if not choices:
+            raise NoProof(f"a Markov chain of {self.chain.size} states under proof tests is too large for intervals")
+        bits = choices[min((ctx.prec > 256) + (ctx.prec > 512), len(choices) - 1)]
+        with precision(bits):
+            if bits not in self._steppings:
+                self._steppings[bits] = Stepping(self.chain, bits)
+            yield self._steppings[bits]
+
+    def chances(self, t: Fraction) -> Chances:
+        if not t:
+            return 1 - arb(self.chain.lost), arb(self.chain.lost)
+        with self._solver() as solver:
+            return solver.chances(t)
+
+    def taylor(self, t: arb, length: int) -> list[arb]:
+        with self._solver() as solver:
+            return solver.taylor(t, length)
+
+    def onset(self, until: Fraction) -> Onset | None:
+        with self._solver() as solver:
+            return solver.onset(until)
+
+    def tail(self, since: Fraction) -> Tail | None:
+        with self._solver() as solver:
+            return solver.tail(since, self.rarity + _SETTLING) if isinstance(solver, Stepping) else solver.tail(since)
+
+    def derivatives(self, count: int) -> list[fmpq]:
+        if not self.chain.is_rational:
+            raise NoProof("a rate or a probability is irrational, so a tie cannot be settled exactly")
+        return self.chain.derivatives(count)
+
+    @lazy_property
+    def _exponential_sum(self) -> ExponentialSum:
+        if self.chain.tests or not self.chain.is_rational:
+            raise NoProof("the designs are too close at the end of life to tell apart")
+        return exponential_sums.of_chain(self.chain)
+
+    def exponential_sum(self) -> ExponentialSum:
+        return self._exponential_sum

@@ -1,0 +1,71 @@
+"""The first failure of an ageing unit that each proof test makes new, in interval arithmetic."""
+
+import math
+from fractions import Fraction
+
+from flint import arb
+
+from netrel.evaluate.balls import Chances, in_series
+from netrel.laws.availability import LifeUnderTests
+from netrel.laws.lifetimes import Weibull
+from netrel.laws.maintenance import ProofTest
+from netrel.laws.numbers import ball, fraction, raised
+from netrel.proofs import law_balls
+from netrel.proofs.lives.base import IntervalLife, Onset, Tail, decay_from
+
+
+class RenewedLife(IntervalLife):
+    """It must outlast the time to the first test, every whole interval since, and its age at t."""
+
+    def __init__(self, law: LifeUnderTests) -> None:
+        super().__init__(law)
+        self.life, self.test = law.life, law.test
+
+    @property
+    def tests(self) -> list[ProofTest]:
+        return [self.test]
+
+    @property
+    def time_scale(self) -> float:
+        return float(self.test.first)
+
+    def _past(self, t: Fraction) -> tuple[list[tuple[Chances, int]], Fraction]:
+        """The intervals that are over by a time, with how many there are of each; and when the last ended."""
+        first, every = self.test.first, self.test.every
+        if t <= first:
+            return [], Fraction(0)
+        whole = math.ceil((t - first) / every) - 1
+        lengths = [(first, 1), (every, whole)] if whole else [(first, 1)]
+        return [(law_balls.chances(self.life, length), n) for length, n in lengths], first + whole * every
+
+    def chances(self, t: Fraction) -> Chances:
+        past, last_test = self._past(t)
+        return in_series([*past, (law_balls.chances(self.life, t - last_test), 1)])
+
+    def _check_smooth(self) -> None:
+        if self.life.support != (0, math.inf) or not law_balls.chances(self.life, Fraction(0))[1].is_zero():
+            raise self.out_of_reach()
+
+    def taylor(self, t: arb, length: int) -> list[arb]:
+        self._check_smooth()
+        past, last_test = self._past(fraction(t))
+        return [in_series(past)[0] * term for term in law_balls.taylor(self.life, t - ball(last_test), length)]
+
+    def onset(self, until: Fraction) -> Onset | None:
+        if not isinstance(life := self.life, Weibull):
+            raise self.out_of_reach()
+        if until > self.test.first:
+            return None
+        spread = (-raised(ball(until / life.scale), life.shape)).exp().union(1)
+        return Onset(spread / raised(ball(life.scale), life.shape), life.shape)
+
+    def tail(self, since: Fraction) -> Tail | None:
+        """It stays within one interval of the exponential curve that passes through its values at the tests."""
+        self._check_smooth()
+        first, every = self.test.first, self.test.every
+        if since < first:
+            return None
+        (at_first, _), (lasts, fails) = (law_balls.chances(self.life, length) for length in (first, every))
+        rate = -((-fails).log1p() if fails < 0.5 else lasts.log()) / ball(every)
+        low = decay_from(at_first * lasts, first, rate, upward=False)
+        return Tail(low, decay_from(at_first / lasts, first, rate, upward=True))

@@ -1,0 +1,294 @@
+"""A small Markov chain in interval arithmetic, at any precision, with or without proof tests.
+
+Time is cut into cells, in each of which a move is unlikely. The matrix of one cell comes from uniformization (Jensen
+1953), and is squared again and again to reach any later cell. With tests, one period is a matrix too, and is squared
+alike. No step subtracts, so a rare failure keeps its digits. Inside a cell, the survival is its Taylor polynomial, with
+Lagrange's remainder. No eigenvalue is needed, so repeated and complex ones are nothing special.
+
+Each matrix has a last row and column for the failed state.
+"""
+
+import bisect
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import networkx as nx
+from flint import arb, arb_mat, arb_poly
+
+from netrel.evaluate.balls import Chances
+from netrel.laws.numbers import ball, fraction
+from netrel.markov.exact_chain import ExactChain
+from netrel.proofs.lives.base import Decay, Onset, Tail, decay_from
+from netrel.running import check_time
+
+_CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
+_MOST_ORDER = 66  # of a Taylor coefficient that is asked for
+_SLACKS = math.inf, 1e-2, 1e-8  # how far above the least hazard those of the states that are kept may be
+_CONVERGED = 1e-24  # a relative gap between the bounds on a hazard that is not worth closing
+
+
+class _Ladder:
+    """A matrix, and its powers 2, 4, 8, …, each found when it is first needed."""
+
+    def __init__(self, matrix: arb_mat) -> None:
+        self.rungs = [matrix]
+
+    def __getitem__(self, level: int) -> arb_mat:
+        while len(self.rungs) <= level:
+            check_time()
+            self.rungs.append(self.rungs[-1] * self.rungs[-1])
+        return self.rungs[level]
+
+    def after(self, rows: arb_mat, steps: int) -> arb_mat:
+        for level in range(steps.bit_length()):
+            if steps >> level & 1:
+                check_time()
+                rows = rows * self[level]
+        return rows
+
+
+class _Cell(NamedTuple):
+    """The chain from the start of one cell. `failing` is what F gains, as a polynomial in the number of cells since."""
+
+    row: arb_mat
+    works: arb
+    fails: arb
+    failing: arb_poly
+
+
+def _identity(size: int) -> arb_mat:
+    return arb_mat(size, size, 1)
+
+
+def _column(matrix: arb_mat, j: int) -> list[arb]:
+    return [matrix[i, j] for i in range(matrix.nrows())]
+
+
+def cell_length(chain: ExactChain) -> Fraction:
+    """A time in which no state is left with a probability above 1/4, and of which each test's is a multiple."""
+    instants = [instant for instant, _ in chain.tests] or [Fraction(1)]
+    common = Fraction(math.gcd(*(x.numerator for x in instants)), math.lcm(*(x.denominator for x in instants)))
+    moves = 4 * common * chain.fastest
+    halvings = moves.numerator.bit_length() - moves.denominator.bit_length() + 1
+    return common / Fraction(2) ** (max(halvings, 0) if chain.tests else halvings)
+
+
+class Stepping:
+    """It must be made and used at one precision, `bits`."""
+
+    def __init__(self, chain: ExactChain, bits: int) -> None:
+        self.chain, self.size, self.cell = chain, chain.size, cell_length(chain)
+        self.generator = self._generator()
+        # In cells, the generator's norm is at most 1/2. So over two cells, term k of a series is below 1 / k!.
+        self.terms = next(k for k in range(chain.order + _MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
+        self.flow = _Ladder(self._one_cell(bits))
+        self.densities = self._densities()
+        self.steepest = max(entry.upper() for entry in _column(self.generator, self.size))
+        self.start = arb_mat([[*map(arb, chain.start), arb(chain.lost)]])
+        self.edges = [0, *(int(instant / self.cell) for instant, _ in chain.tests)]  # of the tests, in cells
+        self._gaps: dict[int, arb_mat] = {}
+        self._periods: _Ladder | None = None
+        self._after_tests: dict[int, list[arb_mat]] = {}
+        self._cells: dict[int, _Cell] = {}
+        self._tails: list[Tail | None] = []
+
+    def _generator(self) -> arb_mat:
+        chain, cell = self.chain, ball(self.cell)
+        matrix = arb_mat(self.size + 1, self.size + 1)
+        for i, moves in enumerate(chain.moves):
+            for j, rate in (*moves.items(), (self.size, chain.exits[i]), (i, -chain.totals[i])):
+                matrix[i, j] = cell * rate
+        return matrix
+
+    def _one_cell(self, bits: int) -> arb_mat:
+        """exp(G) = exp(−1/4) Σ (G + I/4)^k / k!, summed in blocks by Paterson and Stockmeyer's method."""
+        size = self.size + 1
+        width = next(w for w in range(2, 10**3) if math.lgamma(w * w + 1) + w * w * math.log(4) > bits * math.log(2))
+        powers = [_identity(size), self.generator + _identity(size) * arb(0.25)]
+        while len(powers) <= width:
+            check_time()
+            powers.append(powers[-1] * powers[1])
+        total = arb_mat(size, size)
+        for first in reversed(range(0, width * width, width)):
+            check_time()
+            total *= powers[width]
+            for k in range(width):
+                total += powers[k] * (1 / arb.fac_ui(first + k))
+        # The terms that are left out add only to the entries that some path leads to.
+        left_out = (2 * arb(0.25) ** (width * width) / arb.fac_ui(width * width)).union(0)
+        graph = nx.DiGraph((i, j) for i, moves in enumerate(self.chain.moves) for j in (i, *moves))
+        for i in graph:
+            can_fail = self.chain.distances[i] < math.inf
+            for j in (i, *nx.descendants(graph, i), *([self.size] if can_fail else [])):
+                total[i, j] += left_out
+        total *= arb(-0.25).exp()
+        total[self.size, self.size] = 1
+        return total
+
+    def _densities(self) -> arb_mat:
+        """Column k has, for each state, the coefficient of x^k in the probability of failing within x cells."""
+        column = arb_mat([[rate] for rate in _column(self.generator, self.size)])
+        columns = [[arb(0)] * (self.size + 1)]
+        for k in range(1, self.terms):
+            columns.append(column.entries())
+            column = self.generator * column * (1 / arb(k + 1))
+        return arb_mat(columns).transpose()
+
+    def _through_test(self, rows: arb_mat, test: int) -> arb_mat:
+        """From just after one test to just after the next, which is this one of its period."""
+        gap = self.edges[test + 1] - self.edges[test]
+        if gap not in self._gaps:
+            self._gaps[gap] = self.flow.after(_identity(self.size + 1), gap)
+        before, after = (rows * self._gaps[gap]).tolist(), arb_mat(rows.nrows(), self.size + 1)
+        for i, row in enumerate(before):
+            for chance, target in zip(row, (*self.chain.tests[test][1], self.size)):
+                after[i, target] += chance
+        return after
+
+    @property
+    def steps(self) -> _Ladder:
+        """The matrix that repeats for ever: that of a period, or without tests that of a cell."""
+        if self.chain.tests and self._periods is None:
+            matrix = _identity(self.size + 1)
+            for test in range(len(self.chain.tests)):
+                check_time()
+                matrix = self._through_test(matrix, test)
+            self._periods = _Ladder(matrix)
+        return self._periods or self.flow
+
+    def _last_test(self, cell: int) -> tuple[int, int]:
+        """The number of whole periods before a cell, and of further tests."""
+        periods, phase = divmod(cell, self.edges[-1])
+        return periods, bisect.bisect_right(self.edges, phase) - 1
+
+    def _row(self, cell: int) -> arb_mat:
+        """The probability of each state at the start of a cell."""
+        if not self.chain.tests:
+            return self.flow.after(self.start, cell)
+        periods, tests = self._last_test(cell)
+        if periods not in self._after_tests:
+            self._after_tests[periods] = [self.steps.after(self.start, periods) if periods else self.start]
+        rows = self._after_tests[periods]
+        while len(rows) <= tests:
+            rows.append(self._through_test(rows[-1], len(rows) - 1))
+        return self.flow.after(rows[tests], cell % self.edges[-1] - self.edges[tests])
+
+    def _at(self, cell: int) -> _Cell:
+        if cell not in self._cells:
+            row = self._row(cell)
+            *working, failed = row.entries()
+            self._cells[cell] = _Cell(row, sum(working, arb(0)), failed, arb_poly((row * self.densities).entries()))
+        return self._cells[cell]
+
+    def _remainder(self, cell: _Cell, x: arb, order: int) -> arb:
+        """What a derivative of the polynomial leaves out. Each derivative of F is at most half the one before."""
+        left = self.terms - order
+        greatest = cell.works * self.steepest / 2 ** (self.terms - 1)
+        return arb(0, 1) * greatest * abs(x).upper() ** left / arb.fac_ui(left)
+
+    def chances(self, t: Fraction) -> Chances:
+        index, part = divmod(t / self.cell, 1)
+        cell, x = self._at(index), ball(part)
+        gained = cell.failing(x) + self._remainder(cell, x, 0)
+        return cell.works - gained, cell.fails + gained
+
+    def taylor(self, t: arb, length: int) -> list[arb]:
+        middle, radius = fraction(t) / self.cell, fraction(t.rad()) / self.cell
+        low, high = max(middle - radius, Fraction(0)), middle + radius
+        if self.chain.tests:  # rounding may have taken the ball past the test at either end
+            periods, tests = self._last_test(int(middle))
+            before, after = (Fraction(periods * self.edges[-1] + edge) for edge in self.edges[tests : tests + 2])
+            low, high = max(low, before), min(high, after)
+        first = int(low)
+        if high - first <= _CELLS_SPANNED:
+            found = self._taylor_nearby(self._at(first), ball(low - first).union(ball(high - first)), length)
+        else:
+            found = self._taylor_over(self._at(first), math.ceil(high - first), length)
+        return [value / arb.fac_ui(j) / ball(self.cell) ** j for j, value in enumerate(found, 1)]
+
+    def _taylor_nearby(self, cell: _Cell, x: arb, length: int) -> list[arb]:
+        """The derivatives of F, in cells, from the cell's polynomial."""
+        found, polynomial = [], cell.failing
+        for order in range(1, length + 1):
+            polynomial = polynomial.derivative()
+            found.append(polynomial(x) + self._remainder(cell, x, order))
+        return found
+
+    def _taylor_over(self, cell: _Cell, cells: int, length: int) -> list[arb]:
+        """The same over many cells. Derivative j is the row times G^j, times each state's chance to have failed since.
+
+        Once the fast transients have died, that row is small, so a stiff chain does not need short steps.
+        """
+        most = _column(self.flow[(cells - 1).bit_length()], self.size)[:-1]
+        failed_since = arb_mat([*([chance.union(0)] for chance in most), [1]])
+        found, row = [], cell.row
+        for _ in range(length):
+            row = row * self.generator
+            found.append((row * failed_since)[0, 0])
+        return found
+
+    def onset(self, until: Fraction) -> Onset | None:
+        if until > self.cell:
+            return None
+        cell, order, x = self._at(0), self.chain.order, ball(until / self.cell).union(0)
+        factor = cell.failing.right_shift(order)(x) + self._remainder(cell, x, order)
+        return Onset(factor / ball(self.cell) ** order, order)
+
+    @property
+    def step(self) -> Fraction:
+        return self.cell * (self.edges[-1] or 1)
+
+    def tail(self, since: Fraction, most_level: int) -> Tail | None:
+        """The bounds that hold after the most doublings of a step that fit in `since`, or that still tighten them."""
+        level = min(int(since / self.step).bit_length() - 1, most_level)
+        while len(self._tails) <= level and not self._has_converged():
+            self._tails.append(self._tail_after(len(self._tails)))
+        return next((tail for tail in reversed(self._tails[: level + 1]) if tail), None)
+
+    def _has_converged(self) -> bool:
+        if not self._tails or (tail := self._tails[-1]) is None or self.chain.safe_states:
+            return False
+        return tail.low.rate - tail.high.rate < Fraction(_CONVERGED) * tail.high.rate
+
+    def _tail_after(self, level: int) -> Tail | None:
+        """Hazard bounds, which are Collatz and Wielandt's bounds on the largest eigenvalue.
+
+        Start the chain in any one state, wait 2^level steps, and take the chance of failing in the next. At every later
+        step the true chance is a mixture of those, so it lies between the least and the greatest.
+        """
+        size, far, at = self.size, self.steps[level], self.step * 2**level
+        next_failure = _column(self.steps[0], size)[:-1]
+        both = far * arb_mat([*([1, chance] for chance in next_failure), [0, 0]])
+        lasting, failing = (_column(both, j)[:-1] for j in (0, 1))
+        works = (self.start * both)[0, 0]
+        if safe := self.chain.safe_states:  # it ends between what is safe already, and what still works
+            row = self.start * far
+            return Tail(
+                Decay(sum((row[0, i] for i in safe), arb(0)).lower(), Fraction(0)), Decay(works.upper(), Fraction(0))
+            )
+        if not all(chance > 0 for chance in lasting):
+            return None
+        hazards = [fails / lasts for fails, lasts in zip(failing, lasting)]
+        least = min(hazard.lower() for hazard in hazards).max(arb(0))
+        lows = [low for slack in _SLACKS if (low := self._low_decay(lasting, hazards, least, slack, at))]
+        # Between two steps, the survival is below its value at the first and above that at the second.
+        high = decay_from(works / (1 - least), at, -(-least).log1p() / ball(self.step), upward=True)
+        return Tail(min(lows, key=lambda low: low.rate), high) if lows else None
+
+    def _low_decay(
+        self, lasting: list[arb], hazards: list[arb], least: arb, slack: float, at: Fraction
+    ) -> Decay | None:
+        """A lower bound, from the histories that stay among the states whose hazard is near the least.
+
+        A state that can never be repaired back to the best keeps a high hazard for ever, however unlikely it becomes.
+        So such states are left out, and a move into one counts as a failure.
+        """
+        kept = [slack == math.inf or hazard.mid() <= least * (1 + slack) for hazard in hazards]
+        leaks = self.steps[0] * arb_mat([*([arb(0) if keep else lasts] for keep, lasts in zip(kept, lasting)), [0]])
+        states = [i for i, keep in enumerate(kept) if keep]
+        works = sum((self.start[0, i] * lasting[i] for i in states), arb(0))
+        greatest = max(((hazards[i] + leaks[i, 0] / lasting[i]).upper() for i in states), default=arb(1))
+        if not (works > 0 and greatest < 1):
+            return None
+        return decay_from(works * (1 - greatest), at, -(-greatest).log1p() / ball(self.step), upward=False)

@@ -1,0 +1,1 @@
+"""Which of two designs is down the less in the long run, or has the lower PFDavg."""

@@ -1,0 +1,140 @@
+"""That two long runs are exactly equal, which no interval can show. Half the rate and half the time between tests are.
+
+Each design's availability between two tests is expanded in exact terms. A unit of constant rate that a test renews at
+once is an exponential, which can be integrated. Any other is a symbol, named by what its curve depends on when time is
+measured in that stretch's length. If all terms cancel, the averages are equal.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from netrel.evaluate.polynomials import reliabilities
+from netrel.laws.availability import ProofTested, Repairable
+from netrel.laws.curves import Curve
+from netrel.laws.lifetimes import Gamma, Weibull, constant_rate
+from netrel.laws.maintenance import instants_of
+from netrel.laws.numbers import rational
+from netrel.proofs.findings import NoProof
+from netrel.proofs.long_run.leaves import exact_share
+from netrel.reduce.form import Copies, Form, Leaf
+from netrel.running import check_time
+
+_MOST_PRODUCTS, _MOST_COPIES = 200_000, 300
+_TOO_LONG = "the long runs agree to many digits, and have too many terms to compare exactly"
+
+
+class _Symbol(NamedTuple):
+    name: Hashable
+    varies: bool  # over the stretch
+
+
+class _Term(NamedTuple):
+    """exp(−offset − slope × u) times some symbols, where u goes from 0 to 1 over the stretch."""
+
+    offset: Fraction = Fraction(0)
+    slope: Fraction = Fraction(0)
+    symbols: frozenset[tuple[_Symbol, int]] = frozenset()
+
+    def times(self, other: "_Term") -> "_Term":
+        symbols = Counter(dict(self.symbols)) + Counter(dict(other.symbols))
+        return _Term(self.offset + other.offset, self.slope + other.slope, frozenset(symbols.items()))
+
+
+class _Sum:
+    """Terms with rational coefficients."""
+
+    def __init__(self, terms: list[tuple[_Term, fmpq]]) -> None:
+        check_time()
+        totals: dict[_Term, fmpq] = defaultdict(fmpq)
+        for term, c in terms:
+            totals[term] += c
+        self.terms = [(term, c) for term, c in totals.items() if c]
+
+    @staticmethod
+    def of(value: Any) -> "_Sum":
+        return value if isinstance(value, _Sum) else _Sum([(_Term(), fmpq(value))])
+
+    def __add__(self, other: Any) -> "_Sum":
+        return _Sum(self.terms + self.of(other).terms)
+
+    def __mul__(self, other: Any) -> "_Sum":
+        theirs = self.of(other).terms
+        if len(self.terms) * len(theirs) > _MOST_PRODUCTS:
+            raise NoProof(_TOO_LONG)
+        return _Sum([(x.times(y), c * d) for x, c in self.terms for y, d in theirs])
+
+    def __sub__(self, other: Any) -> "_Sum":
+        return self + other * -1
+
+    def __rsub__(self, other: Any) -> "_Sum":
+        return self * -1 + other
+
+    def __pow__(self, length: Fraction) -> "_Sum":
+        if len(self.terms) != 1 or self.terms[0][1] != 1 or (term := self.terms[0][0]).symbols:
+            return _symbol((frozenset(self.terms), length), varies=any(map(_varies, (x for x, _ in self.terms))))
+        return _Sum([(_Term(term.offset * length, term.slope * length), fmpq(1))])
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def _varies(term: _Term) -> bool:
+    return bool(term.slope) or any(symbol.varies for symbol, _ in term.symbols)
+
+
+def _symbol(name: Hashable, varies: bool) -> _Sum:
+    return _Sum([(_Term(symbols=frozenset([(_Symbol(name, varies), 1)])), fmpq(1))])
+
+
+def _in_own_scale(unit: Repairable, *times: Fraction) -> Hashable:
+    """A life and some times. If the life has a scale, only their ratios to it matter."""
+    life = unit.life
+    if isinstance(life, Weibull | Gamma):
+        return type(life), life.shape, *(t / life.scale for t in times)
+    return life, *times
+
+
+def _availability(curve: Curve, start: Fraction, length: Fraction) -> _Sum:
+    if (share := exact_share(curve)) is not None:
+        return _Sum.of(rational(share))
+    if not isinstance(curve, ProofTested):
+        return _symbol(_in_own_scale(curve, curve.maintenance.mttr) if isinstance(curve, Repairable) else curve, False)
+    age, mttr = (start - curve.test.first) % curve.test.every, curve.maintenance.mttr
+    if (rate := constant_rate(curve.life)) and not mttr:
+        return _Sum([(_Term(rate * age, rate * length), fmpq(1))])
+    return _symbol(_in_own_scale(curve, age, length, mttr, curve.test.every if mttr else mttr), True)
+
+
+def _averaged(term: _Term, c: fmpq) -> list[tuple[_Term, fmpq]]:
+    """The mean of a term over its stretch. One with a symbol that varies stands for its own mean."""
+    if not term.slope or any(symbol.varies for symbol, _ in term.symbols):
+        return [(term, c)]
+    ends = (term.offset, 1), (term.offset + term.slope, -1)
+    return [(_Term(offset, symbols=term.symbols), sign * c / rational(term.slope)) for offset, sign in ends]
+
+
+def _mean_availability(form: Form, root: int) -> _Sum:
+    order = form.below(root)
+    for node in map(form.nodes.__getitem__, order):
+        if (
+            isinstance(node, Copies)
+            and (node.count if isinstance(node.count, int) else node.count.largest) > _MOST_COPIES
+        ):
+            raise NoProof(_TOO_LONG)
+    curves = {index: node.curve for index in order if isinstance(node := form.nodes[index], Leaf)}
+    instants = instants_of(curve.test for curve in curves.values() if isinstance(curve, ProofTested)) or [Fraction(1)]
+    terms = []
+    for start, end in itertools.pairwise([Fraction(0), *instants]):
+        units = {index: _availability(curve, start, end - start) for index, curve in curves.items()}
+        for term, c in reliabilities(form, order, units, _Sum.of(1))[root].terms:
+            terms += _averaged(term, c * rational((end - start) / instants[-1]))
+    return _Sum(terms)
+
+
+def are_equal(form: Form, a: int, b: int) -> bool:
+    """Whether two long runs are shown to be equal. False means not shown."""
+    return not (_mean_availability(form, a) - _mean_availability(form, b)).terms
