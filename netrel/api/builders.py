@@ -326,7 +326,7 @@ def from_networkx(
     link : Network or law, optional
         What each link without a `block` carries.
     terminals : list of nodes or "all", optional
-        In position of `target`: all of these must be joined.
+        In place of `target`: all of these must be joined.
     per : str, optional
         The attribute that holds each link's length. Links then fail by length.
     node : Network or law, optional

@@ -46,7 +46,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--plot": {"metavar": "FILE", "help": "write a plot, as PNG, SVG or PDF"},
     "--workers": {"metavar": "N", "help": "use N local processes"},
     "--scheduler": {"metavar": "ADDRESS", "help": "use a Dask cluster"},
-    "--memory": {"default": "4", "metavar": "GB", "help": "memory for solving or enclosing a graph (default 4)"},
+    "--memory": {"default": "4", "metavar": "GB", "help": "memory for solving or bounding a graph (default 4)"},
     "--tolerance": {
         "default": "1e-6",
         "metavar": "X",

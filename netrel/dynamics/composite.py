@@ -62,8 +62,6 @@ class Composite(EvaluatedAlone):
 class CompositeLife(Composite, Law):
     """A composite whose curve is the distribution of a life. `proofs.lives` gives it a form that proofs can use."""
 
-    has_interval_form = False
-
 
 def is_repaired(form: Form, root: int) -> bool:
     return any(isinstance(leaf.curve, Repairable) for leaf in form.leaves(root))

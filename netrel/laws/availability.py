@@ -239,7 +239,9 @@ class LifeUnderTests(EvaluatedAlone, Law):
 
     life: Law
     maintenance: Maintenance
-    has_interval_form = False
+
+    def __str__(self) -> str:
+        return f"a unit that its tests renew ({self.life})"
 
     @property
     def test(self) -> ProofTest:

@@ -33,15 +33,10 @@ _ONE = Fraction(1)  # made once, since a long parts list needs it for each row
 class Law(Curve):
     """The distribution of a life: a curve that only falls. So it also has quantiles, and lives can be drawn from it."""
 
-    has_interval_form = True
     moments_in_reach = 10  # the highest moment for which floating point sees enough of the tail
     beyond_reach = (
         "a part of its tail that 1 − cdf cannot show. Give its distribution a `_pdf` or an `_sf`"  # why no higher
     )
-
-    @property
-    def share_up(self) -> Fraction | None:
-        return Fraction(0) if self.has_interval_form else None
 
     @property
     def has_exact_corners(self) -> bool:
@@ -78,8 +73,17 @@ class Law(Curve):
         return self.time_at(-random.standard_exponential(size))
 
 
+class ProvableLaw(Law):
+    """A distribution that `proofs.law_balls` and `proofs.germs` know. It also has all its moments, and no flat stretch.
+
+    Any other is treated with the caution that one of scipy's needs.
+    """
+
+    has_interval_form = True
+
+
 @dataclass(frozen=True)
-class Weibull(Law):
+class Weibull(ProvableLaw):
     """With shape 1 this is the exponential law."""
 
     shape: Fraction
@@ -122,7 +126,7 @@ class Weibull(Law):
 
 
 @dataclass(frozen=True)
-class Delayed(Law):
+class Delayed(ProvableLaw):
     """A Weibull law that starts only at `location`."""
 
     law: Weibull
@@ -152,7 +156,7 @@ class Delayed(Law):
 
 
 @dataclass(frozen=True)
-class Gamma(Law):
+class Gamma(ProvableLaw):
     shape: Fraction
     scale: Fraction
 
@@ -199,7 +203,7 @@ class Gamma(Law):
 
 
 @dataclass(frozen=True)
-class Normal(Law):
+class Normal(ProvableLaw):
     mu: Fraction
     sigma: Fraction
 
@@ -246,7 +250,7 @@ class Lognormal(Normal):
 
 
 @dataclass(frozen=True)
-class Uniform(Law):
+class Uniform(ProvableLaw):
     low: Fraction
     high: Fraction
 
@@ -278,7 +282,7 @@ class Unknown(Uniform):
 
 
 @dataclass(frozen=True)
-class Fixed(Law):
+class Fixed(ProvableLaw):
     """Works with probability p, at all times: it is either failed from the start, or never fails."""
 
     p: Fraction

@@ -17,7 +17,6 @@ class Mixture(EvaluatedAlone, Law):
     """Each law with its weight. Both tails are sums of the parts' own, so neither is found by subtraction."""
 
     parts: tuple[tuple[Fraction, Law], ...]
-    has_interval_form = False
 
     def __str__(self) -> str:
         return "a mixture of " + " and ".join(f"{show(weight)} × ({law})" for weight, law in self.parts)

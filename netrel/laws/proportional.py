@@ -18,7 +18,6 @@ class Proportional(EvaluatedAlone, Law):
 
     law: Law
     share: Fraction
-    has_interval_form = False
 
     def __str__(self) -> str:
         return f"{show(self.share)} of ({self.law})"

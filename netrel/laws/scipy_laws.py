@@ -22,8 +22,6 @@ from netrel.numerics.logs import Array, Pair, complement
 class ScipyLaw(lifetimes.Law):
     """The law of `loc + scale × z`, where scipy gives that of z. Each is a family of its own, with its own tails."""
 
-    has_interval_form = False
-
     def __init__(self, source: Source, loc: Fraction = Fraction(0), scale: Fraction = Fraction(1)) -> None:
         self.source, self.loc, self.scale = source, loc, scale
 

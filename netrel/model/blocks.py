@@ -256,8 +256,16 @@ def parts_of(*roots: Block) -> list[Block]:
 
 
 def count_of(block: Block) -> "int | Count | None":
-    """How many copies a block has of its one member; None if it lists its members."""
-    return block.count if isinstance(block, Repeat) else block.rule.count if isinstance(block, Pool) else None
+    """How many copies a block has of its one member; None if it lists its members. Costs and counts rest on it."""
+    match block:
+        case Repeat():
+            return block.count
+        case Pool():
+            return block.rule.count
+        case Unit() | Group() | Span() | Named() | Subsystem() | Mesh() | CommonCauseBlock() | Choice() | Chosen():
+            return None
+        case _:
+            assert_never(block)
 
 
 def without_rule(block: Pool) -> Group | Repeat:

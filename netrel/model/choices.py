@@ -207,7 +207,7 @@ def _has_chosen(block: Block) -> bool:
 
 
 def _steps(block: Block) -> list[str]:
-    """The step of a path to each member. One that stands in its block's own position has none."""
+    """The step of a path to each member. One that stands in for its block has none."""
     labels = [label(member) for member in block.members]
     if isinstance(block, Mesh):
         return graph_steps(block.graph, labels)

@@ -122,7 +122,7 @@ class Partial(Layers):
         table = np.empty((2, successors.shape[1] + 3), np.int32)
         table[:, :START], table[:, START:-1], table[:, -1] = (FAILED, WORKING), numbers.take(successors), dropped
         self.layers.append(table)
-        progress("Enclosing a graph", len(self.layers), self.total)
+        progress("Bounding a graph", len(self.layers), self.total)
 
     def cases(self) -> tuple[BDD, BDD]:
         """The best and the worst case: the states that were not followed are taken as working, and as failed."""

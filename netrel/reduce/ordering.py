@@ -93,7 +93,7 @@ def sweep_order(neighbours: list[list[int]], terminals: list[int]) -> list[int]:
     keep, spent = 4, 0
     while order and (spent := spent + 2 * keep * size) < min(cost / _STATES_PER_STEP * 2, _MOST_STEPS):
         cost, order = min((cost, order), _beam(neighbours, starts, keep))
-        # The far end of a good order is a good position to start from.
+        # The far end of a good order is a good place to start from.
         cost, order = min((cost, order), _beam(neighbours, order[-1:], keep))
         keep *= 2
     return order or across

@@ -1,4 +1,4 @@
-"""The one position that chooses a method.
+"""The one place that chooses a method.
 
 | The measure                     | The method                                                                      |
 | ------------------------------- | ------------------------------------------------------------------------------- |

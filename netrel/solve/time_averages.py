@@ -41,7 +41,7 @@ def _means(design: Design, survival: Survival, ends: Array) -> Array:
         return np.array([periodic.integral(log_down, schedule, end) for end in ends]) / ends
     steps = np.arange(_FIRST_LOG_TIME, math.log(ends[-1]) - math.log(ends[0]), _LOG_STEP)
     corners = [float(corner) for unit in design.units for corner in unit.life.corners if corner < ends[-1]]
-    edges = np.unique(np.r_[0, ends[0] * np.exp(steps), ends, corners])
+    edges = np.unique(np.r_[0, np.exp(math.log(ends[0]) + steps), ends, corners])
     owners = np.searchsorted(ends, edges[1:]).clip(0, len(ends) - 1)
     return np.cumsum(periodic.areas(log_down, edges[:-1], edges[1:], owners)) / ends
 

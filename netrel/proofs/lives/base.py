@@ -53,6 +53,8 @@ class IntervalLife(EvaluatedAlone, Law):
     subclass can do more. An instance belongs to one comparison, and keeps what it has worked out.
     """
 
+    has_interval_form = True
+
     def __init__(self, law: Law) -> None:
         self.law = law
 
@@ -107,8 +109,8 @@ class IntervalLife(EvaluatedAlone, Law):
         raise self.out_of_reach()
 
     def exponential_sum(self) -> ExponentialSum:
-        """S, exactly."""
-        raise self.out_of_reach()
+        """S, exactly. It is asked for only where the bounds of `tail` do not tell two designs apart."""
+        raise NoProof("the designs are too close at the end of life to tell apart")
 
     def out_of_reach(self) -> NoProof:
         return NoProof(f"{self.law} is bounded only at single times")

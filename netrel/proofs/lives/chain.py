@@ -121,7 +121,7 @@ class ChainLife(IntervalLife):
     @lazy_property
     def _exponential_sum(self) -> ExponentialSum:
         if self.chain.tests or not self.chain.is_rational:
-            raise NoProof("the designs are too close at the end of life to tell apart")
+            return super().exponential_sum()
         return exponential_sums.of_chain(self.chain)
 
     def exponential_sum(self) -> ExponentialSum:

@@ -259,7 +259,7 @@ class Stepping:
         """
         size, far, at = self.size, self.steps[level], self.step * 2**level
         next_failure = _column(self.steps[0], size)[:-1]
-        both = far * arb_mat([*([1, chance] for chance in next_failure), [0, 0]])
+        both = far * arb_mat([*([arb(1), chance] for chance in next_failure), [0, 0]])
         lasting, failing = (_column(both, j)[:-1] for j in (0, 1))
         works = (self.start * both)[0, 0]
         if safe := self.chain.safe_states:  # it ends between what is safe already, and what still works
@@ -285,7 +285,8 @@ class Stepping:
         So such states are left out, and a move into one counts as a failure.
         """
         kept = [slack == math.inf or hazard.mid() <= least * (1 + slack) for hazard in hazards]
-        leaks = self.steps[0] * arb_mat([*([arb(0) if keep else lasts] for keep, lasts in zip(kept, lasting)), [0]])
+        left_out = [arb(0) if keep else lasts for keep, lasts in zip(kept, lasting)]
+        leaks = self.steps[0] * arb_mat(self.size + 1, 1, [*left_out, arb(0)])
         states = [i for i, keep in enumerate(kept) if keep]
         works = sum((self.start[0, i] * lasting[i] for i in states), arb(0))
         greatest = max(((hazards[i] + leaks[i, 0] / lasting[i]).upper() for i in states), default=arb(1))

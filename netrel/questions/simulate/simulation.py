@@ -48,7 +48,7 @@ def simulate(
     runs : whole number, default 100,000
         How many lives of the design to draw.
     error : number, optional
-        In position of `runs`: draw as many as it takes to find the mean life within this.
+        In place of `runs`: draw as many as it takes to find the mean life within this.
     confidence : number, default 0.95
         Of the intervals, and of `error`.
     seed : whole number, optional
