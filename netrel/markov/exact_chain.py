@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import networkx as nx
 from flint import arb, fmpq
 
 from netrel.laws.numbers import fraction, precision
@@ -73,6 +74,11 @@ class ExactChain:
         return [i for i, distance in enumerate(self.distances) if distance == math.inf]
 
     @lazy_property
+    def is_irreducible(self) -> bool:
+        """Whether every state can lead to every other, so that the chain forgets where it started."""
+        return nx.is_strongly_connected(nx.DiGraph((i, j) for i, moves in enumerate(self.moves) for j in (i, *moves)))
+
+    @lazy_property
     def birth_death_line(self) -> list[int] | None:
         """The states from the start to the failure, if it starts at one end of a line and fails at the other."""
         line = sorted(range(self.size), key=lambda i: -self.distances[i])
@@ -82,6 +88,21 @@ class ExactChain:
             return None
         steps = (abs(self.distances[i] - self.distances[j]) for i in line for j in self.moves[i])
         return line if all(step == 1 for step in steps) else None
+
+    def first_jump(self, instant: Fraction, most: int) -> int:
+        """The lowest derivative of the survival that the test at an instant can make jump; or `most`, if that is less.
+
+        A derivative is the state probabilities times a column. It does not jump if the test leaves that column alone.
+        """
+        targets, column = dict(self.tests).get(instant, range(self.size)), self.exits
+        for order in range(1, most):
+            if not all(column[target] == own for target, own in zip(targets, column)):
+                return order
+            column = [
+                sum((rate * column[j] for j, rate in moves.items()), -total * own)
+                for moves, total, own in zip(self.moves, self.totals, column)
+            ]
+        return most
 
     def derivatives(self, count: int) -> list[fmpq]:
         """The survival function and its derivatives at time 0, exactly: the sums of the start times powers of the

@@ -17,6 +17,7 @@ from netrel.numerics.logs import Array, complement, log_sum
 from netrel.running import check_time
 
 _HEADROOM = 1.25  # the rate of steps over the fastest state's; each state then may stay, so the walk cannot oscillate
+_OUT_OF_SCALE, _LEAST_SCALE = 1e-250, -500.0  # a reading that is about to underflow, and a log scale that is safe
 MAX_DENSE = 600  # states
 _SMALL_PIECE = 150  # states; separate pieces of a large chain are solved together up to this size
 
@@ -36,9 +37,18 @@ def _log_scales(chain: CTMC) -> Array:
     return -np.array([best.get(state, 0.0) for state in range(len(chain.exit))])
 
 
+class _Scaled(NamedTuple):
+    """The chain with each state's probability in units of its own scale, and the rewards and steps to match."""
+
+    weights: Array  # for each reward, and the rate of leaving
+    shifts: Array  # the log of the factor that was taken out of each row of those
+    move: Array
+
+
 class _Walk(NamedTuple):
     """The steps of the discrete chain so far."""
 
+    scaled: _Scaled
     readings: Array  # the log of each reward, and of the rate of leaving, before each step
     shape: Array  # the probabilities after the last step, scaled
     log_size: float  # of that scale
@@ -51,38 +61,46 @@ class Transient:
     def __init__(self, chain: CTMC) -> None:
         self.chain, size = chain, len(chain.exit)
         self.pace = _HEADROOM * max(chain.total_rate.max(), 1e-300)  # steps in a unit of time
-        with np.errstate(all="ignore"):
-            # Each state's probability is kept in units of its own scale. The rewards and the steps are scaled to match.
-            scales = _log_scales(chain)
-            self._walk = _Walk(np.empty((4, 0)), np.exp(np.log(chain.start) - scales), 0.0, converged=False)
-            weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
-            self.shifts = np.nan_to_num(weights.max(axis=1), neginf=0)
-            self.weights = np.exp(weights - self.shifts[:, None])
-            self.move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
+        self._walk = self._at_the_start()
         self.stay = 1 - chain.total_rate / self.pace
         # Past this many steps, a small chain goes over to squaring, and a large one is refused.
-        self.most_steps = 2**11 if size < 30 else 2**14 if size <= MAX_DENSE else 2**30 // (len(self.move) + 4000)
+        self.most_steps = 2**11 if size < 30 else 2**14 if size <= MAX_DENSE else 2**30 // (len(chain.rate) + 4000)
+
+    def _at_the_start(self, least_scale: float = -math.inf) -> _Walk:
+        chain = self.chain
+        with np.errstate(all="ignore"):
+            scales = np.maximum(_log_scales(chain), least_scale)
+            weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
+            shifts = np.nan_to_num(weights.max(axis=1), neginf=0)
+            move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
+            scaled = _Scaled(np.exp(weights - shifts[:, None]), shifts, move)
+            return _Walk(scaled, np.empty((4, 0)), np.exp(np.log(chain.start) - scales), 0.0, converged=False)
 
     def _doubled(self, walk: _Walk) -> _Walk:
         """The walk with twice as many steps."""
         chain, shape, log_size = self.chain, walk.shape, walk.log_size
+        weights, shifts, move = walk.scaled
         count = max(64, walk.readings.shape[1])
         sums, log_sizes = np.empty((count, 4)), np.empty(count)
         for step in range(count):
-            sums[step], log_sizes[step] = self.weights @ shape, log_size
-            shape = shape * self.stay + np.bincount(chain.target, shape[chain.source] * self.move, len(shape))
+            sums[step], log_sizes[step] = weights @ shape, log_size
+            shape = shape * self.stay + np.bincount(chain.target, shape[chain.source] * move, len(shape))
             # Now and then, rescale so that the shape does not underflow.
             if step % 8 == 7:
                 check_time()
                 log_size += math.log(top := shape.max())
                 shape /= top
-        readings = np.c_[walk.readings, np.log(sums).T + log_sizes + self.shifts[:, None]]
-        return _Walk(readings, shape, log_size, self._has_converged(walk.shape, shape, walk.log_size - log_size))
+        if not (sums[:, :2].sum(axis=1) > _OUT_OF_SCALE).all() and weights[:2].max(axis=0).min() < _OUT_OF_SCALE:
+            # The chain has drifted to states that are likely, though no one path to them is. Their scales are too low.
+            return self._at_the_start(_LEAST_SCALE)
+        readings = np.c_[walk.readings, np.log(sums).T + log_sizes + shifts[:, None]]
+        converged = self._has_converged(weights, walk.shape, shape, walk.log_size - log_size)
+        return _Walk(walk.scaled, readings, shape, log_size, converged)
 
-    def _has_converged(self, before: Array, after: Array, log_loss: float) -> bool:
+    def _has_converged(self, weights: Array, before: Array, after: Array, log_loss: float) -> bool:
         """Whether a shape that has stopped changing will keep its form for ever."""
         # A state may still be fading if it adds nothing to any reading. All others must have stopped changing.
-        counts = (self.weights * before / (self.weights @ before)[:, None] > 1e-17).any(axis=0)
+        counts = (weights * before / (weights @ before)[:, None] > 1e-17).any(axis=0)
         same = np.abs(after - before) <= 1e-12 * after
         if not (same | ((after < before) & ~counts)).all():
             return False

@@ -23,7 +23,7 @@ from netrel.proofs.points import Point, Rivals
 
 _ORDER = 9  # of the Taylor models
 _PART_DIGITS, _LEAST_DIGITS = 14, 12  # of a crossing between lives with a history: those sought, and those promised
-_MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which the slope has one sign
+_MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which a derivative has one sign
 _TOUCH = "the designs touch, or cross too closely to separate"
 
 
@@ -135,17 +135,17 @@ def _geometric(small: Fraction, large: Fraction) -> Fraction:
 
 
 def sign_after(rivals: Rivals, test: Fraction, before: Fraction) -> tuple[int, Fraction] | None:
-    """For designs that are equal at a test: the sign just after it, and a time up to which that holds.
+    """For designs that are equal up to a test: the sign just after it, and a time up to which that holds.
 
-    It is the sign of the slope, if the test changes one design's hazard more than the other's.
+    It is the sign of the lowest derivative that the test makes jump, since all those below it are still zero.
     """
-    search = _Search(rivals, test, before)
+    search, order = _Search(rivals, test, before), min(part.first_jump(test, _ORDER) for part in rivals.parts)
     with precision(128, _ORDER + 2):
         for halvings in range(1, _MOST_HALVINGS, 3):
             t = test + (before - test) / 2**halvings
             values = balls.between(rivals.enclosures(test), rivals.enclosures(t))
-            slope = search.coefficients(ball(test).union(ball(t)), values)[1]
-            if sign := (slope > 0) - (slope < 0):
+            term = search.coefficients(ball(test).union(ball(t)), values)[order]
+            if sign := (term > 0) - (term < 0):
                 return sign, t
     return None
 

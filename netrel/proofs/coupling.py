@@ -14,7 +14,7 @@ from functools import cache, partial
 from netrel.dynamics.composite import CompositeLife
 from netrel.laws.curves import Curve
 from netrel.model.core import Core
-from netrel.proofs import better_units, bisection
+from netrel.proofs import better_units, bisection, exact_difference
 from netrel.proofs.better_units import Horizon
 from netrel.proofs.lives.base import IntervalLife, instant_near
 from netrel.proofs.points import Rivals
@@ -88,7 +88,10 @@ def opening(rivals: Rivals, end: Horizon) -> tuple[int, Fraction] | None:
         until = instant_near(tests, equal_until, equal_until, end) or end
         if until == math.inf:
             return None
-        if (sign := up_to(rivals, until := Fraction(until))) is None:
+        sign = up_to(rivals, until := Fraction(until))
+        if sign != 0 and not equal_until and exact_difference.is_zero(rivals):
+            sign = 0
+        if sign is None:
             return bisection.sign_after(rivals, equal_until, until) if equal_until else None
         if sign:
             return (sign, until) if rivals.at_time(until, most=512).sign == sign else None

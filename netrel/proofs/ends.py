@@ -10,7 +10,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from flint import arb
+from flint import arb, fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
 from netrel.evaluate import balls, polynomials
@@ -24,7 +24,10 @@ from netrel.proofs.findings import NoProof
 from netrel.proofs.germs import Approach, Germ, TooFar
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
-from netrel.proofs.ties import tie_order, tie_order_in_time
+from netrel.proofs.ties import taylor_series, tie_order, tie_order_in_time
+from netrel.running import check_time
+
+_SERIES_TERMS, _MOST_EXPANDED = 6, 8  # of each life that is written out, and the polynomial's degree for that
 
 
 def _depths() -> Iterator[int]:
@@ -33,6 +36,23 @@ def _depths() -> Iterator[int]:
     while least < 20_000:
         yield least
         least += 1 + least // 8
+
+
+def _sign_of(polynomial: Any, variables: list[Germ], approach: Approach) -> int:
+    terms = []
+    for powers, c in polynomial.terms():
+        check_time()
+        term = Germ(approach, arb(c), {})
+        for germ, power in zip(variables, powers):
+            term *= germ ** int(power)
+        terms.append(term)
+    if not terms:
+        return 0
+    # Largest first, so that each of the others is bounded against the one that rules.
+    lead = terms[0]
+    for term in terms[1:]:
+        lead = term if term.outgrows(lead) else lead
+    return sum((term for term in terms if term is not lead), lead).sign
 
 
 class End:
@@ -45,21 +65,30 @@ class End:
     def settle(self, reach: Fraction) -> tuple[int, Fraction]:
         """The sign, and a time from which it holds to the end: within `reach` of it, or else later than `reach`."""
         n = math.ceil(log_of(reach)) - 3 if self.end == math.inf else math.floor(log_of(reach)) + 2
-        for methods in self._rounds():
+        for bits, methods in self._rounds():
             for least in _depths():
                 approach = Approach(self.end, self.from_above, n, least)
                 for method in methods:
-                    with precision(256, 70), suppress(TooFar):
+                    with precision(bits, 70), suppress(TooFar):
                         if sign := method(approach):
                             return sign, approach.time(inside=True)
         raise NoProof("the designs are too close at the very start or end of life to tell apart")
 
-    def _rounds(self) -> list[list[Callable[[Approach], int]]]:
-        """The methods, cheapest first. A chain's exact rates of decay are found only where bounds on them tie."""
+    def _rounds(self) -> list[tuple[int, list[Callable[[Approach], int]]]]:
+        """The methods, cheapest first, each with its precision.
+
+        A chain's exact rates of decay are found only where close bounds on them tie.
+        """
         usual: list[Callable[[Approach], int]] = [self.by_polynomial, self.by_leading_order]
         if self.end == math.inf and self.rivals.parts:
-            return [[self.by_hazard_bounds], [*usual, self.by_exact_difference]]
-        return [[*usual, self.by_series]]
+            return [
+                (256, [self.by_hazard_bounds]),
+                (512, [self.by_hazard_bounds]),
+                (256, [*usual, self.by_exact_difference]),
+            ]
+        if self.end == 0 and self.rivals.parts:
+            return [(256, [*usual, self.by_series]), (256, [self.by_partial_series])]
+        return [(256, [*usual, self.by_series])]
 
     def by_hazard_bounds(self, approach: Approach) -> int:
         """Whether one design, with each of its parts at its worst, still beats the other with each at its best."""
@@ -81,7 +110,7 @@ class End:
     @lazy_property
     def exact_difference(self) -> ExponentialSum | None:
         with suppress(NoProof):
-            return exact_difference.difference(self.rivals)
+            return None if self.rivals.tests else exact_difference.difference(self.rivals)
         return None
 
     def by_exact_difference(self, approach: Approach) -> int:
@@ -120,18 +149,40 @@ class End:
         if flips not in self.shifted:
             gens = self.polynomial.context().gens()
             self.shifted[flips] = self.polynomial.compose(*(1 - r if flip else r for r, flip in zip(gens, flips)))
-        small = [pair[flip] for pair, flip in zip(pairs, flips)]
-        terms = []
-        for powers, c in self.shifted[flips].terms():
-            term = Germ(approach, arb(c), {})
-            for germ, power in zip(small, powers):
-                term *= germ ** int(power)
-            terms.append(term)
-        # Largest first, so that each of the others is bounded against the one that rules.
-        lead = terms[0]
-        for term in terms[1:]:
-            lead = term if term.outgrows(lead) else lead
-        return sum((term for term in terms if term is not lead), lead).sign
+        return _sign_of(self.shifted[flips], [pair[flip] for pair, flip in zip(pairs, flips)], approach)
+
+    @lazy_property
+    def partly_expanded(self) -> tuple[Any, list[bool]] | None:
+        """The polynomial, with each life that has a Taylor series at 0 written out as one; and which lives those are.
+
+        Its last variable is the time. Each other is a life's probability of failure, or its last coefficient.
+        """
+        if self.polynomial is None or self.polynomial.total_degree() > _MOST_EXPANDED:
+            return None
+        ring = fmpq_mpoly_ctx.get(("r", len(self.rivals.variables) + 1), "lex")
+        (*unknowns, t), written, are_series = ring.gens(), [], []
+        for index, unknown in zip(self.rivals.variables, unknowns):
+            try:
+                known: list[Any] = taylor_series(self.rivals.leaves[index].life, _SERIES_TERMS)
+            except NoProof:
+                known = []
+            written.append(sum(c * t**k for k, c in enumerate(known or [1])) - unknown * t ** len(known))
+            are_series.append(bool(known))
+        return self.polynomial.compose(*written, ctx=ring), are_series
+
+    def by_partial_series(self, approach: Approach) -> int:
+        """For chains whose leading terms tie, beside a life that starts as a broken power of time."""
+        until = approach.time(inside=False)
+        if self.partly_expanded is None or any(test.first < until for test in self.rivals.tests):
+            return 0
+        (polynomial, are_series), small = self.partly_expanded, []
+        for index, is_series in zip(self.rivals.variables, are_series):
+            life = self.rivals.leaves[index].life
+            if is_series:
+                small.append(Germ(approach, law_balls.taylor(life, ball(until).union(0), _SERIES_TERMS)[-1], {}))
+            else:
+                small.append(germs.of_law(life, approach)[1])
+        return _sign_of(polynomial, [*small, germs.distance(approach)], approach)
 
     @lazy_property
     def tie(self) -> int | None:

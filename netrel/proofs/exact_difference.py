@@ -1,5 +1,6 @@
-"""S_a − S_b exactly, for designs of constant rates and fixed reliabilities that have no proof tests."""
+"""S_a − S_b exactly, for designs of constant rates and fixed reliabilities, up to their first proof test."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import fmpq_mpoly_ctx
@@ -11,10 +12,11 @@ from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof, Signs
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
+from netrel.proofs.ties import tie_order_in_time
 from netrel.reduce.form import Copies
 
 _NOT_A_SUM = "the designs are too close to tell apart, and are not both of constant rates and bounded sizes"
-_MOST_COPIES = 300
+_MOST_COPIES, _QUICK_TERMS = 300, 16
 
 
 def _survival(law: Law) -> ExponentialSum:
@@ -35,12 +37,22 @@ def difference(rivals: Rivals) -> ExponentialSum:
     return found[rivals.a] - found[rivals.b]
 
 
+def is_zero(rivals: Rivals) -> bool:
+    """Whether the designs are shown to be equal. Most differ in their first few derivatives, which is quick to see."""
+    with suppress(NoProof):
+        tie_order_in_time(rivals, most=_QUICK_TERMS)
+        return False
+    with suppress(NoProof):
+        return difference(rivals).is_zero()
+    return False
+
+
 def along_one_exponential(rivals: Rivals) -> tuple[Signs, Law] | None:
     """If the difference is a polynomial in the reliability of one constant rate: its signs along q, and that life.
 
     Exact roots tell a touch from two crossings, which intervals cannot.
     """
-    if (found := difference(rivals).as_polynomial()) is None:
+    if rivals.tests or (found := difference(rivals).as_polynomial()) is None:
         return None
     rate, coefficients = found
     polynomial = fmpq_mpoly_ctx.get(("r", 1), "lex").from_dict({(power,): c for power, c in coefficients.items()})

@@ -24,7 +24,7 @@ from netrel.laws.sizes import Count
 from netrel.proofs import law_balls
 from netrel.proofs.exponential_sums import Root
 from netrel.proofs.findings import NoProof
-from netrel.proofs.lives.base import Decay, IntervalLife
+from netrel.proofs.lives.base import TIED_AT_THE_END, Decay, IntervalLife
 from netrel.reduce.bdd import BDD
 from netrel.reduce.form import Form, Leaf
 from netrel.running import check_time
@@ -216,6 +216,8 @@ def _late_delayed(law: Delayed, approach: Approach) -> Germ:
 
 def _slowest_term(life: IntervalLife, approach: Approach) -> Germ:
     """The germ of a Markov chain's survival function, with its exact rate of decay."""
+    if life.tests:
+        raise NoProof(TIED_AT_THE_END)
     if (slowest := life.exponential_sum().slowest(approach.reach)) is None:
         raise TooFar
     exponent: Exponent = {((3, 1), 1): slowest.shift, (_Y, 1): Fraction(slowest.power)}
@@ -228,6 +230,11 @@ def _onset(life: IntervalLife, approach: Approach) -> Germ:
     if (onset := life.onset(approach.time(inside=False))) is None:
         raise TooFar
     return Germ(approach, onset.factor * ball(approach.n * onset.order).exp(), {(_Y, 1): -Fraction(onset.order)})
+
+
+def distance(approach: Approach) -> Germ:
+    """The germ of the distance to a finite end."""
+    return Germ(approach, arb(approach.n).exp(), {(_Y, 1): Fraction(-1)})
 
 
 def of_decay(decay: Decay, approach: Approach) -> Germs:
@@ -258,7 +265,7 @@ def of_law(law: Law, approach: Approach) -> Germs:
     """The germs of a unit's S and F."""
     end = approach.end
     if isinstance(law, Uniform) and end in (law.low, law.high):
-        small = Germ(approach, arb(approach.n).exp() / ball(law.high - law.low), {(_Y, 1): Fraction(-1)})
+        small = distance(approach) * (1 / ball(law.high - law.low))
         return (small, small.rest()) if end == law.high else (small.rest(), small)
     if isinstance(law, IntervalLife) and end == math.inf:
         return (small := _slowest_term(law, approach)), small.rest()

@@ -110,7 +110,7 @@ def tie_order(rivals: Rivals, leaf: int, end: int) -> int:
     return _first_difference(rivals, lambda _: {leaf: [fmpq(0), fmpq(1)] if end else [fmpq(1), fmpq(-1)]})
 
 
-def _taylor_series(law: Law, length: int) -> list[fmpq]:
+def taylor_series(law: Law, length: int) -> list[fmpq]:
     """The coefficients of a survival function at time 0."""
     if isinstance(law, IntervalLife):
         return [value / math.factorial(k) for k, value in enumerate(law.derivatives(length))]
@@ -125,9 +125,7 @@ def _taylor_series(law: Law, length: int) -> list[fmpq]:
 def tie_order_in_time(rivals: Rivals, most: int = _LENGTHS[-1]) -> int:
     """The first power of the time at which the two reliabilities differ, before any proof test."""
     lives = {index: rivals.leaves[index].life for index in rivals.variables}
-    return _first_difference(
-        rivals, lambda length: {i: _taylor_series(life, length) for i, life in lives.items()}, most
-    )
+    return _first_difference(rivals, lambda length: {i: taylor_series(life, length) for i, life in lives.items()}, most)
 
 
 def _first_difference(

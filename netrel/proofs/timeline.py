@@ -20,7 +20,7 @@ from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.numerics.inverse import log_cumulative_hazard
 from netrel.numerics.logs import log_of
-from netrel.proofs import bisection, coupling, exact_difference, law_balls, ties
+from netrel.proofs import bisection, coupling, exact_difference, law_balls
 from netrel.proofs.findings import Dominance, NoProof, Signs
 from netrel.proofs.lives.choice import Lives, has_history, may_stand_still
 from netrel.proofs.points import Rivals
@@ -197,10 +197,13 @@ def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
     for unit in core.leaves.values():
         if not unit.life.has_interval_form:
             raise NoProof(f"interval arithmetic covers only the built-in distributions, not {unit.life}")
+    for part in core.parts:
+        if not part.is_known_over_time:
+            raise part.out_of_reach()
     opening = coupling.opening(core, end) if core.tests and not start else None
     if opening and not opening[0]:
         return Signs(0, coupling.COUPLED)
-    if core.parts and _is_one_sum(core):
+    if core.parts and not core.tests and exact_difference.is_zero(core):
         return Signs(0, _SAME_SUM)
     try:
         return replace(bisection.signs(core, start, end, opening), method=_OVER_TIME)
@@ -209,16 +212,6 @@ def _over_time(core: Rivals, start: Fraction, end: Time) -> Signs:
             if found := exact_difference.along_one_exponential(core):
                 return _in_time(*found, start, end)
         raise error
-
-
-def _is_one_sum(core: Rivals) -> bool:
-    """Whether the designs are exactly equal. Most differ in their first few derivatives, which is quicker to see."""
-    with suppress(NoProof):
-        ties.tie_order_in_time(core, most=16)
-        return False
-    with suppress(NoProof):
-        return exact_difference.difference(core).is_zero()
-    return False
 
 
 def _single_law(laws: dict[int, Law]) -> tuple[Law, dict[int, int]] | None:

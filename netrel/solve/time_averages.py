@@ -43,7 +43,8 @@ def _means(design: Design, survival: Survival, ends: Array) -> Array:
     corners = [float(corner) for unit in design.units for corner in unit.life.corners if corner < ends[-1]]
     edges = np.unique(np.r_[0, np.exp(math.log(ends[0]) + steps), ends, corners])
     owners = np.searchsorted(ends, edges[1:]).clip(0, len(ends) - 1)
-    return np.cumsum(periodic.areas(log_down, edges[:-1], edges[1:], owners)) / ends
+    log_areas = periodic.log_areas(log_down, edges[:-1], edges[1:], owners)  # an area may underflow, and its mean not
+    return np.exp(np.logaddexp.accumulate(log_areas) - np.log(ends))
 
 
 def _bounded_means(solution: Bounded, ends: Array) -> Array:

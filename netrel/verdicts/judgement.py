@@ -49,7 +49,7 @@ def judge(kinds: Kinds, times: Times) -> Judgement:
         progress("Proving", 1, 2)
         in_the_long_run = _long_run(evidence)  # seldom hard, so it comes before what may use up the budget
         given_lifetimes = _for_given_lives(evidence)
-        margins = evidence.margins(given_lifetimes or any_lifetime) if times else []
+        margins = _margins(evidence, given_lifetimes or any_lifetime)
         return Judgement(any_lifetime, given_lifetimes, margins, in_the_long_run)
 
 
@@ -77,6 +77,16 @@ def _for_given_lives(evidence: Evidence) -> Finding | None:
         return _decide(evidence.for_given_lives, order)
     except LimitError as error:  # some design has no curve
         return undecided(error.reason, order)
+
+
+def _margins(evidence: Evidence, finding: Finding) -> list[Margin]:
+    """A proof stands even if the designs cannot be evaluated at the asked times."""
+    try:
+        return evidence.margins(finding) if evidence.times else []
+    except LimitError:
+        if finding.proved:
+            return []
+        raise
 
 
 def _long_run(evidence: Evidence) -> LongRunFinding | None:

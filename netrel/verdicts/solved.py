@@ -220,7 +220,7 @@ class _GivenLives(Steps):
         return False
 
     def measured(self, finding: Finding) -> Finding:
-        with suppress(LimitError):  # a coupling may order designs that cannot be solved
+        with suppress(LimitError):  # a proof may order designs that floats cannot solve
             return self._curves().measured(finding)
         return finding
 
@@ -229,11 +229,12 @@ class _GivenLives(Steps):
         evidence = self.evidence
         proof = partial(timeline.prove, self.algebra.prover, evidence.reliabilities, evidence.laws, self._inherited)
         horizon = max((t for t in evidence.times if t and 0 < t < math.inf), default=None)
-        found, curves = self.algebra.attempt(proof, 0.7 if horizon else 1.0), self._curves()
+        found = self.algebra.attempt(proof, 0.6 if horizon else 1.0)
         if not isinstance(found, str):
-            return curves.measured(finding_of(*found))
+            return self.measured(finding_of(*found))
+        so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.6) if horizon else found
+        curves = self._curves()
         sign, crossings = curves.crossings()
-        so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.7) if horizon else found
         if isinstance(so_far, str):
             return curves.measured(finding_of(sign, crossings, NUMERICAL, found + order.aside))
         assert horizon

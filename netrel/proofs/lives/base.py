@@ -17,6 +17,9 @@ from netrel.numerics.logs import Array, Pair
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
 
+MOST_ORDER = 66  # of a Taylor coefficient that is asked for
+TIED_AT_THE_END = "the designs are too close at the end of life to tell apart"
+
 
 class Decay(NamedTuple):
     """The function factor × exp(−rate × t)."""
@@ -54,6 +57,7 @@ class IntervalLife(EvaluatedAlone, Law):
     """
 
     has_interval_form = True
+    is_known_over_time = True  # False if it has only `chances`
 
     def __init__(self, law: Law) -> None:
         self.law = law
@@ -92,6 +96,10 @@ class IntervalLife(EvaluatedAlone, Law):
     def chances(self, t: Fraction) -> Chances:
         """S and F at a time."""
 
+    def first_jump(self, instant: Fraction, most: int) -> int:
+        """The lowest derivative of S that may jump at an instant; or `most`, if that is less."""
+        return 1 if any(test.falls_at(instant) for test in self.tests) else most
+
     def taylor(self, t: arb, length: int) -> list[arb]:
         """The Taylor coefficients of F after the constant, anywhere in `t`, which no test falls within."""
         raise self.out_of_reach()
@@ -109,8 +117,8 @@ class IntervalLife(EvaluatedAlone, Law):
         raise self.out_of_reach()
 
     def exponential_sum(self) -> ExponentialSum:
-        """S, exactly. It is asked for only where the bounds of `tail` do not tell two designs apart."""
-        raise NoProof("the designs are too close at the end of life to tell apart")
+        """S up to the first test, exactly. It is asked for only where intervals do not tell two designs apart."""
+        raise NoProof(TIED_AT_THE_END)
 
     def out_of_reach(self) -> NoProof:
         return NoProof(f"{self.law} is bounded only at single times")

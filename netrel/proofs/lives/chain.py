@@ -21,7 +21,7 @@ from netrel.proofs.lives.base import IntervalLife, Onset, Tail
 from netrel.proofs.lives.stepping import Stepping, cell_length
 from netrel.proofs.lives.uniformized import Uniformized
 
-_MOST_STEPPING = 1.2e10  # states³ × bits × squarings, for a chain that is solved at any precision; some seconds
+_CHEAP, _AFFORDABLE = 2e9, 1e11  # states³ × bits × squarings: a tenth of a second, and some seconds
 _MOST_PRODUCT = 5e9  # states³ × bits, for one product of matrices, which no deadline can interrupt
 _BITS = 160, 512, 2048  # that are left for the result, beyond those that rare failures use up
 _SETTLING = 40  # doublings of a step, beyond the rarity of a failure, after which hazard bounds get no tighter
@@ -45,8 +45,14 @@ class ChainLife(IntervalLife):
 
     @property
     def tests(self) -> list[ProofTest]:
-        instants = [instant for instant, _ in self.chain.tests]
-        return [ProofTest(instants[-1], instant) for instant in instants]
+        tests, unmoved = self.chain.tests, list(range(self.chain.size))
+        return [ProofTest(tests[-1][0], instant) for instant, targets in tests if targets != unmoved]
+
+    def first_jump(self, instant: Fraction, most: int) -> int:
+        if not self.chain.tests:
+            return most
+        period = self.chain.tests[-1][0]
+        return self.chain.first_jump(instant % period or period, most)
 
     @lazy_property
     def rarity(self) -> int:
@@ -71,9 +77,14 @@ class ChainLife(IntervalLife):
         return wanted + 2 * self.rarity
 
     @lazy_property
-    def is_small(self) -> bool:
-        work = self.chain.size**3 * self._working_bits(_BITS[0]) * (self.rarity + _SETTLING)
-        return bool(self.chain.tests) or work <= _MOST_STEPPING
+    def _work(self) -> float:
+        return self.chain.size**3 * self._working_bits(_BITS[0]) * (self.rarity + _SETTLING)
+
+    def _is_stepped(self) -> bool:
+        """Floats are far quicker for a large chain. They will not do for tests, for slow drifts, or for a near tie."""
+        if self.chain.tests or self._work <= _CHEAP:
+            return True
+        return self._work <= _AFFORDABLE and (ctx.prec > 256 or not self.chain.is_irreducible)
 
     @lazy_property
     def _uniformized(self) -> Uniformized:
@@ -82,14 +93,17 @@ class ChainLife(IntervalLife):
     @contextmanager
     def _solver(self) -> Iterator[Stepping | Uniformized]:
         """The solver for the precision that the caller has set, with its own in force."""
-        if not self.is_small:
+        if not self._is_stepped():
+            is_rough = ctx.prec <= 256
             with precision(uniformized.BITS):
+                self._uniformized.is_rough = is_rough
                 yield self._uniformized
             return
         choices = [bits for bits in map(self._working_bits, _BITS) if self.chain.size**3 * bits <= _MOST_PRODUCT]
         if not choices:
             raise NoProof(f"a Markov chain of {self.chain.size} states under proof tests is too large for intervals")
-        bits = choices[min((ctx.prec > 256) + (ctx.prec > 512), len(choices) - 1)]
+        level = (ctx.prec > 256 and self._work <= _CHEAP) + (ctx.prec > 512)
+        bits = choices[min(level, len(choices) - 1)]
         with precision(bits):
             if bits not in self._steppings:
                 self._steppings[bits] = Stepping(self.chain, bits)
@@ -120,7 +134,7 @@ class ChainLife(IntervalLife):
 
     @lazy_property
     def _exponential_sum(self) -> ExponentialSum:
-        if self.chain.tests or not self.chain.is_rational:
+        if not self.chain.is_rational:
             return super().exponential_sum()
         return exponential_sums.of_chain(self.chain)
 

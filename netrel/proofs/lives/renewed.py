@@ -20,6 +20,7 @@ class RenewedLife(IntervalLife):
     def __init__(self, law: LifeUnderTests) -> None:
         super().__init__(law)
         self.life, self.test = law.life, law.test
+        self.is_known_over_time = self.life.support == (0, math.inf) and self.chances(Fraction(0))[1].is_zero()
 
     @property
     def tests(self) -> list[ProofTest]:
@@ -42,12 +43,7 @@ class RenewedLife(IntervalLife):
         past, last_test = self._past(t)
         return in_series([*past, (law_balls.chances(self.life, t - last_test), 1)])
 
-    def _check_smooth(self) -> None:
-        if self.life.support != (0, math.inf) or not law_balls.chances(self.life, Fraction(0))[1].is_zero():
-            raise self.out_of_reach()
-
     def taylor(self, t: arb, length: int) -> list[arb]:
-        self._check_smooth()
         past, last_test = self._past(fraction(t))
         return [in_series(past)[0] * term for term in law_balls.taylor(self.life, t - ball(last_test), length)]
 
@@ -61,7 +57,6 @@ class RenewedLife(IntervalLife):
 
     def tail(self, since: Fraction) -> Tail | None:
         """It stays within one interval of the exponential curve that passes through its values at the tests."""
-        self._check_smooth()
         first, every = self.test.first, self.test.every
         if since < first:
             return None

@@ -36,6 +36,8 @@ def over_sizes(count: int | Count, of_size: Callable[[int], Chances], accuracy: 
 class SizeMixture(IntervalLife):
     """A vote or a pool that has too many sizes for one chain."""
 
+    is_known_over_time = False
+
     def __init__(self, law: Law, count: Count, life_of_size: Callable[[int], Law]) -> None:
         super().__init__(law)
         self.count, self.life_of_size = count, life_of_size

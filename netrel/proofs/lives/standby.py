@@ -77,6 +77,8 @@ class _Grid(NamedTuple):
 
 
 class StandbyBounds(IntervalLife):
+    is_known_over_time = False
+
     def __init__(self, law: Law, rule: PoolRule, members: Sequence[Member], has_interval_form: bool) -> None:
         super().__init__(law)
         self.rule, self.members, self.has_interval_form = rule, members, has_interval_form

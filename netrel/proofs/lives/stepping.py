@@ -19,11 +19,10 @@ from flint import arb, arb_mat, arb_poly
 from netrel.evaluate.balls import Chances
 from netrel.laws.numbers import ball, fraction
 from netrel.markov.exact_chain import ExactChain
-from netrel.proofs.lives.base import Decay, Onset, Tail, decay_from
+from netrel.proofs.lives.base import MOST_ORDER, Decay, Onset, Tail, decay_from
 from netrel.running import check_time
 
 _CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
-_MOST_ORDER = 66  # of a Taylor coefficient that is asked for
 _SLACKS = math.inf, 1e-2, 1e-8  # how far above the least hazard those of the states that are kept may be
 _CONVERGED = 1e-24  # a relative gap between the bounds on a hazard that is not worth closing
 
@@ -81,7 +80,7 @@ class Stepping:
         self.chain, self.size, self.cell = chain, chain.size, cell_length(chain)
         self.generator = self._generator()
         # In cells, the generator's norm is at most 1/2. So over two cells, term k of a series is below 1 / k!.
-        self.terms = next(k for k in range(chain.order + _MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
+        self.terms = next(k for k in range(chain.order + MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
         self.flow = _Ladder(self._one_cell(bits))
         self.densities = self._densities()
         self.steepest = max(entry.upper() for entry in _column(self.generator, self.size))
