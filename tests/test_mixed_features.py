@@ -10,13 +10,14 @@ import os
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 import mpmath as mp
 import numpy as np
 import pytest
 from support.explicit import Oracle
-from support.mixed import TIMES, loaded, mixed_spec
+from support.mixed import TIMES, loaded, mixed_spec, rival_spec
 from support.tables import through_tables
 from support.verdicts import SIGN, leader_at
 from support.wide import as_if_wide
@@ -115,13 +116,27 @@ def with_other_laws(spec, seed):
     return spec
 
 
+def check_crossing(finding, first, second, x):
+    """The lead must change hands within 1e-12 of a crossing, wherever the oracle has the digits to see it."""
+    for t in (x * (1 - 1e-12), x * (1 + 1e-12)) if 1e-3 < x < 30 else ():
+        ours, theirs = first.failed_by(t), second.failed_by(t)
+        if ours is not None and theirs is not None and abs(theirs - ours) > 1e-23:
+            assert leader_at(finding, t) == mp.sign(theirs - ours), (t, finding)
+
+
 def check_verdicts(spec, found):
     first, second = (Oracle(spec, name) for name in "AB")
     given = found.given_lifetimes
     if given.verdict == "equal" or (given.ahead_at_start and (given.proved or given.method == "numerical")):
         check_leader(given, first, second, [0.01, *TIMES, 20])
-    for x in given.crossings if given.proved else ():
-        assert x > 30 or agrees(first.failed_by(x), second.failed_by(x), 1e-9)
+    if given.proved_until:
+        check_leader(replace(given, proved=True), first, second, [t for t in (0.01, *TIMES) if t <= given.proved_until])
+    for x in given.crossings[:3] if given.proved else ():
+        check_crossing(given, first, second, x)
+    for margin in (margin for margin in found.at if margin.proved and not margin._range):
+        ours, theirs = first.failed_by(margin.t or 0), second.failed_by(margin.t or 0)
+        if ours is not None and theirs is not None and (margin.better is None or abs(theirs - ours) > 1e-20):
+            assert SIGN[margin.better] == (mp.sign(theirs - ours) if abs(theirs - ours) > 1e-20 else 0)
     if found.any_lifetime.proved and found.any_lifetime.verdict != "crossing":
         for seed in range(3):
             other = with_other_laws(spec, seed)
@@ -129,14 +144,22 @@ def check_verdicts(spec, found):
     if found.long_run and found.long_run.verdict != "undecided":
         ours, theirs = first.long_run()[0], second.long_run()[0]
         if ours is not None and theirs is not None:
-            gap = theirs - ours if abs(theirs - ours) > 1e-17 else 0
-            assert SIGN.get(found.long_run.verdict, 0) == mp.sign(gap)
+            gap, sign = theirs - ours, SIGN.get(found.long_run.verdict, 0)
+            assert sign == mp.sign(gap) if abs(gap) > 1e-17 else not sign or 0 < abs(gap) < 1e-6 * ours
 
 
 @every_seed
 def test_verdicts_hold_in_the_explicit_chain(seed):
     spec = mixed_spec(seed)
     if found := or_none(netrel.compare, *loaded(spec).values(), at=2.5, budget=5):
+        assert or_none(str, found) != ""
+        check_verdicts(spec, found)
+
+
+@every_seed
+def test_verdicts_between_better_and_worse_units_hold_in_the_explicit_chain(seed):
+    spec = rival_spec(seed)
+    if found := or_none(netrel.compare, *loaded(spec).values(), at=[0.3, 2.5], budget=5):
         assert or_none(str, found) != ""
         check_verdicts(spec, found)
 

@@ -38,7 +38,7 @@ def _curve(form: Form, index: int, node: Pool) -> Composite:
     try:
         if repaired:
             return RepairedPool(form, index)
-        if rule.load and isinstance(rule.count, Count):
+        if rule.load and isinstance(rule.count, Count) and not all(x.curve.certain for x in form.leaves(index)):
             return BySize(form, index, lambda: (np.array(-np.inf), np.array(0.0)))
         life = FirstPassage(form, index)
     except LimitError as error:

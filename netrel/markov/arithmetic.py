@@ -1,11 +1,12 @@
-"""The two kinds of number in which a chain's rates can be found: floats for figures, and exact ones for proofs."""
+"""The kinds of number in which a chain's rates can be found: floats for figures, and exact ones for proofs."""
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from flint import fmpq
+from flint import fmpq, fmpz
 
 from netrel.errors import LimitError
 from netrel.laws.numbers import ball, raised, rational
@@ -78,6 +79,32 @@ class _Exact(Arithmetic):
             raise LimitError("a random size has too many values for an exact chain")
         sizes = range(int(count.largest) + 1)
         return [(p, n) for n in sizes if n >= count.smallest and (p := count.term(n, fmpq(0), fmpq(1), rational)) > 0]
+
+
+class Symbols(_Exact):
+    """Polynomials, with a symbol for each root of a prime. What is zero as a polynomial is zero as a number."""
+
+    def __init__(self, unused: Sequence[Any]) -> None:
+        self.unused, self.known = list(unused), dict[tuple[int, Fraction], Any]()
+
+    def power(self, base: Fraction, exponent: Fraction) -> Any:
+        if base in (0, 1):
+            return rational(base)
+        found: Any = fmpq(1)
+        for sign, part in ((1, base.numerator), (-1, base.denominator)):
+            for factor, times in fmpz(part).factor() if part < 2**64 else [(part, 1)]:
+                whole, rest = divmod(sign * times * exponent, 1)
+                if abs(whole) > _MOST_EXACT_POWER:
+                    whole, rest = 0, whole + rest
+                found *= fmpq(factor) ** whole * (self._symbol(int(factor), rest) if rest else 1)
+        return found
+
+    def _symbol(self, base: int, exponent: Fraction) -> Any:
+        if (base, exponent) not in self.known:
+            if not self.unused:
+                raise LimitError("a chain has too many irrational rates")
+            self.known[base, exponent] = self.unused.pop()
+        return self.known[base, exponent]
 
 
 FLOATS, EXACT = _Floats(), _Exact()

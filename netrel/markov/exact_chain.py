@@ -17,7 +17,7 @@ from flint import arb, fmpq
 
 from netrel.laws.numbers import fraction, precision
 from netrel.lazy import lazy_property
-from netrel.markov.arithmetic import EXACT, is_possible
+from netrel.markov.arithmetic import EXACT, Arithmetic, is_possible
 from netrel.markov.state_space import ABSORBED, Reached, StateSpace
 from netrel.reduce.form import Form
 from netrel.running import check_time
@@ -105,19 +105,33 @@ class ExactChain:
         return most
 
     def derivatives(self, count: int) -> list[fmpq]:
-        """The survival function and its derivatives at time 0, exactly: the sums of the start times powers of the
-        generator. The rates must be rational.
-        """
-        found, row = [], list(self.start)
-        for _ in range(count):
-            check_time()
-            found.append(sum(row, fmpq(0)))
-            after = [-p * total for p, total in zip(row, self.totals)]
-            for p, moves in zip(row, self.moves):
-                for target, rate in moves.items() if p else ():
-                    after[target] += p * rate
-            row = after
-        return found
+        """The survival function and its derivatives at time 0, exactly. The rates must be rational."""
+        moves = [
+            (i, j, rate) for i, row in enumerate(self.moves) for j, rate in (*row.items(), (ABSORBED, self.exits[i]))
+        ]
+        return _derivatives(self.start, moves, count)
+
+
+def _derivatives(row: list[Any], moves: list[tuple[int, int, Any]], count: int) -> list[Any]:
+    """The sums of the starting probabilities times each power of the generator."""
+    found = []
+    for _ in range(count):
+        check_time()
+        found.append(sum(row, fmpq(0)))
+        after: list[Any] = [0] * (len(row) + 1)  # the last is for the absorbed state
+        for source, target, rate in moves:
+            if row[source] != 0:
+                flow = row[source] * rate
+                after[source] -= flow
+                after[target] += flow
+        row = after[:-1]
+    return found
+
+
+def derivatives_in(arithmetic: Arithmetic, form: Form, root: int, count: int) -> list[Any]:
+    """The derivatives at time 0 of a node's survival function, in any exact arithmetic."""
+    reached = StateSpace(form, root, arithmetic).reach(failure_absorbs=True)
+    return _derivatives([reached.start.get(i, 0) for i in range(len(reached.states))], reached.moves, count)
 
 
 def exact_chain(form: Form, root: int) -> ExactChain:

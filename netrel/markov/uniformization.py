@@ -43,6 +43,7 @@ class _Scaled(NamedTuple):
     weights: Array  # for each reward, and the rate of leaving
     shifts: Array  # the log of the factor that was taken out of each row of those
     move: Array
+    deepest: float  # the least log scale
 
 
 class _Walk(NamedTuple):
@@ -73,13 +74,13 @@ class Transient:
             weights = np.log(np.r_[chain.rewards, [chain.exit]]) + scales
             shifts = np.nan_to_num(weights.max(axis=1), neginf=0)
             move = np.exp(np.log(chain.rate / self.pace) + scales[chain.source] - scales[chain.target])
-            scaled = _Scaled(np.exp(weights - shifts[:, None]), shifts, move)
+            scaled = _Scaled(np.exp(weights - shifts[:, None]), shifts, move, scales.min())
             return _Walk(scaled, np.empty((4, 0)), np.exp(np.log(chain.start) - scales), 0.0, converged=False)
 
     def _doubled(self, walk: _Walk) -> _Walk:
         """The walk with twice as many steps."""
         chain, shape, log_size = self.chain, walk.shape, walk.log_size
-        weights, shifts, move = walk.scaled
+        weights, shifts, move, deepest = walk.scaled
         count = max(64, walk.readings.shape[1])
         sums, log_sizes = np.empty((count, 4)), np.empty(count)
         for step in range(count):
@@ -90,7 +91,7 @@ class Transient:
                 check_time()
                 log_size += math.log(top := shape.max())
                 shape /= top
-        if not (sums[:, :2].sum(axis=1) > _OUT_OF_SCALE).all() and weights[:2].max(axis=0).min() < _OUT_OF_SCALE:
+        if deepest < _LEAST_SCALE and not (sums[:, 0] > _OUT_OF_SCALE).all():
             # The chain has drifted to states that are likely, though no one path to them is. Their scales are too low.
             return self._at_the_start(_LEAST_SCALE)
         readings = np.c_[walk.readings, np.log(sums).T + log_sizes + shifts[:, None]]

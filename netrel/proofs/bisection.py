@@ -15,7 +15,7 @@ from flint import arb
 from netrel.evaluate import balls
 from netrel.laws.numbers import ball, precision
 from netrel.numerics.logs import log_of
-from netrel.proofs import law_balls
+from netrel.proofs import law_balls, periods, tilted
 from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow
 from netrel.proofs.lives.base import IntervalLife, instant_near
@@ -23,6 +23,7 @@ from netrel.proofs.points import Point, Rivals
 
 _ORDER = 9  # of the Taylor models
 _PART_DIGITS, _LEAST_DIGITS = 14, 12  # of a crossing between lives with a history: those sought, and those promised
+_STEEP = 1e-2  # a fall of the survival over one stretch
 _MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which a derivative has one sign
 _TOUCH = "the designs touch, or cross too closely to separate"
 
@@ -62,6 +63,14 @@ class _Search:
         leader, other = (self.rivals.a, self.rivals.b)[:: early.sign]
         (s, f), (other_s, other_f) = late.values[leader], early.values[other]
         return s > other_s or f < other_f
+
+    def apart_late(self, low: Sample, high: Sample) -> bool:
+        """The same for a stretch over which the designs decay too far for that, or for a Taylor model."""
+        early, late = (sample.point.values[self.rivals.a][0] for sample in (low, high))
+        if not (self.rivals.parts and late < early * _STEEP):
+            return False
+        with precision(max(256, low.point.bits)):
+            return tilted.sign_over(self.rivals, low.t, high.t) == low.point.sign
 
     def coefficients(self, t: arb, values: dict[int, balls.Chances]) -> list[arb]:
         """The Taylor coefficients of S_a − S_b about t. If t is a wide ball, they hold for every point in it."""
@@ -117,7 +126,7 @@ class _Search:
         while stack:
             low, high = stack.pop()
             turns = low.point.sign != high.point.sign
-            if not turns and self.apart(low.point, high.point):
+            if not turns and (self.apart(low.point, high.point) or self.apart_late(low, high)):
                 continue
             middle = self.inside(low, high)
             if self.simple(low, middle, high):
@@ -163,9 +172,15 @@ def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple
     else:
         late = reach = (Fraction(end) - start) / 4
     sign, first = opening or End(rivals, start, from_above=True).settle(reach)
+    search = _Search(rivals, start, end)
+    if (
+        rivals.tests
+        and end == math.inf
+        and (found := periods.all_crossings(rivals, first, search.crossings)) is not None
+    ):
+        return Signs(sign, "ball arithmetic", found)
     if rivals.parts and end < math.inf and rivals.at_time(Fraction(end), most=512).sign:
         last = Fraction(end)
     else:
         _, last = End(rivals, end, from_above=False).settle(late)
-    crossings = _Search(rivals, start, end).crossings(first, last) if first < last else []
-    return Signs(sign, "ball arithmetic", crossings)
+    return Signs(sign, "ball arithmetic", search.crossings(first, last) if first < last else [])

@@ -17,6 +17,7 @@ from netrel.evaluate import balls, polynomials
 from netrel.laws.lifetimes import ANY
 from netrel.laws.numbers import ball, precision
 from netrel.lazy import lazy_property
+from netrel.markov.arithmetic import Symbols
 from netrel.numerics.logs import log_of
 from netrel.proofs import exact_difference, germs, law_balls
 from netrel.proofs.exponential_sums import ExponentialSum
@@ -163,8 +164,8 @@ class End:
         (*unknowns, t), written, are_series = ring.gens(), [], []
         for index, unknown in zip(self.rivals.variables, unknowns):
             try:
-                known: list[Any] = taylor_series(self.rivals.leaves[index].life, _SERIES_TERMS)
-            except NoProof:
+                known: list[Any] = taylor_series(self.rivals.leaves[index].life, _SERIES_TERMS, Symbols([]))
+            except (NoProof, LimitError):
                 known = []
             written.append(sum(c * t**k for k, c in enumerate(known or [1])) - unknown * t ** len(known))
             are_series.append(bool(known))
@@ -187,7 +188,7 @@ class End:
     @lazy_property
     def tie(self) -> int | None:
         """The first power at which the designs differ: for one kind of unit along q, or else at time 0."""
-        with suppress(NoProof):
+        with suppress(NoProof, LimitError):
             if [self.rivals.leaves[index].life for index in self.rivals.variables] == [ANY]:
                 return tie_order(self.rivals, self.rivals.variables[0], int(self.end))
             if self.end == 0:

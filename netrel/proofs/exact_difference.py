@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from flint import fmpq_mpoly_ctx
 
+from netrel.errors import LimitError
 from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
 from netrel.proofs import isolation
@@ -39,7 +40,7 @@ def difference(rivals: Rivals) -> ExponentialSum:
 
 def is_zero(rivals: Rivals) -> bool:
     """Whether the designs are shown to be equal. Most differ in their first few derivatives, which is quick to see."""
-    with suppress(NoProof):
+    with suppress(NoProof, LimitError):
         tie_order_in_time(rivals, most=_QUICK_TERMS)
         return False
     with suppress(NoProof):

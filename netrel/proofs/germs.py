@@ -324,4 +324,9 @@ def _bdd_gate(bdd: BDD, inputs: list[Germs]) -> Germs:
 
 def values(form: Form, order: Sequence[int], units: Mapping[Leaf, Germs], approach: Approach) -> dict[int, Germs]:
     """The germs of S and F of each node in `order`."""
-    return propagate(form, order, units, Germ(approach, arb(1), {}), _series, _vote, _bdd_gate)
+    return carried(form, order, units, Germ(approach, arb(1), {}))
+
+
+def carried(form: Form, order: Sequence[int], units: Mapping[Leaf, Any], one: Any) -> dict[int, Any]:
+    """The same for any kind of bound that has the methods of a germ."""
+    return propagate(form, order, units, one, _series, _vote, _bdd_gate)

@@ -15,6 +15,7 @@ from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.lifetimes import Law, Weibull
 from netrel.laws.numbers import rational
 from netrel.laws.sizes import Count, Logarithmic, OrNone, Truncated, rising
+from netrel.markov.arithmetic import Symbols
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
@@ -22,6 +23,7 @@ from netrel.reduce.form import Copies
 from netrel.running import check_time
 
 _TIED = "the designs agree to a high order at one end"
+ROOTS = 24  # symbols that are set aside for the irrational rates of Markov chains
 _LENGTHS = 4, 8, 16, 32, 64
 _MOST_EXPANDED = 100  # copies, of a block whose inputs start between working and failed
 
@@ -107,13 +109,13 @@ class _Symbolic:
 
 def tie_order(rivals: Rivals, leaf: int, end: int) -> int:
     """The first power of the distance to q = `end` at which the two reliabilities differ."""
-    return _first_difference(rivals, lambda _: {leaf: [fmpq(0), fmpq(1)] if end else [fmpq(1), fmpq(-1)]})
+    return _first_difference(rivals, lambda *_: {leaf: [fmpq(0), fmpq(1)] if end else [fmpq(1), fmpq(-1)]})
 
 
-def taylor_series(law: Law, length: int) -> list[fmpq]:
+def taylor_series(law: Law, length: int, symbols: Symbols) -> list[Any]:
     """The coefficients of a survival function at time 0."""
     if isinstance(law, IntervalLife):
-        return [value / math.factorial(k) for k, value in enumerate(law.derivatives(length))]
+        return [value / math.factorial(k) for k, value in enumerate(law.derivatives(length, symbols))]
     if not isinstance(law, Weibull) or law.shape.denominator > 1:
         raise NoProof(_TIED)
     found, shape = [fmpq(0)] * length, int(law.shape)
@@ -125,20 +127,23 @@ def taylor_series(law: Law, length: int) -> list[fmpq]:
 def tie_order_in_time(rivals: Rivals, most: int = _LENGTHS[-1]) -> int:
     """The first power of the time at which the two reliabilities differ, before any proof test."""
     lives = {index: rivals.leaves[index].life for index in rivals.variables}
-    return _first_difference(rivals, lambda length: {i: taylor_series(life, length) for i, life in lives.items()}, most)
+    return _first_difference(rivals, lambda *args: {i: taylor_series(life, *args) for i, life in lives.items()}, most)
 
 
 def _first_difference(
-    rivals: Rivals, coefficients: Callable[[int], dict[int, list[fmpq]]], most: int = _LENGTHS[-1]
+    rivals: Rivals, coefficients: Callable[[int, Symbols], dict[int, list[Any]]], most: int = _LENGTHS[-1]
 ) -> int:
     """`coefficients` gives the reliability of each variable, as a series of the length that it is asked for."""
     nodes = (rivals.form.nodes[index] for index in rivals.order)
     counts = list({node.count: None for node in nodes if isinstance(node, Copies) and isinstance(node.count, Count)})
-    ring = fmpq_mpoly_ctx.get(("x", 1 + len(counts)), "lex")
+    ring = fmpq_mpoly_ctx.get(("x", 1 + len(counts) + ROOTS * bool(rivals.parts)), "lex")
     x, *symbols = ring.gens()
+    roots = Symbols(symbols[len(counts) :])
     for length in (length for length in _LENGTHS if length <= most):
         one = _Series(ring.constant(1), x**length)
-        leaves = {index: one * sum(c * x**k for k, c in enumerate(own)) for index, own in coefficients(length).items()}
+        leaves = {
+            index: one * sum(c * x**k for k, c in enumerate(own)) for index, own in coefficients(length, roots).items()
+        }
         found = reliabilities(
             rivals.form,
             rivals.order,

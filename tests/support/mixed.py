@@ -5,7 +5,9 @@ Each spec has two designs, A and B. B is most often A with one thing changed, si
 
 import copy
 import json
+import math
 import random
+import re
 import warnings
 
 import netrel
@@ -178,6 +180,57 @@ def mixed_spec(seed, needs_a_graph=False):
         spec = Generator(seed * 100 + attempt, needs_a_graph).spec()
         try:
             if all(network.units is not None for network in loaded(spec).values()):
+                return spec
+        except netrel.NetrelError:
+            pass
+    raise AssertionError(f"the seed {seed} gives no valid spec")
+
+
+def _tuned(law, pick):
+    """A unit with one figure changed: by much, by a thousandth, or by a billionth."""
+    law, factor = copy.deepcopy(law), pick([0.5, 0.5, 2, 1.001, 0.999999999])
+    key = pick([key for key in law if key not in ("cost", "common_cause")])
+    if key == "tested":
+        law[key] = pick([0.5, 1, 2, {"every": 2, "first": 0.5}, {"every": 1, "first": 0.5}])
+    elif key in ("weibull", "availability"):
+        inner = pick(["scale"] if key == "weibull" else ["mtbf", "mttr"])
+        law[key][inner] = round(law[key][inner] * factor, 14)
+    else:
+        law[key] = min(round(law[key] * factor, 14), 1 if key == "unreliability" else math.inf)
+    if pick(range(12)) == 0:
+        law.pop(pick(["repair", "tested"]), None)
+    return law
+
+
+def _renamed(block, names):
+    if isinstance(block, dict):
+        return {key: _renamed(value, names) for key, value in block.items()}
+    return [_renamed(x, names) for x in block] if isinstance(block, list) else names.get(block, block)
+
+
+def rival_spec(seed):
+    """A mixed spec in which B has other units: better, worse, some of each, or nearly the same.
+
+    Half the time it has A's structure. That is where couplings apply, and where designs nearly tie.
+    """
+    for attempt in range(100):
+        spec, pick = mixed_spec(seed * 100 + attempt), random.Random(seed * 100 + attempt).choice
+        designs, names = spec["designs"], {}
+        designs["B"] = designs[pick("AB")]
+        text = json.dumps(designs["B"])
+        used = [name for name in "abcef" + "st" * ("common_causes" not in spec) if f'"{name}"' in text]
+        for name in {pick(used) for _ in range(pick([1, 1, 2, 3]))} if used else ():
+            names[name] = f"{name}2"
+        for name in sorted(names):
+            section = spec["shared" if name in "st" else "units"]
+            section[names[name]] = _tuned(section[name], pick)
+        designs["B"] = _renamed(designs["B"], names)
+        try:
+            if (
+                names
+                and re.search("repair|tested|standby|load", str(spec))
+                and all(x.units for x in loaded(spec).values())
+            ):
                 return spec
         except netrel.NetrelError:
             pass

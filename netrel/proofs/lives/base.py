@@ -6,13 +6,14 @@ from collections.abc import Hashable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from flint import arb, fmpq
+from flint import arb
 
 from netrel.evaluate.balls import Chances
 from netrel.laws.curves import EvaluatedAlone
 from netrel.laws.lifetimes import Law
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction
+from netrel.markov.arithmetic import Arithmetic
 from netrel.numerics.logs import Array, Pair
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
@@ -108,12 +109,19 @@ class IntervalLife(EvaluatedAlone, Law):
         """How it starts to fail; None if `until` is too late for one power of t to describe that."""
         raise self.out_of_reach()
 
-    def tail(self, since: Fraction) -> Tail | None:
-        """Bounds from a time on; None if that time is too early for them."""
+    def tail(self, since: Fraction, is_anchored: bool = False) -> Tail | None:
+        """Bounds from a time on; None if it is too early. Anchored ones cost more, and are tight at that time."""
         raise self.out_of_reach()
 
-    def derivatives(self, count: int) -> list[fmpq]:
-        """S and its derivatives at time 0, exactly."""
+    def log_decline(self, since: Fraction, span: Fraction) -> arb | None:
+        """An interval that holds log S(t + span) − log S(t) for every t from `since` on, if one is known.
+
+        Both times are whole periods of its tests.
+        """
+        return None
+
+    def derivatives(self, count: int, symbols: Arithmetic) -> list[Any]:
+        """S and its derivatives at time 0, exactly. If some rate is irrational, they are found with the `symbols`."""
         raise self.out_of_reach()
 
     def exponential_sum(self) -> ExponentialSum:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
+from typing import Any
 
 from flint import arb, ctx, fmpq
 
@@ -12,14 +13,17 @@ from netrel.laws.lifetimes import Law
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, precision
 from netrel.lazy import lazy_property
-from netrel.markov.exact_chain import ExactChain
+from netrel.markov.arithmetic import Arithmetic
+from netrel.markov.exact_chain import ExactChain, derivatives_in
 from netrel.proofs import exponential_sums
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives import uniformized
 from netrel.proofs.lives.base import IntervalLife, Onset, Tail
+from netrel.proofs.lives.hazard_bounds import HazardBounds
 from netrel.proofs.lives.stepping import Stepping, cell_length
 from netrel.proofs.lives.uniformized import Uniformized
+from netrel.reduce.form import Form
 
 _CHEAP, _AFFORDABLE = 2e9, 1e11  # states³ × bits × squarings: a tenth of a second, and some seconds
 _MOST_PRODUCT = 5e9  # states³ × bits, for one product of matrices, which no deadline can interrupt
@@ -30,9 +34,11 @@ _SETTLING = 40  # doublings of a step, beyond the rarity of a failure, after whi
 class ChainLife(IntervalLife):
     """A small chain is solved at any precision. A large one is bounded to about fifteen digits, if it has no tests."""
 
-    def __init__(self, law: Law, chain: ExactChain) -> None:
+    def __init__(self, law: Law, chain: ExactChain, source: tuple[Form, int]) -> None:
+        """`source` is the node that the chain was made from."""
         super().__init__(law)
-        self.chain = chain
+        self.chain, self.source = chain, source
+        self._bounds: dict[Stepping, HazardBounds] = {}
         self._steppings: dict[int, Stepping] = {}
 
     @property
@@ -123,14 +129,21 @@ class ChainLife(IntervalLife):
         with self._solver() as solver:
             return solver.onset(until)
 
-    def tail(self, since: Fraction) -> Tail | None:
+    def tail(self, since: Fraction, is_anchored: bool = False) -> Tail | None:
         with self._solver() as solver:
-            return solver.tail(since, self.rarity + _SETTLING) if isinstance(solver, Stepping) else solver.tail(since)
+            if isinstance(solver, Uniformized):
+                return solver.tail(since)
+            return self._hazard_bounds(solver).tail(since, is_anchored)
 
-    def derivatives(self, count: int) -> list[fmpq]:
-        if not self.chain.is_rational:
-            raise NoProof("a rate or a probability is irrational, so a tie cannot be settled exactly")
-        return self.chain.derivatives(count)
+    def log_decline(self, since: Fraction, span: Fraction) -> arb | None:
+        with self._solver() as solver:
+            return self._hazard_bounds(solver).log_decline(since, span) if isinstance(solver, Stepping) else None
+
+    def _hazard_bounds(self, stepping: Stepping) -> HazardBounds:
+        return self._bounds.setdefault(stepping, HazardBounds(stepping, self.rarity + _SETTLING))
+
+    def derivatives(self, count: int, symbols: Arithmetic) -> list[Any]:
+        return self.chain.derivatives(count) if self.chain.is_rational else derivatives_in(symbols, *self.source, count)
 
     @lazy_property
     def _exponential_sum(self) -> ExponentialSum:

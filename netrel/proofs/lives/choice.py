@@ -68,7 +68,7 @@ def _of_chain(law: Law, form: Form, root: int) -> Law:
         return Fixed(fraction(sum(chain.start, fmpq(0))))
     if chain.is_rational and chain.size == 1 and not is_possible(chain.lost):
         return Weibull(Fraction(1), 1 / fraction(chain.exits[0]))
-    return ChainLife(law, chain)
+    return ChainLife(law, chain, (form, root))
 
 
 class Lives:

@@ -10,6 +10,7 @@ from netrel.laws.availability import LifeUnderTests
 from netrel.laws.lifetimes import Weibull
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction, raised
+from netrel.laws.proportional import Proportional
 from netrel.proofs import law_balls
 from netrel.proofs.lives.base import IntervalLife, Onset, Tail, decay_from
 
@@ -48,19 +49,24 @@ class RenewedLife(IntervalLife):
         return [in_series(past)[0] * term for term in law_balls.taylor(self.life, t - ball(last_test), length)]
 
     def onset(self, until: Fraction) -> Onset | None:
-        if not isinstance(life := self.life, Weibull):
+        life, share = (self.life.law, self.life.share) if isinstance(self.life, Proportional) else (self.life, 1)
+        if not isinstance(life, Weibull):
             raise self.out_of_reach()
         if until > self.test.first:
             return None
-        spread = (-raised(ball(until / life.scale), life.shape)).exp().union(1)
-        return Onset(spread / raised(ball(life.scale), life.shape), life.shape)
+        factor = ball(share) / raised(ball(life.scale), life.shape)
+        return Onset(factor * (-factor * raised(ball(until), life.shape)).exp().union(1), life.shape)
 
-    def tail(self, since: Fraction) -> Tail | None:
+    def tail(self, since: Fraction, is_anchored: bool = False) -> Tail | None:
         """It stays within one interval of the exponential curve that passes through its values at the tests."""
         first, every = self.test.first, self.test.every
         if since < first:
             return None
-        (at_first, _), (lasts, fails) = (law_balls.chances(self.life, length) for length in (first, every))
-        rate = -((-fails).log1p() if fails < 0.5 else lasts.log()) / ball(every)
+        at_first, lasts = (law_balls.chances(self.life, length)[0] for length in (first, every))
+        rate = -self.log_decline(since, Fraction(1))
         low = decay_from(at_first * lasts, first, rate, upward=False)
         return Tail(low, decay_from(at_first / lasts, first, rate, upward=True))
+
+    def log_decline(self, since: Fraction, span: Fraction) -> arb:
+        lasts, fails = law_balls.chances(self.life, self.test.every)
+        return ((-fails).log1p() if fails < 0.5 else lasts.log()) * ball(span / self.test.every)

@@ -19,12 +19,10 @@ from flint import arb, arb_mat, arb_poly
 from netrel.evaluate.balls import Chances
 from netrel.laws.numbers import ball, fraction
 from netrel.markov.exact_chain import ExactChain
-from netrel.proofs.lives.base import MOST_ORDER, Decay, Onset, Tail, decay_from
+from netrel.proofs.lives.base import MOST_ORDER, Onset
 from netrel.running import check_time
 
 _CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
-_SLACKS = math.inf, 1e-2, 1e-8  # how far above the least hazard those of the states that are kept may be
-_CONVERGED = 1e-24  # a relative gap between the bounds on a hazard that is not worth closing
 
 
 class _Ladder:
@@ -60,7 +58,7 @@ def _identity(size: int) -> arb_mat:
     return arb_mat(size, size, 1)
 
 
-def _column(matrix: arb_mat, j: int) -> list[arb]:
+def column(matrix: arb_mat, j: int) -> list[arb]:
     return [matrix[i, j] for i in range(matrix.nrows())]
 
 
@@ -83,14 +81,13 @@ class Stepping:
         self.terms = next(k for k in range(chain.order + MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
         self.flow = _Ladder(self._one_cell(bits))
         self.densities = self._densities()
-        self.steepest = max(entry.upper() for entry in _column(self.generator, self.size))
+        self.steepest = max(entry.upper() for entry in column(self.generator, self.size))
         self.start = arb_mat([[*map(arb, chain.start), arb(chain.lost)]])
         self.edges = [0, *(int(instant / self.cell) for instant, _ in chain.tests)]  # of the tests, in cells
         self._gaps: dict[int, arb_mat] = {}
         self._periods: _Ladder | None = None
         self._after_tests: dict[int, list[arb_mat]] = {}
         self._cells: dict[int, _Cell] = {}
-        self._tails: list[Tail | None] = []
 
     def _generator(self) -> arb_mat:
         chain, cell = self.chain, ball(self.cell)
@@ -127,11 +124,11 @@ class Stepping:
 
     def _densities(self) -> arb_mat:
         """Column k has, for each state, the coefficient of x^k in the probability of failing within x cells."""
-        column = arb_mat([[rate] for rate in _column(self.generator, self.size)])
+        term = arb_mat([[rate] for rate in column(self.generator, self.size)])
         columns = [[arb(0)] * (self.size + 1)]
         for k in range(1, self.terms):
-            columns.append(column.entries())
-            column = self.generator * column * (1 / arb(k + 1))
+            columns.append(term.entries())
+            term = self.generator * term * (1 / arb(k + 1))
         return arb_mat(columns).transpose()
 
     def _through_test(self, rows: arb_mat, test: int) -> arb_mat:
@@ -162,7 +159,6 @@ class Stepping:
         return periods, bisect.bisect_right(self.edges, phase) - 1
 
     def _row(self, cell: int) -> arb_mat:
-        """The probability of each state at the start of a cell."""
         if not self.chain.tests:
             return self.flow.after(self.start, cell)
         periods, tests = self._last_test(cell)
@@ -219,7 +215,7 @@ class Stepping:
 
         Once the fast transients have died, that row is small, so a stiff chain does not need short steps.
         """
-        most = _column(self.flow[(cells - 1).bit_length()], self.size)[:-1]
+        most = column(self.flow[(cells - 1).bit_length()], self.size)[:-1]
         failed_since = arb_mat([*([chance.union(0)] for chance in most), [1]])
         found, row = [], cell.row
         for _ in range(length):
@@ -234,61 +230,6 @@ class Stepping:
         factor = cell.failing.right_shift(order)(x) + self._remainder(cell, x, order)
         return Onset(factor / ball(self.cell) ** order, order)
 
-    @property
-    def step(self) -> Fraction:
-        return self.cell * (self.edges[-1] or 1)
-
-    def tail(self, since: Fraction, most_level: int) -> Tail | None:
-        """The bounds that hold after the most doublings of a step that fit in `since`, or that still tighten them."""
-        level = min(int(since / self.step).bit_length() - 1, most_level)
-        while len(self._tails) <= level and not self._has_converged():
-            self._tails.append(self._tail_after(len(self._tails)))
-        return next((tail for tail in reversed(self._tails[: level + 1]) if tail), None)
-
-    def _has_converged(self) -> bool:
-        if not self._tails or (tail := self._tails[-1]) is None or self.chain.safe_states:
-            return False
-        return tail.low.rate - tail.high.rate < Fraction(_CONVERGED) * tail.high.rate
-
-    def _tail_after(self, level: int) -> Tail | None:
-        """Hazard bounds, which are Collatz and Wielandt's bounds on the largest eigenvalue.
-
-        Start the chain in any one state, wait 2^level steps, and take the chance of failing in the next. At every later
-        step the true chance is a mixture of those, so it lies between the least and the greatest.
-        """
-        size, far, at = self.size, self.steps[level], self.step * 2**level
-        next_failure = _column(self.steps[0], size)[:-1]
-        both = far * arb_mat([*([arb(1), chance] for chance in next_failure), [0, 0]])
-        lasting, failing = (_column(both, j)[:-1] for j in (0, 1))
-        works = (self.start * both)[0, 0]
-        if safe := self.chain.safe_states:  # it ends between what is safe already, and what still works
-            row = self.start * far
-            return Tail(
-                Decay(sum((row[0, i] for i in safe), arb(0)).lower(), Fraction(0)), Decay(works.upper(), Fraction(0))
-            )
-        if not all(chance > 0 for chance in lasting):
-            return None
-        hazards = [fails / lasts for fails, lasts in zip(failing, lasting)]
-        least = min(hazard.lower() for hazard in hazards).max(arb(0))
-        lows = [low for slack in _SLACKS if (low := self._low_decay(lasting, hazards, least, slack, at))]
-        # Between two steps, the survival is below its value at the first and above that at the second.
-        high = decay_from(works / (1 - least), at, -(-least).log1p() / ball(self.step), upward=True)
-        return Tail(min(lows, key=lambda low: low.rate), high) if lows else None
-
-    def _low_decay(
-        self, lasting: list[arb], hazards: list[arb], least: arb, slack: float, at: Fraction
-    ) -> Decay | None:
-        """A lower bound, from the histories that stay among the states whose hazard is near the least.
-
-        A state that can never be repaired back to the best keeps a high hazard for ever, however unlikely it becomes.
-        So such states are left out, and a move into one counts as a failure.
-        """
-        kept = [slack == math.inf or hazard.mid() <= least * (1 + slack) for hazard in hazards]
-        left_out = [arb(0) if keep else lasts for keep, lasts in zip(kept, lasting)]
-        leaks = self.steps[0] * arb_mat(self.size + 1, 1, [*left_out, arb(0)])
-        states = [i for i, keep in enumerate(kept) if keep]
-        works = sum((self.start[0, i] * lasting[i] for i in states), arb(0))
-        greatest = max(((hazards[i] + leaks[i, 0] / lasting[i]).upper() for i in states), default=arb(1))
-        if not (works > 0 and greatest < 1):
-            return None
-        return decay_from(works * (1 - greatest), at, -(-greatest).log1p() / ball(self.step), upward=False)
+    def row_at(self, cell: int) -> arb_mat:
+        """The probability of each state at the start of a cell."""
+        return self._at(cell).row
