@@ -241,7 +241,7 @@ class _GivenLives(Steps):
         finding = finding_of(
             *_continued(so_far[0], so_far[1], horizon, sign, crossings), NUMERICAL, found + order.aside
         )
-        finding.proved_until = float(horizon) if so_far[0] else None
+        finding.proved_until = horizon if so_far[0] else None
         return curves.measured(finding)
 
     @property

@@ -62,7 +62,8 @@ class Comparison(OfSeveralDesigns):
 
     def _conclusion(self, *heading: str) -> Page:
         lines = wording.verdict(self.any_lifetime, self.given_lifetimes, self._designs)
-        lines[1:1] = [margins.sentence(margin, self._designs) for margin in self.at[:3] if self.verdict != "equal"]
+        shown = self.at[:3] if self.verdict != "equal" else []
+        lines[1:1] = [margins.sentence(margin, self._designs, self._deciding) for margin in shown]
         if self.long_run and wording.is_about_first_failure(self._designs.values()):
             lines.insert(1 + len(self.at[:3]), wording.long_run(self.long_run, self._designs))
         lines += wording.hardware(self.same_units, self.different_laws, self._designs)

@@ -6,7 +6,7 @@ from netrel.model.design import Design
 from netrel.output.digits import number, reliability
 from netrel.output.labels import at_words, time_words
 from netrel.output.terms import terms_of
-from netrel.verdicts.findings import Margin
+from netrel.verdicts.findings import Finding, Margin
 
 
 def times_less(log_ratio: float) -> str:
@@ -19,7 +19,8 @@ def times_less(log_ratio: float) -> str:
     return f"{number(math.exp(log_ratio), 3) if log_ratio < 700 else f'1e{log_ratio / math.log(10):.0f}'} times less"
 
 
-def sentence(margin: Margin, designs: dict[str, Design]) -> str:
+def sentence(margin: Margin, designs: dict[str, Design], finding: Finding) -> str:
+    """It says that the order at its time is proved, unless the `finding` for all times has said so."""
     design = next((design for design in designs.values() if design.axis != "fixed"), next(iter(designs.values())))
     when = at_words(margin.t, design)
     if margin.t is not None and design.timed:
@@ -28,9 +29,12 @@ def sentence(margin: Margin, designs: dict[str, Design]) -> str:
     if margin._range and not _ratio_is_sharp(margin, margin._range):
         (low, high), (first, second) = map(_end_of_range, margin._range), designs
         return f"By their bounds, {second} is from {low} to {high} times as likely to fail{when} as {first}."
+    if margin.better is None and margin.proved:
+        return f"They are as likely to fail{when} (proved)."
     if margin.better is None:
         return f"They are as likely to fail{when}, to ten digits."
-    return _lead(margin, list(designs), design, when)
+    is_news = margin.proved and not finding.proved and not (margin.t or 0) <= (finding.proved_until or -1)
+    return _lead(margin, list(designs), design, when) + (" That order is proved." if is_news else "")
 
 
 def _ratio_is_sharp(margin: Margin, bounds: tuple[float, float]) -> bool:

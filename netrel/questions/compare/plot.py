@@ -12,6 +12,7 @@ from netrel.output.digits import chance, number
 from netrel.pictures.canvas import COLOURS, GREY, ink
 from netrel.pictures.life_curves import Overlay
 from netrel.pictures.panels import Legend
+from netrel.questions.compare.wording import MOST_NAMED
 from netrel.verdicts.findings import Finding
 
 
@@ -34,7 +35,8 @@ def _mark(finding: Finding, names: list[str], ax: Axes, design: Design, kind: st
             if kind != "hazard":
                 ax.plot(x, failed if kind == "failure" else 1 - failed, "o", color=ink(), markersize=4.5, scaley=False)
             where = f"q = {chance(x, 4)}" if design.unknown else f"{number(x, 4)} {design.time_unit}".strip()
-            legend[f"cross at {where}"] = (
+            is_named = len(finding.crossings) <= MOST_NAMED
+            legend[f"cross at {where}" if is_named else f"they cross {len(finding.crossings):,} times"] = (
                 Line2D([], [], color=GREY, linewidth=0.7)
                 if kind == "hazard"
                 else Line2D([], [], color=ink(), marker="o", markersize=4.5, linestyle="")

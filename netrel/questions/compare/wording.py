@@ -12,9 +12,13 @@ from netrel.solve.measures import Measure, measures_of
 from netrel.verdicts.findings import APART, NO_METHOD, Finding, LongRunFinding, Stretch
 
 NEGLIGIBLE = 1e-15  # a lead in reliability that no decision should rest on
+MOST_NAMED = 6  # crossings; of more, only the first and the last few are shown
 
 
-def _status(finding: Finding) -> str:
+def _status(finding: Finding, unit: str = "") -> str:
+    if finding.proved_until:
+        horizon = getattr(finding.proved_until, "typed", "") or _moment(finding.proved_until, 12, unit)
+        return f"(proved up to {horizon}; not proved after that: {finding.reason})"
     return "(proved)" if finding.proved else f"(not proved: {finding.reason})"
 
 
@@ -43,6 +47,12 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -
             return f"until {when(stretch.end)}" if i == 0 else f"after {when(stretch.start)}"
         return "in between" if last == 2 and brief else f"from {when(stretch.start)} to {when(stretch.end)}"
 
+    if len(finding.crossings) > MOST_NAMED:
+        first, last = (names[finding.stretches[i].leader] for i in (0, -1))
+        return (
+            f"{first} is more reliable until {when(finding.crossings[0])}. The lead changes hands "
+            f"{len(finding.crossings):,} times, and {last} is more reliable after {when(finding.crossings[-1])}."
+        )
     sides = [range(first, len(finding.stretches), 2) for first in (0, 1)]
     leaders = [names[finding.stretches[side[0]].leader] for side in sides]
     gaps = [max(finding.stretches[i].largest_gap for i in side) for side in sides]
@@ -66,7 +76,7 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
     if finding.verdict == "crossing" and not finding.crossings:
         return f"Each of {both} is the more reliable at some time {_status(finding)}."
     if finding.verdict == "crossing":
-        return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding)}."
+        return f"{_who_leads_when(finding, names, unit)[:-1]} {_status(finding, unit)}."
     if finding.verdict == "equal":
         return f"{both} are equally reliable{always} (proved)."
     if finding.method == NO_METHOD:
@@ -77,7 +87,7 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
     if timed and finding.method == APART:
         always = " wherever their bounds are apart"
     margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
-    return f"{winner} is more reliable than {loser}{always} {_status(finding)}.{margin}"
+    return f"{winner} is more reliable than {loser}{always} {_status(finding, unit)}.{margin}"
 
 
 def _witness(point: dict[str, float]) -> str:
@@ -182,5 +192,7 @@ def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -
             finding.stretches, ["0", *marks], [*marks, "1" if along_q else "end"], [*failed, "-"]
         )
     ]
+    if len(finding.crossings) > MOST_NAMED:
+        rows[MOST_NAMED // 2 : -MOST_NAMED // 2] = [["…"] * 5]
     axis = "q" if along_q else in_units("t", next(iter(designs.values())))
     return Table(["leader", f"from {axis}", f"to {axis}", "largest gap", "failure probability at crossing"], rows)

@@ -134,6 +134,8 @@ def _methods(compared: Ranking) -> Table:
         ):
             if finding:
                 status = "proved" if finding.proved else "not proved"
+                if finding.proved_until:
+                    status = f"proved up to {time_words(finding.proved_until, next(iter(pair._designs.values())))}"
                 rows.append([" against ".join(pair._designs), scope, status, finding.method])
     return Table(["pair", "for", "status", "method"], rows, 4)
 
