@@ -15,6 +15,7 @@ from typing import Any
 import networkx as nx
 from flint import arb, fmpq
 
+from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import fraction, precision
 from netrel.lazy import lazy_property
 from netrel.markov.arithmetic import EXACT, Arithmetic, is_possible
@@ -64,6 +65,12 @@ class ExactChain:
     def order(self) -> int:
         """The fewest moves from a start to a failure. Early on, the probability of failure grows as t to this power."""
         return int(min(distance for distance, p in zip(self.distances, self.start) if is_possible(p)))
+
+    @lazy_property
+    def schedules(self) -> list[ProofTest]:
+        """One for each instant of the period at which a test changes some state."""
+        unmoved = list(range(self.size))
+        return [ProofTest(self.tests[-1][0], instant) for instant, targets in self.tests if targets != unmoved]
 
     @property
     def can_fail(self) -> bool:

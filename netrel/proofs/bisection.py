@@ -24,6 +24,7 @@ from netrel.proofs.points import Point, Rivals
 _ORDER = 9  # of the Taylor models
 _PART_DIGITS, _LEAST_DIGITS = 14, 12  # of a crossing between lives with a history: those sought, and those promised
 _STEEP = 1e-2  # a fall of the survival over one stretch
+_LEAST_MARGIN = 1e-5
 _MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which a derivative has one sign
 _TOUCH = "the designs touch, or cross too closely to separate"
 
@@ -77,9 +78,7 @@ class _Search:
         rivals = self.rivals
         tails = {unit: law_balls.taylor(unit.life, t, _ORDER) for unit in rivals.leaves.values()}
         found = balls.expansions(rivals.form, rivals.order, values, tails)
-        (s_a, f_a), (s_b, f_b) = values[rivals.a], values[rivals.b]
-        gap = f_b - f_a if f_a.mid() < 0.5 else s_a - s_b
-        return [gap, *(theirs - ours for ours, theirs in zip(found[rivals.a], found[rivals.b]))]
+        return [self.gap(values), *(theirs - ours for ours, theirs in zip(found[rivals.a], found[rivals.b]))]
 
     def simple(self, low: Sample, middle: Sample, high: Sample) -> bool:
         """Whether a Taylor model shows that there is at most one crossing: the difference, or its slope, is nowhere
@@ -104,10 +103,29 @@ class _Search:
                     room -= abs(centre[j]) * reach
         return False
 
+    def gap(self, values: dict[int, balls.Chances]) -> arb:
+        """S_a − S_b, from whichever tail keeps its digits."""
+        (s_a, f_a), (s_b, f_b) = values[self.rivals.a], values[self.rivals.b]
+        return f_b - f_a if f_a.mid() < 0.5 else s_a - s_b
+
+    def closed_in(self, low: Sample, high: Sample, margin: float) -> tuple[Sample, Sample]:
+        """Try a time on each side of where the secant crosses zero, at a margin that is a share of the width."""
+        with precision(low.point.bits):
+            early, late = self.gap(low.point.values).mid(), self.gap(high.point.values).mid()
+            share, start, width = float(early / (early - late)), low.t, high.t - low.t
+        for aside in (share - margin, share + margin):
+            if 0 < aside < 1 and low.t < (t := start + width * Fraction(aside)) < high.t:
+                point = self.rivals.at_time(t, low.point.bits, low.point.bits)
+                if point.sign:
+                    low, high = (Sample(t, point), high) if point.sign == low.point.sign else (low, Sample(t, point))
+        return low, high
+
     def refine(self, low: Sample, high: Sample) -> Fraction:
-        """The one crossing between two samples, by halving. The bounds on a large chain may end that a little early."""
-        digits = (_PART_DIGITS,) if self.rivals.parts else ()
+        """The one crossing between two samples. The bounds on a large chain may end the search a little early."""
+        digits, first_width = (_PART_DIGITS,) if self.rivals.parts else (), high.t - low.t
         while not is_narrow(low.t, high.t, self.start, self.end, *digits):
+            # The secant's error goes as the square of the width. Halving after it makes sure of progress.
+            low, high = self.closed_in(low, high, max(float((high.t - low.t) / first_width) / 8, _LEAST_MARGIN))
             try:
                 middle = self.inside(low, high)
             except NoProof:

@@ -50,6 +50,12 @@ class Reduction:
         """The same as a Boolean function of the units, which a Markov chain or a coupling needs."""
         return self.translated(logic=True)
 
+    @lazy_property
+    def solved_logic(self) -> Rooted:
+        """`logic` with no wide graph left."""
+        form, root = self.logic
+        return self.translated(logic=True, patient=True) if form.holds_wide(root) else (form, root)
+
     def _with_graphs_solved(self) -> Rooted:
         """`unfactored` with no wide graph left, in a form that the caller may add to."""
         form, root = self.unfactored

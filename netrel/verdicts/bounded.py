@@ -175,9 +175,9 @@ class BoundedEvidence(Evidence):
                 found.append(Margin(time, SIDES.get(lead), ratio, is_proved, logs, ends))
         return found
 
-    def long_run_sign(self, first: LongRun, second: LongRun) -> int | None:
+    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
         """By bounds that are apart; or by the structures, if every unit is at times up and down."""
-        if sign := apart(first, second):
+        if figures and (sign := apart(*figures)):
             return sign
         ordered = self.order_of_structures.sign
         if ordered and not (all(map(_is_up_and_down, self.units)) and _differ(self.given, lambda census: census.all)):

@@ -21,7 +21,7 @@ from netrel.proofs.instants import Instants
 from netrel.proofs.long_run import order as long_run_order
 from netrel.proofs.prover import Match
 from netrel.reduce.form import Leaf
-from netrel.solve.dispatch import reduced_life, solved
+from netrel.solve.dispatch import missing_formula, reduced_life, solved
 from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure
 from netrel.solve.reduction import Reduced, Rooted
@@ -49,7 +49,7 @@ def _lives(designs: tuple[Design, Design]) -> tuple[Exact, Exact]:
 
 
 def _logic(designs: tuple[Design, Design]) -> tuple[Rooted, Rooted]:
-    return reduction_of(designs[0]).logic, reduction_of(designs[1]).logic
+    return reduction_of(designs[0]).solved_logic, reduction_of(designs[1]).solved_logic
 
 
 def _gaps(designs: tuple[Design, Design]) -> tuple[Array, Array]:
@@ -132,10 +132,12 @@ class SolvedEvidence(Evidence):
         self.algebra.attempt(prove_each, at_least=0.1, at_most=_SECONDS_FOR_TIMES if finding.proved else math.inf)
         return signs
 
-    def long_run_sign(self, first: LongRun, second: LongRun) -> int | None:
+    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
         ordered = None if self.is_plain else self.order.sign
         if ordered == 0:
             return 0
+        if any(missing_formula(design, Measure.LONG_RUN) for design in self.given):
+            return None
         ours, theirs = (reduction_of(design).reduced for design in self.given)
         proof = partial(long_run_order.sign, self.algebra.prover, ours, theirs, is_ordered=bool(ordered))
         sign = self.algebra.attempt(proof, 0.4, at_least=0.2)

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
@@ -93,46 +92,64 @@ class TwoCurves:
         return int(np.sign(ahead[0])) if ahead.size else 0, np.exp(first_reached(change, *brackets)).tolist()
 
     def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
-        found, grid = [], self.grid(min(self.points, 200))
-        for start, end in itertools.pairwise([0.0, *crossings, self.end]):
+        """All are searched together, since tested designs may have hundreds."""
+        grid, edges, times = self.grid(min(self.points, 200)), list(itertools.pairwise([0.0, *crossings, self.end])), []
+        for start, end in edges:
             ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
-            t = _rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]])
-            found.append(Stretch(start, end, SIDES[sign], *self._widest(t, sign)))
-            sign = -sign
-        return found
+            times.append(_rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]]))
+        signs = sign * (-1) ** np.arange(len(edges))
+        widest = zip(*(column.tolist() for column in self._widest(times, signs)))
+        return [Stretch(*edge, SIDES[own], *found) for edge, own, found in zip(edges, signs.tolist(), widest)]
 
-    def _log_gaps(self, t: Array, sign: int) -> Array:
+    def _log_gaps(self, t: Array, signs: Array) -> Array:
         """The logarithm of the leader's lead, from whichever tail keeps its digits."""
-        leader, other = (self.first, self.second)[::sign]
-        (s, f), (other_s, other_f) = leader.logs(t), other.logs(t)
+        first, second = np.array(self.first.logs(t)), np.array(self.second.logs(t))
+        (s, f), (other_s, other_f) = np.where(signs > 0, first, second), np.where(signs > 0, second, first)
         large, small = np.where(f < s, other_f, s), np.where(f < s, f, other_s)
         with np.errstate(all="ignore"):
             return np.where(large > small, large + complement(np.minimum(small - large, 0)), -np.inf)
 
-    def _widest(self, t: Array, sign: int) -> tuple[float, float]:
-        """The largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
+    def _highest(self, times: list[Array], signs: Array) -> Array:
+        """Rows of each stretch's highest log gap, its time, and the times on either side of that."""
+        counts, found = list(map(len, times)), []
+        gaps = self._log_gaps(np.concatenate(times), np.repeat(signs, counts))
+        for t, own in zip(times, np.split(gaps, np.cumsum(counts)[:-1])):
+            best = int(np.argmax(own))
+            found.append((own[best], t[best], t[max(best - 1, 0)], t[min(best + 1, len(t) - 1)]))
+        return np.array(found).T
+
+    def _widest(self, times: list[Array], signs: Array) -> Pair:
+        """Each largest lead, and when it is. A peak is too flat to place by its height, so that is by its slope."""
         # Zoom in on the highest point, and then find where the two densities are equal.
         for _ in range(3):
-            gaps = self._log_gaps(t, sign)
-            best = int(np.argmax(gaps))
-            log_gap, at, around = gaps[best], t[best], t[[max(best - 1, 0), min(best + 1, len(t) - 1)]]
-            t = _rising([at, *np.linspace(around[0], around[1], 14)])
+            log_gaps, at, before, after = self._highest(times, signs)
+            times = [_rising([t, *np.linspace(low, high, 14)]) for t, low, high in zip(at, before, after)]
+        with suppress(LimitError):
+            chosen, peaks = self._peaks(np.flatnonzero((log_gaps > -np.inf) & (after > 0)), before, after, signs)
+            if chosen.size:
+                heights = self._log_gaps(peaks, signs[chosen])
+                is_higher = heights > log_gaps[chosen] - 1e-9 * np.maximum(1, np.abs(log_gaps[chosen]))
+                log_gaps[chosen[is_higher]], at[chosen[is_higher]] = heights[is_higher], peaks[is_higher]
+        return np.exp(log_gaps), at
 
-        def closing(x: Array, _: Any = None) -> Array:
+    def _peaks(self, chosen: Array, before: Array, after: Array, signs: Array) -> Pair:
+        """Those of the chosen stretches whose gap stops growing between two times, and when it does."""
+
+        def closing(x: Array, which: Array) -> Array:
             """Positive where the leader's density is the higher, so that the gap is closing."""
-            both = [curve.with_hazard(x * around[1]) for curve in (self.first, self.second)]
+            both = [curve.with_hazard(x * after[which]) for curve in (self.first, self.second)]
             with np.errstate(all="ignore"):
                 ours, theirs = (np.where(s > -np.inf, s + hazard, -np.inf) for s, _, hazard in both)
-                return np.nan_to_num(np.tanh(ours - theirs)) * sign
+                return np.nan_to_num(np.tanh(ours - theirs)) * signs[which]
 
-        if log_gap > -np.inf and around[1] > 0:
-            with suppress(LimitError):
-                x = around / around[1]
-                if (slopes := closing(x))[0] < 0 <= slopes[1]:
-                    peak = first_reached(closing, x[:1], x[1:], slopes[:1], slopes[1:], 1e-13) * around[1]
-                    if (height := self._log_gaps(peak, sign)[0]) > log_gap - 1e-9 * max(1, abs(log_gap)):
-                        log_gap, at = height, peak[0]
-        return math.exp(log_gap), float(at)
+        if not chosen.size:
+            return chosen, chosen
+        x = np.array([before[chosen] / after[chosen], np.ones(len(chosen))])
+        slopes = closing(x.ravel(), np.tile(chosen, 2)).reshape(2, -1)
+        turns = (slopes[0] < 0) & (slopes[1] >= 0)
+        chosen, (low, high), (rising, falling) = chosen[turns], x[:, turns], slopes[:, turns]
+        shares = first_reached(lambda x, live: closing(x, chosen[live]), low, high, rising, falling, 1e-13)
+        return chosen, shares * after[chosen]
 
     def measured(self, finding: Finding) -> Finding:
         """Fill in a finding's stretches, and how likely a failure is at each crossing."""

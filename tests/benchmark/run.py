@@ -1,6 +1,6 @@
 """netrel beside RePyability, Graphillion, SCRAM and plain NumPy. It prints Markdown, and stops if two answers differ.
 
-usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [wide]
+usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [verdicts] [wide]
                                      [trees[=FOLDER]] [allocation[=FOLDER]]
 """
 
@@ -9,7 +9,7 @@ import importlib.util
 import sys
 from pathlib import Path
 
-PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "wide", "trees", "allocation")
+PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "verdicts", "wide", "trees", "allocation")
 
 if __name__ == "__main__":
     if not {word.partition("=")[0] for word in sys.argv[1:]} <= set(PARTS):

@@ -93,7 +93,7 @@ def test_what_has_no_chain_is_null_with_its_reason_and_the_rest_is_given(run):
         assert run(command[0], "s.yaml", *command[1:])[0] == 0
 
 
-def test_only_containment_is_proved_under_repair():
+def test_verdicts_under_repair_are_proved_with_or_without_containment():
     x = netrel.unit("x", {"rate": 0.01, "repair": 1})
     banks, trains = netrel.series(netrel.parallel(x, x), count=2), netrel.parallel(netrel.series(x, x), count=2)
     found = netrel.compare(banks, trains)
@@ -102,7 +102,7 @@ def test_only_containment_is_proved_under_repair():
     crews = netrel.compare(netrel.parallel(x, count=3, crews=1), netrel.parallel(x, count=3))
     assert (crews.verdict, crews.given_lifetimes.proved, crews.any_lifetime.verdict) == ("second", True, "equal")
     other = netrel.compare(netrel.k_of_n(3, x, count=5), netrel.k_of_n(2, x, count=3))
-    assert (other.verdict, other.given_lifetimes.proved, other.long_run.proved) == ("first", False, True)
+    assert (other.verdict, other.given_lifetimes.proved, other.long_run.proved) == ("first", True, True)
 
 
 @pytest.mark.parametrize(

@@ -51,8 +51,7 @@ class ChainLife(IntervalLife):
 
     @property
     def tests(self) -> list[ProofTest]:
-        tests, unmoved = self.chain.tests, list(range(self.chain.size))
-        return [ProofTest(tests[-1][0], instant) for instant, targets in tests if targets != unmoved]
+        return self.chain.schedules
 
     def first_jump(self, instant: Fraction, most: int) -> int:
         if not self.chain.tests:

@@ -19,7 +19,7 @@ from flint import arb, arb_mat, arb_poly
 from netrel.evaluate.balls import Chances
 from netrel.laws.numbers import ball, fraction
 from netrel.markov.exact_chain import ExactChain
-from netrel.proofs.lives.base import MOST_ORDER, Onset
+from netrel.proofs.lives.base import MOST_ORDER, Onset, instant_near
 from netrel.running import check_time
 
 _CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
@@ -189,12 +189,11 @@ class Stepping:
         return cell.works - gained, cell.fails + gained
 
     def taylor(self, t: arb, length: int) -> list[arb]:
-        middle, radius = fraction(t) / self.cell, fraction(t.rad()) / self.cell
-        low, high = max(middle - radius, Fraction(0)), middle + radius
-        if self.chain.tests:  # rounding may have taken the ball past the test at either end
-            periods, tests = self._last_test(int(middle))
-            before, after = (Fraction(periods * self.edges[-1] + edge) for edge in self.edges[tests : tests + 2])
-            low, high = max(low, before), min(high, after)
+        middle, radius = fraction(t), fraction(t.rad())
+        # Rounding may have taken the ball past a test at either end.
+        low = instant_near(self.chain.schedules, middle, middle - radius, middle) or max(middle - radius, Fraction(0))
+        high = instant_near(self.chain.schedules, middle, middle, middle + radius) or middle + radius
+        low, high = low / self.cell, high / self.cell
         first = int(low)
         if high - first <= _CELLS_SPANNED:
             found = self._taylor_nearby(self._at(first), ball(low - first).union(ball(high - first)), length)

@@ -126,12 +126,15 @@ def _mean_availability(form: Form, root: int) -> _Sum:
         ):
             raise NoProof(_TOO_LONG)
     curves = {index: node.curve for index in order if isinstance(node := form.nodes[index], Leaf)}
-    instants = instants_of(curve.test for curve in curves.values() if isinstance(curve, ProofTested)) or [Fraction(1)]
+    tests = {curve.test for curve in curves.values() if isinstance(curve, ProofTested)}
+    *_, period = instants = instants_of(tests) or [Fraction(1)]
+    # The period is taken from its first test, so that a shift of all tests gives the same stretches.
+    instants = [t for t in instants if any(test.falls_at(t) for test in tests)] or instants
     terms = []
-    for start, end in itertools.pairwise([Fraction(0), *instants]):
+    for start, end in itertools.pairwise([*instants, instants[0] + period]):
         units = {index: _availability(curve, start, end - start) for index, curve in curves.items()}
         for term, c in reliabilities(form, order, units, _Sum.of(1))[root].terms:
-            terms += _averaged(term, c * rational((end - start) / instants[-1]))
+            terms += _averaged(term, c * rational((end - start) / period))
     return _Sum(terms)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from flint import arb, arb_mat, arb_series, fmpq
 
 from netrel.dynamics.chains import RepairedPool
-from netrel.dynamics.composite import CompositeLife
+from netrel.dynamics.composite import CompositeLife, is_repaired
 from netrel.errors import LimitError
 from netrel.evaluate.balls import Chances
 from netrel.laws.availability import AlternatingRenewal, ProofTested
@@ -63,6 +63,8 @@ def _shares(up: arb, down: arb) -> Chances:
 
 def _never_failing(pool: CompositeLife) -> Chances:
     """The probability that a pool ends in a safe state, from the linear equations of absorption."""
+    if is_repaired(pool.form, pool.root):
+        raise NoProof(f"{pool} is repaired, and has no exact solution")
     try:
         chain = exact_chain(pool.form, pool.root)
     except LimitError:

@@ -153,7 +153,9 @@ def long_run(finding: LongRunFinding, designs: dict[str, Design]) -> str:
     if finding.verdict not in ("first", "second"):
         return f"In the long run they are down as much {status}."
     winner, loser = list(designs)[:: 1 if finding.verdict == "first" else -1]
-    margin = times_less(abs(math.log(finding.ratio))) if 0 < finding.ratio < math.inf else "infinitely less"
+    margin = "less" if math.isnan(finding.ratio) else "infinitely less"
+    if 0 < finding.ratio < math.inf:
+        margin = times_less(abs(math.log(finding.ratio)))
     return f"In the long run, {winner} is down {margin} than {loser} {status}."
 
 

@@ -19,7 +19,9 @@ def test_compare_says_by_how_much_and_ranks_at_the_mission(run):
     assert "0 ×" not in text and "wins" not in text
     found = json.loads(run("compare", "s.yaml", "--json")[1])
     assert (found["ranking"], found["ranking_at"]) == (list("ABC"), list("BAC"))
-    assert found["pairs"][0]["at"] == [{"t": 43800, "better": "second", "ratio": pytest.approx(1 / ratio)}]
+    assert found["pairs"][0]["at"] == [
+        {"t": 43800, "better": "second", "ratio": pytest.approx(1 / ratio), "proved": True}
+    ]
     assert json.loads(run("compare", "s.yaml", "--json", "--at", "30y")[1])["ranking_at"] == list("ABC")
 
 
