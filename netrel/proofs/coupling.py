@@ -32,6 +32,10 @@ def by_curve(unit: Leaf) -> Leaf:
     return Leaf("", unit.curve)
 
 
+def curves_of(*designs: Rooted) -> set[Curve]:
+    return {leaf.curve for form, root in designs for leaf in form.leaves(root)}
+
+
 def _sign(ahead: bool, behind: bool) -> int | None:
     return ahead - behind if ahead or behind else None
 

@@ -20,6 +20,7 @@ from netrel.laws.numbers import precision
 from netrel.laws.proportional import Proportional
 from netrel.laws.sizes import Count
 from netrel.proofs import law_balls
+from netrel.proofs.coupling import curves_of
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives.choice import Lives
 from netrel.proofs.points import Rivals
@@ -37,10 +38,6 @@ def _life_of(curve: Curve) -> Law:
     life = curve.life if isinstance(curve, Repairable) else curve
     assert isinstance(life, Law)
     return life
-
-
-def _curves(*designs: Rooted) -> set[Curve]:
-    return {leaf.curve for form, root in designs for leaf in form.leaves(root)}
 
 
 def _timed(curves: Iterable[Curve]) -> list[Law]:
@@ -78,7 +75,7 @@ def sign_without_repair(first: Rooted, second: Rooted, lives: Lives) -> int:
     Which design fails first then depends only on the ratios of the units' lives. If all ratios are possible, any
     distributions will do to find a difference, so constant rates are put in place of the true ones.
     """
-    curves = _curves(first, second)
+    curves = curves_of(first, second)
     timed = _timed(curves)
     is_tested = any(isinstance(curve, Repairable) and curve.maintenance.test for curve in curves)
     may_be_short = all(life.support[0] == 0 < life.support[1] for life in timed)
@@ -138,12 +135,12 @@ def repair_matters(first: Rooted, second: Rooted) -> bool:
 
     Then there is a history in which it fails, is restored in only the better design, and is next needed.
     """
-    if any(life.support != (0, math.inf) for life in _timed(_curves(first, second))):
+    if any(life.support != (0, math.inf) for life in _timed(curves_of(first, second))):
         return False
     for node in (form.nodes[index] for form, root in (first, second) for index in form.below(root)):
         if isinstance(node, Copies) and isinstance(node.count, Count):
             return False
         if isinstance(node, Pool) and (isinstance(node.rule.count, Count) or node.rule.switch < 1):
             return False
-    unmatched = _curves(first) ^ _curves(second)
+    unmatched = curves_of(first) ^ curves_of(second)
     return bool(unmatched) and any(_spares_some(design, unmatched) for design in (first, second))

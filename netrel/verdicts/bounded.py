@@ -1,31 +1,20 @@
 """The evidence about two designs of which one has a graph too wide to solve: containment, and bounds that are apart."""
 
 import math
-from collections import Counter
-from collections.abc import Callable
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from netrel import budget
-from netrel.laws.availability import Repairable
-from netrel.laws.curves import Curve
-from netrel.laws.lifetimes import Fixed, Law
 from netrel.lazy import lazy_property
-from netrel.model.blocks import Mesh, Unit
-from netrel.model.design import Design
 from netrel.numerics.logs import Pair
 from netrel.proofs.prover import CONTAINS
-from netrel.reduce.bdd import WORKING
-from netrel.reduce.form import Gate, Leaf, Power, Wide
-from netrel.reduce.module_bdds import uses
 from netrel.solve.cases import Bounds
 from netrel.solve.dispatch import missing_formula, solved
 from netrel.solve.life_bounds import is_close
 from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.time_scales import round_times
-from netrel.solve.workspace import reduction_of
+from netrel.verdicts import census
 from netrel.verdicts.evidence import Evidence, Steps, Times, apart, contained, coupled
 from netrel.verdicts.findings import APART, NUMERICAL, SIDES, Finding, Margin, Order, finding_of, undecided, unproved
 from netrel.verdicts.kinds import Kinds
@@ -36,71 +25,16 @@ _FINEST, _SECONDS_TO_PART = 1e-9, 10  # the tolerance that is tried where the us
 _SURE_TAIL, _CLEAR = -60, 1e-6  # the least log probability that every kind of curve is sure of; and a clear gap in it
 
 
-class _Census(NamedTuple):
-    """How many units of each curve matter to a design: in all, and of those that are no single point of failure."""
-
-    all: Counter[Curve]
-    redundant: Counter[Curve]
-
-    @property
-    def lives(self) -> Counter[Curve]:
-        found: Counter[Curve] = Counter()
-        for curve, n in self.all.items():
-            found[curve.life if isinstance(curve, Repairable) else curve] += n
-        return found
-
-
-def _census(design: Design) -> _Census | None:
-    """It is plain in two-way graphs of independent units, where all that the reducer keeps matter; else None."""
-    if any(isinstance(part, Mesh) and part.graph.is_directed() for part in design.parts):
-        return None
-    form, root = reduction_of(design).logic
-    amounts: Any = Counter({root: 1})
-    in_series: Any = Counter({root: 1})  # with all else; no link or node of an irreducible subgraph is
-    for index in reversed(form.below(root)):
-        if index <= WORKING or not isinstance(node := form.nodes[index], Gate | Leaf | Power | Wide):
-            return None
-        for inner, copies in uses(node):
-            times = node.length if isinstance(node, Power) else copies
-            amounts[inner] += amounts[index] * times
-            if isinstance(node, Power) or (isinstance(node, Gate) and node.series):
-                in_series[inner] += in_series[index] * times
-    found = _Census(Counter(), Counter())
-    for index, n in amounts.items():
-        if isinstance(leaf := form.nodes[index], Leaf):
-            found.all[leaf.curve] += n
-            found.redundant[leaf.curve] += n - in_series[index]
-    return found
-
-
-def _differ(designs: tuple[Design, Design], in_what: Callable[[_Census], object]) -> bool:
-    """Whether some unit that matters has no partner in the other design, or an unlike one."""
-    ours, theirs = map(_census, designs)
-    return ours is not None and theirs is not None and in_what(ours) != in_what(theirs)
-
-
-def _may_fail_at_any_age(life: Law) -> bool:
-    return life.has_interval_form and life.support == (0, math.inf)
-
-
-def _is_up_and_down(unit: Unit) -> bool:
-    """Whether a unit is, in the long run, sometimes up and sometimes down."""
-    if unit.maintenance:
-        return _may_fail_at_any_age(unit.life)
-    return isinstance(unit.life, Fixed) and unit.life.certain is None
-
-
 class BoundedEvidence(Evidence):
     def __init__(self, kinds: Kinds, times: Times) -> None:
         super().__init__(kinds, times)
-        self.units = [unit for design in self.given for unit in design.units]
         self.is_repaired = any(design.maintained for design in self.given)
         self.for_any_lives, self.for_given_lives = _AnyLives(self), _GivenLives(self)
 
     @lazy_property
     def order_of_topologies(self) -> Order:
         sign = contained(self.kinds.topologies, self.kinds.of_topology)
-        return Order(sign, bool(sign) and _differ(self.kinds.topologies, lambda census: census.all.total()))
+        return Order(sign, bool(sign) and census.topologies_differ(self.kinds.topologies))
 
     @lazy_property
     def order_of_structures(self) -> Order:
@@ -108,16 +42,11 @@ class BoundedEvidence(Evidence):
 
     @lazy_property
     def order_of_given(self) -> Order:
-        """It is strict if a unit that matters has a longer life; or is restored sooner, and can be done without."""
         if any(design.unknown for design in self.given):
             return self.order_of_topologies
-        order, timed = self.order_of_structures, [unit.life for unit in self.units if not isinstance(unit.life, Fixed)]
-        if not order.sign or not all(map(_may_fail_at_any_age, timed)):
-            return order
-        is_strict = _differ(self.given, lambda census: census.lives) or (
-            len(timed) == len(self.units) and _differ(self.given, lambda census: census.redundant)
-        )
-        return order._replace(is_strict=is_strict)
+        order = self.order_of_structures
+        differ = census.lives_differ, census.restorations_differ
+        return order._replace(is_strict=bool(order.sign) and any(test(self.given) for test in differ))
 
     @lazy_property
     def seen(self) -> set[int]:
@@ -180,9 +109,7 @@ class BoundedEvidence(Evidence):
         if figures and (sign := apart(*figures)):
             return sign
         ordered = self.order_of_structures.sign
-        if ordered and not (all(map(_is_up_and_down, self.units)) and _differ(self.given, lambda census: census.all)):
-            return None
-        return ordered
+        return None if ordered and not census.long_runs_differ(self.given) else ordered
 
 
 def _is_ever_ahead(one: Bounds, other: Bounds) -> bool:

@@ -22,12 +22,13 @@ def contained(designs: tuple[Design, Design], recast: Callable[[Leaf], Leaf]) ->
 
 def coupled(designs: tuple[Design, Design]) -> Order:
     """The order of two designs as they were given: by containment, or else by pairing units with worse ones."""
-    if (sign := contained(designs, coupling.by_curve)) is not None:
-        return Order(sign)
-    first, second = designs
-    if (sign := coupling.by_position(first.core, second.core)) is None:
-        sign = coupling.by_pairing(reduction_of(first).logic, reduction_of(second).logic)
-    return Order(sign, method=coupling.COUPLED)
+    first, second = (reduction_of(design).logic for design in designs)
+    sign = coupling.by_position(*(design.core for design in designs))
+    # One structure with other units needs no search, whose cost grows with the square of the size.
+    has_other_units = bool(sign) and coupling.curves_of(first) != coupling.curves_of(second)
+    if not has_other_units and (by_containment := coupling.containment(first, second, coupling.by_curve)) is not None:
+        return Order(by_containment)
+    return Order(coupling.by_pairing(first, second) if sign is None else sign, method=coupling.COUPLED)
 
 
 class Steps(ABC):
@@ -53,6 +54,7 @@ class Steps(ABC):
 class Evidence(ABC):
     for_any_lives: Steps
     for_given_lives: Steps
+    is_given_first = False  # whether the finding for the given lives can come first, as it needs nothing of the other
 
     def __init__(self, kinds: Kinds, times: Times) -> None:
         self.kinds, self.given, self.times = kinds, kinds.given, times

@@ -10,6 +10,7 @@ How each step is done depends on whether the designs are solved exactly (`verdic
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -45,12 +46,14 @@ def judge(kinds: Kinds, times: Times) -> Judgement:
     with budget.question():
         evidence = BoundedEvidence(kinds, times) if is_bounded else SolvedEvidence(kinds, times)
         progress("Proving", 0, 2)
-        any_lifetime = _decide(evidence.for_any_lives, evidence.for_any_lives.order())
-        progress("Proving", 1, 2)
+        for_any_lives = cache(lambda: _decide(evidence.for_any_lives, evidence.for_any_lives.order()))
+        if not evidence.is_given_first:
+            for_any_lives()
         in_the_long_run = _long_run(evidence)  # seldom hard, so it comes before what may use up the budget
+        progress("Proving", 1, 2)
         given_lifetimes = _for_given_lives(evidence)
-        margins = _margins(evidence, given_lifetimes or any_lifetime)
-        return Judgement(any_lifetime, given_lifetimes, margins, in_the_long_run)
+        margins = _margins(evidence, given_lifetimes or for_any_lives())
+        return Judgement(for_any_lives(), given_lifetimes, margins, in_the_long_run)
 
 
 def _solve_if_that_is_quicker(design: Design) -> None:

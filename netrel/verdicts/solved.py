@@ -27,6 +27,7 @@ from netrel.solve.measures import Measure
 from netrel.solve.reduction import Reduced, Rooted
 from netrel.solve.solutions import Exact
 from netrel.solve.workspace import reduction_of
+from netrel.verdicts import census
 from netrel.verdicts.algebra import Algebra
 from netrel.verdicts.evidence import Evidence, Steps, Times, contained, coupled
 from netrel.verdicts.findings import NUMERICAL, SIDES, Finding, Margin, Order, finding_of, unproved
@@ -67,6 +68,13 @@ def _leads(designs: tuple[Design, Design]) -> set[int]:
     return {int(sign) for sign in np.sign(gaps[np.abs(gaps) > CLEAR])}
 
 
+def _is_open(life: Law, t: float) -> bool:
+    """Whether a unit is known to be neither sure to work at a time, nor sure to have failed."""
+    if isinstance(life, Fixed):
+        return life.certain is None
+    return life.has_interval_form and life.support[0] == 0 < t < life.support[1]
+
+
 def _as_typed(t: float | None) -> Fraction:
     return Fraction(repr(float(t or 0)))
 
@@ -84,12 +92,13 @@ class SolvedEvidence(Evidence):
             self.algebra = Algebra(Match.of(*kinds.with_pools_as_units(), kinds.of_topology), kinds)
         has_pools = not self.is_plain and any(design.pools for design in kinds.topologies)
         self.for_any_lives = _AnyLivesWithPools(self) if has_pools else _AnyLives(self)
-        self.for_given_lives = _GivenLives(self)
+        self.for_given_lives = self._given_lives = _GivenLives(self)
+        self.is_given_first = self.has_history
 
     @lazy_property
     def order(self) -> Order:
-        """Of the designs as given, with their repair and tests."""
-        found = self.algebra.attempt(partial(coupled, self.given), at_least=0.1)
+        """Of the designs as given, with their repair and tests. A search that fails leaves time for other proofs."""
+        found = self.algebra.attempt(partial(coupled, self.given), 0.3, at_least=0.5)
         return found if isinstance(found, Order) else Order(None)
 
     @lazy_property
@@ -127,15 +136,16 @@ class SolvedEvidence(Evidence):
         def prove_each() -> None:
             for t in (t for t in self.times if 0 <= (t or 0) < math.inf):
                 with suppress(NoProof):
-                    signs[t] = self.instants.sign(_as_typed(t), trusting_scipy=finding.proved)
+                    known = self._given_lives.sign_by_structure(t)
+                    signs[t] = known or self.instants.sign(_as_typed(t), trusting_scipy=finding.proved)
 
         self.algebra.attempt(prove_each, at_least=0.1, at_most=_SECONDS_FOR_TIMES if finding.proved else math.inf)
         return signs
 
     def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
         ordered = None if self.is_plain else self.order.sign
-        if ordered == 0:
-            return 0
+        if ordered == 0 or (ordered and census.long_runs_differ(self.given)):
+            return ordered
         if any(missing_formula(design, Measure.LONG_RUN) for design in self.given):
             return None
         ours, theirs = (reduction_of(design).reduced for design in self.given)
@@ -195,6 +205,7 @@ class _AnyLivesWithPools(Steps):
 class _GivenLives(Steps):
     def __init__(self, evidence: SolvedEvidence) -> None:
         self.evidence, self.algebra, self.given = evidence, evidence.algebra, evidence.given
+        self.sign_from_the_start = 0  # of a coupling, once it is shown to be strict however early one looks
 
     def order(self) -> Order:
         if self.evidence.has_history:
@@ -207,11 +218,30 @@ class _GivenLives(Steps):
     def is_ever_ahead(self, order: Order) -> bool:
         """By the structures, which needs no solution; or else by intervals, where floats show a gap."""
         proofs: list[Callable[[], bool]] = [
-            lambda: strictness.sign_without_repair(*_logic(self.given), self.algebra.prover.lives) == order.sign,
+            partial(self._is_ahead_without_repair, order),
             lambda: self.evidence.has_history and strictness.repair_matters(*_logic(self.given)),
             partial(self._is_ahead_at_some_time, order),
         ]
+        if census.lives_differ(self.given):
+            self.sign_from_the_start = order.sign or 0
+            return True
+        if census.restorations_differ(self.given):
+            if not any(design.tests for design in self.given):  # else they may be equal until some test
+                self.sign_from_the_start = order.sign or 0
+            return True
         return any(self.algebra.attempt(proof, 0.3, at_least=0.1) is True for proof in proofs)
+
+    def _is_ahead_without_repair(self, order: Order) -> bool:
+        if strictness.sign_without_repair(*_logic(self.given), self.algebra.prover.lives) == order.sign:
+            self.sign_from_the_start = order.sign or 0
+        return bool(self.sign_from_the_start)
+
+    def sign_by_structure(self, t: float | None) -> int:
+        """The order at a time, if it is one that holds whenever every unit may work and may have failed; else 0."""
+        inherited = self._inherited
+        sign = self.sign_from_the_start or (inherited.sign if inherited and inherited.strict else 0)
+        lives = (unit.life for design in self.given for unit in design.units)
+        return sign if sign and all(_is_open(life, t or 0) for life in lives) else 0
 
     def _is_ahead_at_some_time(self, order: Order) -> bool:
         t, gaps = _gaps(self.given)

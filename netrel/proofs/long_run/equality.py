@@ -16,7 +16,7 @@ from flint import fmpq
 from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.availability import ProofTested, Repairable
 from netrel.laws.curves import Curve
-from netrel.laws.lifetimes import Gamma, Weibull, constant_rate
+from netrel.laws.lifetimes import ANY, Gamma, Weibull, constant_rate
 from netrel.laws.maintenance import instants_of
 from netrel.laws.numbers import rational
 from netrel.proofs.findings import NoProof
@@ -136,6 +136,24 @@ def _mean_availability(form: Form, root: int) -> _Sum:
         for term, c in reliabilities(form, order, units, _Sum.of(1))[root].terms:
             terms += _averaged(term, c * rational((end - start) / period))
     return _Sum(terms)
+
+
+def are_alike(form: Form, a: int, b: int) -> bool:
+    """Whether the designs are one, once time is measured in each one's period. That needs nothing expanded."""
+    common, names = Form(), dict[Hashable, str]()
+
+    def rescaled(root: int) -> int:
+        tests = {unit.curve.test for unit in form.leaves(root) if isinstance(unit.curve, ProofTested)}
+        instants = instants_of(tests) or [Fraction(1)]
+
+        def recast(unit: Leaf) -> Leaf:
+            name = frozenset(_availability(unit.curve, instants[0], instants[-1]).terms)
+            share = unit.curve.test.every / instants[-1] if isinstance(unit.curve, ProofTested) else None
+            return Leaf(names.setdefault((name, share), str(len(names))), ANY)
+
+        return common.absorb_with(form, [root], recast)[0]
+
+    return rescaled(a) == rescaled(b)
 
 
 def are_equal(form: Form, a: int, b: int) -> bool:

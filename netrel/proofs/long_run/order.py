@@ -39,6 +39,8 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     if all(isinstance(curve, Fixed) for curve in curves):
         core = match.core()
         return 0 if core.a == core.b else prover.constant(core).sign
+    if equality.are_alike(form, a, b):
+        return 0
     tested = [curve.life for curve in curves if isinstance(curve, ProofTested)]
     if is_ordered or all(map(law_balls.covers, tested)):
         for bits, accuracy in _ATTEMPTS:

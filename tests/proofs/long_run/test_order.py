@@ -76,6 +76,17 @@ def test_the_same_design_on_another_scale_of_time_is_proved_equal(units):
     assert long_run(*PAIR, units) == ("equal", True)
 
 
+@pytest.mark.parametrize(("first", "expected"), [(0.5, "equal"), (0.25, "first")])
+def test_so_is_one_with_too_many_terms_to_expand_unless_its_tests_are_staggered_otherwise(first, expected):
+    def design(name, scale, first):
+        units = {f"{name}{i}": {"rate": f"{(1000 + i**3) * 2 // scale}e-5", "tested": scale} for i in range(30)}
+        units[name] = {"rate": 0.5 / scale, "tested": {"every": scale, "first": first * scale}}
+        return {"series": [{"parallel": [name, other]} for other in units if other != name]}, units
+
+    (a, ours), (b, theirs) = design("x", 1, 0.5), design("y", 2, first)
+    assert long_run(a, b, ours | theirs) == (expected, True)
+
+
 def test_two_tested_units_in_series_equal_one_with_both_rates():
     units = {name: {"rate": rate, "tested": 2} for name, rate in (("a", 0.1), ("b", 0.2), ("both", 0.3))}
     assert long_run({"series": ["a", "b"]}, "both", units) == ("equal", True)
