@@ -1,7 +1,8 @@
 """The first failure of a repairable design, as an ordinary form over composite leaves.
 
 It is no function of the units' curves: it depends on which are down together. But a series is first down when
-any part is, so independent parts in series multiply, and only the redundant ones need a Markov chain.
+any part is, so independent parts in series multiply, and only the redundant ones need a Markov chain. A fixed
+reliability in parallel with such a part stays outside its chain.
 """
 
 from functools import partial
@@ -12,7 +13,7 @@ import numpy as np
 from netrel.dynamics.chains import BySize, FirstPassage
 from netrel.dynamics.pools import solvable, solved_exactly
 from netrel.laws.availability import Repairable, first_life
-from netrel.laws.lifetimes import ConstantAvailability
+from netrel.laws.lifetimes import ConstantAvailability, Fixed
 from netrel.laws.proportional import Proportional
 from netrel.laws.sizes import Count
 from netrel.markov.transitions import only_an_availability, too_large
@@ -88,8 +89,10 @@ class _Splitter:
             return (yield self.life(node.inputs[0]))
         if _is_series(node) and not self.shared[index]:
             return form.rebuilt(node, (yield self.lives(list(node.inputs))))
-        if parts := self.around_a_single_point(index) or self.independent_pieces(node):
+        if parts := self.around_a_single_point(index):
             return form.gate(True, [(life, 1) for life in (yield self.lives(parts))])
+        if isinstance(node, Gate) and len(parts := self.separate_lives(node)) > 1:
+            return form.gate(node.series, [(life, 1) for life in (yield self.lives(parts))])
         is_random_vote = isinstance(node, Copies) and isinstance(node.count, Count) and node.k
         life = BySize(form, index, partial(_at_the_end, form, index)) if is_random_vote else FirstPassage(form, index)
         return form.add(Leaf("first failure", life))
@@ -112,14 +115,26 @@ class _Splitter:
                 return [self.given(index, pivot, WORKING), pivot]
         return []
 
-    def independent_pieces(self, node: Node) -> list[int]:
-        """The pieces of a series that share nothing with each other; none if it does not come apart."""
-        if not (isinstance(node, Gate) and node.series):
-            return []
+    def independent_pieces(self, node: Gate) -> list[int]:
+        """The pieces of a series or a parallel that share nothing with each other."""
         linked = nx.utils.UnionFind()
         for inner in node.inputs:
             linked.union(inner, *self.shared[inner])
         pieces: dict[int, list[tuple[int, int]]] = {}
         for inner, copies in zip(node.inputs, node.copies):
             pieces.setdefault(linked[inner], []).append((inner, copies))
-        return [self.form.gate(True, piece) for piece in pieces.values()] if len(pieces) > 1 else []
+        return [self.form.gate(node.series, piece) for piece in pieces.values()]
+
+    def separate_lives(self, node: Gate) -> list[int]:
+        """The parts of a gate whose first failures combine as plain lives do; fewer than two if there are no such.
+
+        In a parallel, only a piece of fixed reliabilities is such a part: it is up for ever, or never.
+        """
+        pieces = self.independent_pieces(node)
+        if node.series:
+            return pieces
+        fixed, others = list[int](), list[int]()
+        for piece in pieces:
+            is_fixed = all(type(unit.curve) is Fixed for unit in self.form.leaves(piece))
+            (fixed if is_fixed else others).append(piece)
+        return [*fixed, self.form.gate(False, [(piece, 1) for piece in others])] if fixed else []

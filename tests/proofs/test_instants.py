@@ -11,7 +11,7 @@ units:
   x: {rate: 0.1, tested: 2, repair: 0.5}
   y: {rate: 0.3, tested: {every: 2, first: 0.5}, repair: 0.5}
   hand: {reliability: 0.9}
-designs: {A: {parallel: [x, y, hand]}, B: {parallel: [x, x, hand]}}
+designs: {A: {k_of_n: {k: 2, of: [x, y, hand, hand]}}, B: {k_of_n: {k: 2, of: [x, x, hand, hand]}}}
 """
 
 

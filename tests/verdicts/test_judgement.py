@@ -33,6 +33,17 @@ def test_a_pair_that_crosses_twice():
     assert len(found.given_lifetimes.crossings) == 2
 
 
+@pytest.mark.parametrize("backup", ["hand", {"series": ["operator", "hand", "operator"]}])
+def test_a_fixed_backup_that_both_tested_designs_have_is_no_obstacle(backup):
+    units = {
+        "x": {"rate": 0.1, "tested": 2, "repair": 0.5},
+        "y": {"rate": 0.3, "tested": {"every": 2, "first": 0.5}, "repair": 0.5},
+        "hand": {"reliability": 0.9},
+    }
+    first, second = ({"parallel": ["x", other, backup]} for other in "yx")
+    assert held_to_the_oracle(first, second, units, {"operator": {"reliability": 0.8}}).verdict == "second"
+
+
 def test_birth_death_chains_of_hundreds_of_states_cross_where_mpmath_says():
     units = {"x": {"mtbf": 1000, "repair": 10}, "y": {"mtbf": 1100, "repair": 12}}
     first, second = (
