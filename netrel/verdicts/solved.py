@@ -1,6 +1,5 @@
 """The evidence about two designs that are solved exactly: algebra, interval arithmetic, and their curves."""
 
-import itertools
 import math
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,7 +36,7 @@ from netrel.verdicts.stretches import TwoCurves, time_marks
 CLEAR = 1e-6  # a relative gap that no error of the floating-point values comes near
 _TIE = 1e-10  # a gap in log odds below which neither design is called the better at a time
 _SURE_TAIL = 60  # log odds up to which every kind of curve keeps its digits
-_TRIAL_MEANS = 1, 30  # of the exponential lives that are tried for each kind
+_MOST_TRIALS, _LONG_LIFE = 3, 30  # sets of exponential lives that are tried; and the mean of a favoured kind, against 1
 _TRIAL_TIMES = 4  # at which a gap that floats show is sought in intervals
 _SECONDS_FOR_TIMES = 2  # for the orders at the asked times, if the order at all times is proved already
 _SIGNS = {"first": 1, "second": -1, "equal": 0}
@@ -66,6 +65,10 @@ def _leads(designs: tuple[Design, Design]) -> set[int]:
     """The signs that the lead clearly has, at some times. They are seen, and not proved."""
     gaps = _gaps(designs)[1]
     return {int(sign) for sign in np.sign(gaps[np.abs(gaps) > CLEAR])}
+
+
+def _trial_life(favoured: frozenset[Leaf], kind: Leaf) -> Law:
+    return Weibull(Fraction(1), Fraction(_LONG_LIFE if kind in favoured else 1))
 
 
 def _is_open(life: Law, t: float) -> bool:
@@ -192,14 +195,19 @@ class _AnyLivesWithPools(Steps):
         return sign == order.sign
 
     def directly(self, order: Order) -> Finding:
-        seen, kinds = set(), list(dict.fromkeys(self.kinds.kinds.values()))
-        for means in itertools.islice(itertools.product(_TRIAL_MEANS, repeat=len(kinds)), 1 if order.sign else 3):
-            lives: dict[Leaf, Law] = {kind: Weibull(Fraction(1), Fraction(n)) for kind, n in zip(kinds, means)}
-            leads = self.algebra.attempt(partial(_leads, self.kinds.with_lives(lives.__getitem__)), 0.5, 0.2)
-            if isinstance(leads, str):
+        seen: set[int] = set()
+        for favoured in self._trials()[: 1 if order.sign else _MOST_TRIALS]:
+            designs = self.kinds.with_lives(partial(_trial_life, favoured))
+            leads = self.algebra.attempt(partial(_leads, designs), 0.5, 0.2)
+            if isinstance(leads, str) or len(seen := seen | leads) == 2:
                 break
-            seen |= leads
         return unproved(seen, NUMERICAL, self.reason)
+
+    def _trials(self) -> list[frozenset[Leaf]]:
+        """Which kinds to make long-lived: none; those that only one design has; and then each by itself."""
+        ours, theirs = (frozenset(self.kinds.kinds[self.kinds.names[key]] for key in own) for own in self.kinds.amounts)
+        singles = (frozenset([kind]) for kind in reversed(self.kinds.kinds.values()))
+        return list(dict.fromkeys([frozenset(), ours - theirs, theirs - ours, *singles]))
 
 
 class _GivenLives(Steps):

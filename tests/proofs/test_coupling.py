@@ -75,3 +75,9 @@ def test_a_longer_lived_spare_is_not_coupled_behind_a_switch_that_may_fail():
     first, second = ({"standby": {"of": ["main", x, "last"], "switch": 0.5, "dormant": 1}} for x in ("good", "poor"))
     assert compare(first, second, units).verdict != "first"
     held_to_the_oracle(first, second, units)
+
+
+def test_a_standby_is_not_called_better_for_any_lives_than_a_design_of_other_units():
+    units = {name: {"rate": 0.1} for name in ("big", "controller", "small")}
+    other = {"series": ["controller", {"k_of_n": {"k": 3, "count": 4, "of": "small"}}]}
+    assert compare({"standby": {"count": 2, "of": "big"}}, other, units).any_lifetime.verdict == "crossing"
