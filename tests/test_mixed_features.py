@@ -145,7 +145,8 @@ def check_verdicts(spec, found):
         ours, theirs = first.long_run()[0], second.long_run()[0]
         if ours is not None and theirs is not None:
             gap, sign = theirs - ours, SIGN.get(found.long_run.verdict, 0)
-            assert sign == mp.sign(gap) if abs(gap) > 1e-17 else not sign or 0 < abs(gap) < 1e-6 * ours
+            if sign != mp.sign(gap):  # then the gap must be too small for the oracle to be sure of
+                assert abs(gap) <= 1e-17 and (not sign or 0 < abs(gap) < 1e-6 * ours)
 
 
 @every_seed

@@ -15,6 +15,7 @@ from netrel.numerics.logs import log_of
 
 Powers = tuple[tuple[Fraction, Fraction], ...]  # a product of probabilities, each with its exponent
 Sizes = list[tuple[Any, int]]  # each a probability, and a number of copies
+ROOTS = 24  # symbols that are set aside for the irrational rates of Markov chains
 _MOST_SIZES = 20_000
 _MOST_EXACT_POWER = 2000  # past this, an exact power has too many digits
 

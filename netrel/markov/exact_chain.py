@@ -13,12 +13,12 @@ from fractions import Fraction
 from typing import Any
 
 import networkx as nx
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpq_mpoly_ctx
 
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import fraction, precision
 from netrel.lazy import lazy_property
-from netrel.markov.arithmetic import EXACT, Arithmetic, is_possible
+from netrel.markov.arithmetic import EXACT, ROOTS, Arithmetic, Symbols, is_possible
 from netrel.markov.state_space import ABSORBED, Reached, StateSpace
 from netrel.reduce.form import Form
 from netrel.running import check_time
@@ -45,7 +45,7 @@ class ExactChain:
 
     @lazy_property
     def key(self) -> Hashable:
-        """Chains with equal keys have one distribution."""
+        """Chains with equal keys have one distribution. Equal balls prove nothing, so see also `symbolic_key`."""
         if not self.is_rational:
             return self
         return str([[sorted(row.items()) for row in self.moves], self.exits, self.start, self.tests])
@@ -139,6 +139,13 @@ def derivatives_in(arithmetic: Arithmetic, form: Form, root: int, count: int) ->
     """The derivatives at time 0 of a node's survival function, in any exact arithmetic."""
     reached = StateSpace(form, root, arithmetic).reach(failure_absorbs=True)
     return _derivatives([reached.start.get(i, 0) for i in range(len(reached.states))], reached.moves, count)
+
+
+def symbolic_key(form: Form, root: int) -> Hashable:
+    """A key for a chain with irrational rates: all its numbers, as polynomials in roots of primes."""
+    symbols = Symbols(fmpq_mpoly_ctx.get(("x", ROOTS), "lex").gens())
+    reached = StateSpace(form, root, symbols).reach(failure_absorbs=True)
+    return str([list(symbols.known), reached.start, reached.moves, reached.tests])
 
 
 def exact_chain(form: Form, root: int) -> ExactChain:

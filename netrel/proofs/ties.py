@@ -15,7 +15,7 @@ from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.lifetimes import Law, Weibull
 from netrel.laws.numbers import rational
 from netrel.laws.sizes import Count, Logarithmic, OrNone, Truncated, rising
-from netrel.markov.arithmetic import Symbols
+from netrel.markov.arithmetic import ROOTS, Symbols
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
@@ -23,7 +23,6 @@ from netrel.reduce.form import Copies
 from netrel.running import check_time
 
 _TIED = "the designs agree to a high order at one end"
-ROOTS = 24  # symbols that are set aside for the irrational rates of Markov chains
 _LENGTHS = 4, 8, 16, 32, 64
 _MOST_EXPANDED = 100  # copies, of a block whose inputs start between working and failed
 

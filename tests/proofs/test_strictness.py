@@ -70,6 +70,13 @@ def test_a_second_crew_that_is_never_needed_in_time_leaves_it_equal():
     assert (found.verdict, found.given_lifetimes.proved, found.long_run.verdict) == ("equal", True, "second")
 
 
+@pytest.mark.parametrize(("load", "expected"), [(1.5, "equal"), ("1.5000000000000000001", "first")])
+def test_so_does_one_for_a_pair_whose_shared_load_gives_an_irrational_rate(load, expected):
+    one, two = ({"k_of_n": {"k": 1, "count": 2, "of": "y", "crews": n, "load": x}} for n, x in ((1, 1.5), (2, load)))
+    found = compare(one, two, UNITS)
+    assert (found.verdict, found.given_lifetimes.proved) == (expected, True)
+
+
 def test_a_gain_far_below_what_floats_can_see_is_proved():
     units = {"w": {"weibull": {"shape": 1.5, "scale": 10}}}
     first, second = ({"standby": {"count": 2, "of": "w", "switch": p}} for p in ("0.90000000000000000001", "0.9"))

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Any
 
 from flint import arb, ctx, fmpq
 
+from netrel.errors import LimitError
 from netrel.evaluate.balls import Chances
 from netrel.laws.lifetimes import Law
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, precision
 from netrel.lazy import lazy_property
 from netrel.markov.arithmetic import Arithmetic
-from netrel.markov.exact_chain import ExactChain, derivatives_in
+from netrel.markov.exact_chain import ExactChain, derivatives_in, symbolic_key
 from netrel.proofs import exponential_sums
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
@@ -43,6 +44,12 @@ class ChainLife(IntervalLife):
 
     @property
     def key(self) -> Hashable:
+        return self.chain.key if self.chain.is_rational else self._symbolic_key
+
+    @lazy_property
+    def _symbolic_key(self) -> Hashable:
+        with suppress(LimitError):
+            return symbolic_key(*self.source)
         return self.chain.key
 
     @property
