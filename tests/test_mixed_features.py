@@ -17,7 +17,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from support.explicit import Oracle
-from support.mixed import TIMES, loaded, mixed_spec, rival_spec
+from support.mixed import TIMES, loaded, masked_spec, mixed_spec, rival_spec
 from support.tables import through_tables
 from support.verdicts import SIGN, leader_at
 from support.wide import as_if_wide
@@ -124,11 +124,19 @@ def check_crossing(finding, first, second, x):
             assert leader_at(finding, t) == mp.sign(theirs - ours), (t, finding)
 
 
+def check_difference(finding, first, second, times):
+    """A design that is proved to be the better must be so at some time, and not just never the worse."""
+    chances = [(first.failed_by(t), second.failed_by(t)) for t in times]
+    if finding.proved and finding.verdict != "equal" and all(None not in pair for pair in chances):
+        assert any(abs(ours - theirs) > 1e-23 for ours, theirs in chances), finding
+
+
 def check_verdicts(spec, found):
     first, second = (Oracle(spec, name) for name in "AB")
     given = found.given_lifetimes
     if given.verdict == "equal" or (given.ahead_at_start and (given.proved or given.method == "numerical")):
         check_leader(given, first, second, [0.01, *TIMES, 20])
+        check_difference(given, first, second, [0.01, *TIMES, 20])
     if given.proved_until:
         check_leader(replace(given, proved=True), first, second, [t for t in (0.01, *TIMES) if t <= given.proved_until])
     for x in given.crossings[:3] if given.proved else ():
@@ -140,7 +148,9 @@ def check_verdicts(spec, found):
     if found.any_lifetime.proved and found.any_lifetime.verdict != "crossing":
         for seed in range(3):
             other = with_other_laws(spec, seed)
-            check_leader(found.any_lifetime, Oracle(other, "A"), Oracle(other, "B"), [0.05, 1, 5])
+            oracles = Oracle(other, "A"), Oracle(other, "B")
+            check_leader(found.any_lifetime, *oracles, [0.05, 1, 5])
+            check_difference(found.any_lifetime, *oracles, [0.05, 1, 5])
     if found.long_run and found.long_run.verdict != "undecided":
         ours, theirs = first.long_run()[0], second.long_run()[0]
         if ours is not None and theirs is not None:
@@ -162,6 +172,13 @@ def test_verdicts_between_better_and_worse_units_hold_in_the_explicit_chain(seed
     spec = rival_spec(seed)
     if found := or_none(netrel.compare, *loaded(spec).values(), at=[0.3, 2.5], budget=5):
         assert or_none(str, found) != ""
+        check_verdicts(spec, found)
+
+
+@every_seed
+def test_a_difference_that_a_certain_unit_hides_is_not_proved(seed):
+    spec = masked_spec(seed)
+    if found := or_none(netrel.compare, *loaded(spec).values(), at=2.5, budget=5):
         check_verdicts(spec, found)
 
 

@@ -110,7 +110,8 @@ class SolvedEvidence(Evidence):
 
     @lazy_property
     def laws(self) -> set[Law]:
-        return {leaf.life for life in _lives(self.given) for leaf, _ in life.survival.leaves()}
+        """Of the reduced designs. A solution may leave out a unit that is certain, which a proof must know of."""
+        return {leaf.life for design in self.reliabilities for leaf in design.form.leaves(design.root)}
 
     @lazy_property
     def instants(self) -> Instants:

@@ -235,3 +235,15 @@ def rival_spec(seed):
         except netrel.NetrelError:
             pass
     raise AssertionError(f"the seed {seed} gives no valid spec")
+
+
+def masked_spec(seed):
+    """A mixed or a rival spec in which one unit surely works or surely has failed. That may hide all that differs."""
+    pick = random.Random(seed).choice
+    spec = pick([mixed_spec, mixed_spec, rival_spec])(seed)
+    spec[pick(["shared", "shared", "units"])]["sure"] = {"reliability": pick([0, 1])}
+    gate, outer = pick(["series", "parallel"]), pick([None, "series", "parallel"])
+    for name, block in spec["designs"].items():
+        masked = {gate: ["sure", block]}
+        spec["designs"][name] = {outer: [masked, "a"]} if outer else masked
+    return spec
