@@ -17,7 +17,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from support.explicit import Oracle
-from support.mixed import TIMES, loaded, masked_spec, mixed_spec, rival_spec
+from support.mixed import TIMES, loaded, masked_spec, mixed_spec, rival_spec, shifted_spec
 from support.tables import through_tables
 from support.verdicts import SIGN, leader_at
 from support.wide import as_if_wide
@@ -180,6 +180,15 @@ def test_a_difference_that_a_certain_unit_hides_is_not_proved(seed):
     spec = masked_spec(seed)
     if found := or_none(netrel.compare, *loaded(spec).values(), at=2.5, budget=5):
         check_verdicts(spec, found)
+
+
+@some_seeds
+def test_verdicts_between_designs_whose_tests_are_only_moved_hold_in_the_explicit_chain(seed):
+    spec = shifted_spec(seed)
+    if found := or_none(netrel.compare, *loaded(spec).values(), at=[2.5, 6], budget=5):
+        check_verdicts(spec, found)
+        if found.given_lifetimes.proved:
+            check_leader(found.given_lifetimes, Oracle(spec, "A"), Oracle(spec, "B"), [24 + n / 8 for n in range(16)])
 
 
 def with_law(spec, section, name, law):

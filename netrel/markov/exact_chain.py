@@ -51,6 +51,22 @@ class ExactChain:
         return str([[sorted(row.items()) for row in self.moves], self.exits, self.start, self.tests])
 
     @lazy_property
+    def cycle(self) -> Hashable:
+        """A key that ignores where the chain starts, and when its round of tests begins. The rates must be rational."""
+        period, unmoved = self.tests[-1][0], list(range(self.size))
+        acting = [(instant, targets) for instant, targets in self.tests if targets != unmoved]
+        moves = [row | {ABSORBED: rate} for row, rate in zip(self.moves, self.exits)]
+
+        def spelt_from(begin: Fraction) -> str:
+            tests = sorted(((instant - begin) % period, targets) for instant, targets in acting)
+            number = dict(enumerate(_coarsest_lumping(moves, tests, self.distances))) | {ABSORBED: ABSORBED}
+            rates = sorted((number[i], number[j], rate) for i, row in enumerate(moves) for j, rate in row.items())
+            restored = [(at, sorted((number[i], number[j]) for i, j in enumerate(targets))) for at, targets in tests]
+            return str([period, rates, restored])
+
+        return min(spelt_from(instant) for instant, _ in acting)
+
+    @lazy_property
     def totals(self) -> list[Any]:
         """For each state, its rate of leaving."""
         with precision(_BITS):
@@ -158,7 +174,7 @@ def exact_chain(form: Form, root: int) -> ExactChain:
         numbers = [*reached.start.values(), *(rate for _, _, rate in reached.moves)]
         is_rational = not any(isinstance(number, arb) for number in numbers)
         distances = _distances(moves, reached)
-        groups = _coarsest_lumping(moves, reached, distances) if is_rational else list(range(len(moves)))
+        groups = _coarsest_lumping(moves, reached.tests, distances) if is_rational else list(range(len(moves)))
         return _lumped(moves, reached, distances, groups, is_rational)
 
 
@@ -182,7 +198,9 @@ def _ranks(signatures: Sequence[Any]) -> list[int]:
     return [rank[signature] for signature in signatures]
 
 
-def _coarsest_lumping(moves: Moves, reached: Reached, distances: list[float]) -> list[int]:
+def _coarsest_lumping(
+    moves: Moves, tests: Sequence[tuple[Fraction, Sequence[int]]], distances: list[float]
+) -> list[int]:
     """The group of each state. Groups are split until all in one have the same rates into every other group."""
     scale = math.lcm(*{int(rate.q) for row in moves for rate in row.values()})  # whole numbers are quicker to hash
     whole = [[(target, int((rate * scale).p)) for target, rate in row.items()] for row in moves]
@@ -193,7 +211,7 @@ def _coarsest_lumping(moves: Moves, reached: Reached, distances: list[float]) ->
         for target, rate in whole[state]:
             rates[ABSORBED if target == ABSORBED else groups[target]] += rate
         rates.pop(groups[state], None)
-        return groups[state], tuple(sorted(rates.items())), tuple(groups[after[state]] for _, after in reached.tests)
+        return groups[state], tuple(sorted(rates.items())), tuple(groups[after[state]] for _, after in tests)
 
     while True:
         check_time()

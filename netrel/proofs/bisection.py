@@ -3,7 +3,7 @@
 The two ends are settled by `proofs.ends`. What lies between is halved until each part is shown to hold no
 crossing, or to be monotone and so hold at most one. Both are shown by Taylor's theorem, with the remainder
 enclosed over the whole part: a Taylor model (Makino and Berz 2003). A curve has a corner at each proof test, so a part
-that holds a test is cut there.
+that holds a test is cut there. If the designs tie exactly at that test, their slopes give the sign on either side.
 """
 
 import math
@@ -15,7 +15,7 @@ from flint import arb
 from netrel.evaluate import balls
 from netrel.laws.numbers import ball, precision
 from netrel.numerics.logs import log_of
-from netrel.proofs import law_balls, periods, tilted
+from netrel.proofs import exact_difference, law_balls, periods, tilted
 from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow
 from netrel.proofs.lives.base import IntervalLife, instant_near
@@ -25,7 +25,8 @@ _ORDER = 9  # of the Taylor models
 _PART_DIGITS, _LEAST_DIGITS = 14, 12  # of a crossing between lives with a history: those sought, and those promised
 _STEEP = 1e-2  # a fall of the survival over one stretch
 _LEAST_MARGIN = 1e-5
-_MOST_HALVINGS = 60  # of the time after a test, in search of a stretch on which a derivative has one sign
+_SHARES = Fraction(33, 64), Fraction(29, 64)  # where a part is cut: off its middle, since round times often tie
+_MOST_HALVINGS = 60  # of the time beside a tie, in search of a stretch on which a derivative has one sign
 _TOUCH = "the designs touch, or cross too closely to separate"
 
 
@@ -46,7 +47,7 @@ class _Search:
     def inside(self, low: Sample, high: Sample) -> Sample:
         """A time between two samples at which the sign is proved. Near an end of the range, the steps are geometric."""
         u, v = low.t, high.t
-        for share in (Fraction(33, 64), Fraction(29, 64)):
+        for share in _SHARES:
             t = u + (v - u) * share
             if v - self.start > 8 * (u - self.start):
                 t = self.start + _geometric(u - self.start, v - self.start) * 2 * share
@@ -135,6 +136,36 @@ class _Search:
             low, high = (middle, high) if middle.point.sign == low.point.sign else (low, middle)
         return (low.t + high.t) / 2
 
+    def sign_beside(self, tie: Fraction, limit: Fraction, order: int = 1) -> tuple[int, Fraction] | None:
+        """The sign next to a tie, on the side of `limit`, and a time as far as which it holds. No test may lie between.
+
+        The derivatives below `order` must be zero at the tie. The sign then follows from that of this one.
+        """
+        with precision(128, _ORDER + 2):
+            for halvings in range(1, _MOST_HALVINGS, 3):
+                early, late = sorted((tie, t := tie + (limit - tie) / 2**halvings))
+                values = balls.between(self.rivals.enclosures(early), self.rivals.enclosures(late))
+                term = self.coefficients(ball(early).union(ball(late)), values)[order]
+                if sign := (term > 0) - (term < 0):
+                    return sign if t > tie else sign * (-1) ** order, t
+        return None
+
+    def beside(self, tie: Fraction, limit: Fraction) -> Sample:
+        """A sample between an exact tie and a limit, such that the designs do not meet between it and the tie."""
+        next_test = instant_near(self.tests, tie, min(tie, limit), max(tie, limit))
+        if found := self.sign_beside(tie, next_test or limit):
+            sign, t = found
+            if (point := self.rivals.at_time(t)).sign == sign:
+                return Sample(t, point)
+        raise NoProof(_TOUCH)
+
+    def around_tie(self, low: Sample, high: Sample) -> tuple[Sample, Fraction, Sample]:
+        """A test between two samples at which the designs are exactly equal, with a sample on each side of it."""
+        tie = instant_near(self.tests, low.t + (high.t - low.t) * _SHARES[0], low.t, high.t)
+        if tie is None or not exact_difference.is_zero_at(self.rivals, tie):
+            raise NoProof(_TOUCH)
+        return self.beside(tie, low.t), tie, self.beside(tie, high.t)
+
     def crossings(self, first: Fraction, last: Fraction) -> list[Fraction]:
         """The crossings from `first` to `last`, in order."""
         found = []
@@ -146,14 +177,20 @@ class _Search:
             turns = low.point.sign != high.point.sign
             if not turns and (self.apart(low.point, high.point) or self.apart_late(low, high)):
                 continue
-            middle = self.inside(low, high)
+            try:
+                middle = self.inside(low, high)
+            except NoProof:
+                before, tie, after = self.around_tie(low, high)
+                found += [tie] if before.point.sign != after.point.sign else []
+                stack += [(after, high), (low, before)]
+                continue
             if self.simple(low, middle, high):
                 found += [self.refine(low, high)] if turns else []
             elif is_narrow(low.t, high.t, self.start, self.end, digits=30):
                 raise NoProof(_TOUCH)
             else:
                 stack += [(middle, high), (low, middle)]
-        return found
+        return sorted(found)
 
 
 def _geometric(small: Fraction, large: Fraction) -> Fraction:
@@ -166,15 +203,8 @@ def sign_after(rivals: Rivals, test: Fraction, before: Fraction) -> tuple[int, F
 
     It is the sign of the lowest derivative that the test makes jump, since all those below it are still zero.
     """
-    search, order = _Search(rivals, test, before), min(part.first_jump(test, _ORDER) for part in rivals.parts)
-    with precision(128, _ORDER + 2):
-        for halvings in range(1, _MOST_HALVINGS, 3):
-            t = test + (before - test) / 2**halvings
-            values = balls.between(rivals.enclosures(test), rivals.enclosures(t))
-            term = search.coefficients(ball(test).union(ball(t)), values)[order]
-            if sign := (term > 0) - (term < 0):
-                return sign, t
-    return None
+    order = min(part.first_jump(test, _ORDER) for part in rivals.parts)
+    return _Search(rivals, test, before).sign_beside(test, before, order)
 
 
 def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple[int, Fraction] | None = None) -> Signs:
@@ -191,14 +221,16 @@ def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple
         late = reach = (Fraction(end) - start) / 4
     sign, first = opening or End(rivals, start, from_above=True).settle(reach)
     search = _Search(rivals, start, end)
-    if (
-        rivals.tests
-        and end == math.inf
-        and (found := periods.all_crossings(rivals, first, search.crossings)) is not None
-    ):
+
+    def between(pair: Rivals, early: Fraction, late: Fraction) -> list[Fraction]:
+        return _Search(pair, start, end).crossings(early, late)
+
+    if rivals.tests and end == math.inf and (found := periods.all_crossings(rivals, first, between)) is not None:
         return Signs(sign, "ball arithmetic", found)
     if rivals.parts and end < math.inf and rivals.at_time(Fraction(end), most=512).sign:
         last = Fraction(end)
+    elif rivals.tests and first < end < math.inf and exact_difference.is_zero_at(rivals, Fraction(end)):
+        last = search.beside(Fraction(end), first).t
     else:
         _, last = End(rivals, end, from_above=False).settle(late)
     return Signs(sign, "ball arithmetic", search.crossings(first, last) if first < last else [])

@@ -1,14 +1,17 @@
-"""S_a − S_b exactly, for designs of constant rates and fixed reliabilities, up to their first proof test."""
+"""S_a − S_b exactly: as a function of time up to the first proof test, for constant rates; or at one time."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from typing import TypeVar
 
 from flint import fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
 from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
-from netrel.proofs import isolation
+from netrel.proofs import exact_values, isolation
+from netrel.proofs.exact_values import ExactValue
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof, Signs
 from netrel.proofs.lives.base import IntervalLife
@@ -18,6 +21,7 @@ from netrel.reduce.form import Copies
 
 _NOT_A_SUM = "the designs are too close to tell apart, and are not both of constant rates and bounded sizes"
 _MOST_COPIES, _QUICK_TERMS = 300, 16
+Exact = TypeVar("Exact", ExponentialSum, ExactValue)
 
 
 def _survival(law: Law) -> ExponentialSum:
@@ -28,14 +32,43 @@ def _survival(law: Law) -> ExponentialSum:
     raise NoProof(_NOT_A_SUM)
 
 
-def difference(rivals: Rivals) -> ExponentialSum:
-    """It raises `NoProof` if that is no exponential sum, or too long a one."""
+def _reliabilities(rivals: Rivals, survival: Callable[[Law], Exact], one: Exact) -> tuple[Exact, Exact]:
+    """S_a and S_b, given the exact survival of each life."""
     for node in map(rivals.form.nodes.__getitem__, rivals.order):
         if isinstance(node, Copies) and getattr(node.count, "largest", node.count) > _MOST_COPIES:  # type: ignore[operator]
             raise NoProof(_NOT_A_SUM)
-    leaves = {index: _survival(rivals.leaves[index].life) for index in rivals.variables}
-    found = reliabilities(rivals.form, rivals.order, leaves, ExponentialSum.decay(Fraction(0)))
-    return found[rivals.a] - found[rivals.b]
+    leaves = {index: survival(rivals.leaves[index].life) for index in rivals.variables}
+    found = reliabilities(rivals.form, rivals.order, leaves, one)
+    return found[rivals.a], found[rivals.b]
+
+
+def difference(rivals: Rivals) -> ExponentialSum:
+    """It raises `NoProof` if that is no exponential sum, or too long a one."""
+    ours, theirs = _reliabilities(rivals, _survival, ExponentialSum.decay(Fraction(0)))
+    return ours - theirs
+
+
+def _values_at(rivals: Rivals, t: Fraction) -> tuple[ExactValue, ExactValue]:
+    def survival(law: Law) -> ExactValue:
+        return law.exact_value(t) if isinstance(law, IntervalLife) else exact_values.of_law(law, t)
+
+    return _reliabilities(rivals, survival, ExactValue.of(1))
+
+
+def is_zero_at(rivals: Rivals, t: Fraction) -> bool:
+    """Whether the designs are shown to be exactly as reliable at a time."""
+    with suppress(NoProof):
+        ours, theirs = _values_at(rivals, t)
+        return (ours - theirs).is_zero()
+    return False
+
+
+def keep_their_ratio(rivals: Rivals, early: Fraction, late: Fraction) -> bool:
+    """Whether S_a / S_b is shown to be exactly the same at two times."""
+    with suppress(NoProof):
+        (ours, theirs), (ours_later, theirs_later) = _values_at(rivals, early), _values_at(rivals, late)
+        return (ours * theirs_later - theirs * ours_later).is_zero()
+    return False
 
 
 def is_zero(rivals: Rivals) -> bool:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from netrel.errors import LimitError
 from netrel.laws.lifetimes import Law
-from netrel.proofs import coupling, law_balls
+from netrel.proofs import coupling, exact_difference, law_balls
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives.choice import has_history, may_stand_still
 from netrel.proofs.points import Rivals
@@ -53,4 +53,6 @@ class Instants:
                 return 0
         if sign := rivals.at_time(t, 512, _MOST_BITS).sign:
             return sign
+        if exact_difference.is_zero_at(rivals, t):
+            return 0
         raise NoProof("the designs are too close at that time to tell apart")

@@ -247,3 +247,25 @@ def masked_spec(seed):
         masked = {gate: ["sure", block]}
         spec["designs"][name] = {outer: [masked, "a"]} if outer else masked
     return spec
+
+
+def shifted_spec(seed):
+    """A mixed spec in which B is A with its proof tests moved. Often neither then gains from period to period."""
+    pick = random.Random(seed).choice
+    for attempt in range(1000):
+        spec, shift = mixed_spec(seed * 1000 + attempt), pick([0.25, 0.5, 1.5])
+        text = json.dumps(first := spec["designs"][pick("AB")])
+        tested = [name for name in "abc" if "tested" in spec["units"][name] and f'"{name}"' in text]
+        if not tested or ("repair" in str(spec["units"]) and pick([True, False])):
+            continue
+        for name in tested:
+            test = spec["units"][name]["tested"]
+            every, start = (test["every"], test["first"]) if isinstance(test, dict) else (test, test)
+            moved = {"every": every, "first": (start + shift) % every or every}
+            spec["units"][f"{name}2"] = spec["units"][name] | {"tested": moved}
+        second = _renamed(first, {name: f"{name}2" for name in tested})
+        spec["units"]["nearly"] = {"unreliability": pick([0.1, 0.001, 1e-9])}
+        spec["designs"] = {"A": first, "B": pick([second, second, {"series": [second, "nearly"]}])}
+        if "availability" not in str(spec):
+            return spec
+    raise AssertionError(f"the seed {seed} gives no valid spec")

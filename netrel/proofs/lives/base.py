@@ -15,6 +15,7 @@ from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction
 from netrel.markov.arithmetic import Arithmetic
 from netrel.numerics.logs import Array, Pair
+from netrel.proofs.exact_values import NOT_EXACT, ExactValue
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
 
@@ -119,6 +120,23 @@ class IntervalLife(EvaluatedAlone, Law):
         Both times are whole periods of its tests.
         """
         return None
+
+    @property
+    def cycle(self) -> Hashable:
+        """Lives with equal cycles differ at most in when their tests begin. They end by decaying at one rate."""
+        return self.key
+
+    def drift(self, since: Fraction) -> arb | None:
+        """How far log S may still stray from falling by the same amount in every period; None if that is not known.
+
+        It bounds |log S(t + n periods) − log S(t) + n × that amount|, for every n and every t from `since` on, which is
+        a whole number of periods.
+        """
+        return None
+
+    def exact_value(self, t: Fraction) -> ExactValue:
+        """S at a time. It is asked for only where intervals do not tell two designs apart."""
+        raise NoProof(NOT_EXACT)
 
     def derivatives(self, count: int, symbols: Arithmetic) -> list[Any]:
         """S and its derivatives at time 0, exactly. If some rate is irrational, they are found with the `symbols`."""

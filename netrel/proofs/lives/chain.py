@@ -17,6 +17,7 @@ from netrel.lazy import lazy_property
 from netrel.markov.arithmetic import Arithmetic
 from netrel.markov.exact_chain import ExactChain, derivatives_in, symbolic_key
 from netrel.proofs import exponential_sums
+from netrel.proofs.exact_values import ChainValues, ExactValue
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives import uniformized
@@ -144,6 +145,26 @@ class ChainLife(IntervalLife):
     def log_decline(self, since: Fraction, span: Fraction) -> arb | None:
         with self._solver() as solver:
             return self._hazard_bounds(solver).log_decline(since, span) if isinstance(solver, Stepping) else None
+
+    @property
+    def cycle(self) -> Hashable:
+        return self.chain.cycle if self.chain.is_rational and self.chain.schedules else self.key
+
+    def drift(self, since: Fraction) -> arb | None:
+        if not self.chain.tests:
+            return None
+        if any(len(set(targets)) == 1 for _, targets in self.chain.tests):  # that test makes it forget all its past
+            return arb(0)
+        with self._solver() as solver:
+            assert isinstance(solver, Stepping)
+            return self._hazard_bounds(solver).drift(since)
+
+    @lazy_property
+    def _exact_values(self) -> ChainValues:
+        return ChainValues(self.chain)
+
+    def exact_value(self, t: Fraction) -> ExactValue:
+        return self._exact_values.at(t)
 
     def _hazard_bounds(self, stepping: Stepping) -> HazardBounds:
         return self._bounds.setdefault(stepping, HazardBounds(stepping, self.rarity + _SETTLING))

@@ -6,6 +6,7 @@ hazard is the chance of failing within one period.
 """
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -33,6 +34,14 @@ def _as_columns(*columns: list[arb]) -> arb_mat:
     return arb_mat([*zip(*columns), [0] * len(columns)])
 
 
+def _least(values: Sequence[arb]) -> arb:
+    return min(value.lower() for value in values)
+
+
+def _greatest(values: Sequence[arb]) -> arb:
+    return max(value.upper() for value in values)
+
+
 class HazardBounds:
     """A step is a period of the tests, or else a cell. The wait is doubled up to `most_level` times."""
 
@@ -57,7 +66,7 @@ class HazardBounds:
         if not all(chance > 0 for chance in lasting):
             return None
         hazards = [fails / lasts for fails, lasts in zip(failing, lasting)]
-        least = min(hazard.lower() for hazard in hazards).max(arb(0))
+        least = _least(hazards).max(arb(0))
         options = [found for slack in _SLACKS if (found := self._kept_near(least, slack, lasting, hazards))]
         if not options:
             return None
@@ -118,5 +127,23 @@ class HazardBounds:
         logs = [factor.log() for factor in factors] if self.chain.tests else factors
         if not all(value.is_finite() for value in logs):
             return None
-        least, greatest = min(value.lower() for value in logs), max(value.upper() for value in logs)
-        return least.union(greatest) * ball(span / self.stepping.cell / self.cells_in_step)
+        return _least(logs).union(_greatest(logs)) * ball(span / self.stepping.cell / self.cells_in_step)
+
+    def drift(self, since: Fraction) -> arb | None:
+        """How far log S can stray from a steady fall, period by period, from some whole periods on.
+
+        Take the chain after a wait, given that it still works. Its `memory` is how much that depends on the state in
+        which it started (a bound on Dobrushin's coefficient). The chances of lasting any longer, from the various
+        states, then keep nearly the proportions of the chances of lasting the wait. So does the Perron vector, along
+        which the fall is exactly steady. The drift is at most the sum of those two misfits.
+        """
+        size, level = self.chain.size, (int(since / self.stepping.cell) // self.cells_in_step).bit_length() - 1
+        period, wait = ([row[:size] for row in self.stepping.steps[n].tolist()[:size]] for n in (0, level))
+        lasting = [sum(row, arb(0)) for row in wait]
+        if not all(chance > 0 for chance in lasting):
+            return None
+        shares = ([chance / lasts for chance in row] for row, lasts in zip(wait, lasting))
+        memory = sum((_greatest(own) - _least(own) for own in zip(*shares)), arb(0))
+        # What the least entry is beside the greatest: of the chances of lasting part of a period, and of that vector.
+        floors = _least([sum(row, arb(0)) for row in period]), _least(lasting) / _greatest(lasting) - memory
+        return memory / floors[0] + memory / floors[1] if all(floor > 0 for floor in floors) else None

@@ -1,6 +1,7 @@
 """The first failure of an ageing unit that each proof test makes new, in interval arithmetic."""
 
 import math
+from collections.abc import Hashable
 from fractions import Fraction
 
 from flint import arb
@@ -11,7 +12,8 @@ from netrel.laws.lifetimes import Weibull
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction, raised
 from netrel.laws.proportional import Proportional
-from netrel.proofs import law_balls
+from netrel.proofs import exact_values, law_balls
+from netrel.proofs.exact_values import ExactValue
 from netrel.proofs.lives.base import IntervalLife, Onset, Tail, decay_from
 
 
@@ -31,22 +33,24 @@ class RenewedLife(IntervalLife):
     def time_scale(self) -> float:
         return float(self.test.first)
 
-    def _past(self, t: Fraction) -> tuple[list[tuple[Chances, int]], Fraction]:
-        """The intervals that are over by a time, with how many there are of each; and when the last ended."""
+    def _intervals(self, t: Fraction) -> list[tuple[Fraction, int]]:
+        """The lengths that it must outlast by a time, and how many there are of each. The last is its age."""
         first, every = self.test.first, self.test.every
         if t <= first:
-            return [], Fraction(0)
+            return [(t, 1)]
         whole = math.ceil((t - first) / every) - 1
-        lengths = [(first, 1), (every, whole)] if whole else [(first, 1)]
-        return [(law_balls.chances(self.life, length), n) for length, n in lengths], first + whole * every
+        return [(first, 1), *([(every, whole)] if whole else []), (t - first - whole * every, 1)]
+
+    def _outlasting(self, intervals: list[tuple[Fraction, int]]) -> Chances:
+        return in_series([(law_balls.chances(self.life, length), count) for length, count in intervals])
 
     def chances(self, t: Fraction) -> Chances:
-        past, last_test = self._past(t)
-        return in_series([*past, (law_balls.chances(self.life, t - last_test), 1)])
+        return self._outlasting(self._intervals(t))
 
     def taylor(self, t: arb, length: int) -> list[arb]:
-        past, last_test = self._past(fraction(t))
-        return [in_series(past)[0] * term for term in law_balls.taylor(self.life, t - ball(last_test), length)]
+        *past, (age, _) = self._intervals(middle := fraction(t))
+        so_far = self._outlasting(past)[0]
+        return [so_far * term for term in law_balls.taylor(self.life, t - ball(middle - age), length)]
 
     def onset(self, until: Fraction) -> Onset | None:
         life, share = (self.life.law, self.life.share) if isinstance(self.life, Proportional) else (self.life, 1)
@@ -70,3 +74,16 @@ class RenewedLife(IntervalLife):
     def log_decline(self, since: Fraction, span: Fraction) -> arb:
         lasts, fails = law_balls.chances(self.life, self.test.every)
         return ((-fails).log1p() if fails < 0.5 else lasts.log()) * ball(span / self.test.every)
+
+    @property
+    def cycle(self) -> Hashable:
+        return self.life, self.test.every
+
+    def drift(self, since: Fraction) -> arb:
+        return arb(0)
+
+    def exact_value(self, t: Fraction) -> ExactValue:
+        value = ExactValue.of(1)
+        for length, count in self._intervals(t):
+            value *= raised(exact_values.of_law(self.life, length), count)
+        return value
