@@ -18,7 +18,8 @@ from netrel.numerics.logs import log_of
 from netrel.proofs import exact_difference, law_balls, periods, tilted
 from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow
-from netrel.proofs.lives.base import IntervalLife, instant_near
+from netrel.proofs.lives.base import IntervalLife
+from netrel.proofs.lives.calendar import Calendar
 from netrel.proofs.points import Point, Rivals
 
 _ORDER = 9  # of the Taylor models
@@ -42,7 +43,7 @@ class _Search:
 
     def __init__(self, rivals: Rivals, start: Fraction, end: Fraction | float) -> None:
         self.rivals, self.start, self.end = rivals, start, end
-        self.tests = rivals.tests
+        self.calendar = Calendar(rivals.tests)
 
     def inside(self, low: Sample, high: Sample) -> Sample:
         """A time between two samples at which the sign is proved. Near an end of the range, the steps are geometric."""
@@ -53,7 +54,7 @@ class _Search:
                 t = self.start + _geometric(u - self.start, v - self.start) * 2 * share
             elif v < self.end < math.inf and self.end - u > 8 * (self.end - v):
                 t = Fraction(self.end) - _geometric(Fraction(self.end) - v, Fraction(self.end) - u) * 2 * share
-            t = instant_near(self.tests, t, u, v) or t
+            t = self.calendar.near(t, u, v) or t
             if (point := self.rivals.at_time(t, min(low.point.bits, high.point.bits))).sign:
                 return Sample(t, point)
         raise NoProof(_TOUCH)
@@ -85,7 +86,7 @@ class _Search:
         """Whether a Taylor model shows that there is at most one crossing: the difference, or its slope, is nowhere
         zero.
         """
-        if instant_near(self.tests, middle.t, low.t, high.t):
+        if self.calendar.near(middle.t, low.t, high.t):
             return False
         with precision(max(sample.point.bits for sample in (low, middle, high)), _ORDER + 2):
             radius = ball(max(high.t - middle.t, middle.t - low.t))
@@ -152,7 +153,7 @@ class _Search:
 
     def beside(self, tie: Fraction, limit: Fraction) -> Sample:
         """A sample between an exact tie and a limit, such that the designs do not meet between it and the tie."""
-        next_test = instant_near(self.tests, tie, min(tie, limit), max(tie, limit))
+        next_test = self.calendar.near(tie, min(tie, limit), max(tie, limit))
         if found := self.sign_beside(tie, next_test or limit):
             sign, t = found
             if (point := self.rivals.at_time(t)).sign == sign:
@@ -161,7 +162,7 @@ class _Search:
 
     def around_tie(self, low: Sample, high: Sample) -> tuple[Sample, Fraction, Sample]:
         """A test between two samples at which the designs are exactly equal, with a sample on each side of it."""
-        tie = instant_near(self.tests, low.t + (high.t - low.t) * _SHARES[0], low.t, high.t)
+        tie = self.calendar.near(low.t + (high.t - low.t) * _SHARES[0], low.t, high.t)
         if tie is None or not exact_difference.is_zero_at(self.rivals, tie):
             raise NoProof(_TOUCH)
         return self.beside(tie, low.t), tie, self.beside(tie, high.t)

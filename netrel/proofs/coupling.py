@@ -16,7 +16,8 @@ from netrel.laws.curves import Curve
 from netrel.model.core import Core
 from netrel.proofs import better_units, bisection, exact_difference
 from netrel.proofs.better_units import Horizon
-from netrel.proofs.lives.base import IntervalLife, instant_near
+from netrel.proofs.lives.base import IntervalLife
+from netrel.proofs.lives.calendar import Calendar
 from netrel.proofs.points import Rivals
 from netrel.proofs.same_structure import has_no_worse_units
 from netrel.proofs.structure import never_worse
@@ -87,9 +88,9 @@ def opening(rivals: Rivals, end: Horizon) -> tuple[int, Fraction] | None:
     Designs that differ only in their schedules are equal until some test, and no interval can show that. So they are
     coupled from one test to the next, until one has had a test that the other has not.
     """
-    tests, equal_until = rivals.tests, Fraction(0)
+    calendar, equal_until = Calendar(rivals.tests), Fraction(0)
     for _ in range(_MOST_TESTS):
-        until = instant_near(tests, equal_until, equal_until, end) or end
+        until = calendar.near(equal_until, equal_until, end) or end
         if until == math.inf:
             return None
         sign = up_to(rivals, until := Fraction(until))

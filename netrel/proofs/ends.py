@@ -47,6 +47,10 @@ def _sign_of(polynomial: Any, variables: list[Germ], approach: Approach) -> int:
         for germ, power in zip(variables, powers):
             term *= germ ** int(power)
         terms.append(term)
+    return _sign_of_sum(terms)
+
+
+def _sign_of_sum(terms: list[Germ]) -> int:
     if not terms:
         return 0
     # Largest first, so that each of the others is bounded against the one that rules.
@@ -89,7 +93,7 @@ class End:
             ]
         if self.end == 0 and self.rivals.parts:
             return [(256, [*usual, self.by_series]), (256, [self.by_partial_series])]
-        return [(256, [*usual, self.by_series])]
+        return [(256, [*usual, self.by_series]), (256, [self.by_powers])]
 
     def by_hazard_bounds(self, approach: Approach) -> int:
         """Whether one design, with each of its parts at its worst, still beats the other with each at its best."""
@@ -151,6 +155,23 @@ class End:
             gens = self.polynomial.context().gens()
             self.shifted[flips] = self.polynomial.compose(*(1 - r if flip else r for r, flip in zip(gens, flips)))
         return _sign_of(self.shifted[flips], [pair[flip] for pair, flip in zip(pairs, flips)], approach)
+
+    @lazy_property
+    def powers(self) -> list[tuple[Any, dict[Any, Fraction]]]:
+        """The difference in powers of the lives' reliabilities. It is left empty if that is no short sum."""
+        with suppress(NoProof):
+            return exact_difference.in_powers(self.rivals)
+        return []
+
+    def by_powers(self, approach: Approach) -> int:
+        """Like `by_polynomial`, with powers that are not whole. Two beta factors tie in their leading term."""
+        one = Germ(approach, arb(1), {})
+        works = {life: germs.of_law(life, approach)[0] for _, powers in self.powers for life in powers}
+        terms = (
+            math.prod((works[life] ** power for life, power in powers.items()), start=one * arb(coefficient))
+            for coefficient, powers in self.powers
+        )
+        return _sign_of_sum(list(terms))
 
     @lazy_property
     def partly_expanded(self) -> tuple[Any, list[bool]] | None:

@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from flint import fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
 from netrel.evaluate.polynomials import reliabilities
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
-from netrel.proofs import exact_values, isolation
+from netrel.proofs import exact_values, isolation, law_balls
 from netrel.proofs.exact_values import ExactValue
 from netrel.proofs.exponential_sums import ExponentialSum
 from netrel.proofs.findings import NoProof, Signs
@@ -50,9 +50,20 @@ def difference(rivals: Rivals) -> ExponentialSum:
 
 def _values_at(rivals: Rivals, t: Fraction) -> tuple[ExactValue, ExactValue]:
     def survival(law: Law) -> ExactValue:
+        if not t and law_balls.covers(law) and law_balls.chances(law, t)[1].is_zero():
+            return ExactValue.of(1)
         return law.exact_value(t) if isinstance(law, IntervalLife) else exact_values.of_law(law, t)
 
     return _reliabilities(rivals, survival, ExactValue.of(1))
+
+
+def in_powers(rivals: Rivals) -> list[tuple[fmpq, dict[Any, Fraction]]]:
+    """S_a − S_b as a sum of products of the lives' reliabilities: each term's coefficient, and the power of each life.
+
+    The powers need not be whole, as those of a length or of a common cause's share are not.
+    """
+    ours, theirs = _reliabilities(rivals, ExactValue.symbol, ExactValue.of(1))
+    return [(coefficient, dict(term.symbols)) for term, coefficient in (ours - theirs).terms.items()]
 
 
 def is_zero_at(rivals: Rivals, t: Fraction) -> bool:

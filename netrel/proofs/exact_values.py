@@ -32,7 +32,7 @@ class _Term(NamedTuple):
     """exp(−exponent), times each symbol to its power."""
 
     exponent: fmpq
-    symbols: frozenset[tuple[Hashable, int]] = frozenset()
+    symbols: frozenset[tuple[Hashable, Any]] = frozenset()
 
     def times(self, other: "_Term") -> "_Term":
         if not (self.symbols and other.symbols):
@@ -51,6 +51,11 @@ class ExactValue:
     @classmethod
     def decayed(cls, exponent: fmpq) -> "ExactValue":
         return cls({_Term(exponent): fmpq(1)})
+
+    @classmethod
+    def symbol(cls, name: Hashable) -> "ExactValue":
+        """A number that is not negative, and of which nothing else is known."""
+        return cls({_Term(fmpq(0), frozenset({(name, 1)})): fmpq(1)})
 
     @classmethod
     def of(cls, number: Any) -> "ExactValue":
@@ -83,10 +88,11 @@ class ExactValue:
         return self * -1 + other
 
     def __pow__(self, length: Fraction) -> "ExactValue":
-        """A length that is not whole can be taken only of a plain exponential."""
+        """A length that is not whole can be taken only of a single term."""
         for term, coefficient in self.terms.items():
-            if len(self.terms) == 1 and coefficient == 1 and not term.symbols:
-                return self.decayed(term.exponent * rational(length))
+            if len(self.terms) == 1 and coefficient == 1:
+                symbols = frozenset((name, power * length) for name, power in term.symbols)
+                return ExactValue({_Term(term.exponent * rational(length), symbols): coefficient})
         raise NoProof(NOT_EXACT)
 
     __radd__, __rmul__ = __add__, __mul__
@@ -107,7 +113,7 @@ def of_law(law: Law, t: Fraction) -> ExactValue:
     """The reliability of a unit at an age."""
     if (hazard := _cumulative_hazard(law, t)) is not None:
         return ExactValue.decayed(rational(hazard))
-    return ExactValue({_Term(fmpq(0), frozenset({((law, t), 1)})): fmpq(1)})
+    return ExactValue.symbol((law, t))
 
 
 _Curve = dict[tuple[fmpq, int], ExactValue]  # a function of time: the coefficient of each tᵏ exp(−r t), by r and k

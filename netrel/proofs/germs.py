@@ -25,6 +25,7 @@ from netrel.proofs import law_balls
 from netrel.proofs.exponential_sums import Root
 from netrel.proofs.findings import NoProof
 from netrel.proofs.lives.base import TIED_AT_THE_END, Decay, IntervalLife
+from netrel.proofs.lives.renewed import RenewedLife
 from netrel.reduce.bdd import BDD
 from netrel.reduce.form import Form, Leaf
 from netrel.running import check_time
@@ -227,6 +228,10 @@ def _slowest_term(life: IntervalLife, approach: Approach) -> Germ:
 
 
 def _onset(life: IntervalLife, approach: Approach) -> Germ:
+    if isinstance(life, RenewedLife) and isinstance(life.life, Gamma | Lognormal):
+        if approach.time(inside=False) > life.test.first:
+            raise TooFar
+        return _early(life.life, approach)  # until its first test, it is a plain unit
     if (onset := life.onset(approach.time(inside=False))) is None:
         raise TooFar
     return Germ(approach, onset.factor * ball(approach.n * onset.order).exp(), {(_Y, 1): -Fraction(onset.order)})

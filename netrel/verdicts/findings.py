@@ -50,6 +50,7 @@ class Finding:
     witnesses: list[dict[str, float]] | None = None  # where the first design wins, and where the second does
     reason: str | None = None  # why it is not proved
     proved_until: float | None = None  # if it is not: a time up to which the leader and the crossings are, even so
+    _starts_level: bool = field(default=False, repr=False, compare=False)  # they seem equal until some proof test
 
 
 def finding_of(sign: int, crossings: list[float], method: str, reason: str | None = None) -> Finding:

@@ -35,6 +35,7 @@ from netrel.verdicts.stretches import TwoCurves, time_marks
 
 CLEAR = 1e-6  # a relative gap that no error of the floating-point values comes near
 _TIE = 1e-10  # a gap in log odds below which neither design is called the better at a time
+_LEVEL = 1e-13  # a gap in the logarithm of a probability that rounding explains
 _SURE_TAIL = 60  # log odds up to which every kind of curve keeps its digits
 _MOST_TRIALS, _LONG_LIFE = 3, 30  # sets of exponential lives that are tried; and the mean of a favoured kind, against 1
 _TRIAL_TIMES = 4  # at which a gap that floats show is sought in intervals
@@ -65,6 +66,14 @@ def _leads(designs: tuple[Design, Design]) -> set[int]:
     """The signs that the lead clearly has, at some times. They are seen, and not proved."""
     gaps = _gaps(designs)[1]
     return {int(sign) for sign in np.sign(gaps[np.abs(gaps) > CLEAR])}
+
+
+def _start_level(designs: tuple[Design, Design]) -> bool:
+    """Whether floats show no difference up to the first proof test. It only chooses the words of a verdict."""
+    if not (firsts := [test.first for design in designs for test in design.tests]):
+        return False
+    ours, theirs = (life.logs(np.array([float(min(firsts))]))[1][0] for life in _lives(designs))
+    return bool(ours == theirs or abs(ours - theirs) < _LEVEL)
 
 
 def _trial_life(favoured: frozenset[Leaf], kind: Leaf) -> Law:
@@ -262,6 +271,7 @@ class _GivenLives(Steps):
 
     def measured(self, finding: Finding) -> Finding:
         with suppress(LimitError):  # a proof may order designs that floats cannot solve
+            finding._starts_level = _start_level(self.given)
             return self._curves().measured(finding)
         return finding
 
@@ -276,13 +286,11 @@ class _GivenLives(Steps):
         so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.6) if horizon else found
         curves = self._curves()
         sign, crossings = curves.crossings()
-        if isinstance(so_far, str):
-            return curves.measured(finding_of(sign, crossings, NUMERICAL, found + order.aside))
-        assert horizon
-        finding = finding_of(
-            *_continued(so_far[0], so_far[1], horizon, sign, crossings), NUMERICAL, found + order.aside
-        )
-        finding.proved_until = horizon if so_far[0] else None
+        if horizon and not isinstance(so_far, str):
+            sign, crossings = _continued(so_far[0], so_far[1], horizon, sign, crossings)
+        finding = finding_of(sign, crossings, NUMERICAL, found + order.aside)
+        finding.proved_until = None if isinstance(so_far, str) or not so_far[0] else horizon
+        finding._starts_level = _start_level(self.given)
         return curves.measured(finding)
 
     @property

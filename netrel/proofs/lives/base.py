@@ -1,6 +1,5 @@
 """What the proofs over time need to know of a life that has no short formula."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Hashable
 from fractions import Fraction
@@ -148,12 +147,3 @@ class IntervalLife(EvaluatedAlone, Law):
 
     def out_of_reach(self) -> NoProof:
         return NoProof(f"{self.law} is bounded only at single times")
-
-
-def instant_near(tests: list[ProofTest], t: Fraction, low: Fraction, high: Fraction | float) -> Fraction | None:
-    """Of the instants of some tests that are strictly between two times, the nearest to t; None if there is none."""
-    found = []
-    for test in tests:
-        count = max(math.floor((t - test.first) / test.every), 0)
-        found += [test.first + n * test.every for n in range(max(count - 1, 0), count + 2)]
-    return min((x for x in found if low < x < high), key=lambda x: abs(x - t), default=None)

@@ -19,7 +19,8 @@ from flint import arb, arb_mat, arb_poly
 from netrel.evaluate.balls import Chances
 from netrel.laws.numbers import ball, fraction
 from netrel.markov.exact_chain import ExactChain
-from netrel.proofs.lives.base import MOST_ORDER, Onset, instant_near
+from netrel.proofs.lives.base import MOST_ORDER, Onset
+from netrel.proofs.lives.calendar import Calendar
 from netrel.running import check_time
 
 _CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
@@ -84,6 +85,7 @@ class Stepping:
         self.steepest = max(entry.upper() for entry in column(self.generator, self.size))
         self.start = arb_mat([[*map(arb, chain.start), arb(chain.lost)]])
         self.edges = [0, *(int(instant / self.cell) for instant, _ in chain.tests)]  # of the tests, in cells
+        self.calendar = Calendar(chain.schedules)
         self._gaps: dict[int, arb_mat] = {}
         self._periods: _Ladder | None = None
         self._after_tests: dict[int, list[arb_mat]] = {}
@@ -191,8 +193,8 @@ class Stepping:
     def taylor(self, t: arb, length: int) -> list[arb]:
         middle, radius = fraction(t), fraction(t.rad())
         # Rounding may have taken the ball past a test at either end.
-        low = instant_near(self.chain.schedules, middle, middle - radius, middle) or max(middle - radius, Fraction(0))
-        high = instant_near(self.chain.schedules, middle, middle, middle + radius) or middle + radius
+        low = self.calendar.near(middle, middle - radius, middle) or max(middle - radius, Fraction(0))
+        high = self.calendar.near(middle, middle, middle + radius) or middle + radius
         low, high = low / self.cell, high / self.cell
         first = int(low)
         if high - first <= _CELLS_SPANNED:

@@ -16,7 +16,10 @@ def times_less(log_ratio: float) -> str:
     """
     if log_ratio < math.log(1.5):
         return f"{number(-100 * math.expm1(-log_ratio), 2)}% less"
-    return f"{number(math.exp(log_ratio), 3) if log_ratio < 700 else f'1e{log_ratio / math.log(10):.0f}'} times less"
+    if log_ratio < 700:
+        return f"{number(math.exp(log_ratio), 3)} times less"
+    digits = log_ratio / math.log(10)
+    return f"1e{digits:.0f} times less" if digits < 1e6 else "more than 1e999999 times less"
 
 
 def sentence(margin: Margin, designs: dict[str, Design], finding: Finding) -> str:

@@ -87,6 +87,8 @@ def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brie
     if timed and finding.method == APART:
         always = " wherever their bounds are apart"
     margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
+    if finding._starts_level:
+        return f"{winner} is never less reliable than {loser}, and at some times more {_status(finding, unit)}.{margin}"
     return f"{winner} is more reliable than {loser}{always} {_status(finding, unit)}.{margin}"
 
 

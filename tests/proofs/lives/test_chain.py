@@ -100,6 +100,43 @@ def test_probabilities_are_enclosed_closely(life):
         assert min(interval.rel_accuracy_bits() for interval in found) > 30
 
 
+STAGGERED = {(0, 1): "1/2", (0, 2): "3/4"}, [0, "3/4", "1/2"]
+
+
+def staggered(one, other, period=2):
+    """A pair of unlike units, which are tested at these instants."""
+    tests = {period: [0, 1, 2], one: [0, 0, 2], other: [0, 1, 0]}
+    return made(*STAGGERED, tests=sorted(tests.items(), key=lambda test: Fraction(test[0])))
+
+
+@pytest.mark.parametrize("name", ["repeated roots", "tested early", "staggered"])
+def test_the_exact_value_is_the_reliability(name):
+    life = staggered("1/2", "3/2") if name == "staggered" else CHAINS[name]()
+    with mp.workdps(DIGITS):
+        for t in map(Fraction, ("0", "1/3", "1/2", "2", "7.3")):
+            found = sum(real(c) * mp.exp(-real(term.exponent)) for term, c in life.exact_value(t).terms.items())
+            assert abs(found - coefficients(life.chain, t, 1)[1]) < 1e-100
+
+
+def test_a_cycle_ignores_when_the_tests_begin_and_nothing_else():
+    assert staggered("1/2", 2).cycle == staggered(1, "1/2").cycle
+    assert staggered("1/2", 2).cycle not in (staggered(2, "1/2").cycle, staggered("1/2", 3, period=3).cycle)
+
+
+@pytest.mark.parametrize("periods", [1, 2, 5])
+def test_the_drift_bounds_how_far_a_tested_chain_strays_from_a_steady_fall(periods):
+    life = staggered("1/2", "3/2")
+    with mp.workdps(DIGITS), precision(512):
+
+        def log_s(t):
+            return mp.log(coefficients(life.chain, Fraction(t), 1)[1])
+
+        fall, drift = log_s(400) - log_s(402), real(life.drift(Fraction(2 * periods)).upper())
+        starts = [2 * periods + Fraction(n, 2) for n in range(4)]
+        strayed = max(abs(log_s(t + 2 * n) - log_s(t) + n * fall) for t in starts for n in (1, 30))
+        assert 0 < strayed <= drift < 2 / periods**2
+
+
 def test_taylor_coefficients_are_enclosed_over_wide_and_narrow_intervals(life):
     pick = random.Random(1).random
     spans = [("0.34", "0.83"), ("7.01", "7.3"), ("0", "0.001"), ("2.5", "2.5000001")]
