@@ -8,6 +8,14 @@ class NoProof(Exception):
     """A method has given up. The message says why."""
 
 
+class EndlessCrossings(NoProof):
+    """The crossings cannot all be listed. Those up to `until` include some that come again in every period."""
+
+    def __init__(self, until: Fraction) -> None:
+        super().__init__("the designs cross in every period of their tests, for ever")
+        self.until = until
+
+
 @dataclass
 class Signs:
     """The sign along one variable: `start` at first, turning over at each crossing. 0 is equal throughout.

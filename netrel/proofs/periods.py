@@ -20,7 +20,7 @@ from flint import arb
 from netrel.laws.lifetimes import Fixed, Law, constant_rate
 from netrel.laws.numbers import ball, fraction
 from netrel.proofs import exact_difference
-from netrel.proofs.findings import NoProof
+from netrel.proofs.findings import EndlessCrossings
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
 from netrel.proofs.structure import factors
@@ -29,7 +29,6 @@ from netrel.reduce.form import Leaf
 _WAITS = 1, 2, 4, 8, 16, 32, 64  # periods, for the chains to forget their start
 _MOST_TESTS = 500  # in one period
 _WINDOW = Fraction(1500, 1009)  # periods: clearly more than one, and unlikely to end at a test
-_FOR_EVER = "the designs cross in every period of their tests, for ever"
 Crossings = Callable[[Rivals, Fraction, Fraction], list[Fraction]]  # of two designs, between two times
 Parts = list[tuple[Law, Fraction]]  # lives in series, and how many of each; the second design's count as negative
 
@@ -81,7 +80,7 @@ def all_crossings(rivals: Rivals, first: Fraction, between: Crossings) -> list[F
         if drift == 0:
             found = between(rivals, first, since + _WINDOW * period)
             if found and found[-1] >= since:
-                raise NoProof(_FOR_EVER)
+                raise EndlessCrossings(since + 2 * period)
             return found
         if _leads_by_more_than(drift, rivals, since, period, between):
             return between(rivals, first, since)

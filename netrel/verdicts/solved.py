@@ -15,7 +15,7 @@ from netrel.lazy import lazy_property
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.proofs import coupling, strictness, timeline
-from netrel.proofs.findings import Dominance, NoProof
+from netrel.proofs.findings import Dominance, EndlessCrossings, NoProof
 from netrel.proofs.instants import Instants
 from netrel.proofs.long_run import order as long_run_order
 from netrel.proofs.prover import Match
@@ -40,6 +40,7 @@ _SURE_TAIL = 60  # log odds up to which every kind of curve keeps its digits
 _MOST_TRIALS, _LONG_LIFE = 3, 30  # sets of exponential lives that are tried; and the mean of a favoured kind, against 1
 _TRIAL_TIMES = 4  # at which a gap that floats show is sought in intervals
 _SECONDS_FOR_TIMES = 2  # for the orders at the asked times, if the order at all times is proved already
+_ProofUpTo = Callable[[Fraction], tuple[int, list[float], str]]  # gives the first sign, the crossings and the method
 _SIGNS = {"first": 1, "second": -1, "equal": 0}
 
 
@@ -280,9 +281,18 @@ class _GivenLives(Steps):
         evidence = self.evidence
         proof = partial(timeline.prove, self.algebra.prover, evidence.reliabilities, evidence.laws, self._inherited)
         horizon = max((t for t in evidence.times if t and 0 < t < math.inf), default=None)
-        found = self.algebra.attempt(proof, 0.6 if horizon else 1.0)
-        if not isinstance(found, str):
-            return self.measured(finding_of(*found))
+
+        def for_all_time() -> Finding | EndlessCrossings:
+            try:
+                return finding_of(*proof())
+            except EndlessCrossings as endless:
+                return endless
+
+        found = self.algebra.attempt(for_all_time, 0.6 if horizon else 1.0)
+        if isinstance(found, Finding):
+            return self.measured(found)
+        if isinstance(found, EndlessCrossings):
+            return self._first_crossings(proof, found, horizon)
         so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.6) if horizon else found
         curves = self._curves()
         sign, crossings = curves.crossings()
@@ -292,6 +302,17 @@ class _GivenLives(Steps):
         finding.proved_until = None if isinstance(so_far, str) or not so_far[0] else horizon
         finding._starts_level = _start_level(self.given)
         return curves.measured(finding)
+
+    def _first_crossings(self, proof: _ProofUpTo, endless: EndlessCrossings, horizon: float | None) -> Finding:
+        """For designs that cross for ever: the crossings up to the horizon, or at least those of the first periods."""
+        enough = float(endless.until)
+        for until in [horizon, enough] if horizon and horizon > enough else [enough]:
+            found = self.algebra.attempt(partial(proof, endless.until if until == enough else _as_typed(until)), 0.6)
+            if not isinstance(found, str):
+                finding = finding_of(*found, str(endless))
+                finding.proved_until = until
+                return self._curves(until).measured(finding)
+        return unproved({1, -1}, NUMERICAL, str(endless))
 
     @property
     def _inherited(self) -> Dominance | None:
@@ -303,12 +324,12 @@ class _GivenLives(Steps):
         may_split_a_probability = any(isinstance(unit.life, Fixed) for design in with_causes for unit in design.units)
         return None if self.evidence.has_history or may_split_a_probability else self.algebra.dominance
 
-    def _curves(self) -> TwoCurves:
+    def _curves(self, end: float = math.inf) -> TwoCurves:
         first, second = lives = _lives(self.given)
         with np.errstate(all="ignore"):
             marks = time_marks(first, second)
         composite = any(isinstance(leaf.curve, Composite) for life in lives for leaf, _ in life.survival.leaves())
-        return TwoCurves(first.survival, second.survival, marks, math.inf, self.algebra.grid_points, composite)
+        return TwoCurves(first.survival, second.survival, marks, end, self.algebra.grid_points, composite)
 
 
 def _continued(

@@ -65,11 +65,20 @@ def test_designs_that_cross_in_every_period_are_proved_as_far_as_was_asked():
     given = found.given_lifetimes
     assert [(m.better, m.proved) for m in found.at] == [("first", True), (None, True)]
     assert (given.proved, given.proved_until, given.ahead_at_start) == (False, 7.5, "first")
-    assert "cross in every period" in given.reason
+    assert "cross in every period" in given.reason and given.stretches[-1].end == 7.5
+    assert "A is more reliable until t = 1.5, and then each leads in turn (proved up to t = 7.5; " in str(found)
     ours, theirs = (Oracle({"units": units, "shared": {}, "designs": {"A": x}}, "A") for x in designs)
     around = [x * step for x in given.crossings if x < 7.4 for step in (1 - 1e-12, 1 + 1e-12)]
     assert len(around) == 12
     assert all(leader_at(given, t) == sign(theirs.failed_by(t) - ours.failed_by(t)) for t in around)
+
+
+def test_endless_crossings_that_no_grid_would_show_are_still_the_verdict():
+    """The later first test is behind except where the two tie, and there a fixed unit in the other puts it ahead."""
+    first, second, units = pairs_tested_from([2, 2], [1, 1])
+    found = compare(first, {"series": [second, "fixed"]}, units | {"fixed": {"unreliability": 1e-6}}).given_lifetimes
+    assert (found.verdict, found.proved) == ("crossing", False) and found.proved_until >= 4
+    assert found.crossings[:3] == pytest.approx([1, 3, 3], abs=1e-3)
 
 
 def test_a_crossing_exactly_at_a_test_is_listed():

@@ -14,6 +14,8 @@ def times_less(log_ratio: float) -> str:
     >>> times_less(math.log(759.2)), times_less(math.log(1.25)), times_less(1000)
     ('759 times less', '20% less', '1e434 times less')
     """
+    if log_ratio < 1e-14:  # a proof can see what floats cannot
+        return "very slightly less"
     if log_ratio < math.log(1.5):
         return f"{number(-100 * math.expm1(-log_ratio), 2)}% less"
     if log_ratio < 700:

@@ -47,6 +47,9 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -
             return f"until {when(stretch.end)}" if i == 0 else f"after {when(stretch.start)}"
         return "in between" if last == 2 and brief else f"from {when(stretch.start)} to {when(stretch.end)}"
 
+    if finding.proved_until == finding.stretches[-1].end:  # the list stops there, but the crossings do not
+        first = names[finding.stretches[0].leader]
+        return f"{first} is more reliable until {when(finding.crossings[0])}, and then each leads in turn."
     if len(finding.crossings) > MOST_NAMED:
         first, last = (names[finding.stretches[i].leader] for i in (0, -1))
         return (
@@ -185,16 +188,15 @@ def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Des
 
 def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -> Table | str:
     names = dict(zip(("first", "second"), designs))
-    if not finding.crossings:
+    if not finding.crossings or not finding.stretches:
         return ""
     digits = apart(finding.crossings, 6)
     marks = [chance(x, digits) if along_q else number(x, digits) for x in finding.crossings]
     failed = [chance(f, 4) for f in finding.unreliability_at_crossings]
+    last = number(end, digits) if (end := finding.stretches[-1].end) < math.inf else "end"
     rows = [
         [names[stretch.leader], start, end, f"{stretch.largest_gap:.3g}", f]
-        for stretch, start, end, f in zip(
-            finding.stretches, ["0", *marks], [*marks, "1" if along_q else "end"], [*failed, "-"]
-        )
+        for stretch, start, end, f in zip(finding.stretches, ["0", *marks], [*marks, last], [*failed, "-"])
     ]
     if len(finding.crossings) > MOST_NAMED:
         rows[MOST_NAMED // 2 : -MOST_NAMED // 2] = [["…"] * 5]
