@@ -20,6 +20,7 @@ from netrel.running import check_time
 MAX_DEGREE = 1500
 MAX_TERMS = 300_000
 MAX_COEFFICIENTS = 1_000_000
+_MOST_COPIES = 300
 
 
 class Ratio:
@@ -94,6 +95,12 @@ def _reliability(node: Solvable, inputs: list[Any], one: Any, as_ring: Callable[
             return exact_expectation(node.bdd, [(s, 1 - s) for s in inputs], one * 0, one)
         case _:
             assert_never(node)
+
+
+def has_too_many_copies(form: Form, order: Sequence[int]) -> bool:
+    """Whether some block's count can be too large for `reliabilities` to expand it in sums of exponentials."""
+    counts = (node.count for index in order if isinstance(node := form.nodes[index], Copies))
+    return any((count if isinstance(count, int) else count.largest) > _MOST_COPIES for count in counts)
 
 
 def own_degree(node: Any) -> float:

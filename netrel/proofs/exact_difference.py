@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from flint import fmpq, fmpq_mpoly_ctx
 
 from netrel.errors import LimitError
-from netrel.evaluate.polynomials import reliabilities
+from netrel.evaluate.polynomials import has_too_many_copies, reliabilities
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
 from netrel.proofs import exact_values, isolation, law_balls
 from netrel.proofs.exact_values import ExactValue
@@ -17,10 +17,9 @@ from netrel.proofs.findings import NoProof, Signs
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.points import Rivals
 from netrel.proofs.ties import tie_order_in_time
-from netrel.reduce.form import Copies
 
 _NOT_A_SUM = "the designs are too close to tell apart, and are not both of constant rates and bounded sizes"
-_MOST_COPIES, _QUICK_TERMS = 300, 16
+_QUICK_TERMS = 16
 Exact = TypeVar("Exact", ExponentialSum, ExactValue)
 
 
@@ -34,9 +33,8 @@ def _survival(law: Law) -> ExponentialSum:
 
 def _reliabilities(rivals: Rivals, survival: Callable[[Law], Exact], one: Exact) -> tuple[Exact, Exact]:
     """S_a and S_b, given the exact survival of each life."""
-    for node in map(rivals.form.nodes.__getitem__, rivals.order):
-        if isinstance(node, Copies) and getattr(node.count, "largest", node.count) > _MOST_COPIES:  # type: ignore[operator]
-            raise NoProof(_NOT_A_SUM)
+    if has_too_many_copies(rivals.form, rivals.order):
+        raise NoProof(_NOT_A_SUM)
     leaves = {index: survival(rivals.leaves[index].life) for index in rivals.variables}
     found = reliabilities(rivals.form, rivals.order, leaves, one)
     return found[rivals.a], found[rivals.b]

@@ -7,10 +7,10 @@ equal.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import networkx as nx
 from flint import fmpq
@@ -20,9 +20,8 @@ from netrel.laws.numbers import rational
 from netrel.laws.proportional import Proportional
 from netrel.markov.exact_chain import ExactChain
 from netrel.proofs.findings import NoProof
-from netrel.running import check_time
+from netrel.proofs.term_sums import Symbols, TermSum, product_of
 
-_MOST_PRODUCTS = 200_000  # of two terms, in one product of two values
 _MOST_TESTS = 2000  # that a chain is followed through
 _MOST_SHAPE = 100
 NOT_EXACT = "the designs are too close to tell apart, and their reliabilities have no short exact form"
@@ -32,70 +31,32 @@ class _Term(NamedTuple):
     """exp(−exponent), times each symbol to its power."""
 
     exponent: fmpq
-    symbols: frozenset[tuple[Hashable, Any]] = frozenset()
+    symbols: Symbols = frozenset()
 
     def times(self, other: "_Term") -> "_Term":
-        if not (self.symbols and other.symbols):
-            return _Term(self.exponent + other.exponent, self.symbols or other.symbols)
-        powers = Counter(dict(self.symbols)) + Counter(dict(other.symbols))
-        return _Term(self.exponent + other.exponent, frozenset(powers.items()))
+        return _Term(self.exponent + other.exponent, product_of(self.symbols, other.symbols))
 
 
-class ExactValue:
+class ExactValue(TermSum):
     """A real number, as the coefficient of each of its terms."""
 
-    def __init__(self, terms: dict[_Term, fmpq]) -> None:
-        check_time()
-        self.terms = {term: coefficient for term, coefficient in terms.items() if coefficient}
+    ONE, TOO_LONG = _Term(fmpq(0)), NOT_EXACT
 
     @classmethod
-    def decayed(cls, exponent: fmpq) -> "ExactValue":
-        return cls({_Term(exponent): fmpq(1)})
+    def decayed(cls, exponent: fmpq, symbols: Symbols = frozenset()) -> "ExactValue":
+        return cls([(_Term(exponent, symbols), fmpq(1))])
 
     @classmethod
     def symbol(cls, name: Hashable) -> "ExactValue":
         """A number that is not negative, and of which nothing else is known."""
-        return cls({_Term(fmpq(0), frozenset({(name, 1)})): fmpq(1)})
-
-    @classmethod
-    def of(cls, number: Any) -> "ExactValue":
-        return number if isinstance(number, cls) else cls({_Term(fmpq(0)): fmpq(number)})
-
-    def is_zero(self) -> bool:
-        return not self.terms
-
-    def __add__(self, other: Any) -> "ExactValue":
-        total = defaultdict(fmpq, self.terms)
-        for term, coefficient in self.of(other).terms.items():
-            total[term] += coefficient
-        return ExactValue(total)
-
-    def __mul__(self, other: Any) -> "ExactValue":
-        if not isinstance(other, ExactValue):
-            return ExactValue({term: coefficient * other for term, coefficient in self.terms.items()})
-        if len(self.terms) * len(other.terms) > _MOST_PRODUCTS:
-            raise NoProof(NOT_EXACT)
-        product: dict[_Term, fmpq] = defaultdict(fmpq)
-        for term, coefficient in self.terms.items():
-            for other_term, other_coefficient in other.terms.items():
-                product[term.times(other_term)] += coefficient * other_coefficient
-        return ExactValue(product)
-
-    def __sub__(self, other: Any) -> "ExactValue":
-        return self + other * -1
-
-    def __rsub__(self, other: Any) -> "ExactValue":
-        return self * -1 + other
+        return cls.decayed(fmpq(0), frozenset({(name, 1)}))
 
     def __pow__(self, length: Fraction) -> "ExactValue":
         """A length that is not whole can be taken only of a single term."""
-        for term, coefficient in self.terms.items():
-            if len(self.terms) == 1 and coefficient == 1:
-                symbols = frozenset((name, power * length) for name, power in term.symbols)
-                return ExactValue({_Term(term.exponent * rational(length), symbols): coefficient})
-        raise NoProof(NOT_EXACT)
-
-    __radd__, __rmul__ = __add__, __mul__
+        if (term := self.sole_term()) is None:
+            raise NoProof(NOT_EXACT)
+        symbols = frozenset((name, power * length) for name, power in term.symbols)
+        return self.decayed(term.exponent * rational(length), symbols)
 
 
 def _cumulative_hazard(law: Law, t: Fraction) -> Fraction | None:

@@ -6,14 +6,13 @@ measured in that stretch's length. If all terms cancel, the averages are equal.
 """
 
 import itertools
-from collections import Counter, defaultdict
 from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq
 
-from netrel.evaluate.polynomials import reliabilities
+from netrel.evaluate.polynomials import has_too_many_copies, reliabilities
 from netrel.laws.availability import ProofTested, Repairable
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import ANY, Gamma, Weibull, constant_rate
@@ -21,10 +20,9 @@ from netrel.laws.maintenance import instants_of
 from netrel.laws.numbers import rational
 from netrel.proofs.findings import NoProof
 from netrel.proofs.long_run.leaves import exact_share
-from netrel.reduce.form import Copies, Form, Leaf
-from netrel.running import check_time
+from netrel.proofs.term_sums import Symbols, TermSum, product_of
+from netrel.reduce.form import Form, Leaf
 
-_MOST_PRODUCTS, _MOST_COPIES = 200_000, 300
 _TOO_LONG = "the long runs agree to many digits, and have too many terms to compare exactly"
 
 
@@ -38,48 +36,21 @@ class _Term(NamedTuple):
 
     offset: Fraction = Fraction(0)
     slope: Fraction = Fraction(0)
-    symbols: frozenset[tuple[_Symbol, int]] = frozenset()
+    symbols: Symbols = frozenset()
 
     def times(self, other: "_Term") -> "_Term":
-        symbols = Counter(dict(self.symbols)) + Counter(dict(other.symbols))
-        return _Term(self.offset + other.offset, self.slope + other.slope, frozenset(symbols.items()))
+        return _Term(self.offset + other.offset, self.slope + other.slope, product_of(self.symbols, other.symbols))
 
 
-class _Sum:
-    """Terms with rational coefficients."""
+class _Sum(TermSum):
+    """An availability over one stretch."""
 
-    def __init__(self, terms: list[tuple[_Term, fmpq]]) -> None:
-        check_time()
-        totals: dict[_Term, fmpq] = defaultdict(fmpq)
-        for term, c in terms:
-            totals[term] += c
-        self.terms = [(term, c) for term, c in totals.items() if c]
-
-    @staticmethod
-    def of(value: Any) -> "_Sum":
-        return value if isinstance(value, _Sum) else _Sum([(_Term(), fmpq(value))])
-
-    def __add__(self, other: Any) -> "_Sum":
-        return _Sum(self.terms + self.of(other).terms)
-
-    def __mul__(self, other: Any) -> "_Sum":
-        theirs = self.of(other).terms
-        if len(self.terms) * len(theirs) > _MOST_PRODUCTS:
-            raise NoProof(_TOO_LONG)
-        return _Sum([(x.times(y), c * d) for x, c in self.terms for y, d in theirs])
-
-    def __sub__(self, other: Any) -> "_Sum":
-        return self + other * -1
-
-    def __rsub__(self, other: Any) -> "_Sum":
-        return self * -1 + other
+    ONE, TOO_LONG = _Term(), _TOO_LONG
 
     def __pow__(self, length: Fraction) -> "_Sum":
-        if len(self.terms) != 1 or self.terms[0][1] != 1 or (term := self.terms[0][0]).symbols:
-            return _symbol((frozenset(self.terms), length), varies=any(map(_varies, (x for x, _ in self.terms))))
+        if (term := self.sole_term()) is None or term.symbols:
+            return _symbol((frozenset(self.terms.items()), length), varies=any(map(_varies, self.terms)))
         return _Sum([(_Term(term.offset * length, term.slope * length), fmpq(1))])
-
-    __radd__, __rmul__ = __add__, __mul__
 
 
 def _varies(term: _Term) -> bool:
@@ -119,12 +90,8 @@ def _averaged(term: _Term, c: fmpq) -> list[tuple[_Term, fmpq]]:
 
 def _mean_availability(form: Form, root: int) -> _Sum:
     order = form.below(root)
-    for node in map(form.nodes.__getitem__, order):
-        if (
-            isinstance(node, Copies)
-            and (node.count if isinstance(node.count, int) else node.count.largest) > _MOST_COPIES
-        ):
-            raise NoProof(_TOO_LONG)
+    if has_too_many_copies(form, order):
+        raise NoProof(_TOO_LONG)
     curves = {index: node.curve for index in order if isinstance(node := form.nodes[index], Leaf)}
     tests = {curve.test for curve in curves.values() if isinstance(curve, ProofTested)}
     *_, period = instants = instants_of(tests) or [Fraction(1)]
@@ -133,7 +100,7 @@ def _mean_availability(form: Form, root: int) -> _Sum:
     terms = []
     for start, end in itertools.pairwise([*instants, instants[0] + period]):
         units = {index: _availability(curve, start, end - start) for index, curve in curves.items()}
-        for term, c in reliabilities(form, order, units, _Sum.of(1))[root].terms:
+        for term, c in reliabilities(form, order, units, _Sum.of(1))[root].terms.items():
             terms += _averaged(term, c * rational((end - start) / period))
     return _Sum(terms)
 
@@ -147,7 +114,7 @@ def are_alike(form: Form, a: int, b: int) -> bool:
         instants = instants_of(tests) or [Fraction(1)]
 
         def recast(unit: Leaf) -> Leaf:
-            name = frozenset(_availability(unit.curve, instants[0], instants[-1]).terms)
+            name = frozenset(_availability(unit.curve, instants[0], instants[-1]).terms.items())
             share = unit.curve.test.every / instants[-1] if isinstance(unit.curve, ProofTested) else None
             return Leaf(names.setdefault((name, share), str(len(names))), ANY)
 
@@ -158,4 +125,4 @@ def are_alike(form: Form, a: int, b: int) -> bool:
 
 def are_equal(form: Form, a: int, b: int) -> bool:
     """Whether two long runs are shown to be equal. False means not shown."""
-    return not (_mean_availability(form, a) - _mean_availability(form, b)).terms
+    return (_mean_availability(form, a) - _mean_availability(form, b)).is_zero()
