@@ -53,8 +53,7 @@ class ExactChain:
     @lazy_property
     def cycle(self) -> Hashable:
         """A key that ignores where the chain starts, and when its round of tests begins. The rates must be rational."""
-        period, unmoved = self.tests[-1][0], list(range(self.size))
-        acting = [(instant, targets) for instant, targets in self.tests if targets != unmoved]
+        period, acting = self.tests[-1][0], self._acting_tests
         moves = [row | {ABSORBED: rate} for row, rate in zip(self.moves, self.exits)]
 
         def spelt_from(begin: Fraction) -> str:
@@ -82,11 +81,15 @@ class ExactChain:
         """The fewest moves from a start to a failure. Early on, the probability of failure grows as t to this power."""
         return int(min(distance for distance, p in zip(self.distances, self.start) if is_possible(p)))
 
+    @property
+    def _acting_tests(self) -> list[tuple[Fraction, list[int]]]:
+        unmoved = list(range(self.size))
+        return [(instant, targets) for instant, targets in self.tests if targets != unmoved]
+
     @lazy_property
     def schedules(self) -> list[ProofTest]:
         """One for each instant of the period at which a test changes some state."""
-        unmoved = list(range(self.size))
-        return [ProofTest(self.tests[-1][0], instant) for instant, targets in self.tests if targets != unmoved]
+        return [ProofTest(self.tests[-1][0], instant) for instant, _ in self._acting_tests]
 
     @property
     def can_fail(self) -> bool:

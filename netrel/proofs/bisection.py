@@ -221,13 +221,11 @@ def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple
     else:
         late = reach = (Fraction(end) - start) / 4
     sign, first = opening or End(rivals, start, from_above=True).settle(reach)
+    if rivals.tests and end == math.inf:
+        found = periods.all_crossings(rivals, first, lambda pair: _Search(pair, start, end).crossings)
+        if found is not None:
+            return Signs(sign, "ball arithmetic", found)
     search = _Search(rivals, start, end)
-
-    def between(pair: Rivals, early: Fraction, late: Fraction) -> list[Fraction]:
-        return _Search(pair, start, end).crossings(early, late)
-
-    if rivals.tests and end == math.inf and (found := periods.all_crossings(rivals, first, between)) is not None:
-        return Signs(sign, "ball arithmetic", found)
     if rivals.parts and end < math.inf and rivals.at_time(Fraction(end), most=512).sign:
         last = Fraction(end)
     elif rivals.tests and first < end < math.inf and exact_difference.is_zero_at(rivals, Fraction(end)):

@@ -13,7 +13,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 
 from flint import arb
 
@@ -29,7 +29,8 @@ from netrel.reduce.form import Leaf
 _WAITS = 1, 2, 4, 8, 16, 32, 64  # periods, for the chains to forget their start
 _MOST_TESTS = 500  # in one period
 _WINDOW = Fraction(1500, 1009)  # periods: clearly more than one, and unlikely to end at a test
-Crossings = Callable[[Rivals, Fraction, Fraction], list[Fraction]]  # of two designs, between two times
+Crossings = Callable[[Fraction, Fraction], list[Fraction]]  # between two times
+Search = Callable[[Rivals], Crossings]
 Parts = list[tuple[Law, Fraction]]  # lives in series, and how many of each; the second design's count as negative
 
 
@@ -60,8 +61,8 @@ def _gainer(parts: Parts, since: Fraction, period: Fraction) -> int:
     return (gain > 0) - (gain < 0)
 
 
-def all_crossings(rivals: Rivals, first: Fraction, between: Crossings) -> list[Fraction] | None:
-    """The crossings from a time on, given a way to find them `between` two times; None if they are not shown to end."""
+def all_crossings(rivals: Rivals, first: Fraction, search: Search) -> list[Fraction] | None:
+    """The crossings from a time on, given a `search` for them between two times; None if they are not shown to end."""
     intervals = [test.every for test in rivals.tests]
     period = Fraction(math.lcm(*(x.numerator for x in intervals)), math.gcd(*(x.denominator for x in intervals)))
     if sum(period / every for every in intervals) > _MOST_TESTS or (parts := _parts(rivals)) is None:
@@ -69,21 +70,29 @@ def all_crossings(rivals: Rivals, first: Fraction, between: Crossings) -> list[F
     starts = [math.floor(first / period) + wait for wait in _WAITS]
     for start in starts:
         if gainer := _gainer(parts, start * period, period):
-            return _until_ahead(rivals, gainer, first, start, period, partial(between, rivals))
+            return _until_ahead(rivals, gainer, first, start, period, search(rivals))
+    return _without_a_gainer(rivals, parts, first, starts, period, search)
+
+
+def _without_a_gainer(
+    rivals: Rivals, parts: Parts, first: Fraction, starts: list[int], period: Fraction, search: Search
+) -> list[Fraction] | None:
+    """The crossings from `first` on, if the designs decay alike and one keeps its lead from one of these periods."""
     for since in (start * period for start in starts):
         if (drift := _drift(parts, since)) is None:
             continue
-        if not (
-            _have_one_cycle(parts) or (drift == 0 and exact_difference.keep_their_ratio(rivals, since, since + period))
-        ):
+        decay_alike = _have_one_cycle(parts) or (
+            drift == 0 and exact_difference.keep_their_ratio(rivals, since, since + period)
+        )
+        if not decay_alike:
             return None
-        if drift == 0:
-            found = between(rivals, first, since + _WINDOW * period)
+        if drift == 0:  # every later period repeats this one
+            found = search(rivals)(first, since + _WINDOW * period)
             if found and found[-1] >= since:
                 raise EndlessCrossings(since + 2 * period)
             return found
-        if _leads_by_more_than(drift, rivals, since, period, between):
-            return between(rivals, first, since)
+        if _leads_by_more_than(drift, rivals, since, period, search):
+            return search(rivals)(first, since)
     return None
 
 
@@ -110,22 +119,17 @@ def _drift(parts: Parts, since: Fraction) -> Fraction | None:
     return fraction(total.upper()) if total < 1 else None
 
 
-def _leads_by_more_than(drift: Fraction, rivals: Rivals, since: Fraction, period: Fraction, between: Crossings) -> bool:
+def _leads_by_more_than(drift: Fraction, rivals: Rivals, since: Fraction, period: Fraction, search: Search) -> bool:
     """Whether one design leads throughout a period, even in series with a unit whose unreliability is the drift."""
     leader, other = (rivals.a, rivals.b) if rivals.at_time(since, most=512).sign > 0 else (rivals.b, rivals.a)
     form = rivals.form.copy()
     burden = form.add(Leaf("drift", Fixed(1 - drift)))
     burdened = Rivals(form, form.gate(True, [(leader, 1), (burden, 1)]), other)
-    return burdened.at_time(since, most=512).sign > 0 and not between(burdened, since, since + period)
+    return burdened.at_time(since, most=512).sign > 0 and not search(burdened)(since, since + period)
 
 
 def _until_ahead(
-    rivals: Rivals,
-    gainer: int,
-    first: Fraction,
-    start: int,
-    period: Fraction,
-    between: Callable[[Fraction, Fraction], list[Fraction]],
+    rivals: Rivals, gainer: int, first: Fraction, start: int, period: Fraction, between: Crossings
 ) -> list[Fraction]:
     """The crossings from `first` on, of designs of which one gains in every period from number `start`."""
 
