@@ -19,11 +19,11 @@ from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import fraction, precision
 from netrel.lazy import lazy_property
 from netrel.markov.arithmetic import EXACT, ROOTS, Arithmetic, Symbols, is_possible
-from netrel.markov.state_space import ABSORBED, Reached, StateSpace
+from netrel.markov.state_space import ABSORBED, Reached, StateSpace, Tests
 from netrel.reduce.form import Form
 from netrel.running import check_time
 
-_BITS = 2400  # of a rate or a probability that has no fraction
+BITS = 2400  # of a rate or a probability that has no fraction
 Moves = list[dict[int, Any]]  # for each state, its rate to each other one
 
 
@@ -35,7 +35,7 @@ class ExactChain:
     exits: list[Any]  # for each state, its rate of failing
     start: list[Any]
     lost: Any  # the probability that it has failed from the start
-    tests: list[tuple[Fraction, list[int]]]  # each instant in one period, and the state that it takes each state to
+    tests: Tests  # each instant in one period, and the state that it takes each state to
     distances: list[float]  # for each state, the fewest moves to a failure; infinite if it is safe for ever
     is_rational: bool
 
@@ -68,7 +68,7 @@ class ExactChain:
     @lazy_property
     def totals(self) -> list[Any]:
         """For each state, its rate of leaving."""
-        with precision(_BITS):
+        with precision(BITS):
             return [sum(row.values(), rate) for row, rate in zip(self.moves, self.exits)]
 
     @lazy_property
@@ -82,7 +82,7 @@ class ExactChain:
         return int(min(distance for distance, p in zip(self.distances, self.start) if is_possible(p)))
 
     @property
-    def _acting_tests(self) -> list[tuple[Fraction, list[int]]]:
+    def _acting_tests(self) -> Tests:
         unmoved = list(range(self.size))
         return [(instant, targets) for instant, targets in self.tests if targets != unmoved]
 
@@ -115,12 +115,23 @@ class ExactChain:
         steps = (abs(self.distances[i] - self.distances[j]) for i in line for j in self.moves[i])
         return line if all(step == 1 for step in steps) else None
 
+    def after_test(self, instant: Fraction) -> Sequence[int]:
+        """The state that each state is in, just after whatever tests fall at an instant."""
+        if not self.tests:
+            return range(self.size)
+        period = self.tests[-1][0]
+        return self._targets.get(instant % period or period, range(self.size))
+
+    @lazy_property
+    def _targets(self) -> dict[Fraction, list[int]]:
+        return dict(self.tests)
+
     def first_jump(self, instant: Fraction, most: int) -> int:
         """The lowest derivative of the survival that the test at an instant can make jump; or `most`, if that is less.
 
         A derivative is the state probabilities times a column. It does not jump if the test leaves that column alone.
         """
-        targets, column = dict(self.tests).get(instant, range(self.size)), self.exits
+        targets, column = self.after_test(instant), self.exits
         for order in range(1, most):
             if not all(column[target] == own for target, own in zip(targets, column)):
                 return order
@@ -169,19 +180,24 @@ def symbolic_key(form: Form, root: int) -> Hashable:
 
 def exact_chain(form: Form, root: int) -> ExactChain:
     """The chain of the time until a node is first down. It raises `LimitError` if there is none."""
-    with precision(_BITS):
-        reached = StateSpace(form, root, EXACT).reach(failure_absorbs=True)
+    with precision(BITS):
+        return smallest_chain(StateSpace(form, root, EXACT).reach(failure_absorbs=True))
+
+
+def smallest_chain(reached: Reached) -> ExactChain:
+    """The chain of the states that were reached, with those that behave alike merged."""
+    with precision(BITS):
         moves: Moves = [defaultdict(fmpq) for _ in reached.states]
         for source, target, rate in reached.moves:
             moves[source][target] += rate
         numbers = [*reached.start.values(), *(rate for _, _, rate in reached.moves)]
         is_rational = not any(isinstance(number, arb) for number in numbers)
-        distances = _distances(moves, reached)
+        distances = _distances(moves)
         groups = _coarsest_lumping(moves, reached.tests, distances) if is_rational else list(range(len(moves)))
         return _lumped(moves, reached, distances, groups, is_rational)
 
 
-def _distances(moves: Moves, reached: Reached) -> list[float]:
+def _distances(moves: Moves) -> list[float]:
     """By a breadth-first search back from the failure. Tests only restore units, so they lead to no further failure."""
     before: dict[int, list[int]] = defaultdict(list)
     for source, row in enumerate(moves):

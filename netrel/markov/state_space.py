@@ -1,6 +1,7 @@
 """The one generator of Markov chains: a breadth-first search of the states that a block's own transitions reach."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, assert_never
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.laws.availability import ProofTested, Repairable
-from netrel.laws.maintenance import instants_of
+from netrel.laws.maintenance import ProofTest, instants_of
 from netrel.markov.arithmetic import FLOATS, Arithmetic
 from netrel.markov.ctmc import CTMC
 from netrel.markov.pool_transitions import pool_states
@@ -87,19 +88,28 @@ def _length_states(form: Form, node: Power, piece: BlockStates, arithmetic: Arit
 class StateSpace:
     """The states of one node of a form, with its shared parts beside it. One past the limit is refused at once."""
 
-    def __init__(self, form: Form, root: int, arithmetic: Arithmetic = FLOATS) -> None:
+    def __init__(
+        self,
+        form: Form,
+        root: int,
+        arithmetic: Arithmetic = FLOATS,
+        given: Mapping[int, BlockStates] | None = None,
+        tests: Iterable[ProofTest] = (),
+    ) -> None:
+        """The states of some leaves may be `given`, and then so must the schedules of their `tests`."""
         order = form.below(root)
         if sum(len(form.nodes[index].inputs) for index in order) > MAX_PARTS:
             raise too_large()
-        made: dict[int, BlockStates] = {}
+        made = dict(given or {})
         self.shared: dict[int, BlockStates] = {}
-        for index in order:
+        for index in (index for index in order if index not in made):
             node = form.nodes[index]
             made[index] = _states_of(form, node, [made[inner] for inner in node.inputs], index == root, arithmetic)
             if isinstance(node, Shared):
                 self.shared[index], made[index] = made[index], Mention(index)
         self.parts = [*self.shared.values(), made[root]]
-        self.instants = instants_of(x.curve.test for x in form.leaves(root) if isinstance(x.curve, ProofTested))
+        own_tests = (unit.curve.test for unit in form.leaves(root) if isinstance(unit.curve, ProofTested))
+        self.instants = instants_of([*tests, *own_tests])
         self.limit = MAX_TESTED_STATES if self.instants else MAX_STATES
         self.most_working = made[root].count.working  # of its states
         if self.most_working > self.limit:

@@ -20,6 +20,7 @@ from netrel.proofs.ends import End
 from netrel.proofs.findings import NoProof, Signs, is_narrow
 from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.lives.calendar import Calendar
+from netrel.proofs.many_periods.difference import ManyPeriods
 from netrel.proofs.points import Point, Rivals
 
 _ORDER = 9  # of the Taylor models
@@ -44,6 +45,7 @@ class _Search:
     def __init__(self, rivals: Rivals, start: Fraction, end: Fraction | float) -> None:
         self.rivals, self.start, self.end = rivals, start, end
         self.calendar = Calendar(rivals.tests)
+        self.many_periods = ManyPeriods(rivals)
 
     def inside(self, low: Sample, high: Sample) -> Sample:
         """A time between two samples at which the sign is proved. Near an end of the range, the steps are geometric."""
@@ -70,10 +72,16 @@ class _Search:
     def apart_late(self, low: Sample, high: Sample) -> bool:
         """The same for a stretch over which the designs decay too far for that, or for a Taylor model."""
         early, late = (sample.point.values[self.rivals.a][0] for sample in (low, high))
-        if not (self.rivals.parts and late < early * _STEEP):
+        if not late < early * _STEEP:
             return False
         with precision(max(256, low.point.bits)):
             return tilted.sign_over(self.rivals, low.t, high.t) == low.point.sign
+
+    def keeps_its_sign(self, low: Sample, high: Sample) -> bool:
+        """Whether the sign that two samples share is shown to hold between them, without a Taylor model."""
+        if self.apart(low.point, high.point) or self.apart_late(low, high):
+            return True
+        return self.many_periods.holds(low.point.sign, low.t, high.t)
 
     def coefficients(self, t: arb, values: dict[int, balls.Chances]) -> list[arb]:
         """The Taylor coefficients of S_a − S_b about t. If t is a wide ball, they hold for every point in it."""
@@ -176,7 +184,7 @@ class _Search:
         while stack:
             low, high = stack.pop()
             turns = low.point.sign != high.point.sign
-            if not turns and (self.apart(low.point, high.point) or self.apart_late(low, high)):
+            if not turns and self.keeps_its_sign(low, high):
                 continue
             try:
                 middle = self.inside(low, high)
@@ -231,5 +239,10 @@ def signs(rivals: Rivals, start: Fraction, end: Fraction | float, opening: tuple
     elif rivals.tests and first < end < math.inf and exact_difference.is_zero_at(rivals, Fraction(end)):
         last = search.beside(Fraction(end), first).t
     else:
-        _, last = End(rivals, end, from_above=False).settle(late)
+        try:
+            _, last = End(rivals, end, from_above=False).settle(late)
+        except NoProof:
+            if not (rivals.tests and end == math.inf and (settled := search.many_periods.settled(sign, first))):
+                raise
+            last = settled
     return Signs(sign, "ball arithmetic", search.crossings(first, last) if first < last else [])

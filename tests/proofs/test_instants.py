@@ -8,16 +8,16 @@ from support.verdicts import compare
 TIED = """
 mission: 10
 units:
-  x: {rate: 0.1, tested: 2, repair: 0.5}
-  y: {rate: 0.3, tested: {every: 2, first: 0.5}, repair: 0.5}
-  hand: {reliability: 0.9}
-designs: {A: {k_of_n: {k: 2, of: [x, y, hand, hand]}}, B: {k_of_n: {k: 2, of: [x, x, hand, hand]}}}
+  x: {rate: 0.1, tested: 2}
+  y: {rate: 0.1, tested: {every: 2, first: 1}}
+  spare: {rate: 0.1}
+designs: {A: {parallel: [spare, x]}, B: {parallel: [spare, y]}}
 """
 
 
 def test_the_order_up_to_the_mission_is_proved_and_said(run):
     text = run("compare", "s.yaml", files={"s.yaml": TIED})[1]
-    assert "B is more reliable than A at all times (proved up to t = 10; not proved after that: " in text
+    assert "B is never less reliable than A, and at some times more (proved up to t = 10; not proved after that: " in text
     pair = json.loads(run("compare", "s.yaml", "--json")[1])["pairs"][0]
     assert (pair["given_lifetimes"]["proved"], pair["given_lifetimes"]["proved_until"]) == (False, 10)
     assert [(row["better"], row["proved"]) for row in pair["at"]] == [("second", True)]

@@ -23,12 +23,11 @@ from netrel.proofs.findings import NoProof
 from netrel.proofs.lives import uniformized
 from netrel.proofs.lives.base import IntervalLife, Onset, Tail
 from netrel.proofs.lives.hazard_bounds import HazardBounds
-from netrel.proofs.lives.stepping import Stepping, cell_length
+from netrel.proofs.lives.stepping import MOST_PRODUCT, Stepping, cell_length
 from netrel.proofs.lives.uniformized import Uniformized
 from netrel.reduce.form import Form
 
 _CHEAP, _AFFORDABLE = 2e9, 1e11  # states³ × bits × squarings: a tenth of a second, and some seconds
-_MOST_PRODUCT = 5e9  # states³ × bits, for one product of matrices, which no deadline can interrupt
 _BITS = 160, 512, 2048  # that are left for the result, beyond those that rare failures use up
 _SETTLING = 40  # doublings of a step, beyond the rarity of a failure, after which hazard bounds get no tighter
 
@@ -62,10 +61,7 @@ class ChainLife(IntervalLife):
         return self.chain.schedules
 
     def first_jump(self, instant: Fraction, most: int) -> int:
-        if not self.chain.tests:
-            return most
-        period = self.chain.tests[-1][0]
-        return self.chain.first_jump(instant % period or period, most)
+        return self.chain.first_jump(instant, most) if self.chain.tests else most
 
     @lazy_property
     def rarity(self) -> int:
@@ -112,7 +108,7 @@ class ChainLife(IntervalLife):
                 self._uniformized.is_rough = is_rough
                 yield self._uniformized
             return
-        choices = [bits for bits in map(self._working_bits, _BITS) if self.chain.size**3 * bits <= _MOST_PRODUCT]
+        choices = [bits for bits in map(self._working_bits, _BITS) if self.chain.size**3 * bits <= MOST_PRODUCT]
         if not choices:
             raise NoProof(f"a Markov chain of {self.chain.size} states under proof tests is too large for intervals")
         level = (ctx.prec > 256 and self._work <= _CHEAP) + (ctx.prec > 512)

@@ -23,10 +23,11 @@ from netrel.proofs.lives.base import MOST_ORDER, Onset
 from netrel.proofs.lives.calendar import Calendar
 from netrel.running import check_time
 
+MOST_PRODUCT = 5e9  # states³ × bits, for one product of matrices, which no deadline can interrupt
 _CELLS_SPANNED = 2  # a Taylor polynomial is used over so many cells
 
 
-class _Ladder:
+class Ladder:
     """A matrix, and its powers 2, 4, 8, …, each found when it is first needed."""
 
     def __init__(self, matrix: arb_mat) -> None:
@@ -45,6 +46,13 @@ class _Ladder:
                 rows = rows * self[level]
         return rows
 
+    def before(self, columns: arb_mat, steps: int) -> arb_mat:
+        for level in range(steps.bit_length()):
+            if steps >> level & 1:
+                check_time()
+                columns = self[level] * columns
+        return columns
+
 
 class _Cell(NamedTuple):
     """The chain from the start of one cell. `failing` is what F gains, as a polynomial in the number of cells since."""
@@ -55,7 +63,7 @@ class _Cell(NamedTuple):
     failing: arb_poly
 
 
-def _identity(size: int) -> arb_mat:
+def identity(size: int) -> arb_mat:
     return arb_mat(size, size, 1)
 
 
@@ -75,19 +83,20 @@ def cell_length(chain: ExactChain) -> Fraction:
 class Stepping:
     """It must be made and used at one precision, `bits`."""
 
-    def __init__(self, chain: ExactChain, bits: int) -> None:
-        self.chain, self.size, self.cell = chain, chain.size, cell_length(chain)
+    def __init__(self, chain: ExactChain, bits: int, finer: int = 1) -> None:
+        """Its cells may be so many times `finer` than they need to be."""
+        self.chain, self.size, self.cell = chain, chain.size, cell_length(chain) / finer
         self.generator = self._generator()
         # In cells, the generator's norm is at most 1/2. So over two cells, term k of a series is below 1 / k!.
         self.terms = next(k for k in range(chain.order + MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
-        self.flow = _Ladder(self._one_cell(bits))
+        self.flow = Ladder(self._one_cell(bits))
         self.densities = self._densities()
         self.steepest = max(entry.upper() for entry in column(self.generator, self.size))
         self.start = arb_mat([[*map(arb, chain.start), arb(chain.lost)]])
         self.edges = [0, *(int(instant / self.cell) for instant, _ in chain.tests)]  # of the tests, in cells
         self.calendar = Calendar(chain.schedules)
         self._gaps: dict[int, arb_mat] = {}
-        self._periods: _Ladder | None = None
+        self._periods: Ladder | None = None
         self._after_tests: dict[int, list[arb_mat]] = {}
         self._cells: dict[int, _Cell] = {}
 
@@ -103,7 +112,7 @@ class Stepping:
         """exp(G) = exp(−1/4) Σ (G + I/4)^k / k!, summed in blocks by Paterson and Stockmeyer's method."""
         size = self.size + 1
         width = next(w for w in range(2, 10**3) if math.lgamma(w * w + 1) + w * w * math.log(4) > bits * math.log(2))
-        powers = [_identity(size), self.generator + _identity(size) * arb(0.25)]
+        powers = [identity(size), self.generator + identity(size) * arb(0.25)]
         while len(powers) <= width:
             check_time()
             powers.append(powers[-1] * powers[1])
@@ -133,11 +142,11 @@ class Stepping:
             term = self.generator * term * (1 / arb(k + 1))
         return arb_mat(columns).transpose()
 
-    def _through_test(self, rows: arb_mat, test: int) -> arb_mat:
+    def through_test(self, rows: arb_mat, test: int) -> arb_mat:
         """From just after one test to just after the next, which is this one of its period."""
         gap = self.edges[test + 1] - self.edges[test]
         if gap not in self._gaps:
-            self._gaps[gap] = self.flow.after(_identity(self.size + 1), gap)
+            self._gaps[gap] = self.flow.after(identity(self.size + 1), gap)
         before, after = (rows * self._gaps[gap]).tolist(), arb_mat(rows.nrows(), self.size + 1)
         for i, row in enumerate(before):
             for chance, target in zip(row, (*self.chain.tests[test][1], self.size)):
@@ -145,14 +154,14 @@ class Stepping:
         return after
 
     @property
-    def steps(self) -> _Ladder:
+    def steps(self) -> Ladder:
         """The matrix that repeats for ever: that of a period, or without tests that of a cell."""
         if self.chain.tests and self._periods is None:
-            matrix = _identity(self.size + 1)
+            matrix = identity(self.size + 1)
             for test in range(len(self.chain.tests)):
                 check_time()
-                matrix = self._through_test(matrix, test)
-            self._periods = _Ladder(matrix)
+                matrix = self.through_test(matrix, test)
+            self._periods = Ladder(matrix)
         return self._periods or self.flow
 
     def _last_test(self, cell: int) -> tuple[int, int]:
@@ -168,7 +177,7 @@ class Stepping:
             self._after_tests[periods] = [self.steps.after(self.start, periods) if periods else self.start]
         rows = self._after_tests[periods]
         while len(rows) <= tests:
-            rows.append(self._through_test(rows[-1], len(rows) - 1))
+            rows.append(self.through_test(rows[-1], len(rows) - 1))
         return self.flow.after(rows[tests], cell % self.edges[-1] - self.edges[tests])
 
     def _at(self, cell: int) -> _Cell:
