@@ -104,12 +104,14 @@ class BoundedEvidence(Evidence):
                 found.append(Margin(time, SIDES.get(lead), ratio, is_proved, logs, ends))
         return found
 
-    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
+    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | str:
         """By bounds that are apart; or by the structures, if every unit is at times up and down."""
         if figures and (sign := apart(*figures)):
             return sign
         ordered = self.order_of_structures.sign
-        return None if ordered and not census.long_runs_differ(self.given) else ordered
+        if ordered is None or (ordered and not census.long_runs_differ(self.given)):
+            return "a graph is too wide to solve, and their bounds overlap"
+        return ordered
 
 
 def _is_ever_ahead(one: Bounds, other: Bounds) -> bool:

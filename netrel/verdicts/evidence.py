@@ -64,8 +64,8 @@ class Evidence(ABC):
         """By how much one design leads at each of the times, given what was found of all times."""
 
     @abstractmethod
-    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
-        """The proved sign of two long runs, if there is a proof. Their figures are None if some are out of reach."""
+    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | str:
+        """The proved sign of two long runs, or why there is none. Their figures are None if some are out of reach."""
 
 
 def apart(first: LongRun, second: LongRun) -> int:

@@ -92,3 +92,4 @@ class LongRunFinding:
     verdict: str
     proved: bool
     ratio: float
+    reason: str | None = None  # why it is not proved

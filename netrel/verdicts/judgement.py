@@ -98,11 +98,12 @@ def _long_run(evidence: Evidence) -> LongRunFinding | None:
     try:
         first, second = (long_run(solved(design, Measure.LONG_RUN)) for design in evidence.given)
     except LimitError:  # they may still be in a proved order
-        sign = evidence.long_run_sign(None)
-        return None if sign is None else LongRunFinding(SIDES.get(sign, "equal"), True, math.nan if sign else 1.0)
+        if isinstance(sign := evidence.long_run_sign(None), str):
+            return None
+        return LongRunFinding(SIDES.get(sign, "equal"), True, math.nan if sign else 1.0)
     ours, theirs = first.unavailability, second.unavailability
     ratio = theirs / ours if ours else math.inf if theirs else math.nan
-    if (sign := evidence.long_run_sign((first, second))) is not None:
+    if isinstance(sign := evidence.long_run_sign((first, second)), int):
         return LongRunFinding(SIDES.get(sign, "equal"), True, ratio)
     seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else apart(first, second)
-    return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio)
+    return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio, reason=sign)

@@ -156,16 +156,15 @@ class SolvedEvidence(Evidence):
         self.algebra.attempt(prove_each, at_least=0.1, at_most=_SECONDS_FOR_TIMES if finding.proved else math.inf)
         return signs
 
-    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | None:
+    def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | str:
         ordered = None if self.is_plain else self.order.sign
         if ordered == 0 or (ordered and census.long_runs_differ(self.given)):
             return ordered
         if any(missing_formula(design, Measure.LONG_RUN) for design in self.given):
-            return None
+            return "a design's long run has no exact solution"
         ours, theirs = (reduction_of(design).reduced for design in self.given)
         proof = partial(long_run_order.sign, self.algebra.prover, ours, theirs, is_ordered=bool(ordered))
-        sign = self.algebra.attempt(proof, 0.4, at_least=0.2)
-        return sign if isinstance(sign, int) else None
+        return self.algebra.attempt(proof, 0.4, at_least=0.2)
 
 
 class _AnyLives(Steps):

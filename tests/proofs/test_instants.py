@@ -17,7 +17,9 @@ designs: {A: {parallel: [spare, x]}, B: {parallel: [spare, y]}}
 
 def test_the_order_up_to_the_mission_is_proved_and_said(run):
     text = run("compare", "s.yaml", files={"s.yaml": TIED})[1]
-    assert "B is never less reliable than A, and at some times more (proved up to t = 10; not proved after that: " in text
+    assert (
+        "B is never less reliable than A, and at some times more (proved up to t = 10; not proved after that: " in text
+    )
     pair = json.loads(run("compare", "s.yaml", "--json")[1])["pairs"][0]
     assert (pair["given_lifetimes"]["proved"], pair["given_lifetimes"]["proved_until"]) == (False, 10)
     assert [(row["better"], row["proved"]) for row in pair["at"]] == [("second", True)]

@@ -41,7 +41,14 @@ def checked(first, second):
 
 @pytest.mark.parametrize(
     ("k", "common"),
-    [(1, [SLOW]), (1, [SAME]), (1, [HAND, SLOW]), (1, [SLOW, SLOW]), (2, [SLOW, SLOW]), (1, [{"rate": 0.02, "repair": 1}])],
+    [
+        (1, [SLOW]),
+        (1, [SAME]),
+        (1, [HAND, SLOW]),
+        (1, [SLOW, SLOW]),
+        (2, [SLOW, SLOW]),
+        (1, [{"rate": 0.02, "repair": 1}]),
+    ],
     ids=["never repaired", "a repeated root", "a fixed backup", "two survivors", "a vote", "a repaired survivor"],
 )
 def test_designs_that_end_on_the_same_survivor_are_proved_for_all_time(k, common):

@@ -2,21 +2,22 @@
 
 from contextlib import suppress
 
+from flint import arb
+
 from netrel.laws.availability import ProofTested
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import precision
 from netrel.proofs import law_balls
 from netrel.proofs.coupling import by_curve
 from netrel.proofs.findings import NoProof
-from netrel.proofs.long_run import average, equality
+from netrel.proofs.long_run import average, equality, quadrature
 from netrel.proofs.long_run.average import Average
 from netrel.proofs.long_run.leaves import exact_share
 from netrel.proofs.prover import Match, Prover
-from netrel.reduce.form import Leaf
+from netrel.reduce.form import Form, Leaf
 from netrel.solve.reduction import Reduced
 
-# Each attempt's precision, and the bits of each average after which it is given up. Equality is tried after the first.
-_ATTEMPTS = (192, 40), (512, 150)
+_ROUGH, _FINE = (192, 27), (512, 150)  # a precision, and the bits of each average after which it is given up
 
 
 def _in_steady_state(unit: Leaf) -> Leaf | bool:
@@ -42,24 +43,48 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     if equality.are_alike(form, a, b):
         return 0
     tested = [curve.life for curve in curves if isinstance(curve, ProofTested)]
-    if is_ordered or all(map(law_balls.covers, tested)):
-        for bits, accuracy in _ATTEMPTS:
-            with precision(bits, average.ORDER + 2), suppress(NoProof):
-                if found := _apart(Average(form, a, is_ordered), Average(form, b, is_ordered), accuracy):
-                    return found
-            with suppress(NoProof):
-                if bits == _ATTEMPTS[0][0] and equality.are_equal(form, a, b):
-                    return 0
-    elif equality.are_equal(form, a, b):
+    try:
+        if not is_ordered and not all(map(law_balls.covers, tested)):
+            raise NoProof("interval arithmetic covers only the built-in distributions")
+        if found := _roughly(form, a, b, is_ordered):
+            return found
+    except NoProof:
+        if _are_equal(form, a, b):
+            return 0
+        raise
+    if _are_equal(form, a, b):
         return 0
-    raise NoProof("the long runs cannot be told apart")
+    if found := _by_taylor_models(form, a, b, is_ordered, *_FINE):
+        return found
+    raise NoProof("the long runs agree to over forty digits, but are not shown to be equal")
 
 
-def _apart(ours: Average, theirs: Average, accuracy: int) -> int:
+def _are_equal(form: Form, a: int, b: int) -> bool:
+    with suppress(NoProof):
+        return equality.are_equal(form, a, b)
+    return False
+
+
+def _sign_of(ours: arb, theirs: arb) -> int:
+    return (ours < theirs) - (ours > theirs)
+
+
+def _roughly(form: Form, a: int, b: int, with_stand_ins: bool) -> int:
+    """The sign, unless the two agree to about eight digits."""
+    with precision(_ROUGH[0]), suppress(NoProof):
+        ours, theirs = (quadrature.average(form, root, with_stand_ins) for root in (a, b))
+        if (found := _sign_of(ours, theirs)) or min(ours.rel_accuracy_bits(), theirs.rel_accuracy_bits()) >= _ROUGH[1]:
+            return found
+    return _by_taylor_models(form, a, b, with_stand_ins, *_ROUGH)
+
+
+def _by_taylor_models(form: Form, a: int, b: int, with_stand_ins: bool, bits: int, accuracy: int) -> int:
     """Narrow the wider of two unavailabilities until they are apart, or both are known to so many bits."""
-    while not (found := (ours.value < theirs.value) - (ours.value > theirs.value)):
-        wider = max(ours, theirs, key=lambda one: one.value.rad())
-        if not wider.panels or wider.value.rel_accuracy_bits() > accuracy:
-            break
-        wider.narrow()
+    with precision(bits, average.ORDER + 2):
+        ours, theirs = (Average(form, root, with_stand_ins) for root in (a, b))
+        while not (found := _sign_of(ours.value, theirs.value)):
+            wider = max(ours, theirs, key=lambda one: one.value.rad())
+            if not wider.panels or wider.value.rel_accuracy_bits() > accuracy:
+                break
+            wider.narrow()
     return found

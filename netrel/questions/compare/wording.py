@@ -154,7 +154,7 @@ def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dic
 
 
 def long_run(finding: LongRunFinding, designs: dict[str, Design]) -> str:
-    status = "(proved)" if finding.proved else "(not proved)"
+    status = "(proved)" if finding.proved else f"(not proved: {finding.reason})"
     if finding.verdict not in ("first", "second"):
         return f"In the long run they are down as much {status}."
     winner, loser = list(designs)[:: 1 if finding.verdict == "first" else -1]
