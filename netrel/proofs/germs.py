@@ -20,6 +20,7 @@ from netrel.evaluate.balls import propagate, term_between
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.lifetimes import Delayed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
 from netrel.laws.numbers import ball, raised
+from netrel.laws.proportional import Proportional
 from netrel.laws.sizes import Count
 from netrel.proofs import law_balls
 from netrel.proofs.exponential_sums import Root
@@ -228,10 +229,10 @@ def _slowest_term(life: IntervalLife, approach: Approach) -> Germ:
 
 
 def _onset(life: IntervalLife, approach: Approach) -> Germ:
-    if isinstance(life, RenewedLife) and isinstance(life.life, Gamma | Lognormal):
+    if isinstance(life, RenewedLife):  # until its first test, it is a plain unit
         if approach.time(inside=False) > life.test.first:
             raise TooFar
-        return _early(life.life, approach)  # until its first test, it is a plain unit
+        return of_law(life.life, approach)[1]
     if (onset := life.onset(approach.time(inside=False))) is None:
         raise TooFar
     return Germ(approach, onset.factor * ball(approach.n * onset.order).exp(), {(_Y, 1): -Fraction(onset.order)})
@@ -276,6 +277,8 @@ def of_law(law: Law, approach: Approach) -> Germs:
         return (small := _slowest_term(law, approach)), small.rest()
     if isinstance(law, IntervalLife) and end == 0 and law.chances(Fraction(0))[1].is_zero():
         return (small := _onset(law, approach)).rest(), small
+    if isinstance(law, Proportional) and end == 0:
+        return _series([(of_law(law.law, approach), law.share)])
     if isinstance(law, Delayed) and end in (law.location, math.inf):
         if end == math.inf:
             return (small := _late_delayed(law, approach)), small.rest()

@@ -16,13 +16,14 @@ from netrel.proofs.findings import Dominance, NoProof
 from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match, Prover
 from netrel.running import OutOfTime, time_budget
-from netrel.verdicts.findings import NUMERICAL, Finding, finding_of
+from netrel.verdicts.findings import NUMERICAL, Finding, finding_of, with_stretches
 from netrel.verdicts.kinds import Kinds
 from netrel.verdicts.stretches import TwoCurves, q_marks
 
 T = TypeVar("T")
 _GRID_POINTS = 3000  # at most, in a numerical search for crossings
 _OFF_CENTRE = Fraction(37, 100)  # where in a stretch its witness is taken; the middle is too often a special point
+_GRACE = 2.0  # seconds past a chosen budget, for the floats that stand in for a proof; most pairs need a tenth of that
 _ANY_SMALL_Q = 0.001  # shown for a kind that cannot change the outcome
 
 
@@ -33,7 +34,7 @@ class Algebra:
         self.match, self.kinds, self.prover = match, kinds, Prover()
         self.whole = Rivals(match.form, *match.roots)
         self.dominance: Dominance | None = None  # an order for any distributions, once one is proved
-        self.deadline = budget.for_proofs()
+        self.deadline, self._grace = budget.for_proofs(), _GRACE
 
     @property
     def grid_points(self) -> int:
@@ -52,15 +53,27 @@ class Algebra:
         except (NoProof, LimitError) as error:
             return str(error)
 
+    def if_in_time(self, work: Callable[[], T]) -> T | None:
+        """The result of some work in floating point; or None if the user chose a budget, and it is well overrun."""
+        start = time.time()
+        end = max(self.deadline.end, start) if self.deadline.is_chosen else math.inf
+        try:
+            with time_budget(end - start + self._grace):
+                return work()
+        except OutOfTime:
+            return None
+        finally:
+            self._grace -= max(0.0, time.time() - end)
+
     def finding(self, share: float) -> Finding:
         """A proof if one is found in this share of the time, and else a numerical answer."""
         found = self.attempt(self.prove, share)
         if len(self.whole.leaves) == 1:  # both are curves along q
             first, second = (Survival(self.match.form, root) for root in self.match.roots)
-            curves = TwoCurves(first, second, q_marks(), 1.0, self.grid_points)
+            curves = TwoCurves(first, second, q_marks(), self.grid_points)
             if isinstance(found, str):
                 found = finding_of(*curves.crossings(), NUMERICAL, found)
-            return curves.measured(found)
+            return curves.measured(with_stretches(found, 1.0))
         if not isinstance(found, str):
             return found
         seen = witnesses.candidates(self.whole) if self.whole.leaves else {}

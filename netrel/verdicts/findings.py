@@ -1,6 +1,8 @@
 """What a comparison finds. A sign is 1 where the first design is the better, −1 where the second is, and else 0."""
 
-from dataclasses import dataclass, field
+import itertools
+import math
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from netrel.proofs.prover import CONTAINS
@@ -31,8 +33,8 @@ class Stretch:
     start: float
     end: float
     leader: str
-    largest_gap: float  # in reliability
-    at: float
+    largest_gap: float = math.nan  # in reliability; NaN if it was not measured
+    at: float = math.nan
 
 
 @dataclass
@@ -57,6 +59,17 @@ def finding_of(sign: int, crossings: list[float], method: str, reason: str | Non
     """The finding that starts with this sign. It is proved unless there is a reason why not."""
     verdict = "crossing" if crossings else SIDES.get(sign, "undecided" if reason else "equal")
     return Finding(verdict, reason is None, method, SIDES.get(sign), crossings, reason=reason)
+
+
+def with_stretches(finding: Finding, end: float) -> Finding:
+    """A finding with who leads from each crossing to the next, and from the last to `end`. Nothing is measured yet."""
+    if not finding.ahead_at_start:
+        return finding
+    leaders = itertools.cycle(sorted(SIDES.values(), key=lambda side: side != finding.ahead_at_start))
+    stretches = [
+        Stretch(*ends, side) for ends, side in zip(itertools.pairwise([0.0, *finding.crossings, end]), leaders)
+    ]
+    return replace(finding, stretches=stretches, unreliability_at_crossings=[math.nan] * len(finding.crossings))
 
 
 def unproved(seen: set[int], method: str, reason: str) -> Finding:

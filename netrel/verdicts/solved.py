@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -29,7 +30,17 @@ from netrel.solve.workspace import reduction_of
 from netrel.verdicts import census
 from netrel.verdicts.algebra import Algebra
 from netrel.verdicts.evidence import Evidence, Steps, Times, contained, coupled
-from netrel.verdicts.findings import NUMERICAL, SIDES, Finding, Margin, Order, finding_of, unproved
+from netrel.verdicts.findings import (
+    NUMERICAL,
+    SIDES,
+    Finding,
+    Margin,
+    Order,
+    finding_of,
+    undecided,
+    unproved,
+    with_stretches,
+)
 from netrel.verdicts.kinds import Kinds
 from netrel.verdicts.stretches import TwoCurves, time_marks
 
@@ -223,9 +234,12 @@ class _AnyLivesWithPools(Steps):
 class _GivenLives(Steps):
     def __init__(self, evidence: SolvedEvidence) -> None:
         self.evidence, self.algebra, self.given = evidence, evidence.algebra, evidence.given
-        self.sign_from_the_start = 0  # of a coupling, once it is shown to be strict however early one looks
 
     def order(self) -> Order:
+        return self._order
+
+    @lazy_property
+    def _order(self) -> Order:
         if self.evidence.has_history:
             return self.evidence.order
         if self._inherited:  # algebra has shown more than a coupling would
@@ -235,31 +249,35 @@ class _GivenLives(Steps):
 
     def is_ever_ahead(self, order: Order) -> bool:
         """By the structures, which needs no solution; or else by intervals, where floats show a gap."""
+        if census.restorations_differ(self.given) or self._is_ahead_from_the_start:
+            return True
         proofs: list[Callable[[], bool]] = [
-            partial(self._is_ahead_without_repair, order),
             lambda: self.evidence.has_history and strictness.repair_matters(*_logic(self.given)),
             partial(self._is_ahead_at_some_time, order),
         ]
-        if census.lives_differ(self.given):
-            self.sign_from_the_start = order.sign or 0
-            return True
-        if census.restorations_differ(self.given):
-            if not any(design.tests for design in self.given):  # else they may be equal until some test
-                self.sign_from_the_start = order.sign or 0
-            return True
         return any(self.algebra.attempt(proof, 0.3, at_least=0.1) is True for proof in proofs)
 
-    def _is_ahead_without_repair(self, order: Order) -> bool:
-        if strictness.sign_without_repair(*_logic(self.given), self.algebra.prover.lives) == order.sign:
-            self.sign_from_the_start = order.sign or 0
-        return bool(self.sign_from_the_start)
+    @lazy_property
+    def _is_ahead_from_the_start(self) -> bool:
+        """Whether the design that a coupling shows to be never the worse is the better, however early one looks."""
+        if not self._order.sign:
+            return False
+        are_untested = not any(design.tests for design in self.given)  # else they may be equal until some test
+        if census.lives_differ(self.given) or (are_untested and census.restorations_differ(self.given)):
+            return True
+
+        def without_repair() -> int:
+            return strictness.sign_without_repair(*_logic(self.given), self.algebra.prover.lives)
+
+        return self.algebra.attempt(without_repair, 0.3, at_least=0.1) == self._order.sign
 
     def sign_by_structure(self, t: float | None) -> int:
         """The order at a time, if it is one that holds whenever every unit may work and may have failed; else 0."""
-        inherited = self._inherited
-        sign = self.sign_from_the_start or (inherited.sign if inherited and inherited.strict else 0)
-        lives = (unit.life for design in self.given for unit in design.units)
-        return sign if sign and all(_is_open(life, t or 0) for life in lives) else 0
+        if not all(_is_open(unit.life, t or 0) for design in self.given for unit in design.units):
+            return 0
+        if inherited := self._inherited:
+            return inherited.sign if inherited.strict else 0
+        return (self._order.sign or 0) if self._is_ahead_from_the_start else 0
 
     def _is_ahead_at_some_time(self, order: Order) -> bool:
         t, gaps = _gaps(self.given)
@@ -269,10 +287,12 @@ class _GivenLives(Steps):
                     return True
         return False
 
-    def measured(self, finding: Finding) -> Finding:
-        with suppress(LimitError):  # a proof may order designs that floats cannot solve
+    def measured(self, finding: Finding, end: float = math.inf) -> Finding:
+        """A proof may order designs that floats cannot solve, or not within the budget. It then has no gaps."""
+        finding = with_stretches(finding, end)
+        with suppress(LimitError):
             finding._starts_level = _start_level(self.given)
-            return self._curves().measured(finding)
+            return self.algebra.if_in_time(lambda: self._curves.measured(finding)) or finding
         return finding
 
     def directly(self, order: Order) -> Finding:
@@ -293,14 +313,12 @@ class _GivenLives(Steps):
         if isinstance(found, EndlessCrossings):
             return self._first_crossings(proof, found, horizon)
         so_far = self.algebra.attempt(partial(proof, _as_typed(horizon)), 0.6) if horizon else found
-        curves = self._curves()
-        sign, crossings = curves.crossings()
-        if horizon and not isinstance(so_far, str):
-            sign, crossings = _continued(so_far[0], so_far[1], horizon, sign, crossings)
-        finding = finding_of(sign, crossings, NUMERICAL, found + order.aside)
-        finding.proved_until = None if isinstance(so_far, str) or not so_far[0] else horizon
-        finding._starts_level = _start_level(self.given)
-        return curves.measured(finding)
+        seen = self.algebra.if_in_time(lambda: self._curves.crossings())
+        if horizon and not isinstance(so_far, str) and so_far[0]:
+            sign, crossings = _continued(so_far[0], so_far[1], horizon, *seen) if seen else so_far[:2]
+            finding = replace(finding_of(sign, crossings, NUMERICAL, found + order.aside), proved_until=horizon)
+            return self.measured(finding)
+        return self.measured(finding_of(*seen, NUMERICAL, found + order.aside)) if seen else undecided(found, order)
 
     def _first_crossings(self, proof: _ProofUpTo, endless: EndlessCrossings, horizon: float | None) -> Finding:
         """For designs that cross for ever: the crossings up to the horizon, or at least those of the first periods."""
@@ -308,9 +326,7 @@ class _GivenLives(Steps):
         for until in [horizon, enough] if horizon and horizon > enough else [enough]:
             found = self.algebra.attempt(partial(proof, endless.until if until == enough else _as_typed(until)), 0.6)
             if not isinstance(found, str):
-                finding = finding_of(*found, str(endless))
-                finding.proved_until = until
-                return self._curves(until).measured(finding)
+                return self.measured(replace(finding_of(*found, str(endless)), proved_until=until), until)
         return unproved({1, -1}, NUMERICAL, str(endless))
 
     @property
@@ -323,20 +339,19 @@ class _GivenLives(Steps):
         may_split_a_probability = any(isinstance(unit.life, Fixed) for design in with_causes for unit in design.units)
         return None if self.evidence.has_history or may_split_a_probability else self.algebra.dominance
 
-    def _curves(self, end: float = math.inf) -> TwoCurves:
+    @lazy_property
+    def _curves(self) -> TwoCurves:
         first, second = lives = _lives(self.given)
         with np.errstate(all="ignore"):
             marks = time_marks(first, second)
         composite = any(isinstance(leaf.curve, Composite) for life in lives for leaf, _ in life.survival.leaves())
-        return TwoCurves(first.survival, second.survival, marks, end, self.algebra.grid_points, composite)
+        return TwoCurves(first.survival, second.survival, marks, self.algebra.grid_points, composite)
 
 
 def _continued(
     sign: int, crossings: list[float], horizon: float, seen_sign: int, seen: list[float]
 ) -> tuple[int, list[float]]:
     """What is proved up to a horizon, followed by the crossings that were seen after it."""
-    if not sign:
-        return seen_sign, seen
     later = [t for t in seen if t > horizon]
     is_in_step = sign * (-1) ** len(crossings) == seen_sign * (-1) ** (len(seen) - len(later))
     return sign, crossings + (later if is_in_step else later[1:])

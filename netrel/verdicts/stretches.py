@@ -1,9 +1,9 @@
 """Two survival curves side by side, in floating point: where they cross, and how far apart they get."""
 
-import itertools
 import math
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from netrel.numerics.roots import first_reached
 from netrel.proofs.witnesses import lead
 from netrel.solve.quantiles import life_span, time_of
 from netrel.solve.solutions import Exact
-from netrel.verdicts.findings import SIDES, Finding, Stretch
+from netrel.verdicts.findings import Finding, Stretch
 
 _TAILS = 1e-250, 1e-40, 1e-9, 1e-3, 0.1  # probabilities at which each design's life is marked, from both ends
 _SHARES_OF_A_BAND = 1e-9, 1e-5, 1e-3, 0.03, 0.2, 0.5, 0.8, 0.97, 0.999, 1 - 1e-9
@@ -53,13 +53,10 @@ def q_marks() -> Array:
 
 
 class TwoCurves:
-    """Two designs along time or q, up to `end`. `marks` are spread over both lives, and `points` fill a grid."""
+    """Two designs along time or q. `marks` are spread over both lives, and `points` fill a grid."""
 
-    def __init__(
-        self, first: Survival, second: Survival, marks: Array, end: float, points: int, composite: bool = False
-    ) -> None:
-        self.first, self.second, self.end, self.points = first, second, end, points
-        self.marks = marks
+    def __init__(self, first: Survival, second: Survival, marks: Array, points: int, composite: bool = False) -> None:
+        self.first, self.second, self.marks, self.points = first, second, marks, points
         self.composite = composite  # then values are good to eight digits, and only down to 1e-30
 
     def at(self, t: Array) -> tuple[Pair, Pair]:
@@ -91,15 +88,15 @@ class TwoCurves:
         brackets = np.log(t[turns]), np.log(t[turns + 1]), -np.abs(ahead[turns]), np.abs(ahead[turns + 1])
         return int(np.sign(ahead[0])) if ahead.size else 0, np.exp(first_reached(change, *brackets)).tolist()
 
-    def stretches(self, sign: int, crossings: list[float]) -> list[Stretch]:
+    def _with_gaps(self, stretches: list[Stretch]) -> list[Stretch]:
         """All are searched together, since tested designs may have hundreds."""
-        grid, edges, times = self.grid(min(self.points, 200)), list(itertools.pairwise([0.0, *crossings, self.end])), []
-        for start, end in edges:
+        grid, times = self.grid(min(self.points, 200)), []
+        for start, end in ((stretch.start, stretch.end) for stretch in stretches):
             ends = np.minimum([start, min(end, max(grid[-1], 2 * start))], 1e308)
             times.append(_rising([*np.linspace(ends[0], ends[1], 9), *grid[(start < grid) & (grid < end)]]))
-        signs = sign * (-1) ** np.arange(len(edges))
+        signs = np.array([1 if stretch.leader == "first" else -1 for stretch in stretches])
         widest = zip(*(column.tolist() for column in self._widest(times, signs)))
-        return [Stretch(*edge, SIDES[own], *found) for edge, own, found in zip(edges, signs.tolist(), widest)]
+        return [replace(stretch, largest_gap=gap, at=at) for stretch, (gap, at) in zip(stretches, widest)]
 
     def _log_gaps(self, t: Array, signs: Array) -> Array:
         """The logarithm of the leader's lead, from whichever tail keeps its digits."""
@@ -152,10 +149,8 @@ class TwoCurves:
         return chosen, shares * after[chosen]
 
     def measured(self, finding: Finding) -> Finding:
-        """Fill in a finding's stretches, and how likely a failure is at each crossing."""
-        if finding.ahead_at_start:
-            finding.stretches = self.stretches(1 if finding.ahead_at_start == "first" else -1, finding.crossings)
-            finding.unreliability_at_crossings = np.exp(
-                self.first.logs(np.minimum(finding.crossings, 1e308))[1]
-            ).tolist()
-        return finding
+        """A finding `with_stretches`, now with the gap in each, and how likely a failure is at each crossing."""
+        if not finding.stretches:
+            return finding
+        failed = np.exp(self.first.logs(np.minimum(finding.crossings, 1e308))[1]).tolist()
+        return replace(finding, stretches=self._with_gaps(finding.stretches), unreliability_at_crossings=failed)

@@ -7,6 +7,8 @@ from support.trades import PAIRS, pair_of
 from support.verdicts import SIGN, compare, held_to_the_oracle, leader_at
 
 import netrel
+from netrel.running import check_time
+from netrel.verdicts import algebra, solved
 
 OUT_OF_REACH = {"worn pair", "hot bearings"}  # ageing units that are repaired, and on standby
 
@@ -77,3 +79,31 @@ def test_a_proof_that_runs_out_of_time_says_so():
     first, second = ({"k_of_n": {"k": 8, "of": list(units)[i : i + 11 + i]}} for i in (0, 1))
     found = compare(first, {"series": [second, second]}, units, budget=0).given_lifetimes
     assert not found.proved and "--budget" in found.reason
+
+
+@pytest.fixture
+def endless_floats(monkeypatch):
+    """The curves of a comparison take for ever, as those of hundreds of tested units seem to."""
+
+    def never_ends(*lives):
+        while True:
+            check_time()
+
+    monkeypatch.setattr(solved, "time_marks", never_ends)
+    monkeypatch.setattr(algebra, "_GRACE", 0.01)
+
+
+def test_a_budget_cuts_short_the_search_in_floats(endless_floats):
+    units = {"x": {"mtbf": 1000, "repair": 5}, "y": {"mtbf": 700, "repair": 1}}
+    found = compare({"parallel": ["x", "x"]}, {"parallel": ["y", "y"]}, units, at=100, budget=0)
+    assert (found.verdict, found.given_lifetimes.proved) == ("undecided", False)
+    assert "cannot be said: no proof was reached in 0 s" in str(found) and found.at[0].better == "second"
+
+
+def test_a_proved_crossing_stands_if_there_is_no_time_to_measure_its_gaps(endless_floats):
+    units = {"x": {"mtbf": 1000, "repair": 5}, "y": {"mtbf": 700, "repair": 1}}
+    found = compare({"parallel": ["x", "x"]}, {"parallel": ["y", "y"]}, units, budget=2)
+    record = found.to_dict()["given_lifetimes"]
+    assert (record["verdict"], record["proved"], record["unreliability_at_crossings"]) == ("crossing", True, [None])
+    assert [(x["leader"], x["largest_gap"]) for x in record["stretches"]] == [("first", None), ("second", None)]
+    assert "A is more reliable until" in str(found) and "nan" not in str(found) and found.plot()

@@ -8,13 +8,11 @@ from flint import arb
 
 from netrel.evaluate.balls import Chances, in_series
 from netrel.laws.availability import LifeUnderTests
-from netrel.laws.lifetimes import Weibull
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction, raised
-from netrel.laws.proportional import Proportional
 from netrel.proofs import exact_values, law_balls
 from netrel.proofs.exact_values import ExactValue
-from netrel.proofs.lives.base import IntervalLife, Onset, Tail, decay_from
+from netrel.proofs.lives.base import IntervalLife, Tail, decay_from
 
 
 class RenewedLife(IntervalLife):
@@ -51,15 +49,6 @@ class RenewedLife(IntervalLife):
         *past, (age, _) = self._intervals(middle := fraction(t))
         so_far = self._outlasting(past)[0]
         return [so_far * term for term in law_balls.taylor(self.life, t - ball(middle - age), length)]
-
-    def onset(self, until: Fraction) -> Onset | None:
-        life, share = (self.life.law, self.life.share) if isinstance(self.life, Proportional) else (self.life, 1)
-        if not isinstance(life, Weibull):
-            raise self.out_of_reach()
-        if until > self.test.first:
-            return None
-        factor = ball(share) / raised(ball(life.scale), life.shape)
-        return Onset(factor * (-factor * raised(ball(until), life.shape)).exp().union(1), life.shape)
 
     def tail(self, since: Fraction, is_anchored: bool = False) -> Tail | None:
         """It stays within one interval of the exponential curve that passes through its values at the tests."""

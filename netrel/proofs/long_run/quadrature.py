@@ -81,7 +81,7 @@ def _unit_chances(cycle: Cycle, ages: Array, widths: Array) -> rounded.Chances:
         cut_off += _NEGLIGIBLE * abs(factor)
 
     def bounds(terms: list[Array]) -> Rounded:
-        value, error = sum(terms), _SLACK * sum(map(np.abs, terms)) + cut_off
+        value, error = np.sum(terms, axis=0), _SLACK * np.abs(terms).sum(axis=0) + cut_off
         most = value + error
         return Rounded(np.vstack([np.maximum(value - error, 0), most, most[_NODES // 2] + spread]), 8)
 

@@ -71,7 +71,7 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -
 
 def _margin(stretch: Stretch, unit: str | None) -> str:
     where = _moment(stretch.at, 3, unit)
-    return f" Its largest lead is {stretch.largest_gap:.3g}, at {where}." if stretch.largest_gap else ""
+    return f" Its largest lead is {stretch.largest_gap:.3g}, at {where}." if stretch.largest_gap > 0 else ""
 
 
 def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brief: bool = False) -> str:
@@ -195,7 +195,7 @@ def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -
     failed = [chance(f, 4) for f in finding.unreliability_at_crossings]
     last = number(end, digits) if (end := finding.stretches[-1].end) < math.inf else "end"
     rows = [
-        [names[stretch.leader], start, end, f"{stretch.largest_gap:.3g}", f]
+        [names[stretch.leader], start, end, number(stretch.largest_gap, 3), f]
         for stretch, start, end, f in zip(finding.stretches, ["0", *marks], [*marks, last], [*failed, "-"])
     ]
     if len(finding.crossings) > MOST_NAMED:
