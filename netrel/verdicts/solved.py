@@ -318,7 +318,9 @@ class _GivenLives(Steps):
             sign, crossings = _continued(so_far[0], so_far[1], horizon, *seen) if seen else so_far[:2]
             finding = replace(finding_of(sign, crossings, NUMERICAL, found + order.aside), proved_until=horizon)
             return self.measured(finding)
-        return self.measured(finding_of(*seen, NUMERICAL, found + order.aside)) if seen else undecided(found, order)
+        if seen is None:
+            return undecided(f"{found}; nor did the budget allow a search in floating point", order)
+        return self.measured(finding_of(*seen, NUMERICAL, found + order.aside))
 
     def _first_crossings(self, proof: _ProofUpTo, endless: EndlessCrossings, horizon: float | None) -> Finding:
         """For designs that cross for ever: the crossings up to the horizon, or at least those of the first periods."""
