@@ -11,6 +11,7 @@ from contextvars import ContextVar
 from typing import Any
 
 USE_SIMULATION = "Use `netrel simulate`."  # the remedy where no exact method applies
+_MOST_NAMES = 40
 
 
 class NetrelError(Exception):
@@ -95,10 +96,10 @@ def _by_folded_case(choices: Iterable[str]) -> dict[str, str]:
     return {choice.casefold(): choice for choice in itertools.islice(choices, 2000)}
 
 
-def did_you_mean(word: str, choices: Iterable[str]) -> str:
+def did_you_mean(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
     """Name the nearest choice; or say nothing, if none is near."""
     known = _by_folded_case(choices)
-    near = difflib.get_close_matches(word.casefold()[:100], known, n=1)
+    near = difflib.get_close_matches(word.casefold()[:100], known, n=1, cutoff=likeness)
     return f"Did you mean {known[near[0]]!r}?" if near else ""
 
 
@@ -113,4 +114,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return near
     if not known:
         return "None is declared."
-    return f"Choose from: {', '.join(known[:12])}{', ...' if len(known) > 12 else '.'}"
+    if len(known) > _MOST_NAMES:  # these are the user's own names, such as a graph's nodes
+        return f"There are too many to list; the first are {', '.join(known[:8])}."
+    return f"Choose from: {', '.join(known)}."

@@ -1,6 +1,7 @@
 """Building networks in Python. Each builder is the twin of a spec's key, and checks by the same rules."""
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
@@ -88,7 +89,7 @@ def shared(name: str, block: Network) -> Network:
     inner = design_of(block)
     if not isinstance(name, str) or not name:
         raise BadValue(f"a shared block cannot be named {name!r:.60}. Give it a name in text.")
-    return Network(Design(blocks.Subsystem(name, (inner.block,)), name, inner.time_unit, mission=inner.mission))
+    return Network(replace(inner, block=blocks.Subsystem(name, (inner.block,)), name=name, spec=None))
 
 
 def _as_network(part: Any, name: str = "") -> Network:

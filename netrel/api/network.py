@@ -1,6 +1,7 @@
 """`Network`: a design that behaves like a frozen `scipy.stats` distribution."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from netrel.errors import BadValue, NetrelError
 from netrel.laws.numbers import show, whole
 from netrel.laws.quantities import same_unit
 from netrel.model.blocks import Named, Unit, carriers, label, under_names
-from netrel.model.design import Design, floats, from_plain
+from netrel.model.design import Design, floats, from_plain, measure_named
 from netrel.model.wiring import as_graph
 from netrel.numerics.logs import Array
 from netrel.output.labels import amounts
@@ -125,7 +126,7 @@ class Network:
                     f"{unit.name!r} is timed in {unit.timed_in}. Give netrel.unit the time_unit {time_unit!r}."
                 )
         label = self.time_unit if time_unit is None else time_unit
-        return Network(Design(Named(name, (inner,)), name, label, mission=self._design.mission))
+        return Network(replace(self._design, block=Named(name, (inner,)), name=name, time_unit=label, spec=None))
 
     def sf(self, t: ArrayLike | None = None) -> Any:
         """The reliability: the probability of no failure up to a time.
@@ -757,21 +758,24 @@ class Network:
         return canvas.inline_svg(block_diagrams.figure({self.name: self._design}))
 
 
-def design_of(network: Any) -> Design:
+def design_of(network: Any, measure: str | None = None) -> Design:
+    """A `measure` overrides that of the network's spec."""
     if not isinstance(network, Network):
         raise BadValue(f"expected a Network, not {network!r:.60}. Make one with netrel.unit, or take one from a spec.")
-    return network._design
+    design = network._design
+    return design if measure is None else replace(design, measure=measure_named(measure))
 
 
 Networks = Network | Iterable[Network] | Mapping[str, Network]
 
 
-def designs_of(networks: Networks) -> dict[str, Design]:
+def designs_of(networks: Networks, measure: str | None = None) -> dict[str, Design]:
     """Each network's design, under a name that no other has."""
     if isinstance(networks, Mapping):
-        found = {str(name): design_of(network) for name, network in networks.items()}
+        found = {str(name): design_of(network, measure) for name, network in networks.items()}
     else:
-        designs = [design_of(network) for network in (networks if isinstance(networks, Iterable) else [networks])]
+        listed = networks if isinstance(networks, Iterable) else [networks]
+        designs = [design_of(network, measure) for network in listed]
         names = [design.name for design in designs]
         if len(set(names) - {""}) < len(names):
             labels = ["first", "second"] if len(names) == 2 else [f"design {i + 1}" for i in range(len(names))]

@@ -33,13 +33,15 @@ class Spec(Mapping[str, Network]):
             raise BadValue(f"parameters must map names to numbers, like {{'n': 4}}, not {parameters!r:.60}.")
         self._document, self._set = document, dict(parameters or {})
         self._contents = contents = document.read(self._set)
-        self._origin = Provenance(document.source.name, contents.name, document.source.text, contents.parameters)
+        source = document.source
+        self._origin = Provenance(source.name, contents.name, source.text, contents.parameters, document.is_fault_tree)
         self._networks = {name: self._network(name, block) for name, block in contents.designs.items()}
         if any(isinstance(unit.life, ConstantAvailability) for unit in contents.units):
             self._refuse_mixtures()
 
     def _network(self, name: str, block: Block) -> Network:
-        return Network(Design(block, name, self._contents.time_unit, self._origin, self._contents.mission))
+        contents = self._contents
+        return Network(Design(block, name, contents.time_unit, self._origin, contents.mission, contents.measure))
 
     def block(self, name: str) -> Network:
         """A design, block or unit of the spec, by its name."""
@@ -112,7 +114,7 @@ def _document(sources: list[tuple[text.Source, Path]]) -> Document:
     if sources[0][0].text.lstrip().startswith("<") and not sources[0][0].text.lstrip().startswith("<<"):
         from netrel.spec.open_psa import as_spec
 
-        return Document(as_spec(sources), sources[0][1])
+        return Document(as_spec(sources), sources[0][1], is_fault_tree=True)
     if len(sources) > 1:
         raise BadValue(f"{sources[0][0].name}: only an Open-PSA model can be in several files. Load each by itself.")
     return Document(*sources[0])

@@ -12,6 +12,9 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "T",
         "help": "times such as 720, 5y or 0..10:2; or q where distributions are unknown",
     },
+    "--measure": {"metavar": "FIGURE", "help": "the figure that matters: reliability or availability"},
+    "--verbose": {"action": "store_true", "help": "add every pair, every figure, and the methods of proof"},
+    "--view": {"metavar": "KIND", "help": "blocks, or tree for a fault tree (default: as the design was given)"},
     "--formula": {"action": "store_true", "help": "add the exact polynomial and the survival signature"},
     "--budget": {
         "metavar": "SECONDS",
@@ -39,7 +42,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "NAME=MOST",
         "help": "of a cost, or of a kind of unit",
     },
-    "--target": {"metavar": "R", "help": "find the cheapest design that reaches this reliability"},
+    "--target": {"metavar": "R", "help": "find the cheapest design that reaches this reliability or availability"},
     "--front": {"action": "store_true", "help": "find the best design at every price"},
     "--minimize": {"metavar": "NAME", "help": "the cost for --target and --front (default: cost)"},
     "--save": {"dest": "save", "metavar": "FILE", "help": "write the spec with its choices made"},
@@ -70,13 +73,16 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "eval": Command(
-        "summarize", "all designs", "reliability, hazard and life of each design", f"--at --formula --plot {_TABLES}"
+        "summarize",
+        "all designs",
+        "the reliability, MTTF, availability or PFDavg of each design",
+        f"--at --measure --formula --plot {_TABLES}",
     ),
     "compare": Command(
         "compare_all",
         "all designs",
         "which design is better, from when to when, with a proof",
-        f"--at --plot {_TABLES}",
+        f"--at --measure --verbose --plot {_TABLES}",
     ),
     "simulate": Command(
         "simulate",
@@ -88,9 +94,11 @@ COMMANDS = {
         "sweep",
         "a spec",
         "designs over ranges of their parameters",
-        f"--over --at --plot --workers --scheduler {_TABLES}",
+        f"--over --at --measure --plot --workers --scheduler {_TABLES}",
     ),
-    "importance": Command("importance", "each design", "which units matter most", f"--at --by --top --plot {_TABLES}"),
+    "importance": Command(
+        "importance", "each design", "which units matter most", f"--at --measure --by --top --plot {_TABLES}"
+    ),
     "cuts": Command(
         "cuts",
         "each design",
@@ -101,11 +109,16 @@ COMMANDS = {
         "optimize",
         "each design",
         "make a design's open choices in the best way, with a proof",
-        f"--limit --target --front --minimize --at --plot --save {_TABLES}",
+        f"--limit --target --front --minimize --at --measure --plot --save {_TABLES}",
     ),
-    "draw": Command("draw", "all designs", "a block diagram, as PNG, SVG or PDF", "--output --set"),
+    "draw": Command(
+        "draw", "all designs", "a block diagram or a fault tree, as PNG, SVG or PDF", "--output --view --set"
+    ),
     "report": Command(
-        "report", "all designs", "one self-contained HTML report", "--output --at --budget --tolerance --memory --set"
+        "report",
+        "all designs",
+        "one self-contained HTML report",
+        "--output --at --measure --budget --tolerance --memory --set",
     ),
     "convert": Command("convert", "a file", "write an Open-PSA fault tree as a spec", "--output"),
     "check": Command("check", "files", "find the faults in specs, and what they leave unused", "--set --json"),

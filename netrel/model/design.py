@@ -25,6 +25,7 @@ from netrel.running import no_collection
 
 # What a design's reliability depends on: time; q, the probability that a unit of unknown life has failed; or nothing.
 Axis = Literal["time", "q", "fixed"]
+MEASURES = "reliability", "availability"
 
 
 class Regime(Enum):
@@ -51,6 +52,7 @@ class Provenance:
     title: str
     text: str
     parameters: dict[str, Fraction]
+    is_fault_tree: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +64,7 @@ class Design:
     time_unit: str = ""
     spec: Provenance | None = None
     mission: Time | None = None
+    measure: str = ""  # the one of `MEASURES` that its reader cares about, if that was said
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_plain, (self.as_plain(),)
@@ -75,6 +78,7 @@ class Design:
             "time_unit": self.time_unit,
             "spec": self.spec and asdict(self.spec),
             "mission": self.mission and (float(self.mission), self.mission.typed),
+            "measure": self.measure,
         }
 
     @property
@@ -155,6 +159,11 @@ class Design:
         return [Maintained(unit.name, unit.life, unit.maintenance) for unit in self.kinds if unit.maintenance]
 
     @lazy_property
+    def never_restored(self) -> list[Unit]:
+        """The units that have a lifetime, and are neither repaired nor tested. In the long run they have failed."""
+        return [unit for unit in self._those_without(self.kinds, (Fixed, Unknown)) if not unit.maintenance]
+
+    @lazy_property
     def ageing_under_repair(self) -> list[Maintained]:
         """The units that take time to repair, and whose life is not exponential."""
         return [unit for unit in self.maintained if not constant_mean(unit.life) and unit.maintenance.mttr]
@@ -233,6 +242,16 @@ class Design:
         return values
 
 
+def measure_named(word: Any) -> str:
+    if (found := str(word).strip().lower()) not in MEASURES:
+        raise BadValue(
+            f"the measure is {word!r:.60}. Write reliability, for no failure up to a time, as in durability; "
+            "or availability, for the share of time up, as in PFDavg.",
+            "measure",
+        )
+    return found
+
+
 def floats(values: Any, what: str) -> Array:
     try:
         result = np.asarray(exact(values, what) if isinstance(values, str) else values)
@@ -254,6 +273,7 @@ def from_plain(data: dict[str, Any]) -> Design:
         data["time_unit"],
         data["spec"] and Provenance(**data["spec"]),
         data["mission"] and as_time(*data["mission"]),
+        data.get("measure", ""),
     )
 
 

@@ -1,6 +1,6 @@
 """How a table was read. The block that is made of it keeps this, so that every answer can say so."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 _MOST_LISTED = 6  # lines, for one reason
@@ -37,6 +37,11 @@ class TableNote:
     @property
     def rows(self) -> int:
         return self.used + sum(len(lines) for _, lines in self.left_out)
+
+    @property
+    def rows_used(self) -> str:
+        """The same as its text, without the columns."""
+        return str(replace(self, columns=()))
 
     def __str__(self) -> str:
         place = f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file

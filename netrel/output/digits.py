@@ -8,14 +8,54 @@ def number(value: float | None, digits: int = 6) -> str:
     """
     >>> number(1514.3479, 4), number(2.5e-7), number(3.2e12), number(None)
     ('1,514', '2.5e-07', '3.2e+12', '-')
+    >>> number(109.5, 2), number(999.7, 3)
+    ('110', '1,000')
     """
     if value is None or math.isnan(value):
         return "-"
     if math.isinf(value):
         return "infinite"
-    if 1000 <= abs(value) < 1e10:
+    if 1 <= abs(value) < 1e10:
         return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
     return f"{value:.{digits}g}"
+
+
+def rounded(value: float, digits: int) -> float:
+    """So that a large number shows only the digits that matter.
+
+    >>> number(rounded(45_594_690, 3), 3)
+    '45,600,000'
+    """
+    return float(f"{value:.{digits - 1}e}") if abs(value) < 1e300 else value
+
+
+def decimals_of_percent(fails: float) -> int:
+    """How many show two digits of what a percentage falls short by."""
+    return max(2, -1 - math.floor(math.log10(fails) + 1e-9)) if fails else 2
+
+
+def percent_to(decimals: int, works: float, fails: float) -> str:
+    """Rounding never earns it another nine, nor takes it to 100%."""
+    step = Decimal(10) ** -decimals
+    short = Decimal(f"{fails:.12g}") * 100 if fails < 0.5 else 100 - Decimal(f"{works:.12g}") * 100
+    if 0 < short < step:
+        return f">{100 - step:f}%"
+    rounded = short.quantize(step)
+    if rounded < short and rounded.normalize().as_tuple().digits == (1,) and rounded < 100:
+        rounded += step
+    return f"{100 - rounded:f}%"
+
+
+def percent(works: float, fails: float) -> str:
+    """
+    >>> percent(0.9994, 6e-4), percent(0.9998996, 1.004e-4), percent(0.7778, 0.2222)
+    ('99.940%', '99.989%', '77.78%')
+    >>> percent(1.0, 8e-24), percent(2e-9, 1)
+    ('>99.9999999999999%', '2e-07%')
+    """
+    if not fails or works < 0.01:
+        return f"{number(100 * works, 3)}%"
+    return percent_to(min(decimals_of_percent(fails), 13), works, fails)
 
 
 def reliability(works: float | None, fails: float | None, digits: int = 6) -> str:

@@ -1,23 +1,18 @@
 """The words for a design's axes, times and units, which every answer uses alike."""
 
-import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from netrel.laws.quantities import hours_in
 from netrel.model.design import Design
+from netrel.output.columns import Column, exactly
 from netrel.output.digits import listing, number
 from netrel.output.terms import common_terms
 
-_LIFE_FIGURES = {"mean": "mean {life}", "std": "std deviation", "median": "median {life}", "b10": "B10 {life}"}
+_LIFE_FIGURES = {"mean": "MTTF", "std": "std deviation", "median": "median {life}", "b10": "B10 {life}"}
 LIFE = {key: words.format(life="life") for key, words in _LIFE_FIGURES.items()}
 
 
 def in_units(label: str, design: Design) -> str:
     return f"{label} ({design.time_unit})" if design.time_unit else label
-
-
-def axis_label(design: Design) -> str:
-    return "q" if design.unknown else in_units("t", design)
 
 
 def time_words(t: float, design: Design) -> str:
@@ -29,24 +24,23 @@ def time_words(t: float, design: Design) -> str:
     return f"{'q' if design.unknown else 't'} = {number(t, 12)}"
 
 
-def time_cell(t: float | None) -> str:
-    """A time in a table whose heading has the design's unit."""
-    return getattr(t, "typed", "") or number(t, 12)
+def time_column(times: Sequence[float | None], design: Design) -> Column:
+    """As they were typed, if all were with their units; else in the design's unit."""
+    typed = [getattr(t, "typed", "") for t in times]
+    if all(typed):
+        return Column("time", typed)
+    return Column("q" if design.unknown else in_units("time", design), exactly(times))
+
+
+def span_words(t: float | None, design: Design) -> str:
+    """The time from the start, as in "over 5 years"."""
+    if t is None or design.unknown:
+        return at_words(t, design)
+    return f" {'over' if design.time_unit or getattr(t, 'typed', '') else 'up to'} {time_words(t, design)}"
 
 
 def at_words(t: float | None, design: Design) -> str:
     return "" if t is None else f" at {time_words(t, design)}"
-
-
-def duration(t: float | None, design: Design, digits: int = 6) -> str:
-    """A time in the design's unit, and beside it in one that is easier to picture."""
-    own = f"{number(t, digits)} {design.time_unit}".strip()
-    if not design.time_unit or not (hours := hours_in(design.time_unit)) or not t or math.isinf(t):
-        return own
-    for name, size in (("years", 8760), ("h", 1), ("min", 1 / 60), ("s", 1 / 3600)):
-        if t * hours >= 2 * size or name == "s":
-            return own if size == hours else f"{own} ({number(t * hours / size, 3)} {name})"
-    return own
 
 
 def amounts(units: dict[str, float], most: int = 8) -> str:

@@ -15,15 +15,12 @@ class Terms:
     leading_fails: str = "failure probability"  # 1 minus the leading measure, which bounds and importance are about
     leading_to_fail: str = "fail"
     life: str = "life"
-    mean_life_axis: str = "mean life"
     long_run: str = "long-run unavailability"
     long_run_instant: str = "in the long run"  # the time that stands for the long run, where one is needed
 
 
 _STEADY = Terms("availability", "unavailability", "be down", "unavailability", "be down")
-_REPAIRED = Terms(
-    leading_fails="unavailability", leading_to_fail="be down", life="time to first failure", mean_life_axis="time"
-)
+_REPAIRED = Terms(leading_fails="unavailability", leading_to_fail="be down", life="time to first failure")
 _TESTED = replace(_REPAIRED, long_run="PFDavg", long_run_instant="at the end of a period of tests")
 
 

@@ -9,10 +9,10 @@ from typing import Any, assert_never
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
+from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Polygon
 from matplotlib.transforms import Bbox
 
-from netrel.errors import NetrelError
+from netrel.errors import BadValue, NetrelError
 from netrel.laws.sizes import Count
 from netrel.model.blocks import (
     ABSENT,
@@ -38,10 +38,11 @@ from netrel.model.blocks import (
 from netrel.model.design import Design
 from netrel.model.inventory import inventory
 from netrel.output.digits import number
-from netrel.pictures import graph_shapes
+from netrel.pictures import fault_trees, graph_shapes
 from netrel.pictures.canvas import INK, literal, style
 from netrel.pictures.shapes import Mark, Shape, box, framed, in_parallel, in_series, switched, text_width, voted
 
+VIEWS = "blocks", "tree"
 _MOST_BOXES, _MOST_MEMBERS, _WRITTEN_OUT = 60, 12, 4
 _PAGE = 1500, 1100
 _DOTTED: dict[str, Any] = {"facecolor": "white", "linestyle": (0, (1, 2))}
@@ -214,6 +215,8 @@ def _paint(ax: Axes, mark: Mark) -> None:
         ax.add_line(Line2D([x], [y], markersize=7, markeredgecolor=INK, zorder=3, **look))
     elif mark.kind == "arrow":
         ax.add_patch(FancyArrowPatch(*mark.points, arrowstyle="-|>", mutation_scale=13, shrinkA=0, shrinkB=0, **look))
+    elif mark.kind == "outline":
+        ax.add_patch(Polygon(mark.points, zorder=2, **look))
     elif mark.kind == "box":
         corners, round_ = Bbox(mark.points), f"round,pad=0,rounding_size={look.pop('rounding', 2)}"
         ax.add_patch(FancyBboxPatch((x, y), corners.width, corners.height, round_, zorder=2, **look))
@@ -222,23 +225,38 @@ def _paint(ax: Axes, mark: Mark) -> None:
         ax.text(x, y, literal(look.pop("s")), va="center", zorder=4, bbox=halo, **look)
 
 
-def figure(designs: Mapping[str, Design]) -> Figure:
-    """The designs, one under another, each with its name."""
+def _between_ends(body: Shape) -> Shape:
+    """A block diagram, wired to its two terminals."""
+    shape = Shape(body.width + 40, body.above, body.below)
+    shape.span(body, 0, shape.width)
+    for x in (0, shape.width):
+        shape.add("dot", (x, 0), marker="o", markerfacecolor="white")
+    return shape
+
+
+def _picture_of(design: Design, view: str | None) -> Shape:
+    if view not in (None, *VIEWS):
+        raise BadValue(f"there is no view called {view!r}. Choose from: {', '.join(VIEWS)}.")
+    design.refuse_choices()
+    if view == "tree" or (view is None and design.spec and design.spec.is_fault_tree):
+        return fault_trees.tree_of(design.block)
+    return _between_ends(_layout(design.block))
+
+
+def figure(designs: Mapping[str, Design], view: str | None = None) -> Figure:
+    """The designs, one under another, each with its name. One that was read from a fault tree is drawn as one."""
     if len(designs) > 30:
         raise NetrelError(f"{len(designs)} designs are too many for one picture. Name the ones to draw.")
     with style():
         sheet, y = Shape(0), -8.0
         for name, design in designs.items():
-            design.refuse_choices()
-            body = _layout(design.block)
+            body = _picture_of(design, view)
             if name:
                 sheet.text(10, y - 9, name, 11, ha="left", fontweight="bold")
                 y -= 24
             y -= body.above
-            sheet.span(body, 14, body.width + 54, y)
-            for x in (14, body.width + 54):
-                sheet.add("dot", (x, y), marker="o", markerfacecolor="white")
-            sheet.width = max(sheet.width, body.width + 68, text_width(name, 11) * 1.2 + 20)
+            sheet.parts.append((14, y, body))
+            sheet.width = max(sheet.width, body.width + 28, text_width(name, 11) * 1.2 + 20)
             y -= body.below + 12
         result = Figure(figsize=(sheet.width / 72, -y / 72))
         ax = result.add_axes((0, 0, 1, 1), xlim=(0, sheet.width), ylim=(y, 0))

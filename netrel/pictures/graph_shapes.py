@@ -140,8 +140,12 @@ def graph_shape(mesh: Mesh, describe: Callable[[Block], str]) -> Shape:
     at = dict(zip(graph, points))
     kinds = [kind for kind, _ in Counter(describe(block) for _, _, block in graph.edges(data="block")).most_common()]
 
+    if len(kinds) > _KINDS and 2 * len(kinds) > graph.number_of_edges():  # colours would single out a few for nothing
+        kinds = [f"{graph.number_of_edges():,} links, of {len(kinds):,} kinds"]
+    places = {kind: i for i, kind in enumerate(kinds)}
+
     def pen(kind: str) -> dict[str, Any]:
-        i = min(kinds.index(kind), _KINDS)
+        i = min(places.get(kind, 0), _KINDS)
         return {"color": COLOURS[i], "linestyle": DASHES[i % len(DASHES)]}
 
     labels = _Labels(points, _links(inner, mesh, at, lambda block: pen(describe(block))))

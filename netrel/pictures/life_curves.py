@@ -15,12 +15,14 @@ from netrel.numerics.logs import Array
 from netrel.output.digits import number
 from netrel.output.labels import time_words
 from netrel.output.terms import common_terms
-from netrel.pictures import time_axes
+from netrel.output.time_units import TimeUnit, reader_unit
+from netrel.output.uptime import in_its_band
+from netrel.pictures import sawtooth, ticks, time_axes
 from netrel.pictures.canvas import ink, literal, pen
 from netrel.pictures.panels import Legend, Panel, dress, log_axis, short, x_label
 from netrel.settings import Settings
 from netrel.solve.dispatch import is_left_out, missing_formula, solved
-from netrel.solve.measures import Measure, leading_measure, measures_of
+from netrel.solve.measures import Measure, common_measure, has_pfd, leading_measure, measures_of
 from netrel.solve.solutions import FAILS, WORKS, Bounded, Exact
 
 KINDS = {
@@ -31,6 +33,7 @@ KINDS = {
 }
 Designs = Mapping[str, Design]
 _VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
+_FLAT = 1.2  # the ratio of its highest value to its lowest, up to which a hazard is a flat line
 _SHARE_OF_A_CURVE = 0.2  # of the budget that is left
 
 
@@ -39,7 +42,7 @@ class Overlay(NamedTuple):
 
     times: Sequence[float]
     chances: Sequence[float]
-    draw: Callable[[Axes, Design, str], Legend]
+    draw: Callable[[Axes, Design, TimeUnit, str], Legend]
 
 
 def _band(design: Design, measure: Measure, t: Array, tail: int) -> Array:
@@ -92,20 +95,32 @@ def _bars(ax: Axes, designs: Designs) -> None:
 
 
 def _downtime(ax: Axes, designs: Designs, at: Sequence[float]) -> None:
+    """Under proof tests it is a sawtooth, which is shown with its average and the SIL bands."""
     t = time_axes.for_downtime(list(designs.values()), at)
+    unit = reader_unit(designs.values(), at).or_years(t[-1])
+    is_pfd = any(map(has_pfd, designs.values()))
     legend: Legend = []
-    heights = []
+    peaks, averages = [], []
     for i, (name, design) in enumerate(designs.items()):
         low, high = _band(design, leading_measure(design), t, FAILS)
-        heights.append(high)
-        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), linewidth=1.6, **pen(i))[0], name))
-    if _far_apart([y.max() for y in heights]):
+        peaks.append(high.max())
+        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), linewidth=1.4, **pen(i))[0], name))
+        if is_pfd and (average := sawtooth.average_of(design)) and average < 1:
+            averages.append(average)
+            line = ax.axhline(average, color=pen(i)["color"], linewidth=1.6, linestyle=(0, (1, 1.5)))
+            legend.append((line, f"its PFDavg, {in_its_band(average)}"))
+    if averages:
+        sawtooth.shade_sil_bands(ax, min(averages) / 6, max(averages), max(peaks))
+    elif _far_apart(peaks):
         log_axis(ax, "y")
-        ax.set_ylim(min(y.max() for y in heights if y.any()) / 100, 3 * np.max(heights))
+        ax.set_ylim(min(filter(None, peaks)) / 100, 3 * max(peaks))
     else:
         ax.set_ylim(0, None)
     ax.set_xlim(0, t[-1])
-    dress(ax, "Unavailability", x_label(next(iter(designs.values()))), "probability of being down", legend)
+    title, what = (
+        ("Probability of failure on demand", "PFD") if is_pfd else ("Unavailability", "probability of being down")
+    )
+    dress(ax, title, x_label(next(iter(designs.values())), unit), what, legend, (unit.size, 1.0))
 
 
 def _far_apart(values: list[float]) -> bool:
@@ -134,7 +149,6 @@ def _scale_heights(ax: Axes, kind: str, heights: list[Array], overlay: Overlay |
     elif kind == "survival":
         drop = max(1 - np.nanmin(heights), 1e-9)
         ax.set_ylim(max(0, 1 - 1.1 * drop), 1 + 0.03 * drop)
-        ax.ticklabel_format(axis="y", useOffset=False)
     elif _far_apart([y[len(y) // 2] for y in heights]):
         log_axis(ax, "y")
         ax.set_ylim(bottom=min(y[len(y) // 40] for y in heights if y[len(y) // 2] > 0) / 3 or None)
@@ -142,14 +156,16 @@ def _scale_heights(ax: Axes, kind: str, heights: list[Array], overlay: Overlay |
         ax.set_ylim(0, None)
 
 
-def _titles(kind: str, designs: Designs, heights: list[Array], first: Design) -> tuple[str, str]:
-    """Of the panel, and of its vertical axis."""
-    if kind != "hazard":
-        return KINDS[kind], KINDS[kind].lower()
+def _titles(kind: str, designs: Designs, heights: list[Array], unit: TimeUnit) -> tuple[str, str, float]:
+    """Of the panel, and of its vertical axis; and the size of that axis's unit."""
+    if kind == "survival":
+        return KINDS[kind], "reliability (%)", ticks.PERCENT
+    if kind == "failure":
+        return KINDS[kind], "probability of a failure so far", 1.0
     cut_short = (design for design, y in zip(designs.values(), heights) if np.isnan(y[-1]))
     is_bounded = any(isinstance(solved(design, Measure.RELIABILITY), Bounded) for design in cut_short)
     title = "Hazard, as far as its bounds are close" if is_bounded else KINDS[kind]
-    return title, f"hazard (1/{first.time_unit})" if first.timed and first.time_unit else "hazard"
+    return title, unit.rate_label("hazard"), 1 / unit.size
 
 
 def _curves(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None, at: Sequence[float]) -> None:
@@ -165,12 +181,13 @@ def _curves(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None, at: 
     _scale_heights(ax, kind, heights, overlay)
     ax.set_xlim(t[0], t[-1])
     first = next(design for design in designs.values() if design.axis != "fixed")
+    unit = reader_unit(designs.values(), at)
     if overlay:
-        legend += overlay.draw(ax, first, kind)
+        legend += overlay.draw(ax, first, unit, kind)
     if len(at) == 1 and t[0] < at[0] < t[-1]:
         legend.append((ax.axvline(at[0], color=ink(), linewidth=0.9, linestyle=(0, (1, 2))), time_words(at[0], first)))
-    title, y_label = _titles(kind, designs, heights, first)
-    dress(ax, title, x_label(first), y_label, legend)
+    title, y_label, y_size = _titles(kind, designs, heights, unit)
+    dress(ax, title, x_label(first, unit), y_label, legend, (unit.size, y_size))
 
 
 def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, at: Sequence[float] = ()) -> None:
@@ -188,21 +205,43 @@ def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, 
         _curves(ax, designs, kind, overlay, at)
 
 
+def _hazard_changes(design: Design, t: Array) -> bool:
+    """Whether it is more than a flat line, once the first moments are past."""
+    hazards = _hazard_of(design, t[len(t) // 10 :: len(t) // 10]) if design.axis != "fixed" else np.zeros(0)
+    hazards = hazards[np.isfinite(hazards)]
+    return bool(hazards.size) and hazards.max() > _FLAT * hazards.min()
+
+
 def _life_kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[float]) -> list[str]:
     """The curves of the life that have something to show. A reliability that stays above 0.999 has not."""
     if any(is_left_out(design, Measure.RELIABILITY) for design in designs):
         return []
     if len({design.axis for design in designs} - {"fixed"}) != 1:
         return ["failure"]
-    end = time_axes.for_lives(designs, overlay.times if overlay else (), "survival", at)[0][-1:]
-    most = max(_band(design, Measure.RELIABILITY, end, FAILS)[1, 0] for design in designs)
-    return ["failure", "hazard"] if most < 1e-3 else ["survival", "failure", "hazard"]
+    t = time_axes.for_lives(designs, overlay.times if overlay else (), "survival", at)[0]
+    tells = {
+        "survival": max(_band(design, Measure.RELIABILITY, t[-1:], FAILS)[1, 0] for design in designs) >= 1e-3,
+        "failure": True,
+        # Along q it is no rate in time; and under proof tests it is a blur of teeth.
+        "hazard": not any(x.unknown or has_pfd(x) for x in designs) and any(_hazard_changes(x, t) for x in designs),
+    }
+    return [kind for kind, does in tells.items() if does]
+
+
+def _kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[float]) -> list[str]:
+    """The main measure comes first. An unavailability is left out where the reader cares about the first failure."""
+    repaired = [design for design in designs if Measure.AVAILABILITY in measures_of(design)]
+    has_curve = repaired and not any(missing_formula(design, Measure.AVAILABILITY) for design in repaired)
+    if not has_curve:
+        return _life_kinds(designs, overlay, at)
+    if common_measure(designs) is Measure.RELIABILITY:
+        return _life_kinds(designs, overlay, at) or ["unavailability"]
+    if any(map(has_pfd, designs)):
+        return ["unavailability"]
+    return ["unavailability", *(["failure"] if _life_kinds(designs, overlay, at) else [])]
 
 
 def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float] = ()) -> list[Panel]:
-    """A panel for each kind that has something to show. An unavailability takes the third one's room."""
-    kinds = _life_kinds(list(designs.values()), overlay, at)
-    with_downtime = [design for design in designs.values() if Measure.AVAILABILITY in measures_of(design)]
-    if with_downtime and not any(missing_formula(design, Measure.AVAILABILITY) for design in with_downtime):
-        kinds = [*kinds[:2], "unavailability"]
+    """A panel for each kind that has something to show."""
+    kinds = _kinds(list(designs.values()), overlay, at)
     return [partial(plot, designs=designs, kind=kind, overlay=overlay, at=at) for kind in kinds]

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from netrel.errors import BadValue, NetrelError
 from netrel.model.design import Design
-from netrel.output.labels import in_units
+from netrel.output.time_units import TimeUnit
+from netrel.pictures import ticks
 from netrel.pictures.canvas import ink, literal, style
 
 Panel = Callable[[Axes], Any]
@@ -48,14 +48,23 @@ def short(text: str, most: int = 40) -> str:
     return literal(text if len(text) <= most else f"{text[: most // 3]}…{text[most // 3 - most + 1 :]}")
 
 
-def dress(ax: Axes, title: str, x: str, y: str = "", legend: Sequence[tuple[Any, str]] = ()) -> None:
+def dress(
+    ax: Axes,
+    title: str,
+    x: str,
+    y: str = "",
+    legend: Sequence[tuple[Any, str]] = (),
+    sizes: tuple[float, float] = (1.0, 1.0),
+) -> None:
+    """`sizes` are those of the units that the axes are labelled in. A vertical axis with no label keeps its ticks."""
     ax.set_title(short(title, 56))
     ax.set(xlabel=literal(x), ylabel=literal(y))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(color=ink(), alpha=0.11, linewidth=0.6)
     ax.set_axisbelow(True)
-    if ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=5)
+    ticks.in_unit(ax.xaxis, sizes[0], 5)
+    if y:
+        ticks.in_unit(ax.yaxis, sizes[1], 7)
     if legend:  # under the axes, where it covers nothing
         handles, labels = zip(*legend)
         columns = max(1, min(4, 52 // (9 + min(40, max(map(len, labels))))))
@@ -73,10 +82,9 @@ def dress(ax: Axes, title: str, x: str, y: str = "", legend: Sequence[tuple[Any,
         )
 
 
-def x_label(design: Design) -> str:
-    return "q, the probability that a unit has failed" if design.unknown else in_units("time", design)
+def x_label(design: Design, unit: TimeUnit) -> str:
+    return "q, the probability that a unit has failed" if design.unknown else unit.label("time")
 
 
 def log_axis(ax: Axes, axis: str) -> None:
     ax.set(**{f"{axis}scale": "log"})
-    getattr(ax, f"{axis}axis").set_minor_formatter(ticker.NullFormatter())

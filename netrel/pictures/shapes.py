@@ -16,7 +16,7 @@ GAP, LEAD, SMALL = 10.0, 12.0, 8.0
 
 @dataclass
 class Mark:
-    kind: str  # "line", "arrow", "box", "dot" or "text"
+    kind: str  # "line", "arrow", "box", "outline", "dot" or "text"
     points: list[tuple[float, float]]
     style: dict[str, Any]
 

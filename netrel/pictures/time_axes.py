@@ -12,6 +12,7 @@ from netrel.solve.quantiles import life_span
 from netrel.solve.time_scales import round_times
 
 _POINTS, _POINTS_IN_A_SAWTOOTH = 200, 721
+_MOST_TEETH = 60  # of a sawtooth, that can still be told apart
 _WIDE = 60  # times the median; a life that reaches further wants a log axis
 
 
@@ -51,12 +52,17 @@ def for_lives(
 
 
 def for_downtime(designs: Sequence[Design], at: Sequence[float]) -> Array:
-    """From 3 to 12 intervals between tests, as the times asked for suggest; or without tests, a few times to repair."""
-    plans = [unit.maintenance for design in designs for unit in design.maintained]
-    if interval := float(max((plan.test_interval for plan in plans), default=0)):
-        end = min(max([3 * interval, *at]), 12 * interval)
-    elif plans:
-        end = 8 * float(max(plan.mttr for plan in plans))
-    else:
-        end = max(at, default=0) or round_times(designs)[-1]
-    return np.linspace(0, end, _POINTS_IN_A_SAWTOOTH)
+    """Under proof tests, the mission; or three intervals between tests. Without tests, a few times to repair."""
+    tests = {test for design in designs for test in design.tests}
+    if not tests:
+        repairs = [float(unit.maintenance.mttr) for design in designs for unit in design.maintained]
+        is_settling = repairs and not any(design.never_restored and design.maintained for design in designs)
+        return np.linspace(
+            0, 8 * max(repairs) if is_settling else max(at, default=0) or round_times(designs)[-1], _POINTS
+        )
+    longest, shortest = (float(pick(test.every for test in tests)) for pick in (max, min))
+    end = min(max(at, default=0) or 3 * longest, max(3 * longest, _MOST_TEETH * shortest))
+    instants = np.concatenate([np.arange(float(x.first), end, float(x.every))[: 10 * _MOST_TEETH] for x in tests])
+    # Each tooth has its tip, and rises steeply from its foot on a logarithmic axis.
+    teeth = np.r_[0, instants][:, None] + shortest * np.array([0, 1e-4, 3e-3, 0.02, 0.06, 0.15, 0.3, 0.6])
+    return np.unique(np.r_[np.linspace(0, end, _POINTS_IN_A_SAWTOOTH), teeth[teeth < end]])

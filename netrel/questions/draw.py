@@ -1,4 +1,4 @@
-"""Block diagrams of some designs."""
+"""Block diagrams, or fault trees, of some designs."""
 
 from typing import Any
 
@@ -6,8 +6,8 @@ from netrel.api.network import Network, Networks, designs_of
 from netrel.output import files
 
 
-def draw(networks: Networks, file: files.File | None = None) -> Any:
-    """Draw block diagrams.
+def draw(networks: Networks, file: files.File | None = None, *, view: str | None = None) -> Any:
+    """Draw block diagrams, or fault trees.
 
     Parameters
     ----------
@@ -15,6 +15,8 @@ def draw(networks: Networks, file: files.File | None = None) -> Any:
         The designs.
     file : str or path, optional
         A PNG, SVG or PDF file to write.
+    view : str, optional
+        "blocks" or "tree". By default, a design that was read from a fault tree is drawn as one.
 
     Returns
     -------
@@ -31,9 +33,8 @@ def draw(networks: Networks, file: files.File | None = None) -> Any:
     from netrel.pictures import block_diagrams, canvas
 
     target = None if file is None else files.checked(file, files.PICTURES)
-    figure = block_diagrams.figure(
-        {networks.name: networks._design} if isinstance(networks, Network) else designs_of(networks)
-    )
+    designs = {networks.name: networks._design} if isinstance(networks, Network) else designs_of(networks)
+    figure = block_diagrams.figure(designs, view)
     if target:
         files.write(target[0], canvas.render(figure, target[1]))
     return figure

@@ -107,7 +107,7 @@ class Folder:
 
     def skeleton(self, root: Block) -> Skeleton:
         self._survey(root)
-        if self.objective.periodic:
+        if self.objective.is_an_average:
             raise Undecided(*choices.first_open(root))
         self.slots, self.subsystems, self.whole = [], {}, choices.unnamed(root)
         return Skeleton(self._folded(root, self.known[id(root)][2]), self.slots, self.objective)
@@ -130,9 +130,15 @@ class Folder:
             return self._slot(front)
         return self._opened(block, context)
 
+    def _may_fold_into(self, block: Block) -> bool:
+        """Whether the objective of a block follows from that of its members."""
+        is_a_series = isinstance(block, Group | Repeat) and block.k is None
+        return is_a_series or isinstance(block, Named | Chosen) or not self.objective.folds_only_series
+
     def _opened(self, block: Block, context: Ties) -> Block:
         """The block itself is kept, and its members are folded."""
-        if isinstance(block, Choice | Pool) or (choices.is_branch(block) and self.known[id(block)][2]):
+        is_tied_branch = choices.is_branch(block) and self.known[id(block)][2]
+        if isinstance(block, Choice | Pool) or is_tied_branch or not self._may_fold_into(block):
             raise Undecided(*choices.first_open(block))
         if isinstance(block, Subsystem) and block.name in self.subsystems:
             return self.subsystems[block.name]
@@ -212,7 +218,8 @@ class Folder:
         is_plain = (
             isinstance(block, Group | Repeat) and block.k in (None, 1) and isinstance(count_of(block), int | None)
         )
-        return is_plain and all(self._is_independent(member, self.known[id(block)][2]) for member in block.members)
+        context = self.known[id(block)][2]
+        return is_plain and self._may_fold_into(block) and all(self._is_independent(x, context) for x in block.members)
 
     def _union(self, block: Choice, options: list[ParetoFront]) -> ParetoFront:
         rows = [(at, row) for at, option in enumerate(options) for row in range(len(option.cum_hazards))]

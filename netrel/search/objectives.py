@@ -24,6 +24,7 @@ from netrel.solve.dispatch import solved
 from netrel.solve.long_run import long_run
 from netrel.solve.measures import Measure
 from netrel.solve.solutions import Bounded, Solution
+from netrel.solve.time_averages import mean_unavailability
 
 TIE = 1e-12  # cumulative hazards that are relatively closer than this count as equal
 _NOISE = 1e-14  # allowed on a limit, for costs that no scale makes whole
@@ -49,7 +50,10 @@ class Objective:
         self.scales = {name: scale if scale < _LARGEST_SCALE else 1 for name, scale in zip(limits, scales)}
         self.limits = np.array([float(limit * self.scales[name]) for name, limit in limits.items()]) * (1 + _NOISE)
         self.measure, self.t = measure, t
-        self.periodic = bool(design.tests)  # tests come at fixed times, so over a period no two parts are independent
+        # Tests come at fixed times, so in an average over them no two parts are independent.
+        self.is_an_average = bool(design.tests) and measure is not Measure.RELIABILITY
+        # The first failure of repaired parts multiplies in series. In a redundancy it turns on their repairs too.
+        self.folds_only_series = measure is Measure.RELIABILITY and bool(design.maintained)
         self.was_bounded = False  # whether some design was known only within the tolerance
 
     def cost(self, block: Block) -> Array:
@@ -64,15 +68,22 @@ class Objective:
         return self._logs(self._solution(block))
 
     def _logs(self, solution: Solution) -> tuple[float, float]:
-        if self.periodic and solution.design.maintained:  # the average over the period of the tests
+        if self.is_an_average and (solution.design.maintained or self.measure is Measure.AVAILABILITY):
             self.was_bounded |= isinstance(solution, Bounded)
-            found = long_run(solution)
-            up, down = found._availability, found.unavailability
+            up, down = self._average(solution)
             with np.errstate(divide="ignore"):
                 return float(np.log1p(-down) if down < 0.5 else np.log(up)), float(np.log(down))
         works, fails = solution.logs(np.array([self.t]))
         self.was_bounded |= isinstance(solution.latest(), Bounded)
         return float(works[0]), float(fails[0])
+
+    def _average(self, solution: Solution) -> tuple[float, float]:
+        """The availability and the unavailability: over the period of the tests, or from 0 to the time."""
+        if self.measure is Measure.LONG_RUN:
+            found = long_run(solution)
+            return found._availability, found.unavailability
+        down = float(mean_unavailability(solution, np.array([self.t]))[0])
+        return 1 - down, down
 
     def cum_hazard(self, block: Block) -> float:
         return 0.0 - self.logs(block)[0]
@@ -82,8 +93,8 @@ class Objective:
         try:
             solution = self._solution(block)
             if not isinstance(solution, Bounded):
-                return (0.0 - self._logs(solution)[0]) * (1 - _AVERAGE_ERROR if self.periodic else 1)
-            if self.periodic:
+                return (0.0 - self._logs(solution)[0]) * (1 - _AVERAGE_ERROR if self.is_an_average else 1)
+            if self.is_an_average:
                 return 0.0
             return -float(solution.rough(self.t).bounds(np.array([self.t]), solution.in_steady_state).works_high[0])
         except LimitError:

@@ -13,14 +13,17 @@ from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
 from netrel.model.blocks import Block, Unit, rewritten
 from netrel.model.choices import resolved
+from netrel.model.design import Design
 from netrel.model.inventory import inventory
 from netrel.model.lowering import lower
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import BDDGate, Leaf
 from netrel.search.objectives import Objective
 from netrel.search.pareto import ParetoFront, log_failure
+from netrel.solve.dispatch import solved
 from netrel.solve.measures import Measure
 from netrel.solve.reduction import Reduction
+from netrel.solve.solutions import Exact
 
 
 @dataclass
@@ -49,6 +52,10 @@ class Skeleton:
 
     @lazy_property
     def survival(self) -> Survival:
+        if self.objective.folds_only_series:
+            life = solved(Design(resolved(self.block)), Measure.RELIABILITY)
+            if isinstance(life, Exact):
+                return life.survival
         return Reduction(lower(resolved(self.block))).survival
 
     @property

@@ -1,5 +1,6 @@
 """What can be asked of a design."""
 
+from collections.abc import Iterable
 from enum import Enum
 from typing import assert_never
 
@@ -33,3 +34,38 @@ def measures_of(design: Design) -> tuple[Measure, ...]:
 def leading_measure(design: Design) -> Measure:
     """The probability of working at a time. Importance, cut sets and bounds are about this one."""
     return measures_of(design)[0]
+
+
+def main_measure(design: Design) -> Measure:
+    """The figure that a design's reader cares about. `AVAILABILITY` here is its mean over the mission.
+
+    That takes the place of the long run under proof tests, where it is the PFDavg; and where some unit is never
+    restored, since the long run would count that one as failed.
+    """
+    if Measure.LONG_RUN not in measures_of(design):
+        return Measure.RELIABILITY
+    if design.regime is Regime.CONSTANT_AVAILABILITY:
+        return Measure.LONG_RUN
+    if design.measure == "reliability":
+        return Measure.RELIABILITY
+    return Measure.AVAILABILITY if design.mission and (design.tests or design.never_restored) else Measure.LONG_RUN
+
+
+def common_measure(designs: Iterable[Design]) -> Measure:
+    """The same for several designs, all of which must have it."""
+    designs = list(designs)
+    measures = set(map(main_measure, designs))
+    if Measure.RELIABILITY in measures:
+        return Measure.RELIABILITY
+    has_one_mission = len({design.mission for design in designs}) == 1
+    return Measure.AVAILABILITY if Measure.AVAILABILITY in measures and has_one_mission else Measure.LONG_RUN
+
+
+def has_pfd(design: Design) -> bool:
+    """Whether its mean unavailability is a PFDavg: the average probability of failure on demand, under proof tests."""
+    return bool(design.tests)
+
+
+def public_name(measure: Measure) -> str:
+    """What a spec's `measure`, and the JSON, call it."""
+    return "reliability" if measure is Measure.RELIABILITY else "availability"

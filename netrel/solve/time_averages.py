@@ -1,6 +1,7 @@
 """The mean unavailability over [0, t], by quadrature between the corners of the curve or the proof tests."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from netrel.model.design import Design
 from netrel.numerics import periodic
 from netrel.numerics.logs import Array
 from netrel.solve.cases import Cases, between
+from netrel.solve.dispatch import solved
+from netrel.solve.measures import leading_measure
 from netrel.solve.solutions import FAILS, Bounded, Solution
 
 _FIRST_LOG_TIME, _LOG_STEP = -44, 2.0  # the edges of the first panels, in log time from the earliest end
@@ -26,9 +29,16 @@ def mean_unavailability(solution: Solution, t: Array) -> Array:
             with solution.settings.applied():
                 means = _bounded_means(solution, ends)
         else:
-            means = _means(solution.design, solution.survival, ends)
+            find = partial(_means, solution.design, solution.survival, ends)
+            is_the_mission = ends.tolist() == [solution.design.mission]  # which each pair of a comparison asks for
+            means = solution.remembered("mean over the mission", find) if is_the_mission else find()
         found[has_span] = means[np.searchsorted(ends, t[has_span])]
     return found
+
+
+def mean_over_mission(design: Design) -> float:
+    solution = solved(design, leading_measure(design))
+    return float(mean_unavailability(solution, np.array([design.mission]))[0])
 
 
 def _means(design: Design, survival: Survival, ends: Array) -> Array:

@@ -40,6 +40,17 @@ def long_run_instant(design: Design) -> float:
     return schedule.period if schedule else 1.0
 
 
+def telling_time(design: Design, chosen: Sequence[float]) -> float | None:
+    """One time at which to weigh a design's units. Under proof tests they are then due, and at their weakest."""
+    if design.axis == "fixed":
+        return None
+    if design.tests and not (chosen and design.never_restored):
+        return long_run_instant(design)
+    if chosen:
+        return chosen[0]
+    return round_times([design])[-1] if design.maintained else typical_time(design)
+
+
 def spread(low: float, high: float) -> list[float]:
     """Five to ten round numbers from about `low` to about `high`.
 

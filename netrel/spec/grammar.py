@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from netrel import counts
+from netrel.errors import did_you_mean
 from netrel.formats.tables import fields
 from netrel.laws import lifetimes
 from netrel.laws.quantities import RATE, TIME
 from netrel.lazy import lazy_property
 
 VERSION = 1
+_SLIP = 0.8  # how alike two words must be, from 0 to 1, for one to be the other mistyped
 
 
 def keyword(text: str) -> str:
@@ -27,10 +29,18 @@ class Keys:
     names: tuple[str, ...]
     required: tuple[str, ...] = ()
     synonyms: dict[str, str] = field(default_factory=dict)
+    hints: dict[str, str] = field(default_factory=dict)  # for words of the field that are no key, parted by spaces
 
     @lazy_property
     def spellings(self) -> dict[str, str]:
         return {name: name for name in self.names} | self.synonyms
+
+    def cure(self, text: str) -> str:
+        """For a key that is not one of these. Only a slip of the pen is matched: `repair_rate` is no `repair`."""
+        for words, hint in self.hints.items():
+            if keyword(text) in words.split():
+                return hint
+        return did_you_mean(keyword(text), self.spellings, _SLIP) or f"Choose from: {', '.join(self.names)}."
 
 
 def _law(build: Callable[..., Any], /, **synonyms: str) -> tuple[Callable[..., Any], Keys]:
@@ -77,7 +87,7 @@ COUNTS = {
 DECLARATIONS = ("units", "shared", "blocks", "designs")
 TOP = Keys(
     "a spec",
-    ("netrel", "name", "time_unit", "mission", "parameters", *DECLARATIONS, "common_causes", "$schema"),
+    ("netrel", "name", "time_unit", "mission", "measure", "parameters", *DECLARATIONS, "common_causes", "$schema"),
     ("designs",),
 )
 UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
@@ -86,6 +96,15 @@ UNIT = Keys(
     (*UNIT_LAWS, "repair", "tested", "common_cause", "cost"),
     (),
     {"mttr": "repair", "mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"},
+    {
+        "repair_rate mu μ": "Give the mean time to repair, which is 1 over that rate, as in `repair: 8 h`.",
+        "repair_time mdt mtr mttd downtime": "Give the mean time from a failure until it works again, as `repair`.",
+        "failure_rate lambda λ": "Write `rate`, or `fit` for failures in 1e9 hours.",
+        "test test_interval proof_test interval ti": "Give the time between proof tests, as in `tested: 1 year`.",
+        "probability p q pfd": "Write `unreliability` for the chance that it fails, or `reliability` that it works.",
+        "count quantity n": "A count belongs to a block, as in {parallel: {count: 2, of: pump}}.",
+        "beta β ccf": "For a beta factor write `common_cause: 5%`; for a shape, {weibull: {shape: 2, scale: 900}}.",
+    },
 )
 COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
 BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph", "choose"), (), {"k_out_of_n": "k_of_n"})

@@ -16,6 +16,7 @@ from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, o
 from netrel.lazy import lazy_property
 from netrel.model import blocks, choices, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
+from netrel.model.design import MEASURES, measure_named
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
 from netrel.spec.cause_groups import read_group
@@ -35,8 +36,9 @@ class Contents:
     name: str = ""
     time_unit: str = ""
     mission: Time | None = None
+    measure: str = ""
     parameters: dict[str, Fraction] = field(default_factory=dict)
-    with_units: set[str] = field(default_factory=set)  # the parameters that have one
+    with_units: dict[str, int] = field(default_factory=dict)  # the parameters that have one, and their powers of time
     designs: dict[str, Block] = field(default_factory=dict)
     parts: dict[str, Block] = field(default_factory=dict)  # all else that has a name
     units: list[Unit] = field(default_factory=list)
@@ -50,8 +52,8 @@ class Contents:
 class Document:
     """A spec's text, which can be read again with other parameters."""
 
-    def __init__(self, source: Source, folder: Path) -> None:
-        self.source, self.folder = source, folder
+    def __init__(self, source: Source, folder: Path, is_fault_tree: bool = False) -> None:
+        self.source, self.folder, self.is_fault_tree = source, folder, is_fault_tree
         self.topologies: dict[Hashable, Topology] = {}
 
     @lazy_property
@@ -68,11 +70,12 @@ class Document:
             "folder": self.folder,
             "graphs": files,
             "lists": lists,
+            "is_fault_tree": self.is_fault_tree,
         }
 
     @staticmethod
     def from_plain(data: dict[str, Any]) -> "Document":
-        document = Document(Source(data["name"], data["text"]), data["folder"])
+        document = Document(Source(data["name"], data["text"]), data["folder"], data.get("is_fault_tree", False))
         document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
         document.lists.update({key: list_from_plain(plain) for key, plain in data["lists"].items()})
         return document
@@ -113,10 +116,12 @@ class _Reader:
         return self.contents
 
     def read_heading(self, top: dict[str, Item], overrides: Mapping[str, Any]) -> None:
-        """The name, the unit of time, the parameters and the mission, which all the rest may depend on."""
+        """The name, the measure, and the unit of time, parameters and mission, which all the rest may depend on."""
         for word in ("name", "time_unit"):
             if word in top and top[word].value != "":
                 setattr(self.contents, word, self.values.expect(top[word], str, f"text for {word}") or "")
+        if "measure" in top and (word := self.values.expect(top["measure"], str, " or ".join(MEASURES))):
+            self.contents.measure = self.values.checked(top["measure"], {}, measure_named, word) or ""
         self.values.clock.label = self.contents.time_unit
         self.parameter_entries = self.section(top, "parameters")
         self.read_parameters(self.parameter_entries, overrides)
@@ -182,7 +187,7 @@ class _Reader:
                 self.values.parameters.faulty.add(name)
             else:
                 self.contents.parameters[name] = value.value
-                self.contents.with_units.update([name] if value.power else [])
+                self.contents.with_units |= {name: value.power} if value.power else {}
             self.values.parameters[name] = value or Quantity(Fraction(0))
 
     def overridden(self, key: Item, own: Quantity | None, given: Any) -> Quantity:

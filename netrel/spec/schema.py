@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from netrel.model.design import MEASURES
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys
 
@@ -146,6 +147,7 @@ def schema() -> Schema:
         "name": _TEXT,
         "time_unit": _TEXT | {"description": "The unit of bare times, such as h or years; or a label, such as cycles."},
         "mission": _ref("positive") | {"description": "The time at which designs are evaluated and ranked."},
+        "measure": {"enum": list(MEASURES), "description": "The figure that leads the answers."},
         "parameters": _named(number, "Names that may stand wherever a number may."),
         "units": _named(_ref("unit"), "Kinds of unit. Each mention is a new, independent copy."),
         "shared": _named(

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from netrel import counts
-from netrel.errors import BadValue, suggest
+from netrel.errors import BadValue
 from netrel.laws.numbers import whole
 from netrel.laws.quantities import PLAIN, Clock, Quantity, of_kind, quantity
 from netrel.laws.sizes import Count
@@ -70,7 +70,7 @@ class Values:
             name = keys.spellings.get(text) or keys.spellings.get(keyword(text))
             if name is None:
                 glued = ":" in text and value.value == ""
-                cure = "Put a space after the colon." if glued else suggest(text, keys.names)
+                cure = "Put a space after the colon." if glued else keys.cure(text)
                 self.faults.add(key, f"{keys.what} has no key {text!r}. {cure}")
             elif name in found:
                 self.faults.add(key, f"{spelt[name]!r} and {text!r} give {name} twice. Keep one of them.")

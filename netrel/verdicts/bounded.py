@@ -8,6 +8,7 @@ from netrel import budget
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import Pair
 from netrel.proofs.prover import CONTAINS
+from netrel.running import relative_tolerance
 from netrel.solve.cases import Bounds
 from netrel.solve.dispatch import missing_formula, solved
 from netrel.solve.life_bounds import is_close
@@ -20,6 +21,7 @@ from netrel.verdicts.findings import APART, NUMERICAL, SIDES, Finding, Margin, O
 from netrel.verdicts.kinds import Kinds
 
 _NEITHER = "a graph is too wide to solve, and neither design is shown to contain the other"
+_OVERLAP = "a graph is too wide to solve, and their bounds overlap"
 _NOWHERE = "they cross, but no bounds show where"
 _FINEST, _SECONDS_TO_PART = 1e-9, 10  # the tolerance that is tried where the usual one leaves an overlap, and its time
 _SURE_TAIL, _CLEAR = -60, 1e-6  # the least log probability that every kind of curve is sure of; and a clear gap in it
@@ -110,8 +112,16 @@ class BoundedEvidence(Evidence):
             return sign
         ordered = self.order_of_structures.sign
         if ordered is None or (ordered and not census.long_runs_differ(self.given)):
-            return "a graph is too wide to solve, and their bounds overlap"
+            return _OVERLAP
         return ordered
+
+    def mission_sign(self, mission: float, means: tuple[float, float]) -> int | str:
+        """Each mean is the middle of bounds that are within the tolerance."""
+        if self.order_of_structures.sign == 0:
+            return 0
+        if min(means) * (1 + 2 * relative_tolerance.get() + _CLEAR) < max(means):
+            return 1 if means[0] < means[1] else -1
+        return _OVERLAP
 
 
 def _is_ever_ahead(one: Bounds, other: Bounds) -> bool:

@@ -67,6 +67,10 @@ class Evidence(ABC):
     def long_run_sign(self, figures: tuple[LongRun, LongRun] | None) -> int | str:
         """The proved sign of two long runs, or why there is none. Their figures are None if some are out of reach."""
 
+    @abstractmethod
+    def mission_sign(self, mission: float, means: tuple[float, float]) -> int | str:
+        """The same for the mean unavailabilities over a mission, which in floating point are these."""
+
 
 def apart(first: LongRun, second: LongRun) -> int:
     """1 or −1 if the first or the second is surely down the less, and 0 if their bounds overlap."""

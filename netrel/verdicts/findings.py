@@ -100,7 +100,10 @@ class Margin:
 
 @dataclass(frozen=True)
 class LongRunFinding:
-    """Which design is down the less in the long run. `ratio` is the second's unavailability over the first's."""
+    """Which design is down the less: in the long run, or on average over a mission.
+
+    `ratio` is the second's unavailability over the first's.
+    """
 
     verdict: str
     proved: bool

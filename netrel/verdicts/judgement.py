@@ -22,8 +22,9 @@ from netrel.proofs.prover import IDENTICAL
 from netrel.running import progress
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.long_run import long_run
-from netrel.solve.measures import Measure, measures_of
+from netrel.solve.measures import Measure, common_measure, measures_of
 from netrel.solve.solutions import Bounded
+from netrel.solve.time_averages import mean_over_mission
 from netrel.verdicts.bounded import BoundedEvidence
 from netrel.verdicts.evidence import Evidence, Steps, Times, apart
 from netrel.verdicts.findings import SIDES, Finding, LongRunFinding, Margin, Order, finding_of, undecided
@@ -36,6 +37,7 @@ class Judgement(NamedTuple):
     given_lifetimes: Finding | None  # if every unit has a distribution
     margins: list[Margin]
     long_run: LongRunFinding | None  # if both have one
+    over_mission: LongRunFinding | None  # if the mean over the mission is their main measure
 
 
 def judge(kinds: Kinds, times: Times) -> Judgement:
@@ -49,11 +51,12 @@ def judge(kinds: Kinds, times: Times) -> Judgement:
         for_any_lives = cache(lambda: _decide(evidence.for_any_lives, evidence.for_any_lives.order()))
         if not evidence.is_given_first:
             for_any_lives()
-        in_the_long_run = _long_run(evidence)  # seldom hard, so it comes before what may use up the budget
+        # These two are seldom hard, so they come before what may use up the budget.
+        over_mission, in_the_long_run = _over_mission(evidence), _long_run(evidence)
         progress("Proving", 1, 2)
         given_lifetimes = _for_given_lives(evidence)
         margins = _margins(evidence, given_lifetimes or for_any_lives())
-        return Judgement(for_any_lives(), given_lifetimes, margins, in_the_long_run)
+        return Judgement(for_any_lives(), given_lifetimes, margins, in_the_long_run, over_mission)
 
 
 def _solve_if_that_is_quicker(design: Design) -> None:
@@ -102,8 +105,25 @@ def _long_run(evidence: Evidence) -> LongRunFinding | None:
             return None
         return LongRunFinding(SIDES.get(sign, "equal"), True, math.nan if sign else 1.0)
     ours, theirs = first.unavailability, second.unavailability
+    return _down_the_less(ours, theirs, evidence.long_run_sign((first, second)), apart(first, second))
+
+
+def _over_mission(evidence: Evidence) -> LongRunFinding | None:
+    given = evidence.given
+    if common_measure(given) is not Measure.AVAILABILITY or any(design.unknown for design in given):
+        return None
+    try:
+        ours, theirs = map(mean_over_mission, given)
+    except LimitError:
+        return None
+    sign = evidence.mission_sign(given[0].mission or 0.0, (ours, theirs))
+    return _down_the_less(ours, theirs, sign, seen=(ours < theirs) - (ours > theirs))
+
+
+def _down_the_less(ours: float, theirs: float, proof: int | str, seen: int) -> LongRunFinding:
+    """`proof` is the proved sign, or why there is none. Then the sign that was `seen` stands, if it is clear."""
     ratio = theirs / ours if ours else math.inf if theirs else math.nan
-    if isinstance(sign := evidence.long_run_sign((first, second)), int):
-        return LongRunFinding(SIDES.get(sign, "equal"), True, ratio)
-    seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else apart(first, second)
-    return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio, reason=sign)
+    if isinstance(proof, int):
+        return LongRunFinding(SIDES.get(proof, "equal"), True, ratio)
+    seen = 0 if math.isclose(ours, theirs, rel_tol=CLEAR) else seen
+    return LongRunFinding(SIDES.get(seen, "undecided"), False, ratio, reason=proof)

@@ -177,6 +177,15 @@ class SolvedEvidence(Evidence):
         proof = partial(long_run_order.sign, self.algebra.prover, ours, theirs, is_ordered=bool(ordered))
         return self.algebra.attempt(proof, 0.4, at_least=0.2)
 
+    def mission_sign(self, mission: float, means: tuple[float, float]) -> int | str:
+        if self.order.sign == 0:
+            return 0
+        if self.order.sign and census.lives_differ(self.given):  # then they differ before any test or repair
+            return self.order.sign
+        ours, theirs = (reduction_of(design).reduced for design in self.given)
+        proof = partial(long_run_order.sign_over_mission, self.algebra.prover, ours, theirs, _as_typed(mission))
+        return self.algebra.attempt(proof, 0.4, at_least=0.2)
+
 
 class _AnyLives(Steps):
     """Without pools, a topology is a polynomial or its like. Algebra then shows all that containment does, and more."""

@@ -1,7 +1,8 @@
-"""A design's long-run unavailability as an interval, which can be narrowed.
+"""A design's mean unavailability as an interval, which can be narrowed.
 
-Under proof tests it is an average over their common period. Between two tests the curve is smooth, and a Taylor model
-of it is integrated: a polynomial, with the remainder enclosed over the whole panel (Corliss and Rall 1987). The panel
+It is an average over a mission; or in the long run, over the common period of any proof tests.
+Between two tests the curve is smooth, and a Taylor model of it is integrated:
+a polynomial, with the remainder enclosed over the whole panel (Corliss and Rall 1987). The panel
 whose integral is the least certain is halved first.
 """
 
@@ -14,11 +15,9 @@ from flint import arb
 
 from netrel.evaluate import balls
 from netrel.evaluate.balls import Chances
-from netrel.laws.availability import ProofTested
-from netrel.laws.maintenance import instants_of
 from netrel.laws.numbers import ball
 from netrel.proofs.long_run import leaves
-from netrel.proofs.long_run.leaves import Cycle
+from netrel.proofs.long_run.courses import Cycle, courses_of
 from netrel.reduce.form import Form, Leaf
 
 ORDER = 8  # of the Taylor models; it must be even
@@ -34,16 +33,15 @@ class _Panel(NamedTuple):
 class Average:
     """It must be made and used at one precision, with series of more than `ORDER` terms."""
 
-    def __init__(self, form: Form, root: int, with_stand_ins: bool) -> None:
+    def __init__(self, form: Form, root: int, with_stand_ins: bool, mission: Fraction | None = None) -> None:
         self.form, self.root, self.order = form, root, form.below(root)
         units = form.leaves(root)
-        self.cycles = {unit: Cycle(unit.curve) for unit in units if isinstance(unit.curve, ProofTested)}
-        self.constants = {x: leaves.constant(x.curve, with_stand_ins) for x in units if x not in self.cycles}
-        edges = [Fraction(0), *instants_of(cycle.test for cycle in self.cycles.values())]
+        self.courses, edges = courses_of(form, root, mission)
+        self.constants = {x: leaves.constant(x.curve, with_stand_ins) for x in units if x not in self.courses}
         self.period = edges[-1]
         self.panels = [self._panel(*ends) for ends in itertools.pairwise(edges)]
         heapq.heapify(self.panels)
-        self.value = self._total() if self.cycles else self._values({})[root][1]
+        self.value = self._total() if self.courses else self._values({})[root][1]
 
     def _total(self) -> arb:
         return sum((panel.area for panel in self.panels), arb(0)) / ball(self.period)
@@ -51,15 +49,16 @@ class Average:
     def _values(self, tested: dict[Leaf, Chances]) -> dict[int, Chances]:
         return balls.values(self.form, self.order, self.constants | tested)
 
-    def _coefficients(self, ages: dict[Leaf, arb], values: dict[int, Chances]) -> list[arb]:
+    def _coefficients(self, cycles: dict[Leaf, Cycle], ages: dict[Leaf, arb], values: dict[int, Chances]) -> list[arb]:
         tails = {unit: [arb(0)] * ORDER for unit in self.constants}
-        tails |= {unit: cycle.taylor(ages[unit], ORDER) for unit, cycle in self.cycles.items()}
+        tails |= {unit: cycle.taylor(ages[unit], ORDER) for unit, cycle in cycles.items()}
         return [values[self.root][1], *balls.expansions(self.form, self.order, values, tails)[self.root]]
 
     def _panel(self, low: Fraction, high: Fraction) -> _Panel:
         """The integral between two times that have no test between them."""
-        cycles, width = self.cycles, high - low
-        ages = {unit: (low - cycle.test.first) % cycle.test.every for unit, cycle in cycles.items()}
+        cycles, ages, width = dict[Leaf, Cycle](), dict[Leaf, Fraction](), high - low
+        for unit, course in self.courses.items():
+            cycles[unit], ages[unit] = course.at(low)
         # The design is at its best when every unit is, and likewise at its worst.
         ends = {unit: cycles[unit].best_and_worst(age, age + width) for unit, age in ages.items()}
         whole = balls.between(*(self._values({unit: pair[side] for unit, pair in ends.items()}) for side in (0, 1)))
@@ -67,8 +66,9 @@ class Average:
         if all(cycles[unit].is_smooth(age, age + width) for unit, age in ages.items()):
             middles = {unit: age + width / 2 for unit, age in ages.items()}
             at_middle = self._values({unit: cycles[unit].at(age) for unit, age in middles.items()})
-            centre = self._coefficients({unit: ball(age) for unit, age in middles.items()}, at_middle)
-            last = self._coefficients({x: ball(age).union(ball(age + width)) for x, age in ages.items()}, whole)[-1]
+            centre = self._coefficients(cycles, {unit: ball(age) for unit, age in middles.items()}, at_middle)
+            spans = {unit: ball(age).union(ball(age + width)) for unit, age in ages.items()}
+            last = self._coefficients(cycles, spans, whole)[-1]
             # The odd terms cancel about the middle.
             terms = enumerate([*centre[:-1:2], last])
             model = sum((c * ball(width * (width / 2) ** (2 * j) / (2 * j + 1)) for j, c in terms), arb(0))

@@ -1,18 +1,17 @@
-"""Each leaf's steady state in interval arithmetic: a constant, or a function of the time since its last test."""
+"""The steady state of each leaf that is not tested, in interval arithmetic."""
 
 from fractions import Fraction
-from typing import Any
 
-from flint import arb, arb_mat, arb_series, fmpq
+from flint import arb, arb_mat, fmpq
 
 from netrel.dynamics.chains import RepairedPool
 from netrel.dynamics.composite import CompositeLife, is_repaired
 from netrel.errors import LimitError
 from netrel.evaluate.balls import Chances
-from netrel.laws.availability import AlternatingRenewal, ProofTested
+from netrel.laws.availability import AlternatingRenewal
 from netrel.laws.curves import Curve
-from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull, constant_rate
-from netrel.laws.numbers import ball, fraction, raised
+from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.numbers import ball, raised
 from netrel.laws.proportional import Proportional
 from netrel.markov.exact_chain import exact_chain
 from netrel.proofs import law_balls
@@ -96,62 +95,3 @@ def constant(curve: Curve, with_stand_ins: bool) -> Chances:
             raise NoProof(f"interval arithmetic has no mean for {curve.life}")
         mean = arb(curve.mean_life)
     return _shares(mean, ball(curve.maintenance.mttr))
-
-
-class Cycle:
-    """A tested unit in the long run, at each age since its last test.
-
-    That test found it working and made it new; or, with the probability `found_failed`, it began a repair.
-    """
-
-    def __init__(self, curve: ProofTested) -> None:
-        self.life, self.test, mttr = curve.life, curve.test, curve.maintenance.mttr
-        self.rates = (constant_rate(self.life) or Fraction(0), 1 / mttr) if mttr else None
-        self.found_failed = arb(0)
-        if self.rates:
-            fails = law_balls.chances(self.life, self.test.every)[1]
-            self.found_failed = fails / (fails + self._up_after_repair(ball(self.test.every)))
-
-    def _up_after_repair(self, age: Any) -> Any:
-        assert self.rates
-        fail, mend = map(ball, self.rates)
-        if self.rates[0] == self.rates[1]:
-            return mend * age * (-mend * age).exp()
-        return ((-fail * age).exp() - (-mend * age).exp()) * ball(self.rates[1] / (self.rates[1] - self.rates[0]))
-
-    def _rising_and_falling(self, age: Fraction) -> tuple[arb, arb]:
-        """The probabilities that it has failed again since the test, and that it is still under repair."""
-        fails = law_balls.chances(self.life, age)[1]
-        if not self.rates:
-            return fails, arb(0)
-        unfinished = (-ball(self.rates[1] * age)).exp()
-        failed_again = 1 - unfinished - self._up_after_repair(ball(age))
-        return (1 - self.found_failed) * fails + self.found_failed * failed_again, self.found_failed * unfinished
-
-    def at(self, age: Fraction) -> Chances:
-        if not self.rates:
-            return law_balls.chances(self.life, age)
-        fails = sum(self._rising_and_falling(age), arb(0))
-        return 1 - fails, fails
-
-    def best_and_worst(self, early: Fraction, late: Fraction) -> tuple[Chances, Chances]:
-        """Two probabilities of being down, between which it stays from one age to another."""
-        if not self.rates:
-            return self.at(early), self.at(late)
-        (risen, unfallen), (more_risen, fallen) = map(self._rising_and_falling, (early, late))
-        least, most = (risen + fallen).lower().max(arb(0)), (more_risen + unfallen).upper().min(arb(1))
-        return (1 - least, least), (1 - most, most)
-
-    def is_smooth(self, early: Fraction, late: Fraction) -> bool:
-        return law_balls.covers(self.life) and not any(early < corner < late for corner in self.life.corners)
-
-    def taylor(self, age: arb, length: int) -> list[arb]:
-        """The Taylor coefficients of the probability of being down, after the constant."""
-        low, high = self.life.support
-        if not low < fraction(age) < high:
-            return [arb(0)] * length
-        found = law_balls.taylor(self.life, age, length)
-        if not self.rates:
-            return found
-        repaired = self._up_after_repair(arb_series([age, 1], prec=length + 1))
-        return [(1 - self.found_failed) * term - self.found_failed * repaired[j] for j, term in enumerate(found, 1)]

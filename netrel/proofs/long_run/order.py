@@ -1,15 +1,19 @@
-"""The order of two long runs: in exact arithmetic where that will do, and else by intervals that are apart."""
+"""The order of two mean unavailabilities: exactly where that will do, and else by intervals that are apart."""
 
 from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
 
 from flint import arb
 
-from netrel.laws.availability import ProofTested
-from netrel.laws.lifetimes import Fixed
+from netrel.laws.availability import ProofTested, Repairable
+from netrel.laws.curves import Curve
+from netrel.laws.lifetimes import Fixed, Law
 from netrel.laws.numbers import precision
 from netrel.proofs import law_balls
 from netrel.proofs.coupling import by_curve
 from netrel.proofs.findings import NoProof
+from netrel.proofs.lives.choice import has_history
 from netrel.proofs.long_run import average, equality, quadrature
 from netrel.proofs.long_run.average import Average
 from netrel.proofs.long_run.leaves import exact_share
@@ -17,7 +21,9 @@ from netrel.proofs.prover import Match, Prover
 from netrel.reduce.form import Form, Leaf
 from netrel.solve.reduction import Reduced
 
-_ROUGH, _FINE = (192, 27), (512, 150)  # a precision, and the bits of each average after which it is given up
+# Each is a precision, and the bits of each average after which it is given up.
+_ROUGH, _CLOSE, _FINE = (192, 27), (192, 52), (512, 150)
+_NOT_BUILT_IN = "interval arithmetic covers only the built-in distributions"
 
 
 def _in_steady_state(unit: Leaf) -> Leaf | bool:
@@ -45,8 +51,8 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     tested = [curve.life for curve in curves if isinstance(curve, ProofTested)]
     try:
         if not is_ordered and not all(map(law_balls.covers, tested)):
-            raise NoProof("interval arithmetic covers only the built-in distributions")
-        if found := _roughly(form, a, b, is_ordered):
+            raise NoProof(_NOT_BUILT_IN)
+        if found := _Averages(form, a, b, is_ordered).roughly():
             return found
     except NoProof:
         if _are_equal(form, a, b):
@@ -54,7 +60,7 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
         raise
     if _are_equal(form, a, b):
         return 0
-    if found := _by_taylor_models(form, a, b, is_ordered, *_FINE):
+    if found := _Averages(form, a, b, is_ordered).by_taylor_models(*_FINE):
         return found
     raise NoProof("the long runs agree to over forty digits, but are not shown to be equal")
 
@@ -69,22 +75,57 @@ def _sign_of(ours: arb, theirs: arb) -> int:
     return (ours < theirs) - (ours > theirs)
 
 
-def _roughly(form: Form, a: int, b: int, with_stand_ins: bool) -> int:
-    """The sign, unless the two agree to about eight digits."""
-    with precision(_ROUGH[0]), suppress(NoProof):
-        ours, theirs = (quadrature.average(form, root, with_stand_ins) for root in (a, b))
-        if (found := _sign_of(ours, theirs)) or min(ours.rel_accuracy_bits(), theirs.rel_accuracy_bits()) >= _ROUGH[1]:
-            return found
-    return _by_taylor_models(form, a, b, with_stand_ins, *_ROUGH)
+def sign_over_mission(prover: Prover, first: Reduced, second: Reduced, mission: Fraction) -> int:
+    """The same for the means from the start to the end of a mission."""
+    match = Match.of(first, second, by_curve)
+    form, (a, b) = match.form, match.roots
+    if a == b:
+        return 0
+    curves = {unit.curve for root in (a, b) for unit in form.leaves(root)}
+    if all(_starts_in_its_long_run(curve, mission) for curve in curves):
+        return sign(prover, first, second, is_ordered=False)
+    lives = (curve.life if isinstance(curve, Repairable) else curve for curve in curves)
+    if not all(law_balls.covers(life) for life in lives if isinstance(life, Law) and not has_history(life)):
+        raise NoProof(_NOT_BUILT_IN)
+    averages = _Averages(form, a, b, with_stand_ins=False, mission=mission)
+    if found := averages.roughly() or averages.by_taylor_models(*_CLOSE):
+        return found
+    raise NoProof("they agree to fifteen digits, but are not shown to be equal")
 
 
-def _by_taylor_models(form: Form, a: int, b: int, with_stand_ins: bool, bits: int, accuracy: int) -> int:
-    """Narrow the wider of two unavailabilities until they are apart, or both are known to so many bits."""
-    with precision(bits, average.ORDER + 2):
-        ours, theirs = (Average(form, root, with_stand_ins) for root in (a, b))
-        while not (found := _sign_of(ours.value, theirs.value)):
-            wider = max(ours, theirs, key=lambda one: one.value.rad())
-            if not wider.panels or wider.value.rel_accuracy_bits() > accuracy:
-                break
-            wider.narrow()
-    return found
+def _starts_in_its_long_run(curve: Curve, mission: Fraction) -> bool:
+    """Whether a unit is the same in each interval between its tests, of which the mission has a whole number."""
+    if not isinstance(curve, ProofTested):
+        return isinstance(curve, Fixed)
+    return not curve.maintenance.mttr and curve.test.first == curve.test.every and mission % curve.test.every == 0
+
+
+class _Averages(NamedTuple):
+    """Two nodes of one form, to be averaged over a mission or else in the long run."""
+
+    form: Form
+    a: int
+    b: int
+    with_stand_ins: bool
+    mission: Fraction | None = None
+
+    def roughly(self) -> int:
+        """The sign, unless the two agree to about eight digits."""
+        form, a, b, (bits, accuracy) = self.form, self.a, self.b, _ROUGH
+        with precision(bits), suppress(NoProof):
+            ours, theirs = (quadrature.average(form, root, self.with_stand_ins, self.mission) for root in (a, b))
+            found = _sign_of(ours, theirs)
+            if found or min(ours.rel_accuracy_bits(), theirs.rel_accuracy_bits()) >= accuracy:
+                return found
+        return self.by_taylor_models(bits, accuracy)
+
+    def by_taylor_models(self, bits: int, accuracy: int) -> int:
+        """Narrow the wider of two unavailabilities until they are apart, or both are known to so many bits."""
+        with precision(bits, average.ORDER + 2):
+            ours, theirs = (Average(self.form, root, self.with_stand_ins, self.mission) for root in (self.a, self.b))
+            while not (found := _sign_of(ours.value, theirs.value)):
+                wider = max(ours, theirs, key=lambda one: one.value.rad())
+                if not wider.panels or wider.value.rel_accuracy_bits() > accuracy:
+                    break
+                wider.narrow()
+        return found

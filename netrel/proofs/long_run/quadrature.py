@@ -1,4 +1,4 @@
-"""A PFDavg as an interval of about ten digits, however many tests there are in the common period.
+"""A PFDavg as an interval of about ten digits, however many tests there are in the mission or the period.
 
 Weekly and yearly tests repeat together only after hundreds of them, which is too many for a Taylor model each. With
 constant rates, Gauss's rule is applied to all panels at once, in floats whose roundings are counted. Its own error is
@@ -6,48 +6,30 @@ bounded by Cauchy's estimate, from the largest size that the unavailability can 
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
 from netrel.evaluate import balls
-from netrel.laws.availability import ProofTested
-from netrel.laws.lifetimes import constant_rate
-from netrel.laws.maintenance import ProofTest, instants_of
+from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball
 from netrel.numerics.logs import Array
 from netrel.proofs.findings import NoProof
 from netrel.proofs.long_run import leaves, rounded
 from netrel.proofs.long_run.average import Average
-from netrel.proofs.long_run.leaves import Cycle
+from netrel.proofs.long_run.courses import Course, courses_of
 from netrel.proofs.long_run.rounded import ROUNDING, Rounded
 from netrel.reduce.form import Form, Leaf
+from netrel.running import check_time
 
 _NODES, _RADIUS = 15, 3  # an odd number, so that one is the middle; and that of the disc, in half-widths
 _CHUNK = 2000  # panels
 _SLACK = 1e-11  # for the relative error of a unit's terms, which is below 2e-12
 _GONE, _NEGLIGIBLE = 128, 1e-55  # exp(−x) is less than the second, from the first on
 _LEAST, _MOST, _ON_THE_DISC = slice(0, _NODES), slice(_NODES, 2 * _NODES), -1  # the rows of every array of chances
-
-
-class _Decay(NamedTuple):
-    """One term of a unit's availability: factor × exp(−rate × age)."""
-
-    factor: arb
-    rate: Fraction
-
-
-def _decays(cycle: Cycle) -> list[_Decay]:
-    if not (fail := constant_rate(cycle.life)):
-        raise NoProof(f"{cycle.life} has no constant rate")
-    if not cycle.rates:
-        return [_Decay(arb(1), fail)]
-    if (mend := cycle.rates[1]) == fail:
-        raise NoProof("a unit is repaired as fast as it fails")
-    repaired = cycle.found_failed * ball(mend / (mend - fail))
-    return [_Decay(1 - cycle.found_failed + repaired, fail), _Decay(-repaired, mend)]
 
 
 def _as_float(x: arb) -> float:
@@ -67,62 +49,75 @@ def _expm1(x: Array) -> Array:
     return found
 
 
-def _unit_chances(cycle: Cycle, ages: Array, widths: Array) -> rounded.Chances:
-    """Bounds on S and F at each node of each panel, and on their sizes over its disc."""
-    up_terms, down_terms = [], [np.full(ages.shape, _as_float(cycle.found_failed))]
-    spread, cut_off = np.zeros(len(widths)), 0.0
-    for decay in _decays(cycle):
-        factor, rate = _as_float(decay.factor), _as_float(ball(decay.rate))
-        grown = _expm1(np.minimum(rate * ages, _GONE))
-        up_terms.append(factor / (1 + grown))
-        down_terms.append(factor * grown / (1 + grown))
-        # The panels are cut so that no term is over √e times its factor, anywhere on the disc.
-        spread += 1.7 * abs(factor) * np.minimum(1, rate * widths * _RADIUS / 2)
-        cut_off += _NEGLIGIBLE * abs(factor)
+class _Terms:
+    """A unit's availability as a sum of exponentials, in floats. Each factor has an entry for each of its cycles."""
 
-    def bounds(terms: list[Array]) -> Rounded:
-        value, error = np.sum(terms, axis=0), _SLACK * np.abs(terms).sum(axis=0) + cut_off
-        most = value + error
-        return Rounded(np.vstack([np.maximum(value - error, 0), most, most[_NODES // 2] + spread]), 8)
+    def __init__(self, course: Course) -> None:
+        decays = [cycle.decays() for cycle in course.cycles]
+        self.rates = [decay.rate for decay in decays[0]]
+        self.factors = np.array([[_as_float(decay.factor) for decay in own] for own in decays]).T
+        self.found_failed = np.array([_as_float(cycle.found_failed) for cycle in course.cycles])
 
-    return bounds(up_terms), bounds(down_terms)
+    def chances(self, tests: Array, ages: Array, widths: Array) -> rounded.Chances:
+        """Bounds on S and F at each node of some panels, each after so many tests; and on their sizes over its disc."""
+        cycles = np.minimum(tests, len(self.found_failed) - 1)
+        up_terms, down_terms = [], [np.broadcast_to(self.found_failed[cycles], ages.shape)]
+        spread, cut_off = np.zeros(len(widths)), np.zeros(len(widths))
+        for factor, rate in zip(self.factors[:, cycles], (_as_float(ball(rate)) for rate in self.rates)):
+            grown = _expm1(np.minimum(rate * ages, _GONE))
+            up_terms.append(factor / (1 + grown))
+            down_terms.append(factor * grown / (1 + grown))
+            # The panels are cut so that no term is over √e times its factor, anywhere on the disc.
+            spread += 1.7 * np.abs(factor) * np.minimum(1, rate * widths * _RADIUS / 2)
+            cut_off += _NEGLIGIBLE * np.abs(factor)
+
+        def bounds(terms: list[Array]) -> Rounded:
+            value, error = np.sum(terms, axis=0), _SLACK * np.abs(terms).sum(axis=0) + cut_off
+            most = value + error
+            return Rounded(np.vstack([np.maximum(value - error, 0), most, most[_NODES // 2] + spread]), 8)
+
+        return bounds(up_terms), bounds(down_terms)
 
 
 class _Panels:
-    """The common period, in whole ticks. It is cut at each test, and at ages after it that double.
+    """The time up to `end`, in whole ticks. It is cut at each test, and at ages after it that double.
 
     The first of those is at most half the shortest mean time of the tested units, so a repair is followed closely.
     """
 
-    def __init__(self, cycles: list[Cycle]) -> None:
-        fastest: dict[ProofTest, Fraction] = {}
-        for cycle in cycles:
-            fastest[cycle.test] = max(fastest.get(cycle.test, Fraction(0)), *(x.rate for x in _decays(cycle)))
-        halvings = {test: int(2 * rate * test.every).bit_length() for test, rate in fastest.items()}
-        denominators = (x.denominator for test in fastest for x in (test.first, test.every))
-        self.tick = Fraction(1, math.lcm(*denominators) * 2 ** max(halvings.values()))
-        self.period, edges = self._ticks(instants_of(fastest)[-1]), {0}
-        if self.period >= 2**62:
+    def __init__(self, units: Iterable[tuple[Course, _Terms]], end: Fraction) -> None:
+        fastest: dict[tuple[ProofTest, bool], Fraction] = defaultdict(Fraction)
+        for course, terms in units:
+            key = course.test, course.is_from_new
+            fastest[key] = max(fastest[key], *terms.rates)
+        halvings = {key: int(2 * rate * key[0].every).bit_length() for key, rate in fastest.items()}
+        times = [end, *(t for test, _ in fastest for t in (test.first, test.every))]
+        self.tick = Fraction(1, math.lcm(*(t.denominator for t in times)) * 2 ** max(halvings.values()))
+        if max(times) / self.tick >= 2**61:
             raise NoProof("the times of the tests have too many digits")
-        for test, count in halvings.items():
+        self.end, edges = self._ticks(end), {0}
+        for (test, is_from_new), count in halvings.items():
             first, every = self._ticks(test.first), self._ticks(test.every)
-            ages = [every >> n for n in range(count + 1)]
-            edges |= {(t + age) % self.period for t in range(first, first + self.period, every) for age in ages}
-        self.edges = np.array([*sorted(edges), self.period], np.int64)
+            starts = [0 if is_from_new else first - every, *range(first, self.end, every)]
+            edges |= {start + age for start in starts for age in (0, *(every >> n for n in range(1, count + 1)))}
+        self.edges = np.array([*sorted(t for t in edges if 0 <= t < self.end), self.end], np.int64)
 
     def _ticks(self, t: Fraction) -> int:
         return int(t / self.tick)
 
-    def ages(self, test: ProofTest, starts: Array) -> Array:
-        return (starts - self._ticks(test.first)) % self._ticks(test.every)
+    def tests_and_ages(self, course: Course, starts: Array) -> tuple[Array, Array]:
+        """How many tests a unit has had just after each of some times, and its age then."""
+        before, ages = np.divmod(starts - self._ticks(course.test.first), self._ticks(course.test.every))
+        return before + 1, np.where(course.is_from_new & (before < 0), starts, ages)
 
 
-def _constant_nodes(form: Form, order: list[int], with_stand_ins: bool) -> dict[int, rounded.Chances]:
-    """The long run of each node that has no tested unit below it."""
+def _constant_nodes(
+    form: Form, order: list[int], changing: set[int], with_stand_ins: bool
+) -> dict[int, rounded.Chances]:
+    """The value of each node that has no changing leaf below it."""
     steady: dict[int, None] = {}
     for index in order:
-        node = form.nodes[index]
-        if not (isinstance(node, Leaf) and isinstance(node.curve, ProofTested)) and steady.keys() >= set(node.inputs):
+        if index not in changing and steady.keys() >= set(form.nodes[index].inputs):
             steady[index] = None
     nodes = (form.nodes[index] for index in steady)
     units = {unit: leaves.constant(unit.curve, with_stand_ins) for unit in nodes if isinstance(unit, Leaf)}
@@ -130,14 +125,16 @@ def _constant_nodes(form: Form, order: list[int], with_stand_ins: bool) -> dict[
     return {index: (Rounded(_as_float(s), 2), Rounded(_as_float(f), 2)) for index, (s, f) in found.items()}
 
 
-def average(form: Form, root: int, with_stand_ins: bool) -> arb:
-    """It raises `NoProof` unless the tested units have constant rates, and are in whole numbers."""
+def average(form: Form, root: int, with_stand_ins: bool, mission: Fraction | None = None) -> arb:
+    """It raises `NoProof` unless the units that change with time have constant rates, and are in whole numbers."""
+    courses, (*_, end) = courses_of(form, root, mission)
+    if not courses:
+        return Average(form, root, with_stand_ins, mission).value
     order = form.below(root)
-    nodes = ((index, form.nodes[index]) for index in order)
-    cycles = {i: Cycle(x.curve) for i, x in nodes if isinstance(x, Leaf) and isinstance(x.curve, ProofTested)}
-    if not cycles:
-        return Average(form, root, with_stand_ins).value
-    panels, constants = _Panels(list(cycles.values())), _constant_nodes(form, order, with_stand_ins)
+    units = {
+        i: (courses[x], _Terms(courses[x])) for i in order if isinstance(x := form.nodes[i], Leaf) and x in courses
+    }
+    panels, constants = _Panels(units.values(), end), _constant_nodes(form, order, set(units), with_stand_ins)
     rule = [arb.legendre_p_root(_NODES, k, weight=True) for k in range(_NODES)]
     places, weights = (np.array([[float(x)] for x in own]) for own in zip(*(((1 + x) / 2, w / 2) for x, w in rule)))
     tick, total = _as_float(ball(panels.tick)), arb(0)
@@ -146,13 +143,14 @@ def average(form: Form, root: int, with_stand_ins: bool) -> arb:
             edges = panels.edges[first : first + _CHUNK + 1]
             widths, known = np.diff(edges), dict(constants)
             with np.errstate(all="raise"):
-                for index, cycle in cycles.items():
-                    ages = (panels.ages(cycle.test, edges[:-1]) + places * widths) * tick
-                    known[index] = _unit_chances(cycle, ages, widths * tick)
+                for index, (course, terms) in units.items():
+                    check_time()
+                    tests, ages = panels.tests_and_ages(course, edges[:-1])
+                    known[index] = terms.chances(tests, (ages + places * widths) * tick, widths * tick)
                 total += _integral(rounded.values(form, order, known)[root][1], weights, widths)
     except FloatingPointError:
         raise NoProof("a probability is out of the range of floats") from None
-    return total / panels.period
+    return total / panels.end
 
 
 def _integral(down: Rounded, weights: Array, widths: Array) -> arb:

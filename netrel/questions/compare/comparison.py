@@ -13,12 +13,11 @@ from netrel.limits import within_budget
 from netrel.model.design import Design
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
-from netrel.questions.compare import margins, wording
+from netrel.questions.compare import pages
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, summaries_of
-from netrel.questions.summary.wording import side_by_side
 from netrel.solve.dispatch import is_left_out
-from netrel.solve.measures import Measure, measures_of
+from netrel.solve.measures import Measure, common_measure, measures_of
 from netrel.verdicts.findings import Finding, LongRunFinding, Margin
 from netrel.verdicts.judgement import judge
 from netrel.verdicts.kinds import Kinds
@@ -39,13 +38,18 @@ class Comparison(OfSeveralDesigns):
     given_lifetimes: Finding | None
     at: list[Margin]  # at the mission, or the times asked for
     long_run: LongRunFinding | None  # if both are repaired
+    over_mission: LongRunFinding | None  # if their mean unavailability over the mission is the main figure
     _designs: dict[str, Design]
+    _verbose: bool = False
 
     @property
     def _absent(self) -> tuple[str, ...]:
-        return (
-            () if any(Measure.LONG_RUN in measures_of(design) for design in self._designs.values()) else ("long_run",)
-        )
+        designs = self._designs.values()
+        applies = {
+            "long_run": any(Measure.LONG_RUN in measures_of(design) for design in designs),
+            "over_mission": common_measure(designs) is Measure.AVAILABILITY,
+        }
+        return tuple(key for key, does in applies.items() if not does)
 
     @property
     def _deciding(self) -> Finding:
@@ -60,21 +64,12 @@ class Comparison(OfSeveralDesigns):
     def _times(self) -> list[float]:
         return [margin.t for margin in self.at if margin.t is not None]
 
-    def _conclusion(self, *heading: str) -> Page:
-        lines = wording.verdict(self.any_lifetime, self.given_lifetimes, self._designs)
-        shown = self.at[:3] if self.verdict != "equal" else []
-        lines[1:1] = [margins.sentence(margin, self._designs, self._deciding) for margin in shown]
-        if self.long_run and wording.is_about_first_failure(self._designs.values()):
-            lines.insert(1 + len(self.at[:3]), wording.long_run(self.long_run, self._designs))
-        lines += wording.hardware(self.same_units, self.different_laws, self._designs)
-        return [[*heading, *lines], wording.stretch_table(self._deciding, self.given_lifetimes is None, self._designs)]
-
     def _summaries(self) -> dict[str, Summary]:
         with budget.if_chosen():
             return summaries_of(self._designs, self._times or None, lenient=True)
 
     def _page(self) -> Page:
-        return [*self._conclusion(), side_by_side(self._designs, self._summaries())]
+        return pages.of_a_pair(self, self._summaries(), self._times, self._verbose)
 
     def _record(self) -> Record:
         first, second = self._designs
@@ -112,7 +107,7 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
 
-def compare_designs(designs: dict[str, Design], at: Any = None) -> Comparison:
+def compare_designs(designs: dict[str, Design], at: Any = None, verbose: bool = False) -> Comparison:
     first, second = designs.values()
     timed = first.time_unit and second.time_unit and first.timed and second.timed
     if timed and not same_unit(first.time_unit, second.time_unit):
@@ -121,10 +116,19 @@ def compare_designs(designs: dict[str, Design], at: Any = None) -> Comparison:
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
     kinds = Kinds(first, second)
-    return Comparison(kinds.same_units, kinds.clashes, *judge(kinds, chosen_times([first, second], at)), designs)
+    judgement = judge(kinds, chosen_times([first, second], at))
+    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, verbose)
 
 
-def compare(first: Network, second: Network, *, at: Any = None, budget: Number | None = None) -> Comparison:
+def compare(
+    first: Network,
+    second: Network,
+    *,
+    at: Any = None,
+    budget: Number | None = None,
+    measure: str | None = None,
+    verbose: bool = False,
+) -> Comparison:
     """Say which of two designs is the more reliable, and when; and prove it.
 
     Parameters
@@ -135,6 +139,10 @@ def compare(first: Network, second: Network, *, at: Any = None, budget: Number |
         The times at which to say by how much. By default, any mission time.
     budget : number, optional
         Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
+    measure : str, optional
+        The figure that leads: "reliability" or "availability". By default, the spec's; or availability under repair.
+    verbose : bool, default False
+        Also print every figure, the verdict for other lifetime distributions, and the methods.
 
     Returns
     -------
@@ -150,4 +158,4 @@ def compare(first: Network, second: Network, *, at: Any = None, budget: Number |
     ('crossing', 'first', [0.5], True)
     """
     with within_budget(budget):
-        return compare_designs(designs_of([first, second]), at)
+        return compare_designs(designs_of([first, second], measure), at, bool(verbose))

@@ -24,8 +24,8 @@ def times_less(log_ratio: float) -> str:
     return f"1e{digits:.0f} times less" if digits < 1e6 else "more than 1e999999 times less"
 
 
-def sentence(margin: Margin, designs: dict[str, Design], finding: Finding) -> str:
-    """It says that the order at its time is proved, unless the `finding` for all times has said so."""
+def sentence(margin: Margin, designs: dict[str, Design], finding: Finding | None = None) -> str:
+    """Beside a `finding` for all times, it says that the order at its time is proved, unless that has said so."""
     design = next((design for design in designs.values() if design.axis != "fixed"), next(iter(designs.values())))
     when = at_words(margin.t, design)
     if margin.t is not None and design.timed:
@@ -38,7 +38,7 @@ def sentence(margin: Margin, designs: dict[str, Design], finding: Finding) -> st
         return f"They are as likely to fail{when} (proved)."
     if margin.better is None:
         return f"They are as likely to fail{when}, to ten digits."
-    is_news = margin.proved and not finding.proved and not (margin.t or 0) <= (finding.proved_until or -1)
+    is_news = finding and margin.proved and not finding.proved and not (margin.t or 0) <= (finding.proved_until or -1)
     return _lead(margin, list(designs), design, when) + (" That order is proved." if is_news else "")
 
 

@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from netrel.model.design import Design
-from netrel.output.digits import chance, number
+from netrel.output.digits import chance
+from netrel.output.time_units import TimeUnit
 from netrel.pictures.canvas import COLOURS, GREY, ink
 from netrel.pictures.life_curves import Overlay
 from netrel.pictures.panels import Legend
@@ -20,7 +21,7 @@ def overlay(finding: Finding, names: list[str]) -> Overlay:
     return Overlay(finding.crossings, finding.unreliability_at_crossings, partial(_mark, finding, names))
 
 
-def _mark(finding: Finding, names: list[str], ax: Axes, design: Design, kind: str) -> Legend:
+def _mark(finding: Finding, names: list[str], ax: Axes, design: Design, unit: TimeUnit, kind: str) -> Legend:
     left, right = ax.get_xlim()
     legend: dict[str, Any] = {}
     for stretch in finding.stretches:
@@ -34,7 +35,7 @@ def _mark(finding: Finding, names: list[str], ax: Axes, design: Design, kind: st
             ax.axvline(x, color=GREY, linewidth=0.7)
             if kind != "hazard":
                 ax.plot(x, failed if kind == "failure" else 1 - failed, "o", color=ink(), markersize=4.5, scaley=False)
-            where = f"q = {chance(x, 4)}" if design.unknown else f"{number(x, 4)} {design.time_unit}".strip()
+            where = f"q = {chance(x, 4)}" if design.unknown else unit.moment(x, 4)
             is_named = len(finding.crossings) <= MOST_NAMED
             legend[f"cross at {where}" if is_named else f"they cross {len(finding.crossings):,} times"] = (
                 Line2D([], [], color=GREY, linewidth=0.7)

@@ -16,12 +16,12 @@ from netrel.laws.numbers import Number
 from netrel.limits import within_budget
 from netrel.model.design import Design
 from netrel.output.exports import Record
-from netrel.output.labels import at_words, life_label
-from netrel.output.pages import Page, Table
+from netrel.output.pages import Page
+from netrel.questions.compare import pages
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
 from netrel.questions.result import OfSeveralDesigns
-from netrel.questions.summary.figures import Summary, summaries_of
-from netrel.questions.summary.wording import side_by_side
+from netrel.questions.summary.figures import Summary, marked_times, summaries_of
+from netrel.questions.summary.main_figure import MainFigure, main_figure
 from netrel.solve.dispatch import solve, solved
 from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.solutions import Bounded
@@ -43,36 +43,32 @@ class Ranking(OfSeveralDesigns):
     pairs: list[Comparison]
     ranking: list[str]
     ranking_at: list[str]
-    _ranked_by: str
-    _times: list[float | None]
+    _times: list[float]  # those that the reader chose
     _designs: dict[str, Design]
+    _verbose: bool
 
-    def _conclusions(self) -> Page:
-        page: Page = []
-        if len(self.pairs) > 1 and self.ranking_at and self._times != [None]:
-            when = at_words(self._times[0], next(d for d in self._designs.values() if d.axis != "fixed"))
-            page.append(f"Ranked by reliability{when}, best first: {', '.join(self.ranking_at)}.")
-        elif len(self.pairs) > 1 and self.ranking:
-            page.append(f"Ranked by {self._ranked_by}, best first: {', '.join(self.ranking)}.")
-        for pair in self.pairs:
-            heading = [" against ".join(pair._designs) + ":"] if len(self.pairs) > 1 else []
-            page += pair._conclusion(*heading)
-        return page
+    @property
+    def _main(self) -> MainFigure | None:
+        return main_figure(self._designs, self.designs, self._times)
 
-    def _table(self) -> Table:
-        names = (self.ranking_at or self.ranking or self._designs) if len(self.pairs) > 1 else self._designs
-        return side_by_side({name: self._designs[name] for name in names}, self.designs)
+    @property
+    def measure(self) -> str:
+        """The figure that leads the answer: "reliability" or "availability"."""
+        return "availability" if (main := self._main) and main.is_an_availability else "reliability"
+
+    @property
+    def ranking_by_measure(self) -> list[str]:
+        """The order of the answer's table. It is empty if the designs have no one figure in common."""
+        return main.ranking() if (main := self._main) else []
 
     def _page(self) -> Page:
-        return [*self._conclusions(), self._table()]
+        if len(self.pairs) == 1:
+            return pages.of_a_pair(self.pairs[0], self.designs, self._times, self._verbose)
+        return pages.of_many(self.pairs, self._designs, self.designs, self._times, self._verbose)
 
     def _record(self) -> Record:
-        return {
-            "designs": self.designs,
-            "pairs": [pair._record() for pair in self.pairs],
-            "ranking": self.ranking,
-            "ranking_at": self.ranking_at,
-        }
+        record = {"designs": self.designs, "pairs": [pair._record() for pair in self.pairs]}
+        return record | {key: getattr(self, key) for key in ("ranking", "ranking_at", "measure", "ranking_by_measure")}
 
     def _rows(self) -> Iterator[Record]:
         return (row for pair in self.pairs for row in pair._rows(self.designs))
@@ -97,21 +93,28 @@ def log_odds(design: Design, t: float | None) -> float:
     return float(log_f[0] - log_s[0])
 
 
-def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> tuple[list[str], str]:
-    """The names, best first, and what they are ranked by."""
+def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> list[str]:
+    """The names, best first: by mean life; or failing that, by the long run, or by the reliability at q = 0.1."""
     axes = {design.axis if design.evaluable else None for design in designs.values()}
     if axes == {"time"} and all(summary.mean is not None for summary in summaries.values()):
-        return sorted(designs, key=lambda name: -(summaries[name].mean or 0)), life_label("mean", designs.values())
+        return sorted(designs, key=lambda name: -(summaries[name].mean or 0))
     if axes == {"time"} and all(summary.long_run for summary in summaries.values()):
         downs = {name: summary.long_run.unavailability for name, summary in summaries.items() if summary.long_run}
-        return sorted(designs, key=downs.__getitem__), "long-run availability"
+        return sorted(designs, key=downs.__getitem__)
     if axes <= {"fixed", "q"}:
         odds = {name: log_odds(d, 0.1) for name, d in designs.items()}
-        return sorted(designs, key=odds.__getitem__), "reliability at q = 0.1" if "q" in axes else "reliability"
-    return [], ""
+        return sorted(designs, key=odds.__getitem__)
+    return []
 
 
-def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Number | None = None) -> Ranking:
+def compare_all(
+    networks: Networks,
+    at: ArrayLike | None = None,
+    *,
+    budget: Number | None = None,
+    measure: str | None = None,
+    verbose: bool = False,
+) -> Ranking:
     """Compare every pair of some designs and rank them, as `netrel compare` does.
 
     Parameters
@@ -122,12 +125,16 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
         The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     budget : number, optional
         Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
+    measure : str, optional
+        The figure that leads: "reliability" or "availability". By default, the spec's; or availability under repair.
+    verbose : bool, default False
+        Also print every pair, every figure, the verdict for other lifetime distributions, and the methods.
 
     Returns
     -------
     Ranking
-        With `ranking`, the names by mean life; `ranking_at`, by reliability at the first time;
-        `pairs`, each a `Comparison`; and `designs`, as from `summarize`.
+        With `ranking_by_measure`, the names as the answer ranks them; `ranking`, by mean life; `ranking_at`, by
+        reliability at the first time; `pairs`, each a `Comparison`; and `designs`, as from `summarize`.
 
     Examples
     --------
@@ -136,7 +143,7 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
     >>> netrel.compare_all({"one": x, "both": netrel.series(x, x), "either": netrel.parallel(x, x)}).ranking
     ['either', 'one', 'both']
     """
-    designs = designs_of(networks)
+    designs = designs_of(networks, measure)
     if len(designs) < 2:
         raise NetrelError("a comparison needs two designs. Name two, or give a second file.")
     if len(designs) > MAX_COMPARED:
@@ -148,6 +155,7 @@ def compare_all(networks: Networks, at: ArrayLike | None = None, *, budget: Numb
         for i, pair in enumerate(itertools.combinations(designs.items(), 2)):
             with turn(i, math.comb(len(designs), 2)):
                 pairs.append(compare_designs(dict(pair), at))
-        (ranking, ranked_by), times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
+        ranking, times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
         ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
-    return Ranking(summaries, pairs, ranking, ranking_at, ranked_by, times, designs)
+    chosen = marked_times(designs, summaries, at is not None)
+    return Ranking(summaries, pairs, ranking, ranking_at, chosen, designs, bool(verbose))

@@ -4,18 +4,20 @@ import math
 from collections.abc import Iterable
 
 from netrel.model.design import Design
+from netrel.output.columns import Column, numbers, table_of
 from netrel.output.digits import apart, chance, listing, number
-from netrel.output.labels import amounts, in_units
+from netrel.output.labels import amounts
 from netrel.output.pages import Table
-from netrel.questions.compare.margins import times_less
+from netrel.output.time_units import TimeUnit
 from netrel.solve.measures import Measure, measures_of
-from netrel.verdicts.findings import APART, NO_METHOD, Finding, LongRunFinding, Stretch
+from netrel.verdicts.findings import APART, NO_METHOD, Finding, Stretch
 
 NEGLIGIBLE = 1e-15  # a lead in reliability that no decision should rest on
+_BARE = TimeUnit("")
 MOST_NAMED = 6  # crossings; of more, only the first and the last few are shown
 
 
-def _status(finding: Finding, unit: str = "") -> str:
+def _status(finding: Finding, unit: TimeUnit = _BARE) -> str:
     if finding.proved_until:
         horizon = getattr(finding.proved_until, "typed", "") or _moment(finding.proved_until, 12, unit)
         return f"(proved up to {horizon}; not proved after that: {finding.reason})"
@@ -26,16 +28,16 @@ def _winner_first(finding: Finding, names: dict[str, str]) -> list[str]:
     return [names[side] for side in sorted(names, key=lambda side: side != finding.verdict)]
 
 
-def _moment(x: float, digits: int, unit: str | None) -> str:
+def _moment(x: float, digits: int, unit: TimeUnit | None) -> str:
     """`unit` is the unit of time, or None along q."""
     if unit is None:
         return f"q = {chance(x, digits)}".replace("= below", "<").replace("= above", ">")
     if x > 1e308:
         return "a time beyond 1e308"
-    return f"{number(x, digits)} {unit}" if unit else f"t = {number(x, digits)}"
+    return unit.moment(x, digits)
 
 
-def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -> str:
+def _who_leads_when(finding: Finding, names: dict[str, str], unit: TimeUnit | None) -> str:
     digits = apart(finding.crossings, 5 if unit is None else 4)
 
     def when(x: float) -> str:
@@ -69,12 +71,12 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: str | None) -
     return f"{leaders[0]} is more reliable {spans[0]}. {leaders[1]} is more reliable {spans[1]}."
 
 
-def _margin(stretch: Stretch, unit: str | None) -> str:
+def _margin(stretch: Stretch, unit: TimeUnit | None) -> str:
     where = _moment(stretch.at, 3, unit)
     return f" Its largest lead is {stretch.largest_gap:.3g}, at {where}." if stretch.largest_gap > 0 else ""
 
 
-def _given(finding: Finding, names: dict[str, str], unit: str, timed: bool, brief: bool = False) -> str:
+def _given(finding: Finding, names: dict[str, str], unit: TimeUnit, timed: bool, brief: bool = False) -> str:
     both, always = listing(list(names.values())), " at all times" if timed else ""
     if finding.verdict == "crossing" and not finding.crossings:
         return f"Each of {both} is the more reliable at some time {_status(finding)}."
@@ -100,7 +102,6 @@ def _witness(point: dict[str, float]) -> str:
 
 
 def _any(finding: Finding, names: dict[str, str], alone: bool) -> list[str]:
-    """The finding for any distributions. If it stands `alone`, it is the whole answer, and says more."""
     both = listing(list(names.values()))
     if finding.verdict == "crossing":
         return _any_crossing(finding, names, alone)
@@ -140,28 +141,23 @@ def is_about_first_failure(designs: Iterable[Design]) -> bool:
     return any(Measure.AVAILABILITY in measures_of(design) for design in designs)
 
 
-def verdict(any_lifetime: Finding, given_lifetimes: Finding | None, designs: dict[str, Design]) -> list[str]:
-    """The conclusion first, and then whether it holds for any distributions."""
-    names, (first, second) = dict(zip(("first", "second"), designs)), designs.values()
-    if given_lifetimes is None:
-        return _any(any_lifetime, names, alone=True)
-    unit, timed = first.time_unit or second.time_unit, bool(first.timed or second.timed)
+def for_given_lives(finding: Finding, designs: dict[str, Design], unit: TimeUnit, brief: bool = True) -> str:
+    """Unless it is `brief`, it also says how large the lead gets."""
+    names, timed = dict(zip(("first", "second"), designs)), any(design.timed for design in designs.values())
     if not is_about_first_failure(designs.values()):
-        return [_given(given_lifetimes, names, unit, timed), *_any(any_lifetime, names, alone=False)]
-    # The finding for any distributions is about the designs without their repair, so it is left out.
-    opening = "" if given_lifetimes.method == NO_METHOD else "Up to the first failure, "
-    return [opening + _given(given_lifetimes, names, unit, timed, brief=True)]
+        return _given(finding, names, unit, timed, brief)
+    opening = "" if finding.method == NO_METHOD else "Up to the first failure, "
+    return opening + _given(finding, names, unit, timed, brief=True)
 
 
-def long_run(finding: LongRunFinding, designs: dict[str, Design]) -> str:
-    status = "(proved)" if finding.proved else f"(not proved: {finding.reason})"
-    if finding.verdict not in ("first", "second"):
-        return f"In the long run they are down as much {status}."
-    winner, loser = list(designs)[:: 1 if finding.verdict == "first" else -1]
-    margin = "less" if math.isnan(finding.ratio) else "infinitely less"
-    if 0 < finding.ratio < math.inf:
-        margin = times_less(abs(math.log(finding.ratio)))
-    return f"In the long run, {winner} is down {margin} than {loser} {status}."
+def for_any_lives(finding: Finding, designs: dict[str, Design], alone: bool) -> list[str]:
+    """If it stands `alone`, it is the whole answer, and says more."""
+    lines = _any(finding, dict(zip(("first", "second"), designs)), alone)
+    if alone or not is_about_first_failure(designs.values()):
+        return lines
+    first, *rest = lines
+    is_a_name = any(first.startswith(name) for name in designs)
+    return [f"Were nothing repaired, {first if is_a_name else first[0].lower() + first[1:]}", *rest]
 
 
 def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Design]) -> list[str]:
@@ -186,19 +182,24 @@ def hardware(same_units: bool, different_laws: list[str], designs: dict[str, Des
     return [*lines, f"{uses}." if different_laws else f"They differ in their units: {uses}."]
 
 
-def stretch_table(finding: Finding, along_q: bool, designs: dict[str, Design]) -> Table | str:
-    names = dict(zip(("first", "second"), designs))
-    if not finding.crossings or not finding.stretches:
+def stretch_table(finding: Finding, unit: TimeUnit | None, designs: dict[str, Design]) -> Table | str:
+    names, stretches = dict(zip(("first", "second"), designs)), finding.stretches
+    if not finding.crossings or not stretches:
         return ""
-    digits = apart(finding.crossings, 6)
-    marks = [chance(x, digits) if along_q else number(x, digits) for x in finding.crossings]
-    failed = [chance(f, 4) for f in finding.unreliability_at_crossings]
-    last = number(end, digits) if (end := finding.stretches[-1].end) < math.inf else "end"
-    rows = [
-        [names[stretch.leader], start, end, number(stretch.largest_gap, 3), f]
-        for stretch, start, end, f in zip(finding.stretches, ["0", *marks], [*marks, last], [*failed, "-"])
+    size, end = unit.size if unit else 1, stretches[-1].end
+    marks = numbers([x / size for x in finding.crossings], 4)
+    if unit is None or len(set(marks)) < len(marks):  # they may be next to 1, or to each other
+        digits = apart(finding.crossings, 5)
+        marks = [number(x / size, digits) if unit else chance(x, digits) for x in finding.crossings]
+    axis = unit.label("time") if unit else "q"
+    columns = [
+        Column("leader", [names[stretch.leader] for stretch in stretches]),
+        Column(f"from {axis}", ["0", *marks]),
+        Column(f"to {axis}", [*marks, number(end / size, 4) if end < math.inf else "end"]),
+        Column("largest gap in reliability", numbers([stretch.largest_gap for stretch in stretches])),
+        Column("failure probability at crossing", numbers([*finding.unreliability_at_crossings, None], 4)),
     ]
+    table = table_of(columns)
     if len(finding.crossings) > MOST_NAMED:
-        rows[MOST_NAMED // 2 : -MOST_NAMED // 2] = [["…"] * 5]
-    axis = "q" if along_q else in_units("t", next(iter(designs.values())))
-    return Table(["leader", f"from {axis}", f"to {axis}", "largest gap", "failure probability at crossing"], rows)
+        table.rows[MOST_NAMED // 2 : -MOST_NAMED // 2] = [["…"] * len(table.header)]
+    return table

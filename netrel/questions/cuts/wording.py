@@ -4,7 +4,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from netrel.laws.sizes import Count
-from netrel.output.digits import number
+from netrel.output.columns import numbers
 from netrel.output.pages import Page, Table
 from netrel.solve.cut_logic import CutLogic, RandomSize
 
@@ -51,12 +51,16 @@ def _headline(found: "Cuts") -> str:
     return f"{found._name} has {points} of failure, and {sets}."
 
 
+def table(found: "Cuts", most: int | None = None) -> Table:
+    titles, rows = ["order", "positions"], [[str(len(cut)), ", ".join(cut)] for cut in found.cuts[:most]]
+    if found.probabilities is not None:
+        titles.append(f"probability{found._when}")
+        rows = [[*row, chance] for row, chance in zip(rows, numbers(found.probabilities[:most], 4))]
+    return Table(titles, rows, 2)
+
+
 def page(found: "Cuts") -> Page:
     parts: Page = [[_headline(found), *found.notes]]
     if found.by_order:
         parts.append(Table(["order", "cut sets"], [[str(k), f"{n:,}"] for k, n in found.by_order.items() if n]))
-    titles, rows = ["order", "positions"], [[str(len(cut)), ", ".join(cut)] for cut in found.cuts]
-    if found.probabilities is not None:
-        titles.append(f"probability{found._when}")
-        rows = [[*row, number(chance, 4)] for row, chance in zip(rows, found.probabilities)]
-    return [*parts, Table(titles, rows, 2) if rows else ""]
+    return [*parts, table(found) if found.cuts else ""]

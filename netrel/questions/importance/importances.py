@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -18,14 +18,14 @@ from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.output.exports import Record
 from netrel.output.pages import Page
-from netrel.questions.importance import wording
+from netrel.questions.importance import averages, wording
 from netrel.questions.importance.bounded import by_bounds
 from netrel.questions.importance.measures import Filled, exactly
 from netrel.questions.result import OfOneDesign
 from netrel.running import no_collection
 from netrel.solve.cut_logic import fussell_vesely_of
 from netrel.solve.dispatch import missing_formula, required
-from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of, public_name
 from netrel.solve.positions import Positions, positions_of
 from netrel.solve.solutions import Bounded
 from netrel.solve.time_scales import long_run_instant, typical_time
@@ -59,7 +59,16 @@ class Importance(OfOneDesign):
     _by: str
     _measure: Measure  # of the design, which the importances are for
     _t: Array  # the times as they were evaluated
+    _is_asked: bool  # whether those were given
+    averaged: "Importance | None" = None  # under proof tests: one column, of the means from 0 to its time
+    _shares: Array | None = None  # if this is that average: how much of the mean risk each of `_t` stands for
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
+
+    @property
+    def measure(self) -> str:
+        """What the importances are of: "reliability" or "availability"."""
+        has_a_long_run = Measure.LONG_RUN in measures_of(self._design)
+        return public_name(Measure.LONG_RUN if has_a_long_run else Measure.RELIABILITY)
 
     @lazy_property
     def fussell_vesely(self) -> Array:
@@ -67,6 +76,8 @@ class Importance(OfOneDesign):
         is_wanted = self._by == "fussell_vesely"
         with no_collection(), np.errstate(all="ignore"):
             found = fussell_vesely_of(self._design, self._t, self._measure is Measure.LONG_RUN, patient=is_wanted)
+            if found is not None and self._shares is not None:
+                found = np.nan_to_num(found) @ self._shares[:, None]
         return np.full_like(self.raw, np.nan) if found is None else found
 
     def ranked(self, column: int = 0) -> list[dict[str, Any]]:
@@ -82,11 +93,22 @@ class Importance(OfOneDesign):
         return _sorted(rows, self._by if self._by in MEASURES[:2] else "criticality")
 
     def _page(self) -> Page:
-        return wording.page(self)
+        return wording.page(self._named())
+
+    def _named(self) -> "Importance":
+        """An answer about several designs gives each its name only afterwards."""
+        if self.averaged:
+            self.averaged._name = self._name
+        return self
+
+    def _columns(self) -> list[Record]:
+        return [{"t": t, "importance": self.ranked(i), "totals": self.totals(i)} for i, t in enumerate(self.at)]
 
     def _record(self) -> Record:
-        rows = [{"t": t, "importance": self.ranked(i), "totals": self.totals(i)} for i, t in enumerate(self.at)]
-        return {"at": rows, "notes": self.notes} if self.notes else {"at": rows}
+        record: Record = {"at": self._columns(), "measure": self.measure}
+        if has_pfd(self._design):
+            record["averaged"] = self.averaged._columns()[0] if self.averaged else None
+        return record | ({"notes": self.notes} if self.notes else {})
 
     def _rows(self) -> Iterator[Record]:
         return ({"design": self._name, "t": t, **row} for i, t in enumerate(self.at) for row in self.ranked(i))
@@ -94,7 +116,9 @@ class Importance(OfOneDesign):
     def _panels(self) -> list["Panel"]:
         from netrel.questions.importance.plot import bars
 
-        return [partial(bars, found=self, column=column) for column in range(len(self.at))]
+        average = self._named().averaged
+        instants = range(len(self.at)) if self._is_asked or not average else ()
+        return [*(average._panels() if average else ()), *(partial(bars, found=self, column=i) for i in instants)]
 
     def plot(self, ax: "Axes | None" = None, column: int = 0) -> "Axes":
         """The highest importances, at one of the times."""
@@ -131,7 +155,33 @@ def _measured(design: Design, positions: Positions, measure: Measure, t: Array) 
     return filled, [wording.BOUNDED] if isinstance(solution.latest(), Bounded) else []
 
 
-def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birnbaum", top: Number = 30) -> Importance:
+def _with_average(found: Importance, positions: Positions) -> Importance:
+    """It is taken up to the last of the times; or in the long run, if there are none."""
+    solution = required(positions.solve(found._design, found._measure))
+    end = None if found._measure is Measure.LONG_RUN else max(found.at, key=lambda t: t or 0)
+    if isinstance(solution := solution.latest(), Bounded):
+        return replace(found, notes=[*found.notes, wording.NOT_AVERAGED])
+    if end == 0:
+        return found
+    try:
+        rule = averages.rule_for(solution, end, len(positions.all))
+    except LimitError as error:
+        return replace(found, notes=[*found.notes, f"{str(error)[0].upper()}{str(error)[1:]}"])
+    filled = averages.averaged(positions, solution, rule)
+    measures: Any = dict(zip(MEASURES, filled.measures))
+    with np.errstate(all="ignore"):
+        average = replace(found, at=[end], **measures, _totals=filled.totals, _t=rule.t, _shares=rule.shares)
+    return replace(found, averaged=average)
+
+
+def importance(
+    network: Network,
+    at: ArrayLike | None = None,
+    *,
+    by: str = "birnbaum",
+    top: Number = 30,
+    measure: str | None = None,
+) -> Importance:
     """Rank the positions where units stand, by how much each matters.
 
     Parameters
@@ -144,11 +194,13 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         The measure to rank by: "birnbaum", "criticality", "raw", "rrw" or "fussell_vesely".
     top : whole number, default 30
         How many rows to print. The result holds all of them.
+    measure : str, optional
+        "reliability" or "availability", as for other questions. With repair, importances are always of the second.
 
     Returns
     -------
     Importance
-        Each measure as an array of positions by times, and `ranked()`.
+        Each measure as an array of positions by times, and `ranked()`. Under proof tests, `averaged` has their means.
 
     Examples
     --------
@@ -157,19 +209,21 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
     >>> netrel.importance(net).ranked()[0]["place"]
     'y'
     """
-    design, shown = design_of(network), whole(top, "top")
+    design, shown = design_of(network, measure), whole(top, "top")
     if (ranked_by := str(by).lower().replace("-", "_")) not in MEASURES:
-        raise BadValue(f"there is no measure called {by!r}. {suggest(str(by), MEASURES)}")
-    measure, times = _measure_and_times(design, at)
+        raise BadValue(f"there is no importance measure called {by!r}. {suggest(str(by), MEASURES)}")
+    solved_for, times = _measure_and_times(design, at)
     t = np.zeros(1) if design.axis == "fixed" else design.times(times)
     if ((t < 0) | np.isinf(t)).any():
         raise BadValue("importance needs times that are finite, and zero or more.")
     with budget.question():
         positions = positions_of(design)
-        filled, notes = _measured(design, positions, measure, t)
+        filled, notes = _measured(design, positions, solved_for, t)
+    if solved_for is not Measure.RELIABILITY and main_measure(design) is Measure.RELIABILITY:
+        notes.append(wording.OF_DOWNTIME)
     birnbaum, criticality, raw, rrw = filled.measures
-    return Importance(
-        at=[None] if design.axis == "fixed" or measure is Measure.LONG_RUN else list(times),
+    found = Importance(
+        at=[None] if design.axis == "fixed" or solved_for is Measure.LONG_RUN else list(times),
         places=[position.path for position in positions.all],
         units=[position.kind for position in positions.all],
         birnbaum=birnbaum,
@@ -183,6 +237,8 @@ def importance(network: Network, at: ArrayLike | None = None, *, by: str = "birn
         _name=design.name or "network",
         _top=shown,
         _by=ranked_by,
-        _measure=measure,
+        _measure=solved_for,
         _t=t,
+        _is_asked=at is not None,
     )
+    return _with_average(found, positions) if has_pfd(design) else found

@@ -28,6 +28,15 @@ class Measures(NamedTuple):
 
 
 def exact_measures(layout: Layout, tables: Tables) -> Measures:
+    return _measures(layout, tables, most_criticality=1 - CANCELLED)
+
+
+def measures_but_for_rrw(layout: Layout, tables: Tables) -> Measures:
+    """Far quicker where one unit has nearly all the risk. Its risk reduction worth may then have lost its digits."""
+    return _measures(layout, tables, most_criticality=np.inf)
+
+
+def _measures(layout: Layout, tables: Tables, most_criticality: float) -> Measures:
     """Derive each measure from ∂R/∂r, for the live positions. `risk` is the design's failure probability."""
     slopes, doubtful = adjoints.in_floats(layout.survival, tables)
     risk = np.exp(tables.fails[-1])
@@ -43,7 +52,7 @@ def exact_measures(layout: Layout, tables: Tables) -> Measures:
         total_criticality=total * np.exp(of_kind) / risk,
     )
     # Where 1 − criticality cancels, or the risk underflows, the time is done again in interval arithmetic.
-    doubtful |= (criticality > 1 - CANCELLED).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
+    doubtful |= (criticality > most_criticality).any(axis=0) | ((risk < UNDERFLOW) & (tables.fails[-1] > -np.inf))
     for at in np.flatnonzero(doubtful).tolist() if layout.leaves else ():
         for values, column in zip(found, _in_balls(layout, tables, at, towards_kind[:, at], of_kind[:, at])):
             values[:, at] = column

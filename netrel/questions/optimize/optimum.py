@@ -12,7 +12,6 @@ from netrel.api.network import Network, design_of
 from netrel.budget import question
 from netrel.errors import BadValue
 from netrel.laws.numbers import Number, positive, probability
-from netrel.model import choices
 from netrel.model.design import Design
 from netrel.output.exports import Record
 from netrel.output.pages import Page
@@ -45,17 +44,24 @@ class Optimum(OfOneDesign):
     _goal: str
     _whole_front: Callable[[], list[Trade]]
 
+    @property
+    def measure(self) -> str:
+        """What `reliability` is a figure of: "reliability" or "availability"."""
+        return "availability" if self._problem.is_an_availability else "reliability"
+
     def _page(self) -> Page:
         return wording.page(self)
 
     def _record(self) -> Record:
         keys = ("reliability", "unreliability", "costs", "units", "proved", "bound", "least_price", "choices", "notes")
-        return {key: getattr(self, key) for key in keys} | {"front": [trade._record() for trade in self.front]}
+        front = [trade._record() for trade in self.front]
+        return {key: getattr(self, key) for key in keys} | {"front": front, "measure": self.measure}
 
     def _rows(self) -> Iterator[Record]:
         designs: list[Any] = list(self.front) or [self]
         for x in designs:
             figures = {"reliability": x.reliability, "unreliability": x.unreliability, "proved": self.proved}
+            figures["choices"] = "; ".join(f"{row['place']}: {row['choice']}" for row in x.choices)
             yield {"design": self._name, **{f"total {name}": n for name, n in x.costs.items()}, **figures}
 
     def _panels(self) -> list["Panel"]:
@@ -78,6 +84,7 @@ def optimize(
     front: bool = False,
     at: ArrayLike | None = None,
     budget: Number | None = None,
+    measure: str | None = None,
 ) -> Optimum:
     """Make a design's open choices in the best way, and prove that there is none better.
 
@@ -94,9 +101,11 @@ def optimize(
     front : bool, default False
         Also find the most reliable design at every price.
     at : number or text, optional
-        The time. By default, the mission. A repaired design is judged by its long-run availability.
+        The time. By default, the mission. It is not used where the measure is availability.
     budget : number, optional
         Seconds to search for; by default, 60. After that it gives the best found, and a bound.
+    measure : str, optional
+        The figure to aim at: "reliability" or "availability". By default, the spec's; or availability under repair.
 
     Returns
     -------
@@ -111,7 +120,7 @@ def optimize(
     >>> netrel.optimize(bank, target=0.999).costs
     {'cost': 6}
     """
-    problem = Problem(design_of(network), limits, minimize, at)
+    problem = Problem(design_of(network, measure), limits, minimize, at)
     aimed = None if target is None else probability(target, "the target")
     if aimed is not None and (front or not aimed):
         raise BadValue("give a target above 0, or ask for the front, and not both.")
@@ -130,7 +139,7 @@ def optimize(
         unreliability=best.unreliability,
         costs={name: n for name, n in best.costs.items() if name in problem.cost_names or search.incumbents.priced},
         units=best.network.units,
-        choices=[{"place": path, "choice": choice} for path, choice in choices.choices_made(incumbent.build())],
+        choices=best.choices,
         proved=not notes,
         bound=math.exp(-bound),
         least_price=least_price,

@@ -20,4 +20,6 @@ def pareto_front(ax: Axes, found: "Optimum", front: list[Trade]) -> None:
     (star,) = ax.plot(own, found.unreliability, "*", color=COLOURS[1], markersize=13)
     if max(failures) > 30 * min(failures) > 0:
         log_axis(ax, "y")
-    dress(ax, found._name, name, f"1 − {found._problem.figure}", [(steps, "best at each price"), (star, "chosen")])
+    problem = found._problem
+    what = "PFDavg" if problem.is_pfd else "unavailability" if problem.is_an_availability else "failure probability"
+    dress(ax, found._name, name, what + problem.span, [(steps, "best at each price"), (star, "chosen")])

@@ -15,17 +15,18 @@ from netrel.errors import BadValue, LimitError, suggest, warn
 from netrel.laws.numbers import non_negative, show
 from netrel.lazy import lazy_property
 from netrel.model import choices
+from netrel.model.blocks import Block
+from netrel.model.choices import choices_made
 from netrel.model.design import Design
 from netrel.model.inventory import Bills
 from netrel.output.digits import reliability
 from netrel.output.exports import Record
-from netrel.output.labels import at_words
-from netrel.output.terms import terms_of
+from netrel.output.labels import span_words
 from netrel.running import no_collection
 from netrel.search.folding import least_costs
 from netrel.search.objectives import Found, Incumbents, Objective, price
 from netrel.search.search import Search
-from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure
 
 
 @dataclass(frozen=True)
@@ -36,18 +37,24 @@ class Trade:
     reliability: float
     unreliability: float
     _build: Callable[[], Network] = field(repr=False, compare=False)
+    _made: Callable[[], Block] = field(repr=False, compare=False)  # the design, with its choices still marked in it
 
     @lazy_property
     def network(self) -> Network:
         """A front may have many thousands of designs, so each is built only when it is wanted."""
         return self._build()
 
+    @lazy_property
+    def choices(self) -> list[dict[str, str]]:
+        """What was taken at each position that had a choice."""
+        return [{"place": path, "choice": choice} for path, choice in choices_made(self._made())]
+
     def __getstate__(self) -> dict[str, Any]:
         """A pickle holds the design itself, and not the search that can build it."""
         return self._record() | {"network": self.network}
 
     def _record(self) -> Record:
-        return {"costs": self.costs, "reliability": self.reliability, "unreliability": self.unreliability}
+        return {key: getattr(self, key) for key in ("costs", "reliability", "unreliability", "choices")}
 
 
 def amount(n: Any) -> str:
@@ -66,7 +73,21 @@ class Problem:
         self.limits = {self.known(name): non_negative(n, f"the limit on {name}") for name, n in (limits or {}).items()}
         if minimize is not None:
             self.minimize = self.known(minimize)
-        self.measure, self.t, self.figure = self._objective(at)
+        self.whole = replace(design, block=choices.with_all_options(design.block))  # which has every unit in it
+        self.measure, self.t, self.span = self._objective(at)
+
+    @property
+    def is_an_availability(self) -> bool:
+        """It is one, too, where the units are given as availabilities."""
+        return self.measure is not Measure.RELIABILITY or main_measure(self.whole) is Measure.LONG_RUN
+
+    @property
+    def figure(self) -> str:
+        return ("availability" if self.is_an_availability else "reliability") + self.span
+
+    @property
+    def is_pfd(self) -> bool:
+        return self.is_an_availability and has_pfd(self.whole)
 
     def known(self, name: Any) -> str:
         names = [*self.cost_names, *dict.fromkeys(unit.name for unit in self.kinds)]
@@ -90,21 +111,26 @@ class Problem:
         return names[0]
 
     def _objective(self, at: ArrayLike | None) -> tuple[Measure, float, str]:
-        """The measure that designs go by, its time, and words for both."""
-        whole = replace(self.design, block=choices.with_all_options(self.design.block))
+        """The measure that designs go by, its time, and words for that time."""
+        whole = self.whole
         axis = whole.axis  # which refuses units that do not mix
-        if leading_measure(whole) is Measure.AVAILABILITY:
+        if leading_measure(whole) is Measure.AVAILABILITY and main_measure(whole) is not Measure.RELIABILITY:
             if at is not None:
-                warn(f"{whole.title} is repaired, so its aim is the long-run availability. The time is not used.")
-            return Measure.LONG_RUN, 1.0, "long-run availability"
+                warn(
+                    f"{whole.title} is repaired, so its aim is its availability, and the time is not used. "
+                    "For no failure up to that time, add --measure reliability."
+                )
+            if whole.mission and has_pfd(whole):
+                return Measure.AVAILABILITY, whole.mission, span_words(whole.mission, whole)
+            return Measure.LONG_RUN, 1.0, ""
         if axis == "fixed":
-            return Measure.RELIABILITY, 0.0, terms_of(whole).works
+            return Measure.RELIABILITY, 0.0, ""
         if (times := whole.asked_times(at)) is None or len(times) != 1:
             what = "value of q" if axis == "q" else "time"
             raise BadValue(f"{whole.title} is optimized at one {what}. Give one with --at, or as the spec's `mission`.")
         if not 0 <= (t := float(whole.times(times[0]))) < math.inf:
             raise BadValue("optimize needs a time that is finite, and zero or more.")
-        return Measure.RELIABILITY, t, "reliability" + at_words(times[0], whole)
+        return Measure.RELIABILITY, t, span_words(times[0], whole)
 
     def search(self, priced: bool, target: Fraction | None = None) -> Search:
         limits = ({self.priced_by(): math.inf} if priced else {}) | self.limits
@@ -150,7 +176,8 @@ class Problem:
         else:
             totals = bills.total(entry.build())
         costs = {name: int(n) if n.is_integer() else n for name, n in zip(names, map(float, totals))}
-        return Trade(costs, math.exp(-entry.cum_hazard), -math.expm1(-entry.cum_hazard), partial(self._network, entry))
+        works, fails = math.exp(-entry.cum_hazard), -math.expm1(-entry.cum_hazard)
+        return Trade(costs, works, fails, partial(self._network, entry), entry.build)
 
     def _costs_shown(self, objective: Objective) -> list[str]:
         return list(dict.fromkeys([*self.cost_names, *list(objective.scales)[:1]]))

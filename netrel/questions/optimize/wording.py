@@ -5,9 +5,14 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from netrel.laws.numbers import show
-from netrel.output.digits import number, reliability
+from netrel.model.blocks import ABSENT
+from netrel.output.columns import Column, numbers, percents, table_of
+from netrel.output.digits import reliability
 from netrel.output.pages import Page, Table
-from netrel.questions.optimize.problem import Problem, amount
+from netrel.output.terms import with_article
+from netrel.questions.optimize.problem import Problem, Trade, amount
+from netrel.questions.summary import sentences, tables
+from netrel.questions.summary.main_figure import Chances
 from netrel.search.search import Search
 
 if TYPE_CHECKING:
@@ -15,7 +20,9 @@ if TYPE_CHECKING:
 
 
 def goal(problem: Problem, target: Fraction | None, with_front: bool) -> str:
-    words = "the most reliable design"
+    words = "the most available design" if problem.is_an_availability else "the most reliable design"
+    if problem.is_pfd:
+        words = "the design with the lowest PFDavg"
     if target is not None:
         words = f"the design of least {problem.priced_by()} that reaches {show(target)}"
     if problem.limits:
@@ -33,7 +40,7 @@ def doubts(search: Search, problem: Problem, bound: float, least_price: float | 
         notes.append(f"{designs} could not be solved, and may be better: {unsolved[0].reason}")
     if notes and least_price is None:
         most = reliability(math.exp(-bound), -math.expm1(-bound))
-        notes[-1] += f" No allowed design has a {problem.figure} above {most}."
+        notes[-1] += f" No allowed design has {with_article(problem.figure)} above {most}."
     elif notes:
         notes[-1] += f" No design that reaches the target has {problem.priced_by()} below {amount(least_price)}."
     best = search.incumbents.found[-1]
@@ -44,24 +51,53 @@ def doubts(search: Search, problem: Problem, bound: float, least_price: float | 
     return notes
 
 
+def _figure(found: "Optimum") -> str:
+    problem, chances = found._problem, Chances(found.reliability, found.unreliability)
+    over = problem.span
+    if problem.is_pfd:
+        return f"It {sentences.pfd_words(chances, over)}."
+    if problem.is_an_availability:
+        return f"It {sentences.availability_words(chances, over, problem.whole)}."
+    return f"It {sentences.reliability_words(chances, over, problem.whole)}{sentences.fails_words(chances)}."
+
+
+def _which(front: list[Trade]) -> list[str]:
+    """Each design of a front, by the choices in which they differ. A link or a unit that is left out is not named."""
+    made = [[(row["place"], row["choice"]) for row in trade.choices] for trade in front]
+    common = set(made[0]).intersection(*made) if len(made) > 1 else set()
+    return [
+        "; ".join(
+            choice if " × " in choice else f"{place}: {choice}"
+            for place, choice in own
+            if (place, choice) not in common and choice != ABSENT.name
+        )
+        or "nothing added"
+        for own in made
+    ]
+
+
+def _front(found: "Optimum") -> Table:
+    problem, chances = found._problem, [Chances(x.reliability, x.unreliability) for x in found.front]
+    columns = [Column("design", _which(found.front))]
+    columns += [Column(name, [amount(x.costs[name]) for x in found.front]) for name in found.front[0].costs]
+    if problem.is_pfd:
+        return table_of(columns + tables.pfd_columns([own.fails for own in chances]))
+    if problem.is_an_availability:
+        return table_of(columns + tables.availability_columns(chances, problem.whole))
+    fails = Column("failure probability", numbers([own.fails for own in chances]))
+    return table_of([*columns, Column(problem.figure, percents(chances)), fails])
+
+
 def page(found: "Optimum") -> Page:
     problem = found._problem
     head = f"{found._name}: {found._goal} ({'proved' if found.proved else 'not proved'})."
-    figure = f"Its {problem.figure} is {reliability(found.reliability, found.unreliability)}"
-    lines = [head, f"{figure}; 1 minus that is {number(found.unreliability)}.", *found.notes]
     used = found.costs | {name: found.units.get(name, 0) for name in problem.limits if name not in found.costs}
     costs = [
         [name, amount(n), amount(problem.limits[name]) if name in problem.limits else ""] for name, n in used.items()
     ]
-    parts: Page = [lines]
+    parts: Page = [[head, _figure(found), *found.notes]]
     if found.choices:
         parts.append(Table(["position", "choice"], [[row["place"], row["choice"]] for row in found.choices], 2))
     if costs:
         parts.append(Table(["", "used", "limit"], costs))
-    if found.front:
-        rows = [
-            [*map(amount, x.costs.values()), reliability(x.reliability, x.unreliability), number(x.unreliability)]
-            for x in found.front
-        ]
-        parts.append(Table([*found.costs, problem.figure, "1 minus that"], rows, 0))
-    return parts
+    return [*parts, _front(found) if found.front else ""]

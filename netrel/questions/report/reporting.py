@@ -11,7 +11,12 @@ from netrel.questions.report.sections import Sections
 
 
 def report(
-    networks: Networks, file: files.File | None = None, *, at: ArrayLike | None = None, budget: Number | None = None
+    networks: Networks,
+    file: files.File | None = None,
+    *,
+    at: ArrayLike | None = None,
+    budget: Number | None = None,
+    measure: str | None = None,
 ) -> str:
     """Make one self-contained HTML page to hand to a reviewer.
 
@@ -25,6 +30,8 @@ def report(
         The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     budget : number, optional
         Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
+    measure : str, optional
+        The figure that leads: "reliability" or "availability". By default, the spec's; or availability under repair.
 
     Returns
     -------
@@ -40,7 +47,7 @@ def report(
     """
     target = None if file is None else files.checked(file, ("html", "htm"))
     with within_budget(budget):
-        sections = Sections(designs_of(networks), at)
+        sections = Sections(designs_of(networks, measure), at)
         text = document(sections.title, sections.by_heading())
     if target:
         files.write(target[0], text.encode())

@@ -1,7 +1,6 @@
-"""What each section of a report says."""
+"""What each section of a report says. The conclusion comes first, and the proofs and the spec in appendices."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
 
 from numpy.typing import ArrayLike
 
@@ -9,22 +8,25 @@ from netrel import budget
 from netrel.api.network import Network
 from netrel.errors import LimitError
 from netrel.laws.numbers import show
-from netrel.model.blocks import Unit
 from netrel.model.design import Design, Provenance
 from netrel.output.assumptions import assumptions
-from netrel.output.digits import number
-from netrel.output.labels import in_units, time_words
 from netrel.output.pages import Page, Table, as_html, escaped
-from netrel.questions.compare.ranking import Ranking, compare_all
-from netrel.questions.compare.wording import is_about_first_failure
-from netrel.questions.importance.importances import importance
-from netrel.questions.report.document import row_of_figures
-from netrel.questions.result import tables_of
+from netrel.output.time_units import reader_unit
+from netrel.questions.compare import pages, wording
+from netrel.questions.compare.claims import claims
+from netrel.questions.compare.ranking import compare_all
+from netrel.questions.report.document import bullets, row_of_figures, subheading
+from netrel.questions.report.inputs import inputs
+from netrel.questions.report.weak_points import weak_points
+from netrel.questions.summary import tables
 from netrel.questions.summary.figures import marked_times, summaries_of
-from netrel.questions.summary.wording import headline, side_by_side
+from netrel.questions.summary.main_figure import main_figure
+from netrel.questions.summary.sentences import headline
 
-_MOST_INPUTS = 1000
-_WEAKEST = 8  # positions, of each design
+_PROVED = (
+    "A claim is proved if exact arithmetic establishes it, or interval arithmetic, which carries a guaranteed bound on "
+    "its own error. Ratios and probabilities beside a claim are found in floating point."
+)
 
 
 class Sections:
@@ -34,6 +36,10 @@ class Sections:
             self.compared = compare_all(networks, at) if len(designs) > 1 else None
             self.summaries = self.compared.designs if self.compared else summaries_of(designs, at)
         self.times = marked_times(designs, self.summaries, at is not None)
+        self.main, self.unit = (
+            main_figure(designs, self.summaries, self.times),
+            reader_unit(designs.values(), self.times),
+        )
         self.usable = {name: design for name, design in designs.items() if design.evaluable}
         self.specs = list(dict.fromkeys(design.spec for design in designs.values() if design.spec))
 
@@ -42,24 +48,30 @@ class Sections:
         return " and ".join(dict.fromkeys(spec.title for spec in self.specs if spec.title)) or ", ".join(self.designs)
 
     def by_heading(self) -> dict[str, str]:
-        figures = self.compared._table() if self.compared else side_by_side(self.designs, self.summaries)
+        """A section with nothing to say is empty."""
         return {
             "Verdict": self.verdict(),
             "Designs": self.diagrams(),
             "Plots": self.plots(),
-            "Figures": as_html([figures]),
-            "Weakest units": self.weakest_units(),
-            "Inputs": as_html(_inputs(self.designs)),
-            "Assumptions": as_html([assumptions(list(self.designs.values()))]),
-            "Spec": "".join(map(_origin, self.specs)),
+            "Figures": _html(self.figures()),
+            "Weak points": self.weak_points(),
+            "Inputs": _html(inputs(self.designs)),
+            "Assumptions": bullets(assumptions(list(self.designs.values()))),
+            "Appendix: proofs": self.proofs(),
+            "Appendix: spec": "".join(map(_origin, self.specs)),
         }
 
     def verdict(self) -> str:
-        if self.compared:
-            conclusions = as_html(self.compared._conclusions())
-            return f'<div id="verdict">{conclusions}</div>{as_html([_methods(self.compared)])}'
-        ((name, design),) = self.designs.items()
-        return f'<div id="verdict">{as_html([headline(name, design, self.summaries[name], bool(self.times))])}</div>'
+        if not self.compared:
+            ((name, design),) = self.designs.items()
+            lines: Page = [headline(name, design, self.summaries[name], self.times)]
+        elif len(pairs := self.compared.pairs) == 1:
+            hardware = wording.hardware(pairs[0].same_units, pairs[0].different_laws, self.designs)
+            lines = [[*pages.conclusion(pairs[0], self.main, self.unit), *hardware]]
+        else:
+            lines = pages.conclusions_of_many(pairs, self.main, self.unit)
+        table = _html([tables.ranked(self.main)]) if self.main and self.compared else ""
+        return f'<div id="verdict">{as_html(lines)}</div>{table}'
 
     def diagrams(self) -> str:
         from netrel.pictures.block_diagrams import figure
@@ -73,71 +85,51 @@ class Sections:
         from netrel.pictures import life_curves, panels
         from netrel.pictures.canvas import inline_svg
 
-        if not self.usable or {"time", "q"} <= {design.axis for design in self.usable.values()}:
+        axes = {design.axis for design in self.usable.values()}
+        if not self.usable or {"time", "q"} <= axes or (axes == {"fixed"} and len(self.usable) == 1):
             return ""
         with budget.share(0.5):
             if self.compared and self.usable == self.designs:
                 plots = self.compared._panels()
             else:
                 plots = life_curves.panels(self.usable, at=self.times)
-            svgs = [("Plot", inline_svg(panels.figure([panel]))) for panel in plots]
-        return row_of_figures(svgs, "plots") if svgs else ""
+            svgs, size = [], (4.6, 4.0) if len(plots) > 1 else (7.0, 4.0)
+            for panel in plots:
+                with suppress(LimitError):
+                    svgs.append(("Plot", inline_svg(panels.figure([panel], size=size))))
+        return row_of_figures(svgs, "plots" if len(svgs) > 1 else "") if svgs else ""
 
-    def weakest_units(self) -> str:
+    def figures(self) -> Page:
+        """Those that the verdict has not given; and why any is missing."""
+        page: Page = []
+        if self.compared:
+            is_timed = any(design.axis != "fixed" for design in self.usable.values())
+            page += tables.all_figures(self.designs, self.summaries, self.unit) if is_timed else []
+        for name, design in self.usable.items() if not self.compared else ():
+            page += [tables.over_time(design, self.summaries[name], self.unit)] if design.axis != "fixed" else []
+        page = [part for part in page if not isinstance(part, Table) or len(part.header) > 1]
+        return [*page, pages.notes(self.designs, self.summaries)] if page else []
+
+    def weak_points(self) -> str:
         parts = []
-        for i, (name, design) in enumerate(self.usable.items()):
-            with budget.turn(i, len(self.usable)):
-                parts.append(as_html(_weakest(name, design, self.times)))
+        for i, (name, design) in enumerate(self.designs.items()):
+            with budget.turn(i, len(self.designs)):
+                if body := _html(weak_points(name, design, self.times)):
+                    parts.append((subheading(name) if self.compared else "") + body)
         return "".join(parts)
 
-
-def _weakest(name: str, design: Design, at: Sequence[float]) -> Page:
-    """The ranking by criticality, without the totals of each kind."""
-    try:
-        found = importance(Network(design), list(at[:1]) or None, by="criticality", top=_WEAKEST)
-        return replace(found, _name=name)._page()[:3]
-    except LimitError as error:
-        return [f"{name}: {error}"]
-
-
-def _as_understood(unit: Unit) -> str:
-    return "; ".join(str(fact) for fact in (unit.life, unit.maintenance, unit.common_cause) if fact)
+    def proofs(self) -> str:
+        parts = []
+        for pair in self.compared.pairs if self.compared else ():
+            table = Table(["conclusion", "how it is known"], [list(claim) for claim in claims(pair, self.unit)], 2)
+            parts.append(
+                subheading(" against ".join(pair._designs)) + as_html([table, pages.stretches(pair, self.unit)])
+            )
+        return as_html([_PROVED]) + "".join(parts) if parts else ""
 
 
-def _inputs(designs: dict[str, Design]) -> Page:
-    """Every kind of unit: as it was typed, as it was understood, and how many each design has."""
-    units = list(dict.fromkeys(unit for design in designs.values() for unit in design.units))
-    counts = [design.units for design in designs.values()]
-    rows = [
-        [
-            f"{unit.name} (shared)" if unit.shared else unit.name,
-            unit.typed,
-            _as_understood(unit),
-            *(number(float(own.get(unit, 0))) for own in counts),
-        ]
-        for unit in units[:_MOST_INPUTS]
-    ]
-    first = next(iter(designs.values()))
-    more = f"{len(units) - _MOST_INPUTS:,} more kinds are not listed." if len(units) > _MOST_INPUTS else ""
-    mission = f"The mission is {time_words(first.mission, first)}." if first.mission else ""
-    tables = list(map(str, tables_of(designs.values())))
-    return [mission, tables, Table(["unit", "as given", in_units("as understood", first), *designs], rows, 3), more]
-
-
-def _methods(compared: Ranking) -> Table:
-    rows = []
-    for pair in compared.pairs:
-        caveat = ", were nothing repaired" if is_about_first_failure(pair._designs.values()) else ""
-        for scope, finding in (
-            (f"any lifetime distribution{caveat}", pair.any_lifetime),
-            ("the given distributions", pair.given_lifetimes),
-        ):
-            if finding:
-                status = "proved" if finding.proved else "not proved"
-                if finding.proved_until:
-                    status = f"proved up to {time_words(finding.proved_until, next(iter(pair._designs.values())))}"
-                rows.append([" against ".join(pair._designs), scope, status, finding.method])
-    return Table(["pair", "for", "status", "method"], rows, 4)
+def _html(page: Page) -> str:
+    return as_html(page) if any(page) else ""
 
 
 def _origin(spec: Provenance) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from netrel.numerics.logs import Array
+from netrel.output.time_units import reader_unit
 from netrel.pictures.canvas import COLOURS, pen
 from netrel.pictures.panels import dress, log_axis, x_label
 from netrel.solve.dispatch import solved
@@ -53,4 +54,6 @@ def over_exact(ax: Axes, found: "Simulation", density: bool = False) -> None:
         log_axis(ax, "x")
     ax.set_xlim(t[0], t[-1])
     what = "density" if density else "failure probability"
-    dress(ax, f"{found._name}: {what}", x_label(found._design), what, legend)
+    unit = reader_unit([found._design], [row.t for row in found.at])
+    y_label, y_size = (unit.rate_label(what), 1 / unit.size) if density else (what, 1.0)
+    dress(ax, f"{found._name}: {what}", x_label(found._design, unit), y_label, legend, (unit.size, y_size))

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from netrel.output.digits import apart, number, reliability
-from netrel.output.labels import axis_label, in_units, life_label, time_cell
+from netrel.output.labels import in_units, life_label, time_column
 from netrel.output.pages import Page, Table
 from netrel.output.terms import terms_of
 
@@ -17,14 +17,13 @@ def page(found: "Simulation") -> Page:
     if found.mean is not None:
         rows = [[in_units(life_label(key, [design]), design), *_cells(found, key)] for key in ("mean", "std")]
         parts.append(Table(["", "simulated", level, "exact"], rows))
+    times = time_column([row.t for row in found.at], design)
     if found.at:
-        header = [axis_label(design), "failures", terms_of(design).works, level, "exact"]
-        parts.append(Table(header, [_reliability_row(row) for row in found.at], 0))
-    keys = "unavailability", "mean_unavailability"
-    if rows := [
-        [time_cell(x.t), key.replace("_", " "), *_cells(x, key)] for x in found.at for key in keys if hasattr(x, key)
-    ]:
-        parts.append(Table([axis_label(design), "", "simulated", level, "exact"], rows, 2))
+        header = [times.title, "failures", terms_of(design).works, level, "exact"]
+        parts.append(Table(header, [[t, *_reliability_cells(row)] for t, row in zip(times.cells, found.at)], 0))
+    keys, timed = ("unavailability", "mean_unavailability"), list(zip(times.cells, found.at))
+    if rows := [[t, key.replace("_", " "), *_cells(x, key)] for t, x in timed for key in keys if hasattr(x, key)]:
+        parts.append(Table([times.title, "", "simulated", level, "exact"], rows, 2))
     return parts
 
 
@@ -35,11 +34,11 @@ def _cells(record: "Simulation | Estimate", key: str) -> list[str]:
     return [number(getattr(record, key)), interval, number(getattr(record, f"exact_{key}"))]
 
 
-def _reliability_row(row: "Estimate") -> list[str]:
+def _reliability_cells(row: "Estimate") -> list[str]:
     if row.failures:
         low, high = (reliability(s, f, 5) for s, f in zip(row.reliability_interval, row.unreliability_interval[::-1]))
         seen, interval = reliability(row.reliability, row.unreliability), f"{low} to {high}"
     else:
         seen, interval = "no failure seen", f"failure probability below {row.unreliability_interval[1]:.3g}"
     exact = reliability(row.exact_reliability, row.exact_unreliability)
-    return [time_cell(row.t), f"{row.failures:,}", seen, interval, exact]
+    return [f"{row.failures:,}", seen, interval, exact]

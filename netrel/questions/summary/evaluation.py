@@ -42,7 +42,8 @@ class Evaluation(OfSeveralDesigns):
     def _page(self) -> Page:
         page: Page = []
         for name, design in self._designs.items():
-            page += figures_page(name, design, self.designs[name])
+            times = marked_times({name: design}, self.designs, self._asked)
+            page += figures_page(name, design, self.designs[name], times)
             page += formula_page(design) if self._formula else []
         return page
 
@@ -61,7 +62,9 @@ class Evaluation(OfSeveralDesigns):
         return life_curves.panels(self._designs, at=marked_times(self._designs, self.designs, self._asked))
 
 
-def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool = False) -> Evaluation:
+def summarize(
+    networks: Networks, at: ArrayLike | None = None, *, formula: bool = False, measure: str | None = None
+) -> Evaluation:
     """Give the figures of `netrel eval`: the life, and the reliability and hazard at some times.
 
     Parameters
@@ -72,6 +75,8 @@ def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool 
         The times, or values of q where a distribution is unknown. By default, round ones that span the life.
     formula : bool, default False
         Also show the exact polynomial and the survival signature.
+    measure : str, optional
+        The figure that leads: "reliability" or "availability". By default, the spec's; or availability under repair.
 
     Returns
     -------
@@ -85,6 +90,6 @@ def summarize(networks: Networks, at: ArrayLike | None = None, *, formula: bool 
     >>> round(netrel.summarize(x, at=100).designs["x"].at[0].reliability, 6)
     0.904837
     """
-    designs = designs_of(networks)
+    designs = designs_of(networks, measure)
     with budget.if_chosen():
         return Evaluation(summaries_of(designs, at), designs, formula, at is not None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
@@ -18,10 +19,10 @@ from netrel.solve import moments
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
 from netrel.solve.long_run import LongRun, long_run
-from netrel.solve.measures import Measure, leading_measure, measures_of
+from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of
 from netrel.solve.quantiles import quantiles
 from netrel.solve.solutions import FAILS, Bounded
-from netrel.solve.time_averages import mean_unavailability
+from netrel.solve.time_averages import mean_over_mission, mean_unavailability
 from netrel.solve.time_scales import round_times
 
 T = TypeVar("T")
@@ -54,7 +55,9 @@ class Summary:
     at: tuple[Row, ...] = ()
     long_run: LongRun | None = None
     notes: tuple[str, ...] = ()  # why a figure is missing
-    _absent: tuple[str, ...] = ("long_run", "notes")  # the keys that do not apply
+    pfd_avg: float | None = None  # under proof tests: the mean unavailability over the mission, or else in the long run
+    _over_mission: float | None = None  # the mean unavailability, if there is a mission and it has been found
+    _absent: tuple[str, ...] = ("long_run", "notes", "pfd_avg")  # the keys that do not apply
 
 
 def figures_of(design: Design, times: Sequence[float]) -> Summary:
@@ -119,7 +122,22 @@ class _Figures:
         steady = (
             None if self.design.axis == "q" else self.attempt(lambda: long_run(solved(self.design, Measure.LONG_RUN)))
         )
-        return replace(summary, long_run=steady, notes=tuple(self.notes), _absent=())
+        in_the_end = steady.unavailability if steady else None
+        over_mission = self.over_mission(summary) if Measure.AVAILABILITY in self.measures else in_the_end
+        summary = replace(summary, long_run=steady, _over_mission=over_mission)
+        if not has_pfd(self.design):
+            return replace(summary, notes=tuple(self.notes), _absent=("pfd_avg",))
+        pfd_avg = over_mission if self.design.mission else in_the_end
+        return replace(summary, pfd_avg=pfd_avg, notes=tuple(self.notes), _absent=())
+
+    def over_mission(self, summary: Summary) -> float | None:
+        """It is found specially only if it is the main measure, and the mission is not among the times."""
+        if row := next((row for row in summary.at if row.t == self.design.mission), None):
+            return row.mean_unavailability
+        if self.design.mission and (has_pfd(self.design) or main_measure(self.design) is Measure.AVAILABILITY):
+            with suppress(LimitError):  # the same reason is noted for the times that were asked
+                return mean_over_mission(self.design)
+        return None
 
     def life(self, find_quantiles: Callable[..., Any], find_moment: Callable[..., Any]) -> Summary:
         """The figures of the reliability. The two functions say what is done where a figure is refused."""

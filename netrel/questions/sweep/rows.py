@@ -10,13 +10,23 @@ from netrel.model.design import Design
 from netrel.output.digits import number
 from netrel.questions.compare.comparison import compare_designs
 from netrel.questions.summary.figures import Summary, summaries_of
+from netrel.questions.summary.main_figure import Chances, Kind, chances_in
 from netrel.settings import Settings
-from netrel.solve.measures import Measure, measures_of
+from netrel.solve.measures import Measure, common_measure, has_pfd
+from netrel.verdicts.findings import LongRunFinding
 
 
 class Value(NamedTuple):
     quantity: Quantity
     typed: str
+
+
+class Parameter(NamedTuple):
+    """A parameter, and the unit that a plot shows it in."""
+
+    name: str
+    unit: str
+    size: float  # of that unit
 
 
 Combination = dict[str, Value]
@@ -32,6 +42,7 @@ class SweepRow(Summary):
     verdict: str | None = None
     proved: bool | None = None
     crossings: Sequence[float] | None = None
+    _less_down: LongRunFinding | None = None  # of the two, if their main measure is an availability
 
 
 def rows_of(
@@ -46,20 +57,29 @@ def rows_of(
         with budget.share(0.5 if is_a_pair else 1):
             summaries = summaries_of(designs, at, lenient=is_a_pair)
         if is_a_pair:
-            finding = compare_designs(dict(designs))._deciding
+            finding = (pair := compare_designs(dict(designs)))._deciding
             verdict = {"verdict": finding.verdict, "proved": finding.proved, "crossings": finding.crossings}
+            verdict["_less_down"] = pair.over_mission or pair.long_run
     return [
         SweepRow(**vars(summary), parameters=parameters, _typed=typed, design=name, **verdict)
         for name, summary in summaries.items()
     ]
 
 
+def availabilities(rows: Sequence[SweepRow], designs: Mapping[str, Design]) -> list[Chances | None]:
+    """Of each row: over the mission, where that is the main measure, and else in the long run."""
+    is_tested = any(has_pfd(design) and design.mission for design in designs.values())
+    is_over_mission = is_tested or common_measure(designs.values()) is Measure.AVAILABILITY
+    return [chances_in(row, Kind.OVER_MISSION if is_over_mission else Kind.LONG_RUN, None) for row in rows]
+
+
 def figures_shown(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[str]:
-    """Which of "unavailability", "mean" and "reliability" the rows have; the one that matters most first."""
-    is_its_own_figure = any(Measure.AVAILABILITY in measures_of(design) for design in designs.values())
+    """Which of "unavailability", "mean" and "reliability" tell most of the rows; the one that matters most first."""
+    has_downtime = any(chances and chances.works for chances in availabilities(rows, designs))
+    if has_downtime and common_measure(designs.values()) is not Measure.RELIABILITY:
+        return ["unavailability"]
     has = {
-        "unavailability": is_its_own_figure and any(row.long_run for row in rows),
-        "mean": any(row.mean is not None for row in rows),
         "reliability": any(point.reliability is not None for row in rows for point in row.at),
+        "mean": any(row.mean is not None for row in rows),
     }
-    return [figure for figure, is_there in has.items() if is_there] or ["mean"]
+    return [figure for figure, is_there in has.items() if is_there] or ["unavailability" if has_downtime else "mean"]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -15,14 +16,14 @@ from netrel.api.specs import Spec
 from netrel.errors import BadValue, LimitError, NetrelWarning, SpecError, ignoring_warnings, warn
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number
-from netrel.laws.quantities import Clock, Quantity, quantity, spelt_out
+from netrel.laws.quantities import RATE, TIME, Clock, Quantity, quantity, spelt_out
 from netrel.limits import within_budget
 from netrel.model.design import Design
 from netrel.output.exports import Record, by_time
 from netrel.output.pages import Page
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.sweep import wording
-from netrel.questions.sweep.rows import Combination, SweepRow, Value, figures_shown, rows_of
+from netrel.questions.sweep.rows import Combination, Parameter, SweepRow, Value, figures_shown, rows_of
 from netrel.settings import Settings
 from netrel.solve.time_scales import round_times
 
@@ -40,6 +41,7 @@ class Sweep(OfSeveralDesigns):
 
     rows: list[SweepRow]
     _designs: dict[str, Design]
+    _across: Parameter  # the first, which a plot runs along
     _layout: ClassVar = {"size": (5.6, 4.6)}
 
     def _page(self) -> Page:
@@ -59,7 +61,7 @@ class Sweep(OfSeveralDesigns):
     def _panel(self, kind: str) -> "Panel":
         from netrel.questions.sweep.plot import lines
 
-        return partial(lines, rows=self.rows, designs=self._designs, kind=kind)
+        return partial(lines, rows=self.rows, designs=self._designs, kind=kind, across=self._across)
 
     def _panels(self) -> list["Panel"]:
         return [self._panel(kind) for kind in figures_shown(self.rows, self._designs)]
@@ -70,7 +72,7 @@ class Sweep(OfSeveralDesigns):
 
         if kind not in (None, "mean", "reliability", "unavailability"):
             raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: mean, reliability, unavailability.")
-        return panels.drawn(ax, self._panel(kind or figures_shown(self.rows, self._designs)[0]))
+        return panels.drawn(ax, self._panel(kind or figures_shown(self.rows, self._designs)[-1]))
 
 
 def _values(given: Any, name: str, clock: Clock) -> list[Value]:
@@ -97,7 +99,7 @@ def _all_values(spec: Spec, over: Mapping[str, Any]) -> dict[str, list[Value]]:
     return values
 
 
-def _designs_at(spec: Spec, names: list[str], combination: Combination) -> dict[str, Design]:
+def _designs_at(spec: Spec, names: list[str], measure: str | None, combination: Combination) -> dict[str, Design]:
     """This runs in the main process, so workers need no files."""
     with ignoring_warnings(NetrelWarning):  # they were given when the spec was loaded
         try:
@@ -105,12 +107,22 @@ def _designs_at(spec: Spec, names: list[str], combination: Combination) -> dict[
         except SpecError as error:
             values = ", ".join(f"{name} = {value.typed}" for name, value in combination.items())
             raise SpecError(f"{error}\nThe sweep was at {values}.", error.file, error.line) from None
-    return {name: design_of(variant.block(name)) for name in names}
+    return {name: design_of(variant.block(name), measure) for name in names}
 
 
 def _few_round_times(designs: dict[str, Design]) -> list[float] | None:
     """The same for every row, so that they can share columns."""
     return round_times([design for design in designs.values() if design.evaluable])[-5::2] or None
+
+
+def _first_parameter(spec: Spec, values: dict[str, list[Value]]) -> Parameter:
+    """In the unit that its first value was typed in, or else in the spec's."""
+    name, (first, *_) = next(iter(values.items()))
+    typed = re.fullmatch(r"([\d.]+(?:[eE][-+]?\d+)?)\s*(\S.*)", first.typed.strip())
+    if typed and (first.quantity.power or typed[2] == "%") and (number := float(typed[1])):
+        return Parameter(name, typed[2].replace("/", "per ").strip(), float(first.quantity.value) / number)
+    power = spec._contents.with_units.get(name, first.quantity.power)
+    return Parameter(name, {TIME: spec.time_unit, RATE: f"per {spec.time_unit}"}.get(power, ""), 1.0)
 
 
 def sweep(
@@ -121,6 +133,7 @@ def sweep(
     at: ArrayLike | None = None,
     budget: Number | None = None,
     executor: Executor | None = None,
+    measure: str | None = None,
 ) -> Sweep:
     """Evaluate designs of a spec for every combination of some parameters. Two designs are compared too.
 
@@ -138,6 +151,8 @@ def sweep(
         Seconds for the whole call; what is not proved by then is numerical, and says so. By default, 20 for each pair.
     executor : concurrent.futures.Executor, optional
         Where to run the jobs. The answer does not depend on it.
+    measure : str, optional
+        The figure that leads: "reliability" or "availability". By default, the spec's; or availability under repair.
 
     Returns
     -------
@@ -154,8 +169,8 @@ def sweep(
     if not isinstance(spec, Spec):
         raise BadValue(f"a sweep takes a spec from netrel.load, not {spec!r:.60}.")
     names = [designs] if isinstance(designs, str) else list(designs or spec)
-    as_given = {name: design_of(spec.block(name)) for name in names}
-    values, designs_at = _all_values(spec, over), partial(_designs_at, spec, names)
+    as_given = {name: design_of(spec.block(name), measure) for name in names}
+    values, designs_at = _all_values(spec, over), partial(_designs_at, spec, names, measure)
     if at is None and spec.mission is None:
         at = _few_round_times(designs_at({name: options[0] for name, options in values.items()}))
     total = math.prod(map(len, values.values()))
@@ -163,4 +178,5 @@ def sweep(
     with within_budget(budget):
         settings = Settings.in_force()  # which a worker does not inherit
         jobs = ((each, designs_at(each), at, settings, (i, total)) for i, each in enumerate(combinations))
-        return Sweep([row for rows in in_order(rows_of, jobs, executor, "Sweeping", total) for row in rows], as_given)
+        found = [row for rows in in_order(rows_of, jobs, executor, "Sweeping", total) for row in rows]
+    return Sweep(found, as_given, _first_parameter(spec, values))

@@ -3,47 +3,62 @@
 from collections.abc import Mapping
 
 from netrel.model.design import Design
-from netrel.output.digits import listing, number, reliability
-from netrel.output.labels import LIFE, at_words, in_units, life_label
+from netrel.output.columns import Column, numbers, percents, table_of
+from netrel.output.digits import listing, number
+from netrel.output.labels import span_words
 from netrel.output.pages import Table
-from netrel.output.terms import common_terms, terms_of
-from netrel.questions.sweep.rows import SweepRow, figures_shown
+from netrel.output.terms import terms_of
+from netrel.output.time_units import TimeUnit, reader_unit
+from netrel.questions.summary import tables
+from netrel.questions.sweep.rows import SweepRow, availabilities, figures_shown
+from netrel.solve.measures import Measure, common_measure, has_pfd
 
-Column = tuple[str, list[str]]  # a title, and a cell for each row
+_CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
 
 
-def _better(row: SweepRow, names: dict[str, str]) -> str:
+def _more_reliable(row: SweepRow, names: dict[str, str], unit: TimeUnit) -> str:
     assert row.verdict is not None
-    crossings = f" at {listing([number(x, 4) for x in row.crossings])}" if row.crossings else ""
+    crossings = f" at {listing([number(x / unit.size, 4) for x in row.crossings])}" if row.crossings else ""
     return names.get(row.verdict, row.verdict) + crossings + ("" if row.proved else " (not proved)")
 
 
-def _life_columns(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[Column]:
-    first = next(iter(designs.values()))
-    keys = [key for key in LIFE if any(getattr(row, key) is not None for row in rows)]
-    return [
-        (in_units(life_label(key, designs.values()), first), [number(getattr(x, key)) for x in rows]) for key in keys
-    ]
+def _less_down(row: SweepRow, names: dict[str, str]) -> str:
+    if (finding := row._less_down) is None:
+        return "-"
+    return names.get(finding.verdict, finding.verdict) + ("" if finding.proved else " (not proved)")
 
 
 def _reliability_columns(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[Column]:
-    cells = [{point.t: reliability(point.reliability, point.unreliability) for point in row.at} for row in rows]
-    owners = {point.t: designs[row.design] for row in rows for point in row.at}
-    return [
-        (terms_of(design).works if t is None else f"R{at_words(t, design)}", [own.get(t, "-") for own in cells])
-        for t, design in owners.items()
-    ]
+    columns = []
+    for t, design in {point.t: designs[row.design] for row in rows for point in row.at}.items():
+        points = [next((point for point in row.at if point.t == t), None) for row in rows]
+        chances = [(point.reliability, point.unreliability) if point else (None, None) for point in points]
+        terms, over = terms_of(design), span_words(t, design)
+        if any(fails and fails < _CROWDED for _, fails in chances):
+            columns.append(Column(terms.fails + over, numbers([fails for _, fails in chances], 4)))
+        else:
+            columns.append(Column(terms.works + over, percents(chances)))
+    return columns
+
+
+def _availability_columns(rows: list[SweepRow], designs: Mapping[str, Design], unit: TimeUnit) -> list[Column]:
+    chances, first = availabilities(rows, designs), next(iter(designs.values()))
+    if any(map(has_pfd, designs.values())):
+        return tables.pfd_columns([own.fails if own else None for own in chances])
+    if common_measure(designs.values()) is Measure.AVAILABILITY:
+        return tables.availability_columns(chances, first, "mean availability")
+    return [*tables.availability_columns(chances, first), tables.mtbf_column(rows, unit)]
 
 
 def table(rows: list[SweepRow], designs: Mapping[str, Design]) -> Table:
-    columns = [("design", [row.design for row in rows])]
-    columns += [(name, [row._typed[i] for row in rows]) for i, name in enumerate(rows[0].parameters)]
-    columns += _life_columns(rows, designs)
+    unit = reader_unit(designs.values(), [point.t for point in rows[0].at])
+    names = dict(zip(("first", "second"), designs))
+    columns = [Column("design", [row.design for row in rows])]
+    columns += [Column(name, [row._typed[i] for row in rows]) for i, name in enumerate(rows[0].parameters)]
     if "unavailability" in figures_shown(rows, designs):
-        cells = [number(row.long_run.unavailability if row.long_run else None) for row in rows]
-        columns.append((common_terms(designs.values()).long_run, cells))
-    columns += _reliability_columns(rows, designs)
+        columns += _availability_columns(rows, designs, unit)
+        return table_of([*columns, Column("better", [_less_down(row, names) for row in rows])])
+    columns += [*_reliability_columns(rows, designs), *tables.life_columns(rows, list(designs.values()), unit)]
     if rows[0].verdict:
-        columns.append(("better", [_better(row, dict(zip(("first", "second"), designs))) for row in rows]))
-    titles, cells_by_column = zip(*columns)
-    return Table(list(titles), [list(line) for line in zip(*cells_by_column)])
+        columns.append(Column("better", [_more_reliable(row, names, unit) for row in rows]))
+    return table_of(columns)

@@ -1,0 +1,144 @@
+"""A design's figures in sentences, in the units of its trade."""
+
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from netrel.model.design import Design
+from netrel.output import uptime
+from netrel.output.digits import listing, number, percent, rounded
+from netrel.output.labels import amounts, at_words, span_words
+from netrel.output.terms import terms_of, with_article
+from netrel.output.time_units import TimeUnit, reader_unit
+from netrel.questions.summary.figures import Summary
+from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, main_figure
+from netrel.solve.measures import Measure, has_pfd, measures_of
+
+_MOST_NAMED = 3  # units
+
+
+def between(bounds: tuple[float, float] | None) -> str:
+    """Rounded outward."""
+    assert bounds is not None
+    low = Context(9, ROUND_FLOOR).create_decimal_from_float(bounds[0])
+    high = Context(9, ROUND_CEILING).create_decimal_from_float(bounds[1])
+    return f"between {float(low):.9g} and {float(high):.9g}"
+
+
+def _nines(chances: Chances) -> str:
+    return f" ({words})" if (words := uptime.nines(chances.fails)) else ""
+
+
+def pfd_words(chances: Chances, over: str) -> str:
+    band = f"in the band of SIL {level}" if (level := uptime.sil(chances.fails)) else "too high for SIL 1"
+    factor = number(rounded(uptime.risk_reduction(chances.fails), 3), 3)
+    return (
+        f"has a PFDavg of {uptime.in_its_band(chances.fails)}{over}: {band}, with a risk reduction factor of {factor}"
+    )
+
+
+def availability_words(chances: Chances, over: str, design: Design) -> str:
+    words = f"is {percent(*chances)} available{over}{_nines(chances)}"
+    if not (chances.fails and chances.works and uptime.has_a_clock(design)):
+        return words
+    return f"{words}, or down {uptime.downtime(chances.fails)} a year"
+
+
+def reliability_words(chances: Chances, over: str, design: Design) -> str:
+    """A store that is repaired loses its data at its first failure, so its trade calls this figure its durability."""
+    what = "reliability, or durability," if Measure.AVAILABILITY in measures_of(design) else terms_of(design).works
+    return f"has {with_article(what)} of {percent(*chances)}{over}{_nines(chances)}"
+
+
+def predicate(main: MainFigure, name: str) -> str:
+    """What follows a design's name, to say its main figure."""
+    design = main.designs[name]
+    if main.kind is Kind.MTTF:
+        mean = main.summaries[name].mean or 0.0
+        return f"has an MTTF of {main.unit.duration(mean, 4)}" if mean < float("inf") else "has an infinite MTTF"
+    chances, over = main.chances[name], span_words(main.t, main.timed_design)
+    if main.kind is Kind.RELIABILITY:
+        return reliability_words(chances, over, design)
+    if main.is_pfd:
+        return pfd_words(chances, over)
+    return availability_words(chances, f" on average{over}" if over else "", design)
+
+
+def fails_words(chances: Chances) -> str:
+    return f"; it fails with probability {number(chances.fails, 4)}" if chances.fails and chances.works else ""
+
+
+def never_restored(designs: Sequence[Design]) -> str:
+    """What a reader must know of the long run of designs in which only some units are repaired."""
+    repaired = (design for design in designs if Measure.AVAILABILITY in measures_of(design))
+    names = list(dict.fromkeys(unit.name for design in repaired for unit in design.never_restored))
+    if not names:
+        return ""
+    more = [f"{len(names) - _MOST_NAMED:,} more kinds"] if len(names) > _MOST_NAMED else []
+    are, have = ("is", "it has") if len(names) == 1 else ("are", "they have")
+    cure = "" if any(design.mission for design in designs) else " A `mission` would give the average over that time."
+    return f"{listing(names[:_MOST_NAMED] + more)} {are} never repaired, so in the long run {have} failed.{cure}"
+
+
+def _of_the_long_run(design: Design, summary: Summary, shown: Kind | None, unit: TimeUnit) -> Iterator[str]:
+    """But for the main figure. A safety function's outages are found by its tests, so it has no MTBF to speak of."""
+    if shown is Kind.OVER_MISSION:
+        return
+    if caveat := never_restored([design]):
+        yield caveat
+    if (found := summary.long_run) is None or (chances := chances_in(summary, Kind.LONG_RUN, None)) is None:
+        return
+    if shown is not Kind.LONG_RUN and has_pfd(design) and summary.pfd_avg not in (None, 1):
+        pfd = summary.pfd_avg or 0.0
+        yield f"It {pfd_words(Chances(1 - pfd, pfd), span_words(design.mission, design))}."
+    elif shown is not Kind.LONG_RUN and chances.works:
+        yield f"In the long run it {availability_words(chances, '', design)}."
+    if found.frequency and found.mean_up is not None and found.mean_down is not None and not has_pfd(design):
+        up, down = unit.duration(found.mean_up), unit.duration(found.mean_down)
+        yield f"Its MTBF is {up}, and an outage lasts {down} on average."
+
+
+def _of_the_life(design: Design, summary: Summary, shown: Kind | None, unit: TimeUnit) -> Iterator[str]:
+    if summary.mean is None:
+        return
+    mean = unit.duration(summary.mean, 4)
+    if Measure.AVAILABILITY in measures_of(design):
+        yield "That is the mean time to its first failure." if shown is Kind.MTTF else f"Its MTTF, from new, is {mean}."
+        return
+    parts = [] if shown is Kind.MTTF else [f"MTTF is {mean}"]
+    for words, t in (("median life", summary.median), ("B10 life", summary.b10), ("standard deviation", summary.std)):
+        parts += [] if t is None else [f"{words} {'' if parts else 'is '}{unit.duration(t, 4)}"]
+    if parts:
+        yield f"Its {listing([parts[0], *(f'its {part}' for part in parts[1:])])}."
+
+
+def headline(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:
+    """One design's answer: its main figure, and then a sentence for each other that matters."""
+    main, unit = main_figure({name: design}, {name: summary}, times), reader_unit([design], times)
+    shown, lines = main.kind if main else None, []
+    row = next((row for row in summary.at if row.t in (None, *times[:1])), None)
+    if row and row.bounds and row.unreliability is None and not (main and main.is_an_availability):
+        what = with_article(terms_of(design).leading_fails)
+        lines.append(f"{name} has {what} {between(row.bounds)}{at_words(row.t, design)}.")
+    if main:
+        fails = fails_words(main.chances[name]) if shown is Kind.RELIABILITY else ""
+        lines.append(f"{name} {predicate(main, name)}{fails}.")
+    of_the_life = list(_of_the_life(design, summary, shown, unit))
+    of_the_long_run = list(_of_the_long_run(design, summary, shown, unit))
+    if main and main.is_an_availability:
+        first = chances_in(summary, Kind.RELIABILITY, times[0]) if times and design.axis != "fixed" else None
+        if first and not has_pfd(design):
+            of_the_life.insert(
+                0, f"It {reliability_words(first, span_words(times[0], design), design)}{fails_words(first)}."
+            )
+        return [*lines, *of_the_long_run, *of_the_life]
+    if not lines:
+        lines.append(_without_a_figure(name, design, summary))
+    return [*lines, *of_the_life, *of_the_long_run]
+
+
+def _without_a_figure(name: str, design: Design, summary: Summary) -> str:
+    if not design.evaluable:
+        return f"{name} uses {amounts(summary.units)}. Its reliability depends on their distributions."
+    if design.axis == "q":
+        return f"{name} has units of unknown distribution. In place of time stands q, the chance that one has failed."
+    return f"{name} has these figures."
