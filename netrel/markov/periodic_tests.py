@@ -26,7 +26,9 @@ class UnderTests:
         periods = np.clip(np.ceil(t * (1 - 1e-15) / period) - 1, 0, 1e306)
         phase = np.clip(t - periods * period, 0, period)
         stage = np.clip(np.searchsorted(self.edges, phase - 1e-15 * t) - 1, 0, len(self.edges) - 2)
-        spread: Spread = self.periods.after(self.chain.spread(len(t)), periods)
-        for i in set(stage.tolist()) - {0}:
-            spread.put(stage == i, spread.rows(stage == i).then(self.so_far[i]))
-        return self.chain.read(self.chain.flow.after(spread, phase - self.edges[stage]))
+        # Many of the times come after the same test, so the chain is followed only once up to each.
+        (periods, stages), which = np.unique([periods, stage], axis=1, return_inverse=True)
+        spread: Spread = self.periods.after(self.chain.spread(len(periods)), periods)
+        for i in set(stages.tolist()) - {0}:
+            spread.put(stages == i, spread.rows(stages == i).then(self.so_far[int(i)]))
+        return self.chain.read(self.chain.flow.after(spread.rows(which.ravel()), phase - self.edges[stage]))

@@ -192,6 +192,8 @@ def resolved(root: Block) -> Block:
 def _summary(block: Block) -> str | None:
     """Copies that each made one choice and no more, as "2 × a + 1 × b"."""
     copies = [unnamed(member) for member in block.members] if isinstance(block, Group) and block.are_copies else []
+    if isinstance(block, Repeat) and block.count == 1:
+        copies = [unnamed(block.members[0])]
     words = [
         copy.words
         for copy in copies

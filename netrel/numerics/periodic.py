@@ -167,14 +167,24 @@ def moments(log_survival: LogFunction, schedule: Schedule, until: float, highest
     """
     period, count = schedule.period, np.floor(until / schedule.period) + 1
 
-    def profile_moment(order: int, n: float) -> float:
-        """∫ x^order S(nP + x) / S(nP) dx over the period, in units of the scale."""
+    @cache
+    def profile_moments(n: float) -> list[float]:
+        """∫ x^order S(nP + x) / S(nP) dx over the period, in units of the scale, for each order."""
         (at_start,) = log_survival(np.array([n * period]))
+        known: dict[bytes, Array] = {}  # the integrals of all orders start from the same points
 
-        def log_height(since: Array, t: Array) -> Array:
-            return log_survival(n * period + (since + t)) - at_start + times(order, np.log((since + t) / scale))
+        def log_height(order: int, since: Array, t: Array) -> Array:
+            if (key := (x := since + t).tobytes()) not in known:
+                known[key] = log_survival(n * period + x) - at_start
+            return known[key] + times(order, np.log(x / scale))
 
-        return float(np.exp(over_one_period(log_height, schedule).value[0])) / scale if at_start > -np.inf else 0.0
+        if at_start == -np.inf:
+            return [0.0] * highest
+        integrals = (over_one_period(partial(log_height, order), schedule) for order in range(highest))
+        return [float(np.exp(found.value[0])) / scale for found in integrals]
+
+    def profile_moment(order: int, n: float) -> float:
+        return profile_moments(n)[order]
 
     profiles = [_Interpolated(partial(profile_moment, order), count) for order in range(highest)]
 

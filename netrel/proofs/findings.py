@@ -9,10 +9,10 @@ class NoProof(Exception):
 
 
 class EndlessCrossings(NoProof):
-    """The crossings cannot all be listed. Those up to `until` include some that come again in every period."""
+    """The crossings cannot all be listed. There are some up to `until`, and in every late enough period."""
 
     def __init__(self, until: Fraction) -> None:
-        super().__init__("the designs cross in every period of their tests, for ever")
+        super().__init__("late in life the designs cross in every period of their tests, for ever")
         self.until = until
 
 

@@ -51,7 +51,8 @@ def _who_leads_when(finding: Finding, names: dict[str, str], unit: TimeUnit | No
 
     if finding.proved_until == finding.stretches[-1].end:  # the list stops there, but the crossings do not
         first = names[finding.stretches[0].leader]
-        return f"{first} is more reliable until {when(finding.crossings[0])}, and then each leads in turn."
+        again = f", and the lead changes hands {n:,} times" if (n := len(finding.crossings)) > 1 else ""
+        return f"{first} is more reliable until {when(finding.crossings[0])}{again}."
     if len(finding.crossings) > MOST_NAMED:
         first, last = (names[finding.stretches[i].leader] for i in (0, -1))
         return (
@@ -89,8 +90,8 @@ def _given(finding: Finding, names: dict[str, str], unit: TimeUnit, timed: bool,
     if finding.verdict == "undecided":
         return f"{both} showed no difference {_status(finding)}."
     winner, loser = _winner_first(finding, names)
-    if timed and finding.method == APART:
-        always = " wherever their bounds are apart"
+    if timed and not finding.proved:
+        always = " wherever their bounds are apart" if finding.method == APART else " at the times that were tried"
     margin = _margin(finding.stretches[0], unit) if timed and finding.stretches and not brief else ""
     if finding._starts_level:
         return f"{winner} is never less reliable than {loser}, and at some times more {_status(finding, unit)}.{margin}"
