@@ -1,4 +1,5 @@
 mission: 5 years
+measure: reliability        # data is lost at the first failure, so that is what matters
 units:
   disk: {afr: 1.5%, repair: 24 h}       # a day to swap and rebuild from parity
   mirrored: {afr: 1.5%, repair: 8 h}    # a mirror is copied back sooner

@@ -130,7 +130,7 @@ def test_a_number_that_overflows_is_refused_with_its_line(run):
 def test_extreme_tested_units_get_figures_or_a_refusal(unit, run):
     files = {"s.yaml": f"units: {{x: {unit}}}\ndesigns: {{d: {{k_of_n: {{k: 2, count: 3, of: x}}}}}}"}
     status, output, error = run("eval", "s.yaml", files=files)
-    assert "mean time to its first failure" in output if status == 0 else "s.yaml:1" in error
+    assert "MTTF" in output if status == 0 else "s.yaml:1" in error
 
 
 def test_a_sweep_names_a_rate_as_a_rate_and_keeps_every_column(run):
@@ -138,7 +138,7 @@ def test_a_sweep_names_a_rate_as_a_rate_and_keeps_every_column(run):
         "parameters: {lam: 1/year}\nunits: {x: {rate: lam}, y: {rate: lam, repair: 24 h}}\ndesigns: {bare: x, kept: y}"
     )
     _, output, _ = run("sweep", "s.yaml", "--over", "lam=1/year..3/year:1/year", files={"s.yaml": spec})
-    assert "3/year" in output and "long-run unavailability" in output and f"{72 / (8760 + 72):.6g}" in output
+    assert "3/year" in output and "long-run unavailability" in output and f"{72 / (8760 + 72):.4g}" in output
 
 
 @pytest.mark.parametrize(

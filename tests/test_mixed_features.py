@@ -4,6 +4,7 @@
 """
 
 import copy
+import itertools
 import json
 import math
 import os
@@ -191,6 +192,43 @@ def test_verdicts_between_designs_whose_tests_are_only_moved_hold_in_the_explici
             check_leader(found.given_lifetimes, Oracle(spec, "A"), Oracle(spec, "B"), [24 + n / 8 for n in range(16)])
 
 
+def mean_down(oracle, end):
+    """By Gauss's rule between the tests, all of which fall on a half."""
+    if oracle.down_at(end) is None:
+        return None
+    places, weights = np.polynomial.legendre.leggauss(6)
+    panels = itertools.pairwise([0, 0.01, 0.1, *(n / 2 for n in range(1, math.ceil(2 * end))), end])
+    areas = (
+        w * (b - a) / 2 * oracle.down_at(a + (b - a) * (1 + x) / 2) for a, b in panels for x, w in zip(places, weights)
+    )
+    return sum(areas) / end
+
+
+@some_seeds
+def test_the_pfdavg_over_a_mission_and_its_verdict_are_those_of_the_explicit_chain(seed):
+    specs = (pick(seed * 100 + attempt) for attempt in range(100) for pick in (rival_spec, mixed_spec))
+    spec = next(spec for spec in specs if all(x._design.tests for x in loaded(spec).values())) | {"mission": 2.7}
+    if (found := or_none(netrel.compare_all, loaded(spec), budget=5)) is None:
+        return
+    ours, theirs = means = [mean_down(Oracle(spec, name), 2.7) for name in "AB"]
+    assert all(agrees(found.designs[name].pfd_avg, mean, 1e-7) for name, mean in zip("AB", means))
+    if (finding := found.pairs[0].over_mission) and finding.proved and None not in means:
+        assert SIGN.get(finding.verdict, 0) == mp.sign(theirs - ours) or abs(theirs - ours) < 1e-13 * ours + 1e-24
+        assert finding.verdict == "equal" or ours != theirs
+    assert "PFDavg" in str(found).splitlines()[0] or not finding
+
+
+@some_seeds
+def test_the_design_that_fails_first_the_least_is_the_best_of_all(seed):
+    spec, pick = mixed_spec(seed), random.Random(seed).choice
+    kind, blocks, units = pick(["series", "series", "parallel"]), list(spec["designs"].values()), ["a", "c", "s"]
+    outcomes = {f"{i}{unit}": {kind: [block, unit]} for i, block in enumerate(blocks) for unit in units}
+    spec |= {"designs": outcomes | {"open": {kind: [{"choose": blocks}, {"choose": units}]}}, "measure": "reliability"}
+    risks = [Oracle(spec, name).failed_by(2.2) for name in outcomes]
+    if (found := or_none(netrel.optimize, loaded(spec)["open"], at=2.2, budget=20)) and None not in risks:
+        assert found.proved and agrees(found.unreliability, min(risks), 1e-7)
+
+
 def with_law(spec, section, name, law):
     return spec | {section: spec[section] | {name: law}}
 
@@ -304,7 +342,7 @@ def test_the_best_design_is_the_best_of_all(seed):
     if (found := or_none(netrel.optimize, networks["open"], limits={"cost": limit}, at=2.2, budget=20)) is None:
         assert all(Oracle(spec, name).down_at(2.2) is None for name in outcomes if costs[name] <= limit)
         return
-    is_repaired = "long-run" in str(found)
+    is_repaired = found.measure == "availability" and "availability" not in json.dumps(spec)
     oracles = [Oracle(spec, name) for name in outcomes if costs[name] <= limit]
     risks = [oracle.long_run()[0] if is_repaired else oracle.down_at(2.2) for oracle in oracles]
     if None not in risks:

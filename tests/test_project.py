@@ -79,8 +79,9 @@ def test_the_examples_in_the_docs_run_and_their_links_lead_somewhere(page, run, 
         assert (page.parent / target).exists()
 
 
-def test_the_readme_shows_the_spec_that_it_runs():
-    assert blocks(PAGES[0], "yaml") == [(ROOT / "specs/raid.yaml").read_text("utf-8")]
+def test_the_readme_shows_the_specs_that_it_runs():
+    files = "specs/subnets.yaml", "specs/raid.yaml"
+    assert blocks(PAGES[0], "yaml") == [f"# {file}\n{(ROOT / file).read_text('utf-8')}" for file in files]
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -52,6 +52,8 @@ class Contents:
 class Document:
     """A spec's text, which can be read again with other parameters."""
 
+    is_fault_tree = False  # which the pickles of release 1.0 do not say
+
     def __init__(self, source: Source, folder: Path, is_fault_tree: bool = False) -> None:
         self.source, self.folder, self.is_fault_tree = source, folder, is_fault_tree
         self.topologies: dict[Hashable, Topology] = {}

@@ -66,7 +66,7 @@ def test_designs_that_cross_in_every_period_are_proved_as_far_as_was_asked():
     assert [(m.better, m.proved) for m in found.at] == [("first", True), (None, True)]
     assert (given.proved, given.proved_until, given.ahead_at_start) == (False, 7.5, "first")
     assert "cross in every period" in given.reason and given.stretches[-1].end == 7.5
-    assert "A is more reliable until t = 1.5, and then each leads in turn (proved up to t = 7.5; " in str(found)
+    assert "A is more reliable until t = 1.5, and the lead changes hands 6 times (proved up to t = 7.5; " in str(found)
     ours, theirs = (Oracle({"units": units, "shared": {}, "designs": {"A": x}}, "A") for x in designs)
     around = [x * step for x in given.crossings if x < 7.4 for step in (1 - 1e-12, 1 + 1e-12)]
     assert len(around) == 12

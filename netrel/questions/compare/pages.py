@@ -50,7 +50,7 @@ def conclusion(pair: "Comparison", main: MainFigure | None, unit: TimeUnit) -> l
 
 
 def notes(designs: Mapping[str, Design], summaries: Summaries) -> list[str]:
-    return [f"{name}: {note}" for name in designs for note in summaries[name].notes]
+    return [x if repr(name) in x else f"{name}: {x}" for name in designs for x in summaries[name].notes]
 
 
 def _proofs(pair: "Comparison", unit: TimeUnit) -> Page:

@@ -23,6 +23,7 @@ from netrel.questions.importance.bounded import by_bounds
 from netrel.questions.importance.measures import Filled, exactly
 from netrel.questions.result import OfOneDesign
 from netrel.running import no_collection
+from netrel.solve.averaging_rule import rule_for
 from netrel.solve.cut_logic import fussell_vesely_of
 from netrel.solve.dispatch import missing_formula, required
 from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of, public_name
@@ -164,7 +165,7 @@ def _with_average(found: Importance, positions: Positions) -> Importance:
     if end == 0:
         return found
     try:
-        rule = averages.rule_for(solution, end, len(positions.all))
+        rule = rule_for(solution, end, len(positions.all))
     except LimitError as error:
         return replace(found, notes=[*found.notes, f"{str(error)[0].upper()}{str(error)[1:]}"])
     filled = averages.averaged(positions, solution, rule)

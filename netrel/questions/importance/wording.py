@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from netrel.output.columns import Column, numbers, table_of
 from netrel.output.digits import listing, number
 from netrel.output.labels import at_words, span_words
@@ -43,22 +45,36 @@ def subject(found: "Importance", t: float | None) -> str:
     return f"The {_risk(found, t)}"
 
 
+def _what_fails(found: "Importance", position: int) -> str:
+    """A position by its kind of unit; but a common cause, which is no unit, by its own path."""
+    place, unit = found.places[position], found.units[position]
+    if not place.rpartition("/")[2].startswith(unit):
+        return place
+    return unit if found._design.unit_counts.get(unit, 1) == 1 else f"one {unit}"
+
+
 def _largest_share(found: "Importance", column: int) -> str:
-    """The kind of unit that the reader should improve first."""
-    shares = [(share, unit) for share, unit in zip(found.criticality[:, column], found.units) if not math.isnan(share)]
-    if len(shares) < len(found.units) or not shares or not (most := max(shares)[0]) > 0:
+    """What the reader should improve first. It says nothing if some share is not known."""
+    shares = found.criticality[:, column]
+    if not shares.size or not (most := shares.max()) > 0:
         return ""
-    leaders = [unit for share, unit in shares if share > most * (1 - 1e-9)]
-    kinds, risk = list(dict.fromkeys(leaders)), f"{number(100 * most, 2)}% of the {_risk(found, found.at[column])}"
-    if len(leaders) == 1 and found.units.count(kinds[0]) == 1:
-        return f"{kinds[0]} matters most: its failure accounts for {risk}."
-    names = listing(kinds[:_MOST_NAMED] + [f"{len(kinds) - _MOST_NAMED:,} more kinds"] * (len(kinds) > _MOST_NAMED))
-    return f"{names} {'matters' if len(kinds) == 1 else 'matter'} most: the failure of one accounts for {risk}."
+    names = list(dict.fromkeys(_what_fails(found, i) for i in np.flatnonzero(shares > most * (1 - 1e-9)).tolist()))
+    risk = f"{number(100 * most, 2)}% of the {_risk(found, found.at[column])}"
+    if len(names) == 1:
+        return f"The largest share of the risk is that of {names[0]}: {risk}."
+    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
+    return f"The largest shares of the risk are those of {listing(names[:_MOST_NAMED] + more)}: each has {risk}."
+
+
+def _cells(measure: str, values: list[float]) -> list[str]:
+    if measure not in ("criticality", "fussell_vesely"):
+        return numbers(values, 4)
+    return ["-" if math.isnan(x) else "<0.01%" if 0 < x < 5e-5 else f"{100 * x:,.2f}%" for x in values]
 
 
 def _table(labels: dict[str, str], measures: Sequence[str], rows: list[dict[str, Any]]) -> Table:
     columns = [Column(title, [row[key] for row in rows]) for key, title in labels.items()]
-    columns += [Column(_TITLES[measure], numbers([row[measure] for row in rows], 4)) for measure in measures]
+    columns += [Column(_TITLES[measure], _cells(measure, [row[measure] for row in rows])) for measure in measures]
     return table_of(columns, len(labels))
 
 

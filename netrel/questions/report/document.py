@@ -25,7 +25,8 @@ footer { color: #555; font-size: .85rem; margin: 2rem 0 }
 @media print { body { font-size: 10pt; max-width: none; padding: 0 } table { font-size: 8.5pt } pre { font-size: 8pt }
                figure, tr, #verdict p { break-inside: avoid } h2, h3, p:has(+ div) { break-after: avoid }
                div { overflow: visible !important } svg { max-height: 225mm }
-               .row { display: block } .row figure { display: inline-block; vertical-align: top; margin-right: 1.5% }
+               .row { display: block; orphans: 1; widows: 1 }
+               .row figure { display: inline-block; vertical-align: top; margin-right: 1.5% }
                .plots figure { width: 48% } }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"

@@ -1,5 +1,6 @@
 """What a report's figures were made from: every unit, and the columns of any table that it came from."""
 
+import re
 from collections.abc import Mapping
 
 from netrel.model.blocks import Group, Mesh, Unit, parts_of
@@ -12,10 +13,13 @@ from netrel.output.pages import Page, Table
 from netrel.questions.result import tables_of
 
 _MOST_UNITS = 1000
+_LONG_NUMBER = re.compile(r"(?<![\d.])[1-9]\d*\.\d{4,}(?![\de])")  # such as the mean that a rate gives
 
 
 def _as_understood(unit: Unit) -> str:
-    return "; ".join(str(fact) for fact in (unit.life, unit.maintenance, unit.common_cause) if fact)
+    words = "; ".join(str(fact) for fact in (unit.life, unit.maintenance) if fact)
+    words = _LONG_NUMBER.sub(lambda found: number(float(found[0]), 7), words)
+    return f"{words}; {unit.common_cause}" if unit.common_cause else words
 
 
 def _tables_of_units(designs: Mapping[str, Design]) -> dict[Unit, TableNote]:

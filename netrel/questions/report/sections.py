@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.laws.numbers import show
 from netrel.model.design import Design, Provenance
 from netrel.output.assumptions import assumptions
@@ -64,7 +64,10 @@ class Sections:
     def verdict(self) -> str:
         if not self.compared:
             ((name, design),) = self.designs.items()
-            lines: Page = [headline(name, design, self.summaries[name], self.times)]
+            notes = (
+                self.summaries[name].notes if design.evaluable and design.axis == "fixed" else ()
+            )  # it has no section of figures
+            lines: Page = [[*headline(name, design, self.summaries[name], self.times), *notes]]
         elif len(pairs := self.compared.pairs) == 1:
             hardware = wording.hardware(pairs[0].same_units, pairs[0].different_laws, self.designs)
             lines = [[*pages.conclusion(pairs[0], self.main, self.unit), *hardware]]
@@ -108,7 +111,9 @@ class Sections:
         for name, design in self.usable.items() if not self.compared else ():
             page += [tables.over_time(design, self.summaries[name], self.unit)] if design.axis != "fixed" else []
         page = [part for part in page if not isinstance(part, Table) or len(part.header) > 1]
-        return [*page, pages.notes(self.designs, self.summaries)] if page else []
+        # A reviewer wants to know why a figure is missing, and not which command to run.
+        notes = [note.removesuffix(f" {USE_SIMULATION}") for note in pages.notes(self.designs, self.summaries)]
+        return [*page, notes] if page else []
 
     def weak_points(self) -> str:
         parts = []

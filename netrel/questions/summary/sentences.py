@@ -87,8 +87,7 @@ def _of_the_long_run(design: Design, summary: Summary, shown: Kind | None, unit:
         yield caveat
     if (found := summary.long_run) is None or (chances := chances_in(summary, Kind.LONG_RUN, None)) is None:
         return
-    if shown is not Kind.LONG_RUN and has_pfd(design) and summary.pfd_avg not in (None, 1):
-        pfd = summary.pfd_avg or 0.0
+    if shown is not Kind.LONG_RUN and (pfd := summary.pfd_avg) is not None and (design.mission or chances.works):
         yield f"It {pfd_words(Chances(1 - pfd, pfd), span_words(design.mission, design))}."
     elif shown is not Kind.LONG_RUN and chances.works:
         yield f"In the long run it {availability_words(chances, '', design)}."

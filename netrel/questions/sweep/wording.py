@@ -7,11 +7,11 @@ from netrel.output.columns import Column, numbers, percents, table_of
 from netrel.output.digits import listing, number
 from netrel.output.labels import span_words
 from netrel.output.pages import Table
-from netrel.output.terms import terms_of
+from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary import tables
 from netrel.questions.sweep.rows import SweepRow, availabilities, figures_shown
-from netrel.solve.measures import Measure, common_measure, has_pfd
+from netrel.solve.measures import Measure, common_measure, has_pfd, measures_of
 
 _CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
 
@@ -59,6 +59,9 @@ def table(rows: list[SweepRow], designs: Mapping[str, Design]) -> Table:
         columns += _availability_columns(rows, designs, unit)
         return table_of([*columns, Column("better", [_less_down(row, names) for row in rows])])
     columns += [*_reliability_columns(rows, designs), *tables.life_columns(rows, list(designs.values()), unit)]
+    if any(Measure.AVAILABILITY in measures_of(design) for design in designs.values()):
+        downs = [row.long_run.unavailability if row.long_run else None for row in rows]
+        columns.append(Column(common_terms(designs.values()).long_run, numbers(downs, 4)))
     if rows[0].verdict:
         columns.append(Column("better", [_more_reliable(row, names, unit) for row in rows]))
     return table_of(columns)

@@ -27,8 +27,8 @@ def test_compare_says_by_how_much_and_ranks_at_the_mission(run):
 
 def test_the_report_opens_with_the_verdict_and_ranks_by_share_of_risk():
     page = netrel.report(netrel.loads(SPEC)["C"])
-    assert page.index("failure probability of 0.05248 at 5 years") < page.index("<svg")
-    assert "C at 5 years, by share of the risk" in page and "mtbf: 100 years" in page
+    assert page.index("94.75% over 5 years; it fails with probability 0.05248") < page.index("<svg")
+    assert "of the failure probability of C at 5 years" in page and "mtbf: 100 years" in page
 
 
 def test_a_table_of_results_is_a_frame():

@@ -223,3 +223,42 @@ def test_the_designs_of_a_front_can_be_pickled():
     front = netrel.optimize(banks(), limits={"cost": 1.2}, front=True).front
     for stored, trade in zip(pickle.loads(pickle.dumps(front)), front, strict=True):
         assert stored == trade and stored.network.units == trade.network.units
+
+
+REPAIRED = """
+mission: 1 year
+units: {sturdy: {mtbf: 5 years, repair: 500 h, cost: 1}, quick: {mtbf: 1 year, repair: 2 h, cost: 1}}
+blocks: {bank: {parallel: {count: {choose: 1..3}, of: {choose: [sturdy, quick]}}}}
+designs: {net: {series: [bank, bank]}, one: {choose: [sturdy, quick]}}
+"""
+
+
+def test_the_measure_says_what_is_aimed_at():
+    one = netrel.loads(REPAIRED)["one"]
+    found = [netrel.optimize(one, measure=measure) for measure in (None, "reliability")]
+    assert [(x.to_dict()["measure"], *x.units) for x in found] == [("availability", "quick"), ("reliability", "sturdy")]
+
+
+def test_each_design_on_a_front_of_first_failures_is_the_best_at_its_price_and_says_which_it_is():
+    spec = netrel.loads(REPAIRED)
+    kinds = spec.block("sturdy"), spec.block("quick")
+    banks = [own for n in (1, 2, 3) for own in itertools.combinations_with_replacement(kinds, n)]
+    best = {}
+    for pair in itertools.combinations_with_replacement(banks, 2):
+        risk = netrel.series(netrel.parallel(own) for own in pair).cdf(8760)
+        best[price] = min(risk, best.get(price := sum(map(len, pair)), 1))
+    found = netrel.optimize(spec["net"], front=True, measure="reliability")
+    assert found.proved and {x.costs["cost"]: x.unreliability for x in found.front} == pytest.approx(best, rel=1e-9)
+    assert "1 × sturdy; 1 × sturdy" in str(found)
+    assert all(row["choices"] for row in found.to_dict()["front"])
+
+
+def test_under_proof_tests_the_aim_is_the_pfdavg_over_the_mission():
+    """The first is the better over ten years, though in the long run it has failed for good."""
+    spec = netrel.loads("""
+mission: 10 years
+units: {found: {fit: 100, tested: 1 year}, missed: {fit: 10}, plain: {fit: 900, tested: 1 year}}
+designs: {partly: {series: [found, missed]}, open: {choose: [partly, plain]}}
+""")
+    found = netrel.optimize(spec["open"])
+    assert found.proved and found.unreliability == pytest.approx(spec["partly"].mean_unavailability(), rel=1e-9)

@@ -18,7 +18,7 @@ def test_eval_gives_the_documented_json(run):
 def test_infinity_is_a_string_and_nines_stay_visible(run):
     files = {"s.yaml": "units: {x: {scipy: {name: pareto, b: 0.5}}}\ndesigns: {net: x}"}
     assert json.loads(run("eval", "s.yaml", "--json", files=files)[1])["designs"]["net"]["mean"] == "inf"
-    assert " 0.99999997 " in run("eval", "s.yaml", "--at", 1 + 6e-8)[1]
+    assert " 99.9999970% " in run("eval", "s.yaml", "--at", 1 + 6e-8)[1]
 
 
 def test_the_formula(run):
