@@ -41,12 +41,13 @@ class TimeUnit(NamedTuple):
         """A point in time."""
         return f"{number(t / self.size, digits)} {self.name}" if self.name else f"t = {number(t, digits)}"
 
+    def length(self, t: float, digits: int) -> str:
+        return f"{_to(digits, t / self.size)} {self.name}".strip() if 0 < t < math.inf else number(t)
+
     def duration(self, t: float, digits: int = 3) -> str:
         """A length of time. Unless the reader chose the unit, one that is easier to picture stands beside it."""
-        own, hours = f"{_to(digits, t / self.size)} {self.name}".strip(), self.name and hours_in(self.name)
-        if not 0 < t < math.inf:
-            return number(t)
-        if not hours:
+        own, hours = self.length(t, digits), self.name and hours_in(self.name)
+        if not hours or not 0 < t < math.inf:
             return own
         in_hours = t / self.size * hours
         name, size = next((easy for easy in _EASY if in_hours >= 2 * easy[1]), _EASY[-1])

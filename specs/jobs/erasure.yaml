@@ -1,5 +1,6 @@
 name: 17+3 erasure code
 mission: 1 year
+measure: reliability
 units:
   disk: {afr: 1.5%, repair: 24 h}
 designs:

@@ -68,7 +68,7 @@ def _largest_share(found: "Importance", column: int) -> str:
 
 def _cells(measure: str, values: list[float]) -> list[str]:
     if measure not in ("criticality", "fussell_vesely"):
-        return numbers(values, 4)
+        return numbers(values)
     return ["-" if math.isnan(x) else "<0.01%" if 0 < x < 5e-5 else f"{100 * x:,.2f}%" for x in values]
 
 

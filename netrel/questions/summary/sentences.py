@@ -105,7 +105,7 @@ def _of_the_life(design: Design, summary: Summary, shown: Kind | None, unit: Tim
         return
     parts = [] if shown is Kind.MTTF else [f"MTTF is {mean}"]
     for words, t in (("median life", summary.median), ("B10 life", summary.b10), ("standard deviation", summary.std)):
-        parts += [] if t is None else [f"{words} {'' if parts else 'is '}{unit.duration(t, 4)}"]
+        parts += [] if t is None else [f"{words} {'' if parts else 'is '}{unit.length(t, 4)}"]
     if parts:
         yield f"Its {listing([parts[0], *(f'its {part}' for part in parts[1:])])}."
 
