@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -77,7 +78,10 @@ class Spec(Mapping[str, Network]):
         from netrel.spec.writer import with_choices_made
 
         blocks = {name: network._design.block for name, network in chosen.items()}
-        written = with_choices_made(self._document, self._contents, self._set, blocks, path.parent)
+        measure = next((network._design.measure for network in chosen.values()), "")  # which a flag may have set
+        written = with_choices_made(
+            self._document, replace(self._contents, measure=measure), self._set, blocks, path.parent
+        )
         Document(text.Source(str(path), written), path.parent).read({})  # what cannot be read back is not written
         files.write(path, written.encode())
 

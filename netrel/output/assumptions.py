@@ -35,7 +35,7 @@ def _about_dependence(designs: Sequence[Design]) -> list[str]:
         facts = ["Units fail independently, but for the common causes, spares and shared loads that are shown."]
     else:
         facts = ["Units fail independently."]
-    if bare := [x.name or "the design" for x in designs if not x.common_causes and any(map(_is_redundant, x.parts))]:
+    if bare := [x.title for x in designs if not x.common_causes and any(map(_is_redundant, x.parts))]:
         facts.append(f"No common cause is assumed in {listing(bare)}. That flatters any redundancy.")
     if not has_pools and any(x.timed and any(map(_is_redundant, x.parts)) for x in designs):
         facts.append("Redundant units age from the start; nothing waits on standby.")

@@ -69,8 +69,6 @@ def percents(chances: Sequence[tuple[float | None, float | None]], most_decimals
     (['99.950%', '90.000%'], ['>99.9999%', '50.0000%'])
     """
     known = [(works, fails) for works, fails in chances if works is not None and fails is not None]
-    if any(0 < works < 1e-3 for works, _ in known):  # as a percentage it would show as nothing
-        return numbers([works for works, _ in chances])
     decimals = min(max((decimals_of_percent(fails) for _, fails in known), default=2), most_decimals)
     distinct = len({number(fails, 6) for _, fails in known})
     while len({percent_to(decimals, *pair) for pair in known}) < distinct and decimals < min(most_decimals, 6):

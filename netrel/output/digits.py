@@ -40,10 +40,12 @@ def percent_to(decimals: int, works: float, fails: float) -> str:
     short = Decimal(f"{fails:.12g}") * 100 if fails < 0.5 else 100 - Decimal(f"{works:.12g}") * 100
     if 0 < short < step:
         return f">{100 - step:f}%"
-    rounded = short.quantize(step)
-    if rounded < short and rounded.normalize().as_tuple().digits == (1,) and rounded < 100:
-        rounded += step
-    return f"{100 - rounded:f}%"
+    if 0 < 100 * works < step:
+        return f"<{step:f}%"
+    shown = short.quantize(step)
+    if shown < short and shown.normalize().as_tuple().digits == (1,) and shown < 100:
+        shown += step
+    return f"{100 - shown:f}%"
 
 
 def percent(works: float, fails: float) -> str:
@@ -51,8 +53,10 @@ def percent(works: float, fails: float) -> str:
     >>> percent(0.9994, 6e-4), percent(0.9998996, 1.004e-4), percent(0.7778, 0.2222)
     ('99.940%', '99.989%', '77.78%')
     >>> percent(1.0, 8e-24), percent(2e-9, 1)
-    ('>99.9999999999999%', '2e-07%')
+    ('>99.9999999999999%', '2e-09')
     """
+    if 0 < works < 1e-4:
+        return number(works, 3)
     if not fails or works < 0.01:
         return f"{number(100 * works, 3)}%"
     return percent_to(min(decimals_of_percent(fails), 13), works, fails)

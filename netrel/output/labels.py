@@ -26,8 +26,8 @@ def time_words(t: float, design: Design) -> str:
 
 def time_column(times: Sequence[float | None], design: Design) -> Column:
     """As they were typed, if all were with their units; else in the design's unit."""
-    typed = [getattr(t, "typed", "") for t in times]
-    if all(typed):
+    typed = ["0" if t == 0 else getattr(t, "typed", "") for t in times]
+    if all(typed) and any(times):
         return Column("time", typed)
     return Column("q" if design.unknown else in_units("time", design), exactly(times))
 
@@ -46,7 +46,7 @@ def at_words(t: float | None, design: Design) -> str:
 def amounts(units: dict[str, float], most: int = 8) -> str:
     words = [f"{number(n)} × {name}" for name, n in list(units.items())[:most]]
     if len(units) > most:
-        words.append(f"{len(units) - most:,} more kinds")
+        words.append("one more kind" if len(units) == most + 1 else f"{len(units) - most:,} more kinds")
     return listing(words) or "no units"
 
 

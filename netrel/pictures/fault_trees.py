@@ -95,7 +95,7 @@ def _opened(root: Block) -> _Event:
         if not isinstance(block := event.block, Group | Repeat):
             continue
         if event.name and id(block) in drawn:
-            event.note = f"{event.note} as drawn elsewhere".strip()
+            event.note = f"{event.note} {'as drawn elsewhere' if event.is_shared else 'a separate copy'}".strip()
             continue
         event.inputs = _inputs_of(block)
         if event is not top and (total + len(event.inputs) > _MOST_EVENTS or top.columns > _MOST_COLUMNS):

@@ -12,6 +12,7 @@ from netrel import budget
 from netrel.errors import BadValue, NetrelError, suggest
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
+from netrel.output.columns import numbers
 from netrel.output.digits import number
 from netrel.output.labels import time_words
 from netrel.output.terms import common_terms
@@ -85,8 +86,8 @@ def _bars(ax: Axes, designs: Designs) -> None:
     log_axis(ax, "x")
     ax.set_xlim(left := min(shown) / 10, max(shown) * 8)
     ax.barh(range(len(failures)), failures, 0.5, color=[pen(i)["color"] for i in range(len(failures))])
-    for i, (low, high) in enumerate(zip(lows, failures)):
-        words = number(high, 4) if high <= low * (1 + 2 * _VISIBLE) else f"{number(low, 3)} to {number(high, 3)}"
+    for i, (low, high, exact) in enumerate(zip(lows, failures, numbers(failures))):
+        words = exact if high <= low * (1 + 2 * _VISIBLE) else f"{number(low, 3)} to {number(high, 3)}"
         ax.annotate(words, (max(high, left), i), (4, 0), textcoords="offset points", va="center")
     ax.set_yticks(range(len(failures)), [short(name, 30) for name in designs])
     ax.set_ylim(len(failures) - 0.4, -0.6)
@@ -219,9 +220,10 @@ def _life_kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[flo
     if len({design.axis for design in designs} - {"fixed"}) != 1:
         return ["failure"]
     t = time_axes.for_lives(designs, overlay.times if overlay else (), "survival", at)[0]
+    most = max(_band(design, Measure.RELIABILITY, t[-1:], FAILS)[1, 0] for design in designs)
     tells = {
-        "survival": max(_band(design, Measure.RELIABILITY, t[-1:], FAILS)[1, 0] for design in designs) >= 1e-3,
-        "failure": True,
+        "survival": not 0 < most < 1e-3,
+        "failure": most > 0,
         # Along q it is no rate in time; and under proof tests it is a blur of teeth.
         "hazard": not any(x.unknown or has_pfd(x) for x in designs) and any(_hazard_changes(x, t) for x in designs),
     }

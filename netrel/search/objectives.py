@@ -50,8 +50,8 @@ class Objective:
         self.scales = {name: scale if scale < _LARGEST_SCALE else 1 for name, scale in zip(limits, scales)}
         self.limits = np.array([float(limit * self.scales[name]) for name, limit in limits.items()]) * (1 + _NOISE)
         self.measure, self.t = measure, t
-        # Tests come at fixed times, so in an average over them no two parts are independent.
-        self.is_an_average = bool(design.tests) and measure is not Measure.RELIABILITY
+        # In an average over the tests or over a mission, parts rise and fall together, so no two are independent.
+        self.is_an_average = measure is Measure.AVAILABILITY or (bool(design.tests) and measure is Measure.LONG_RUN)
         # The first failure of repaired parts multiplies in series. In a redundancy it turns on their repairs too.
         self.folds_only_series = measure is Measure.RELIABILITY and bool(design.maintained)
         self.was_bounded = False  # whether some design was known only within the tolerance

@@ -44,7 +44,7 @@ def main_measure(design: Design) -> Measure:
     """
     if Measure.LONG_RUN not in measures_of(design):
         return Measure.RELIABILITY
-    if design.regime is Regime.CONSTANT_AVAILABILITY:
+    if has_only_availabilities(design):
         return Measure.LONG_RUN
     if design.measure == "reliability":
         return Measure.RELIABILITY
@@ -55,10 +55,16 @@ def common_measure(designs: Iterable[Design]) -> Measure:
     """The same for several designs, all of which must have it."""
     designs = list(designs)
     measures = set(map(main_measure, designs))
-    if Measure.RELIABILITY in measures:
+    all_have_long_runs = all(Measure.LONG_RUN in measures_of(design) for design in designs)
+    if Measure.RELIABILITY in measures and not (all_have_long_runs and any(map(has_only_availabilities, designs))):
         return Measure.RELIABILITY
     has_one_mission = len({design.mission for design in designs}) == 1
     return Measure.AVAILABILITY if Measure.AVAILABILITY in measures and has_one_mission else Measure.LONG_RUN
+
+
+def has_only_availabilities(design: Design) -> bool:
+    """Then it has no first failure. What stands as its reliability is its availability."""
+    return design.regime is Regime.CONSTANT_AVAILABILITY
 
 
 def has_pfd(design: Design) -> bool:

@@ -89,7 +89,9 @@ TOP = Keys(
     "a spec",
     ("netrel", "name", "time_unit", "mission", "measure", "parameters", *DECLARATIONS, "common_causes", "$schema"),
     ("designs",),
+    hints={"mission_time lifetime life duration horizon": "Give the time that the designs must last as `mission`."},
 )
+_COVERAGE = "Split it into two units in series: the share of its rate that a test finds, `tested`; and the rest."
 UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
 UNIT = Keys(
     "a unit",
@@ -102,18 +104,30 @@ UNIT = Keys(
         "failure_rate lambda λ": "Write `rate`, or `fit` for failures in 1e9 hours.",
         "test test_interval proof_test interval ti": "Give the time between proof tests, as in `tested: 1 year`.",
         "probability p q pfd": "Write `unreliability` for the chance that it fails, or `reliability` that it works.",
+        "sla uptime": "Give the share of the time that it is up, as in `availability: 99.95%`.",
+        "coverage": _COVERAGE,
         "count quantity n": "A count belongs to a block, as in {parallel: {count: 2, of: pump}}.",
         "beta β ccf": "For a beta factor write `common_cause: 5%`; for a shape, {weibull: {shape: 2, scale: 900}}.",
     },
 )
 COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
-BLOCK = Keys("a block", ("series", "parallel", "k_of_n", "standby", "graph", "choose"), (), {"k_out_of_n": "k_of_n"})
+BLOCK = Keys(
+    "a block",
+    ("series", "parallel", "k_of_n", "standby", "graph", "choose"),
+    (),
+    {"k_out_of_n": "k_of_n"},
+    {
+        "common_cause crews load": "That goes inside the block, as in {parallel: {count: 2, of: a, …}}.",
+        "switch dormant": "That goes inside a standby, as in {standby: {of: [mains, diesel], switch: 0.99}}.",
+        "or and": "A block says when it works. Write `series` if all members must, or `parallel` if one will do.",
+    },
+)
 REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("of",))
 TABLE_KEYS = ("sheet", "columns", "hidden_rows", "decimal")
 PARTS = Keys("a parts list", ("file", *TABLE_KEYS), ("file",))
 VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})
 STANDBY = Keys("standby", ("of", "count", "k", "switch", "dormant", "crews", "common_cause"), ("of",), {"n": "count"})
-TESTED = Keys("tested", ("every", "first"), ("every",))
+TESTED = Keys("tested", ("every", "first"), ("every",), hints={"coverage": _COVERAGE})
 CAUSE = Keys("a common cause", ("beta", "mgl", "alpha"), (), {"β": "beta", "α": "alpha"})
 CAUSE_GROUP = Keys("a group with common causes", ("of", *CAUSE.names), ("of",), CAUSE.synonyms)
 FILE_KEYS = (*TABLE_KEYS, "merge_opposites", "link_types")

@@ -176,7 +176,12 @@ class _Reader:
         file = self.faults.source.name
         for name in overrides:
             if name not in entries:
-                message = f"{file}: there is no parameter {name!r} to set. {suggest(str(name), entries)}"
+                cure = (
+                    "Use --at; or declare one, as in `mission: T`."
+                    if name == "mission"
+                    else suggest(str(name), entries)
+                )
+                message = f"{file}: there is no parameter {name!r} to set. {cure}"
                 self.faults.found[message] = 1, 0
         for name, (key, body) in entries.items():
             if is_number(name) or not name:

@@ -163,5 +163,5 @@ def with_choices_made(
     for section, new in additions.items():
         kept = {name: body for name, body in (spec.get(section) or {}).items() if name not in still_open - new.keys()}
         spec[section] = kept | {name: body if section != "parameters" else str(body) for name, body in new.items()}
-    spec = {section: body for section, body in spec.items() if body}
+    spec = {section: body for section, body in (spec | {"measure": contents.measure}).items() if body}
     return yaml.dump(spec, Dumper=_Dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)

@@ -22,7 +22,7 @@ from netrel.proofs.prover import IDENTICAL
 from netrel.running import progress
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.long_run import long_run
-from netrel.solve.measures import Measure, common_measure, measures_of
+from netrel.solve.measures import Measure, measures_of
 from netrel.solve.solutions import Bounded
 from netrel.solve.time_averages import mean_over_mission
 from netrel.verdicts.bounded import BoundedEvidence
@@ -40,8 +40,8 @@ class Judgement(NamedTuple):
     over_mission: LongRunFinding | None  # if the mean over the mission is their main measure
 
 
-def judge(kinds: Kinds, times: Times) -> Judgement:
-    """Compare the two designs of `kinds`, with the margin at each of some times."""
+def judge(kinds: Kinds, times: Times, measure: Measure) -> Judgement:
+    """Compare the two designs of `kinds`, with the margin at each of some times. `measure` is their main one."""
     for design in kinds.given:
         _solve_if_that_is_quicker(design)
     is_bounded = any(map(needs_bounds, kinds.given))
@@ -52,7 +52,8 @@ def judge(kinds: Kinds, times: Times) -> Judgement:
         if not evidence.is_given_first:
             for_any_lives()
         # These two are seldom hard, so they come before what may use up the budget.
-        over_mission, in_the_long_run = _over_mission(evidence), _long_run(evidence)
+        over_mission = _over_mission(evidence) if measure is Measure.AVAILABILITY else None
+        in_the_long_run = _long_run(evidence)
         progress("Proving", 1, 2)
         given_lifetimes = _for_given_lives(evidence)
         margins = _margins(evidence, given_lifetimes or for_any_lives())
@@ -110,7 +111,7 @@ def _long_run(evidence: Evidence) -> LongRunFinding | None:
 
 def _over_mission(evidence: Evidence) -> LongRunFinding | None:
     given = evidence.given
-    if common_measure(given) is not Measure.AVAILABILITY or any(design.unknown for design in given):
+    if any(design.unknown for design in given):
         return None
     try:
         ours, theirs = map(mean_over_mission, given)

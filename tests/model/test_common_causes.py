@@ -68,7 +68,7 @@ def test_a_cause_is_proved_to_cost_a_pair_for_any_law_and_the_report_says_when_t
         {"x": {"rate": 1}},
     )
     assert netrel.compare(*spec.values()).verdict == "second"
-    assert "No common cause is assumed in without." in netrel.report(spec)
+    assert "No common cause is assumed in &#x27;without&#x27;." in netrel.report(spec)
 
 
 def test_a_row_of_iec_61508():

@@ -62,7 +62,7 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
         return 0
     if found := _Averages(form, a, b, is_ordered).by_taylor_models(*_FINE):
         return found
-    raise NoProof("the long runs agree to over forty digits, but are not shown to be equal")
+    raise NoProof("they agree to over forty digits, but are not shown to be equal")
 
 
 def _are_equal(form: Form, a: int, b: int) -> bool:

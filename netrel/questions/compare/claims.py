@@ -7,7 +7,8 @@ from netrel.output.labels import span_words
 from netrel.output.time_units import TimeUnit
 from netrel.questions.compare import margins, wording
 from netrel.questions.compare.lead import down_the_less
-from netrel.solve.measures import has_pfd
+from netrel.questions.summary.sentences import never_restored
+from netrel.solve.measures import has_only_availabilities, has_pfd
 from netrel.verdicts.findings import APART, NO_METHOD, NUMERICAL, Finding
 
 if TYPE_CHECKING:
@@ -42,15 +43,18 @@ def _method(finding: Finding) -> str:
 def claims(pair: "Comparison", unit: TimeUnit) -> Iterator[Claim]:
     designs = pair._designs
     first, is_pfd = next(iter(designs.values())), any(map(has_pfd, designs.values()))
-    if pair.given_lifetimes:
+    # A design of availabilities has no first failure to compare with that of a repaired one.
+    has_only_uptime = pair.long_run and any(map(has_only_availabilities, designs.values()))
+    if pair.given_lifetimes and not has_only_uptime:
         sentence = wording.for_given_lives(pair.given_lifetimes, designs, unit, brief=False)
         yield Claim(sentence, _method(pair.given_lifetimes))
-    for margin in (margin for margin in pair.at if margin.t is not None):
+    for margin in (margin for margin in pair.at if margin.t is not None and not has_only_uptime):
         sentence = margins.sentence(margin, designs).removesuffix(" (proved).").removesuffix(".")
         status = "the order is proved" if margin.proved else "not proved"
         yield Claim(f"{sentence} ({status}).", _GUARANTEED if margin.proved else _IN_FLOATS)
     over = f"On average{span_words(first.mission, first)}"
-    for finding, when in ((pair.over_mission, over), (pair.long_run, "In the long run")):
+    long_run = None if never_restored(list(designs.values())) and first.mission else pair.long_run
+    for finding, when in ((pair.over_mission, over), (long_run, "In the long run")):
         if finding:
             yield Claim(
                 down_the_less(finding, list(designs), when, is_pfd), _GUARANTEED if finding.proved else _IN_FLOATS

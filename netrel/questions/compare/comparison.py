@@ -40,14 +40,15 @@ class Comparison(OfSeveralDesigns):
     long_run: LongRunFinding | None  # if both are repaired
     over_mission: LongRunFinding | None  # if their mean unavailability over the mission is the main figure
     _designs: dict[str, Design]
-    _verbose: bool = False
+    _measure: Measure  # the main one, of these designs and any others that they are ranked with
+    _verbose: bool
 
     @property
     def _absent(self) -> tuple[str, ...]:
         designs = self._designs.values()
         applies = {
             "long_run": any(Measure.LONG_RUN in measures_of(design) for design in designs),
-            "over_mission": common_measure(designs) is Measure.AVAILABILITY,
+            "over_mission": self._measure is Measure.AVAILABILITY,
         }
         return tuple(key for key, does in applies.items() if not does)
 
@@ -107,8 +108,10 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
 
-def compare_designs(designs: dict[str, Design], at: Any = None, verbose: bool = False) -> Comparison:
-    first, second = designs.values()
+def compare_designs(
+    designs: dict[str, Design], at: Any = None, verbose: bool = False, measure: Measure | None = None
+) -> Comparison:
+    (first, second), measure = designs.values(), measure or common_measure(designs.values())
     timed = first.time_unit and second.time_unit and first.timed and second.timed
     if timed and not same_unit(first.time_unit, second.time_unit):
         raise NetrelError(
@@ -116,8 +119,8 @@ def compare_designs(designs: dict[str, Design], at: Any = None, verbose: bool = 
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
     kinds = Kinds(first, second)
-    judgement = judge(kinds, chosen_times([first, second], at))
-    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, verbose)
+    judgement = judge(kinds, chosen_times([first, second], at), measure)
+    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, measure, verbose)
 
 
 def compare(

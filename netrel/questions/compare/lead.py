@@ -70,13 +70,13 @@ def best_of_all(main: MainFigure, pairs: Sequence["Comparison"]) -> list[str]:
     own = {next(name for name in pair._designs if name != best): pair for pair in pairs if best in pair._designs}
     standings = {rival: standing(pair, main) for rival, pair in own.items()}
     equals = [rival for rival, found in standings.items() if found == (None, True)]
-    is_proved = all(found.proved and found.winner in (best, None) for found in standings.values())
-    status = "(proved)" if is_proved else "(not proved)"
+    doubtful = [rival for rival, found in standings.items() if not (found.proved and found.winner in (best, None))]
+    status = f"(not proved against {listing(doubtful)})" if doubtful else "(proved)"
     if equals:
         lines = [f"{listing([best, *equals])} are equally the best of {len(main.designs)} designs {status}."]
         lines[0] += f" Each {predicate(main, best)}."
     else:
-        lines = [f"{best} is the best of {len(main.designs)} designs {status}: it {predicate(main, best)}."]
+        lines = [f"{best} is the best of {len(main.designs)} designs {status}. It {predicate(main, best)}."]
     if not main.is_an_availability and (rivals := [name for name, pair in own.items() if pair.verdict == "crossing"]):
         lines.append(
             f"At some times {listing(rivals)} {'is' if len(rivals) == 1 else 'are'} more reliable than {best}."

@@ -11,8 +11,8 @@ from netrel.questions.compare.claims import claims
 from netrel.questions.summary import tables
 from netrel.questions.summary.figures import Summary
 from netrel.questions.summary.main_figure import Kind, MainFigure, main_figure
-from netrel.questions.summary.sentences import never_restored
-from netrel.solve.measures import has_pfd
+from netrel.questions.summary.sentences import never_restored, why_not_as_asked
+from netrel.solve.measures import has_only_availabilities, has_pfd
 
 if TYPE_CHECKING:
     from netrel.questions.compare.comparison import Comparison
@@ -35,7 +35,9 @@ def conclusion(pair: "Comparison", main: MainFigure | None, unit: TimeUnit) -> l
     """The verdict on the main figure, and that figure; then the verdict on the other measure, if they have two."""
     designs = list(pair._designs.values())
     (verdict, by_how_much), figures = _about_failure(pair, unit), lead.both_figures(main) if main else []
-    has_two_measures, caveat = wording.is_about_first_failure(designs), never_restored(designs)
+    figures += why_not_as_asked(main) if main else ()
+    has_two_measures = wording.is_about_first_failure(designs) and not any(map(has_only_availabilities, designs))
+    caveat = never_restored(designs)
     if main and (finding := lead.downtime_finding(pair, main)):
         lines = [lead.down_the_less(finding, list(pair._designs), lead.when_words(main), main.is_pfd), *figures]
         lines += [caveat] if caveat and main.kind is Kind.LONG_RUN else []
@@ -69,6 +71,8 @@ def _figures(
     page: Page = [tables.ranked(main)] if main else []
     if main is None or (len(times) > 1 and not main.is_an_availability):
         page += tables.failures_over_time(designs, summaries)
+    elif main.is_an_availability and set(times) - {design.mission for design in designs.values()}:
+        page += tables.downtime_so_far(designs, summaries)
     return page if main else [*page, notes(designs, summaries)]
 
 
@@ -93,8 +97,8 @@ def conclusions_of_many(pairs: Sequence["Comparison"], main: MainFigure | None, 
     """With unknown distributions no one figure ranks the designs, so each pair has its say."""
     page: Page = []
     if main:
-        caveat = never_restored(list(main.designs.values())) if main.kind is Kind.LONG_RUN else ""
-        page.append([*lead.best_of_all(main, pairs), *filter(None, [caveat])])
+        caveat = never_restored(list(main.designs.values())) if main.kind is not Kind.OVER_MISSION else ""
+        page.append([*lead.best_of_all(main, pairs), *why_not_as_asked(main), *filter(None, [caveat])])
     if main is None or any(pair.given_lifetimes is None for pair in pairs):
         page += [conclusion(pair, None, unit) for pair in pairs]
     return page

@@ -23,7 +23,7 @@ from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, marked_times, summaries_of
 from netrel.questions.summary.main_figure import MainFigure, main_figure
 from netrel.solve.dispatch import solve, solved
-from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.measures import Measure, common_measure, leading_measure
 from netrel.solve.solutions import Bounded
 
 if TYPE_CHECKING:
@@ -154,7 +154,7 @@ def compare_all(
         pairs = []
         for i, pair in enumerate(itertools.combinations(designs.items(), 2)):
             with turn(i, math.comb(len(designs), 2)):
-                pairs.append(compare_designs(dict(pair), at))
+                pairs.append(compare_designs(dict(pair), at, measure=common_measure(designs.values())))
         ranking, times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
         ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
     chosen = marked_times(designs, summaries, at is not None)

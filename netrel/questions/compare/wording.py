@@ -1,7 +1,9 @@
 """A comparison in words that can be pasted into a review."""
 
 import math
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from netrel.model.design import Design
 from netrel.output.columns import Column, numbers, table_of
@@ -145,6 +147,8 @@ def is_about_first_failure(designs: Iterable[Design]) -> bool:
 def for_given_lives(finding: Finding, designs: dict[str, Design], unit: TimeUnit, brief: bool = True) -> str:
     """Unless it is `brief`, it also says how large the lead gets."""
     names, timed = dict(zip(("first", "second"), designs)), any(design.timed for design in designs.values())
+    if finding.reason:
+        finding = replace(finding, reason=re.sub("the (first|second) design", lambda x: names[x[1]], finding.reason))
     if not is_about_first_failure(designs.values()):
         return _given(finding, names, unit, timed, brief)
     opening = "" if finding.method == NO_METHOD else "Up to the first failure, "

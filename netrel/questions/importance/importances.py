@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network, design_of
-from netrel.errors import BadValue, LimitError, suggest
+from netrel.errors import BadValue, LimitError
 from netrel.laws.numbers import Number, whole
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
@@ -22,6 +22,7 @@ from netrel.questions.importance import averages, wording
 from netrel.questions.importance.bounded import by_bounds
 from netrel.questions.importance.measures import Filled, exactly
 from netrel.questions.result import OfOneDesign
+from netrel.questions.summary.sentences import never_restored
 from netrel.running import no_collection
 from netrel.solve.averaging_rule import rule_for
 from netrel.solve.cut_logic import fussell_vesely_of
@@ -119,7 +120,10 @@ class Importance(OfOneDesign):
 
         average = self._named().averaged
         instants = range(len(self.at)) if self._is_asked or not average else ()
-        return [*(average._panels() if average else ()), *(partial(bars, found=self, column=i) for i in instants)]
+        averages = [replace(average, _by=by) for by in dict.fromkeys(("criticality", self._by))] if average else []
+        return [
+            partial(bars, found=x, column=i) for x, i in (*((x, 0) for x in averages), *((self, i) for i in instants))
+        ]
 
     def plot(self, ax: "Axes | None" = None, column: int = 0) -> "Axes":
         """The highest importances, at one of the times."""
@@ -210,9 +214,11 @@ def importance(
     >>> netrel.importance(net).ranked()[0]["place"]
     'y'
     """
+    if str(measure).lower().replace("-", "_") in MEASURES:
+        raise BadValue(f"{measure!r} is a measure of importance. Give it as --by, and not as --measure.")
     design, shown = design_of(network, measure), whole(top, "top")
     if (ranked_by := str(by).lower().replace("-", "_")) not in MEASURES:
-        raise BadValue(f"there is no importance measure called {by!r}. {suggest(str(by), MEASURES)}")
+        raise BadValue(f"there is no importance measure called {by!r}. Choose from: {', '.join(MEASURES)}.")
     solved_for, times = _measure_and_times(design, at)
     t = np.zeros(1) if design.axis == "fixed" else design.times(times)
     if ((t < 0) | np.isinf(t)).any():
@@ -222,6 +228,8 @@ def importance(
         filled, notes = _measured(design, positions, solved_for, t)
     if solved_for is not Measure.RELIABILITY and main_measure(design) is Measure.RELIABILITY:
         notes.append(wording.OF_DOWNTIME)
+    if solved_for is Measure.LONG_RUN and (caveat := never_restored([design])):
+        notes.append(caveat)
     birnbaum, criticality, raw, rrw = filled.measures
     found = Importance(
         at=[None] if design.axis == "fixed" or solved_for is Measure.LONG_RUN else list(times),

@@ -83,7 +83,7 @@ def one_time(found: "Importance", column: int) -> Page:
     top, measures = found._top, [name for name in NAMES if name != "fussell_vesely" or name == found._by]
     ranked, largest = found.ranked(column), _largest_share(found, column)
     shown = f"; the top {top} of {len(ranked):,}" if len(ranked) > top else ""
-    about = "Positions" if largest else f"{subject(found, found.at[column])}: its positions"
+    about = "Positions" if largest else f"For the {_risk(found, found.at[column])}, the positions"
     labels = {"place": "position"} | ({} if found.places == found.units else {"unit": "unit"})
     page: Page = [[*filter(None, [largest]), f"{about} by {NAMES[found._by]}{shown}:"]]
     page.append(_table(labels, measures, ranked[:top]))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from netrel.api.network import Network, design_of
 from netrel.budget import question
 from netrel.errors import BadValue
-from netrel.laws.numbers import Number, positive, probability
+from netrel.laws.numbers import Number, positive
 from netrel.model.design import Design
 from netrel.output.exports import Record
 from netrel.output.pages import Page
@@ -95,7 +95,8 @@ def optimize(
     limits : mapping, optional
         The most that may be used of each cost, or of each kind of unit.
     target : number, optional
-        Find the cheapest design that reaches this reliability, in place of the most reliable.
+        Find the cheapest design that reaches this reliability or availability, in place of the best. Under proof
+        tests, a target of 0.1 or less is a PFDavg.
     minimize : str, default "cost"
         The cost, or the kind of unit, that `target` and `front` make least.
     front : bool, default False
@@ -121,7 +122,7 @@ def optimize(
     {'cost': 6}
     """
     problem = Problem(design_of(network, measure), limits, minimize, at)
-    aimed = None if target is None else probability(target, "the target")
+    aimed = None if target is None else problem.target_of(target)
     if aimed is not None and (front or not aimed):
         raise BadValue("give a target above 0, or ask for the front, and not both.")
     seconds = None if budget is None else float(positive(budget, "the budget"))

@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 from netrel import budget
 from netrel.api.network import Network
 from netrel.errors import BadValue, LimitError, suggest, warn
-from netrel.laws.numbers import non_negative, show
+from netrel.laws.numbers import non_negative, probability, show
 from netrel.lazy import lazy_property
 from netrel.model import choices
 from netrel.model.blocks import Block
 from netrel.model.choices import choices_made
 from netrel.model.design import Design
 from netrel.model.inventory import Bills
-from netrel.output.digits import reliability
+from netrel.output.digits import number, reliability
 from netrel.output.exports import Record
 from netrel.output.labels import span_words
 from netrel.running import no_collection
@@ -27,6 +27,8 @@ from netrel.search.folding import least_costs
 from netrel.search.objectives import Found, Incumbents, Objective, price
 from netrel.search.search import Search
 from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure
+
+_LOW = Fraction(1, 10)
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,20 @@ class Problem:
     def is_pfd(self) -> bool:
         return self.is_an_availability and has_pfd(self.whole)
 
+    def target_of(self, given: Any) -> Fraction:
+        """The probability of working that must be reached. Nobody wants one of 0.1 or less, but a PFDavg is one."""
+        if not 0 < (target := probability(given, "the target")) <= _LOW:
+            return target
+        if self.is_pfd:
+            return 1 - target
+        warn(f"the target is a chance of working, and is only {show(target)}. Did you mean {show(1 - target)}?")
+        return target
+
+    def in_words(self, works: float, fails: float) -> str:
+        if self.is_pfd:
+            return f"a PFDavg of {number(fails, 4)}"
+        return f"{'an availability' if self.is_an_availability else 'a reliability'} of {reliability(works, fails)}"
+
     def known(self, name: Any) -> str:
         names = [*self.cost_names, *dict.fromkeys(unit.name for unit in self.kinds)]
         if name not in names:
@@ -120,7 +136,7 @@ class Problem:
                     f"{whole.title} is repaired, so its aim is its availability, and the time is not used. "
                     "For no failure up to that time, add --measure reliability."
                 )
-            if whole.mission and has_pfd(whole):
+            if whole.mission and main_measure(whole) is Measure.AVAILABILITY:
                 return Measure.AVAILABILITY, whole.mission, span_words(whole.mission, whole)
             return Measure.LONG_RUN, 1.0, ""
         if axis == "fixed":
@@ -155,8 +171,8 @@ class Problem:
                 "there is" if best.finished and not best.unsolved else "found",
             )
             return BadValue(
-                f"no design{of}{within} reaches the target {show(target)}. The best {how} has "
-                f"{reliability(trade.reliability, trade.unreliability)}. Lower the target, or allow more."
+                f"no design{of}{within} reaches {self.in_words(float(target), float(1 - target))}. The best {how} has "
+                f"{self.in_words(trade.reliability, trade.unreliability)}. Ease the target, or allow more."
             )
         least = dict(zip(objective.scales, least_costs(self.design.block, objective)[id(self.design.block)]))
         over = [

@@ -4,7 +4,6 @@ import math
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from netrel.laws.numbers import show
 from netrel.model.blocks import ABSENT
 from netrel.output.columns import Column, numbers, percents, table_of
 from netrel.output.digits import reliability
@@ -24,7 +23,8 @@ def goal(problem: Problem, target: Fraction | None, with_front: bool) -> str:
     if problem.is_pfd:
         words = "the design with the lowest PFDavg"
     if target is not None:
-        words = f"the design of least {problem.priced_by()} that reaches {show(target)}"
+        reached = problem.in_words(float(target), float(1 - target))
+        words = f"the design of least {problem.priced_by()} that reaches {reached}"
     if problem.limits:
         words += " within the limits"
     return f"{words}, and the front" if with_front else words
@@ -99,5 +99,5 @@ def page(found: "Optimum") -> Page:
     if found.choices:
         parts.append(Table(["position", "choice"], [[row["place"], row["choice"]] for row in found.choices], 2))
     if costs:
-        parts.append(Table(["", "used", "limit"], costs))
+        parts.append(table_of([Column(*own) for own in zip(("", "used", "limit"), map(list, zip(*costs)))]))
     return [*parts, _front(found) if found.front else ""]

@@ -23,7 +23,8 @@ footer { color: #555; font-size: .85rem; margin: 2rem 0 }
 @media screen and (max-width: 34rem) { table { font-size: .78rem } th, td { padding: .2rem .3rem } }
 @page { size: A4; margin: 18mm 16mm }
 @media print { body { font-size: 10pt; max-width: none; padding: 0 } table { font-size: 8.5pt } pre { font-size: 8pt }
-               figure, tr, #verdict p { break-inside: avoid } h2, h3, p:has(+ div) { break-after: avoid }
+               figure, tr, #verdict p { break-inside: avoid } table:not(:has(tr:nth-child(13))) { break-inside: avoid }
+               h2, h3, p:has(+ div), div:has(+ pre) { break-after: avoid }
                div { overflow: visible !important } svg { max-height: 225mm }
                .row { display: block; orphans: 1; widows: 1 }
                .row figure { display: inline-block; vertical-align: top; margin-right: 1.5% }

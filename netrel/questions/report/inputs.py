@@ -13,7 +13,7 @@ from netrel.output.pages import Page, Table
 from netrel.questions.result import tables_of
 
 _MOST_UNITS = 1000
-_LONG_NUMBER = re.compile(r"(?<![\d.])[1-9]\d*\.\d{4,}(?![\de])")  # such as the mean that a rate gives
+_LONG_NUMBER = re.compile(r"(?<![\d.])[1-9](\d*\.\d{4,}|\d{4,}(\.\d+)?)(?![\de.])")  # such as a rate's mean
 
 
 def _as_understood(unit: Unit) -> str:

@@ -140,4 +140,5 @@ def _html(page: Page) -> str:
 def _origin(spec: Provenance) -> str:
     values = ", ".join(f"{name} = {show(value)}" for name, value in spec.parameters.items())
     text = "\n".join(map(escaped, spec.text.split("\n")))
-    return as_html([spec.file + (f", with {values}:" if values else ":")]) + f"<pre>{text}</pre>"
+    words = spec.file + (", written as a spec" if spec.is_fault_tree else "") + (f", with {values}:" if values else ":")
+    return f"{as_html([words])}<pre>{text}</pre>"

@@ -14,6 +14,7 @@ from netrel.questions.importance import wording as importance_wording
 from netrel.questions.importance.importances import importance
 from netrel.running import OutOfTime, time_budget
 from netrel.solve.dispatch import needs_bounds
+from netrel.solve.measures import Measure, has_pfd, measures_of
 from netrel.solve.time_scales import telling_time
 
 _MOST_SINGLES, _MOST_SETS, _MOST_POSITIONS = 20, 10, 8
@@ -39,6 +40,15 @@ def _top_cut_sets(network: Network, times: Sequence[float]) -> tuple[str, Cuts]:
     return "smallest", cuts(network)
 
 
+def _caption(which: str, found: Cuts, design: Design) -> str:
+    sets = f"Its {_MOST_SETS} {which}" if len(found.cuts) >= _MOST_SETS else f"Its {which}"
+    words = f"{sets} minimal cut sets follow. Each is a group of units that stops it by failing together."
+    if found.probabilities is not None and Measure.AVAILABILITY in measures_of(design):
+        words += " The probability is that of their all being down at one instant"
+        words += ", and is no average over the tests." if has_pfd(design) else "."
+    return words
+
+
 def weak_points(name: str, design: Design, times: Sequence[float]) -> Page:
     """What cannot be found for a design, or not in reasonable time, is left out."""
     network = Network(design)
@@ -49,7 +59,7 @@ def weak_points(name: str, design: Design, times: Sequence[float]) -> Page:
             return page
         which, found = _top_cut_sets(network, times)
         if found.cuts and all(found.cuts):
-            page.append(f"Its {which} minimal cut sets, each a group of units that stops it by failing together:")
+            page.append(_caption(which, found, design))
             page.append(cut_wording.table(found, _MOST_SETS))
     with suppress(NetrelError):
         ranked = importance(network, None if design.mission in times[:1] else times[:1] or None, by="criticality")

@@ -71,6 +71,11 @@ def chances_in(summary: Summary, kind: Kind, t: float | None) -> Chances | None:
     return Chances(row.reliability, row.unreliability)
 
 
+def leading_time(times: Sequence[float]) -> float | None:
+    """The first of the chosen times by which something can have happened."""
+    return next((t for t in times if t > 0), times[0] if times else None)
+
+
 def _candidates(designs: list[Design], times: Sequence[float]) -> Iterator[tuple[Kind, float | None]]:
     """The main measure first, and then what can stand in for it."""
     measure = common_measure(designs)
@@ -79,7 +84,7 @@ def _candidates(designs: list[Design], times: Sequence[float]) -> Iterator[tuple
     if measure is not Measure.RELIABILITY:
         yield Kind.LONG_RUN, None
     if times or all(design.axis == "fixed" for design in designs):
-        yield Kind.RELIABILITY, times[0] if times else None
+        yield Kind.RELIABILITY, leading_time(times)
     yield Kind.MTTF, None
     if all(Measure.LONG_RUN in measures_of(design) for design in designs):
         yield Kind.LONG_RUN, None

@@ -1,6 +1,6 @@
 """A design's figures in sentences, in the units of its trade."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from netrel.model.design import Design
@@ -10,8 +10,8 @@ from netrel.output.labels import amounts, at_words, span_words
 from netrel.output.terms import terms_of, with_article
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary.figures import Summary
-from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, main_figure
-from netrel.solve.measures import Measure, has_pfd, measures_of
+from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, leading_time, main_figure
+from netrel.solve.measures import Measure, common_measure, has_only_availabilities, has_pfd, main_measure, measures_of
 
 _MOST_NAMED = 3  # units
 
@@ -29,6 +29,8 @@ def _nines(chances: Chances) -> str:
 
 
 def pfd_words(chances: Chances, over: str) -> str:
+    if not chances.fails:
+        return f"has a PFDavg of 0{over}"
     band = f"in the band of SIL {level}" if (level := uptime.sil(chances.fails)) else "too high for SIL 1"
     factor = number(rounded(uptime.risk_reduction(chances.fails), 3), 3)
     return (
@@ -45,7 +47,8 @@ def availability_words(chances: Chances, over: str, design: Design) -> str:
 
 def reliability_words(chances: Chances, over: str, design: Design) -> str:
     """A store that is repaired loses its data at its first failure, so its trade calls this figure its durability."""
-    what = "reliability, or durability," if Measure.AVAILABILITY in measures_of(design) else terms_of(design).works
+    may_be_a_store = Measure.AVAILABILITY in measures_of(design) and not has_pfd(design)
+    what = "reliability, or durability," if may_be_a_store else terms_of(design).works
     return f"has {with_article(what)} of {percent(*chances)}{over}{_nines(chances)}"
 
 
@@ -77,6 +80,32 @@ def never_restored(designs: Sequence[Design]) -> str:
     are, have = ("is", "it has") if len(names) == 1 else ("are", "they have")
     cure = "" if any(design.mission for design in designs) else " A `mission` would give the average over that time."
     return f"{listing(names[:_MOST_NAMED] + more)} {are} never repaired, so in the long run {have} failed.{cure}"
+
+
+def _named(names: Iterable[str], one: str, several: str) -> str:
+    """Some designs, and the verb that fits them."""
+    names = list(names)
+    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
+    return f"{listing(names[:_MOST_NAMED] + more)} {one if len(names) == 1 else several}"
+
+
+def why_not_as_asked(main: MainFigure) -> Iterator[str]:
+    """Why another figure leads than the one that some design's reader cares about, if that is so."""
+    designs, wanted = main.designs, set(map(main_measure, main.designs.values()))
+    only_up = [name for name, design in designs.items() if has_only_availabilities(design)]
+    if main.is_an_availability and any(design.measure == "reliability" for design in designs.values()):
+        lacking = only_up or [name for name in designs if main.summaries[name].mean is None] or designs
+        yield f"{_named(lacking, 'has', 'have')} no exact reliability, so the availability is given."
+    elif not main.is_an_availability and only_up and len(only_up) < len(designs):
+        yield (
+            f"{_named(only_up, 'has', 'have')} only availabilities, and so no first failure. "
+            "Here the chance of being up at one moment stands for the reliability, which flatters it."
+        )
+    elif len(wanted) > 1 and common_measure(designs.values()) is Measure.RELIABILITY:
+        if bare := [name for name, design in designs.items() if Measure.LONG_RUN not in measures_of(design)]:
+            yield f"{_named(bare, 'is', 'are')} not repaired, so the designs are compared by their reliability."
+    elif Measure.AVAILABILITY in wanted and len({design.mission for design in designs.values()}) > 1:
+        yield "Their missions differ, so their averages over a mission are not compared. Give them the same one."
 
 
 def _of_the_long_run(design: Design, summary: Summary, shown: Kind | None, unit: TimeUnit) -> Iterator[str]:
@@ -113,22 +142,20 @@ def _of_the_life(design: Design, summary: Summary, shown: Kind | None, unit: Tim
 def headline(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:
     """One design's answer: its main figure, and then a sentence for each other that matters."""
     main, unit = main_figure({name: design}, {name: summary}, times), reader_unit([design], times)
-    shown, lines = main.kind if main else None, []
-    row = next((row for row in summary.at if row.t in (None, *times[:1])), None)
+    shown, lines, t = main.kind if main else None, [], leading_time(times)
+    row = next((row for row in summary.at if row.t in (None, t)), None)
     if row and row.bounds and row.unreliability is None and not (main and main.is_an_availability):
         what = with_article(terms_of(design).leading_fails)
         lines.append(f"{name} has {what} {between(row.bounds)}{at_words(row.t, design)}.")
     if main:
         fails = fails_words(main.chances[name]) if shown is Kind.RELIABILITY else ""
-        lines.append(f"{name} {predicate(main, name)}{fails}.")
+        lines += [f"{name} {predicate(main, name)}{fails}.", *why_not_as_asked(main)]
     of_the_life = list(_of_the_life(design, summary, shown, unit))
     of_the_long_run = list(_of_the_long_run(design, summary, shown, unit))
     if main and main.is_an_availability:
-        first = chances_in(summary, Kind.RELIABILITY, times[0]) if times and design.axis != "fixed" else None
+        first = None if t is None or design.axis == "fixed" else chances_in(summary, Kind.RELIABILITY, t)
         if first and not has_pfd(design):
-            of_the_life.insert(
-                0, f"It {reliability_words(first, span_words(times[0], design), design)}{fails_words(first)}."
-            )
+            of_the_life.insert(0, f"It {reliability_words(first, span_words(t, design), design)}{fails_words(first)}.")
         return [*lines, *of_the_long_run, *of_the_life]
     if not lines:
         lines.append(_without_a_figure(name, design, summary))
@@ -140,4 +167,4 @@ def _without_a_figure(name: str, design: Design, summary: Summary) -> str:
         return f"{name} uses {amounts(summary.units)}. Its reliability depends on their distributions."
     if design.axis == "q":
         return f"{name} has units of unknown distribution. In place of time stands q, the chance that one has failed."
-    return f"{name} has these figures."
+    return f"{name} has no exact main figure. Its notes say why."

@@ -13,20 +13,25 @@ from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit
 from netrel.questions.summary.figures import Summary
 from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in
-from netrel.questions.summary.sentences import between
+from netrel.questions.summary.sentences import between, never_restored
 from netrel.solve.measures import Measure, has_pfd, main_measure, measures_of
 
 _MOST_KINDS = 12  # in a table of several designs
+_FAR_TAIL = 1e-4  # a reliability that a percentage would show as nothing
 _DECIMALS_OVER_TIME = 6  # of a percentage, in a column that runs from new to old
 
 
-def over_time(design: Design, summary: Summary, unit: TimeUnit) -> Table:
-    """One design, with a row for each time."""
+def over_time(design: Design, summary: Summary, unit: TimeUnit) -> Table | str:
+    """One design, with a row for each time; or nothing, if it has no figure at any."""
     rows, terms = summary.at, terms_of(design)
     chances = [(row.reliability, row.unreliability) for row in rows]
+    if any(works and works < _FAR_TAIL for works, _ in chances):
+        reliabilities = numbers([works for works, _ in chances], 4)
+    else:
+        reliabilities = percents(chances, _DECIMALS_OVER_TIME if len(rows) > 1 else 13)
     columns = [
         time_column([row.t for row in rows], design),
-        Column(terms.works, percents(chances, _DECIMALS_OVER_TIME if len(rows) > 1 else 13)),
+        Column(terms.works, reliabilities),
         Column(terms.fails, numbers([row.unreliability for row in rows], 4)),
     ]
     if Measure.AVAILABILITY in measures_of(design):
@@ -41,7 +46,7 @@ def over_time(design: Design, summary: Summary, unit: TimeUnit) -> Table:
         columns.append(Column(unit.rate_label("hazard"), numbers(hazards, 4)))
     if any(row.bounds for row in rows):
         columns.append(Column(f"{terms.leading_fails} lies", [between(row.bounds) for row in rows]))
-    return table_of(columns, labels=0)
+    return table if len((table := table_of(columns, labels=0)).header) > 1 else ""
 
 
 def _downtimes(fails: Sequence[float | None]) -> list[str]:
@@ -142,6 +147,17 @@ def failures_over_time(designs: Mapping[str, Design], summaries: Mapping[str, Su
     return [f"{what}:", table] if set(table.header) & set(timed) else []
 
 
+def downtime_so_far(designs: Mapping[str, Design], summaries: Mapping[str, Summary]) -> list[str | Table]:
+    """Several designs' mean unavailabilities from the start, with a row for each time."""
+    timed = [name for name, design in designs.items() if Measure.AVAILABILITY in measures_of(design)]
+    if not timed:
+        return []
+    columns = [Column(name, numbers([row.mean_unavailability for row in summaries[name].at], 4)) for name in timed]
+    table = table_of([time_column([row.t for row in summaries[timed[0]].at], designs[timed[0]]), *columns], labels=0)
+    what = "PFDavg" if any(map(has_pfd, designs.values())) else "Mean unavailability"
+    return [f"{what} from the start:", table] if set(table.header) & set(timed) else []
+
+
 def units_table(summaries: Mapping[str, Summary]) -> Table:
     """How many of each kind each design has."""
     kinds = list(dict.fromkeys(kind for summary in summaries.values() for kind in summary.units))
@@ -165,6 +181,7 @@ def all_figures(designs: Mapping[str, Design], by_name: Mapping[str, Summary], u
         steady = availability_columns(long_runs, next(iter(designs.values())), "long-run availability")
         steady.append(mtbf_column(summaries, unit))
     tables = [table_of([names, *life_columns(summaries, list(designs.values()), unit)])]
-    tables += [table_of([names, *steady])] if any(own and own.works for own in long_runs) else []
+    if any(own and own.works for own in long_runs) and not never_restored(list(designs.values())):
+        tables.append(table_of([names, *steady]))
     is_timed = any(design.evaluable and design.axis != "fixed" for design in designs.values())
     return [*(x for x in tables if len(x.header) > 1), *(failures_over_time(designs, by_name) if is_timed else [])]

@@ -22,6 +22,7 @@ from netrel.solve.measures import has_pfd
 _MOST_LINES, _MOST_MARKERS = 28, 30
 _CROWDED = 0.005  # a failure probability below which reliabilities cannot be told apart by eye
 _LOG_RANGE = 30  # the ratio of the highest point to the lowest, from which an axis is logarithmic
+_ROUNDING = 1e-7
 _PFD = "PFDavg"
 
 
@@ -50,6 +51,12 @@ def _figure(kind: str, rows: list[SweepRow], designs: Mapping[str, Design]) -> _
     return _Figure(terms.works.capitalize() + over, f"{terms.works} (%)", works, ticks.PERCENT)
 
 
+def is_flat(kind: str, rows: list[SweepRow], designs: Mapping[str, Design]) -> bool:
+    """Whether a figure is the same in every row, but for rounding."""
+    values = [value for value in _figure(kind, rows, designs).values if value is not None]
+    return not values or max(values) <= min(values) * (1 + _ROUNDING)
+
+
 def _points(rows: list[SweepRow], figure: _Figure, is_one_design: bool) -> dict[str, list[tuple[float, float]]]:
     """Those of each line, by its label."""
     across, *others = rows[0].parameters
@@ -71,6 +78,8 @@ def lines(ax: Axes, rows: list[SweepRow], designs: Mapping[str, Design], kind: s
         heights += [y for _, y in points if 0 < y < np.inf]
     if heights and figure.title == _PFD:
         shade_sil_bands(ax, min(heights), max(heights))
+    elif heights and is_flat(kind, rows, designs):
+        ax.set_ylim(0, 1.1 * max(heights))
     elif heights and max(heights) > _LOG_RANGE * min(heights) and figure.size != ticks.PERCENT:
         log_axis(ax, "y")
     x_label = f"{across.name} ({across.unit})" if across.unit else across.name

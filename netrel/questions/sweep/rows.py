@@ -66,11 +66,15 @@ def rows_of(
     ]
 
 
-def availabilities(rows: Sequence[SweepRow], designs: Mapping[str, Design]) -> list[Chances | None]:
-    """Of each row: over the mission, where that is the main measure, and else in the long run."""
+def is_over_mission(designs: Mapping[str, Design]) -> bool:
+    """Whether their availability is its mean over the mission. If not, it is that of the long run."""
     is_tested = any(has_pfd(design) and design.mission for design in designs.values())
-    is_over_mission = is_tested or common_measure(designs.values()) is Measure.AVAILABILITY
-    return [chances_in(row, Kind.OVER_MISSION if is_over_mission else Kind.LONG_RUN, None) for row in rows]
+    return is_tested or common_measure(designs.values()) is Measure.AVAILABILITY
+
+
+def availabilities(rows: Sequence[SweepRow], designs: Mapping[str, Design]) -> list[Chances | None]:
+    kind = Kind.OVER_MISSION if is_over_mission(designs) else Kind.LONG_RUN
+    return [chances_in(row, kind, None) for row in rows]
 
 
 def figures_shown(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[str]:

@@ -42,10 +42,11 @@ class Sweep(OfSeveralDesigns):
     rows: list[SweepRow]
     _designs: dict[str, Design]
     _across: Parameter  # the first, which a plot runs along
+    _has_asked_times: bool
     _layout: ClassVar = {"size": (5.6, 4.6)}
 
     def _page(self) -> Page:
-        return [wording.table(self.rows, self._designs)]
+        return [wording.table(self.rows, self._designs, self._has_asked_times)]
 
     def _record(self) -> Record:
         return {"rows": self.rows}
@@ -64,7 +65,10 @@ class Sweep(OfSeveralDesigns):
         return partial(lines, rows=self.rows, designs=self._designs, kind=kind, across=self._across)
 
     def _panels(self) -> list["Panel"]:
-        return [self._panel(kind) for kind in figures_shown(self.rows, self._designs)]
+        from netrel.questions.sweep.plot import is_flat
+
+        kinds = figures_shown(self.rows, self._designs)
+        return [self._panel(x) for x in [x for x in kinds if not is_flat(x, self.rows, self._designs)] or kinds[:1]]
 
     def plot(self, ax: "Axes | None" = None, kind: str | None = None) -> "Axes":
         """The "mean" life, or the "reliability" at the first time, against the first parameter."""
@@ -171,6 +175,7 @@ def sweep(
     names = [designs] if isinstance(designs, str) else list(designs or spec)
     as_given = {name: design_of(spec.block(name), measure) for name in names}
     values, designs_at = _all_values(spec, over), partial(_designs_at, spec, names, measure)
+    has_asked_times = at is not None
     if at is None and spec.mission is None:
         at = _few_round_times(designs_at({name: options[0] for name, options in values.items()}))
     total = math.prod(map(len, values.values()))
@@ -179,4 +184,4 @@ def sweep(
         settings = Settings.in_force()  # which a worker does not inherit
         jobs = ((each, designs_at(each), at, settings, (i, total)) for i, each in enumerate(combinations))
         found = [row for rows in in_order(rows_of, jobs, executor, "Sweeping", total) for row in rows]
-    return Sweep(found, as_given, _first_parameter(spec, values))
+    return Sweep(found, as_given, _first_parameter(spec, values), has_asked_times)

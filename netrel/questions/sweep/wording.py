@@ -10,8 +10,8 @@ from netrel.output.pages import Table
 from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary import tables
-from netrel.questions.sweep.rows import SweepRow, availabilities, figures_shown
-from netrel.solve.measures import Measure, common_measure, has_pfd, measures_of
+from netrel.questions.sweep.rows import SweepRow, availabilities, figures_shown, is_over_mission
+from netrel.solve.measures import Measure, has_pfd, measures_of
 
 _CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
 
@@ -44,24 +44,38 @@ def _reliability_columns(rows: list[SweepRow], designs: Mapping[str, Design]) ->
 def _availability_columns(rows: list[SweepRow], designs: Mapping[str, Design], unit: TimeUnit) -> list[Column]:
     chances, first = availabilities(rows, designs), next(iter(designs.values()))
     if any(map(has_pfd, designs.values())):
-        return tables.pfd_columns([own.fails if own else None for own in chances])
-    if common_measure(designs.values()) is Measure.AVAILABILITY:
-        return tables.availability_columns(chances, first, "mean availability")
+        return tables.pfd_columns([own.fails if own else None for own in chances], _downtime_title(designs))
+    if is_over_mission(designs):
+        return tables.availability_columns(chances, first, "availability over the mission")
     return [*tables.availability_columns(chances, first), tables.mtbf_column(rows, unit)]
 
 
-def table(rows: list[SweepRow], designs: Mapping[str, Design]) -> Table:
+def _downtime_title(designs: Mapping[str, Design]) -> str:
+    if not is_over_mission(designs):
+        return common_terms(designs.values()).long_run
+    return f"{'PFDavg' if any(map(has_pfd, designs.values())) else 'unavailability'} over the mission"
+
+
+def _so_far_columns(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[Column]:
+    """The mean unavailability up to each time that was asked."""
+    what, first = "PFDavg" if any(map(has_pfd, designs.values())) else "unavailability", next(iter(designs.values()))
+    means = [{point.t: point.mean_unavailability for point in row.at} for row in rows]
+    return [Column(what + span_words(t, first), numbers([own.get(t) for own in means])) for t in means[0]]
+
+
+def table(rows: list[SweepRow], designs: Mapping[str, Design], has_asked_times: bool) -> Table:
     unit = reader_unit(designs.values(), [point.t for point in rows[0].at])
     names = dict(zip(("first", "second"), designs))
     columns = [Column("design", [row.design for row in rows])]
     columns += [Column(name, [row._typed[i] for row in rows]) for i, name in enumerate(rows[0].parameters)]
     if "unavailability" in figures_shown(rows, designs):
         columns += _availability_columns(rows, designs, unit)
+        columns += _so_far_columns(rows, designs) if has_asked_times else []
         return table_of([*columns, Column("better", [_less_down(row, names) for row in rows])])
     columns += [*_reliability_columns(rows, designs), *tables.life_columns(rows, list(designs.values()), unit)]
     if any(Measure.AVAILABILITY in measures_of(design) for design in designs.values()):
-        downs = [row.long_run.unavailability if row.long_run else None for row in rows]
-        columns.append(Column(common_terms(designs.values()).long_run, numbers(downs, 4)))
+        downs = [own.fails if own else None for own in availabilities(rows, designs)]
+        columns.append(Column(_downtime_title(designs), numbers(downs, 4)))
     if rows[0].verdict:
         columns.append(Column("better", [_more_reliable(row, names, unit) for row in rows]))
     return table_of(columns)

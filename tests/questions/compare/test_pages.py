@@ -1,5 +1,7 @@
 """What a comparison prints."""
 
+import pytest
+
 import netrel
 
 SERVICE = """
@@ -23,7 +25,7 @@ designs: {A: sturdy, B: quick, C: poor}
 
 def test_three_designs_get_a_verdict_and_one_ranked_table():
     assert str(netrel.compare_all(netrel.loads(SERVICE))).splitlines()[:7] == [
-        "regions is the best of 3 designs (proved): it is 99.989% available (three nines), or down 53 min a year.",
+        "regions is the best of 3 designs (proved). It is 99.989% available (three nines), or down 53 min a year.",
         "",
         "design    availability  downtime a year  against the best",
         "--------  ------------  ---------------  ----------------",
@@ -63,7 +65,7 @@ def test_the_measure_decides_the_ranking_and_changes_no_older_key():
 def test_the_best_by_mttf_is_not_called_proved_if_another_leads_at_times():
     spec = "{units: {x: {rate: 1}}, designs: {one: x, vote: {k_of_n: {k: 2, count: 3, of: x}}, both: {series: [x, x]}}}"
     first, second = str(netrel.compare_all(netrel.loads(spec))).splitlines()[:2]
-    assert first.startswith("one is the best of 3 designs (not proved)")
+    assert first.startswith("one is the best of 3 designs (not proved against vote)")
     assert second == "At some times vote is more reliable than one."
 
 
@@ -77,3 +79,39 @@ designs: {A: {series: [found, missed]}, B: plain}
     found = netrel.compare(*netrel.loads(spec).values())
     assert [(x.verdict, x.proved) for x in (found.over_mission, found.long_run)] == [("first", True), ("second", True)]
     assert str(found).startswith("Over 2 years, the PFDavg of A is 7.4") and "long run" not in str(found)
+
+
+MIXED = """
+mission: 1 year
+units:
+  kept: {mtbf: 100 h, repair: 1 h}
+  bare: {mtbf: 50 years}
+  sla: {availability: 99.9%}
+  other: {availability: 99%}
+  tested: {fit: 100, tested: 1 year}
+  worn: {weibull: {shape: 2, scale: 1000}, repair: 10}
+designs: {A: kept, B: bare, C: sla, D: other, E: tested, F: {parallel: [worn, worn]}}
+"""
+
+
+@pytest.mark.parametrize(
+    ("names", "measure", "words"),
+    [
+        ("AB", "availability", "B is not repaired, so the designs are compared by their reliability."),
+        ("AF", "reliability", "F has no exact reliability, so the availability is given."),
+        ("AC", "reliability", "C has no exact reliability, so the availability is given."),
+        ("BC", None, "C has only availabilities, and so no first failure."),
+        ("CDE", None, "E is the best of 3 designs (proved)."),
+        ("ACD", None, "C is the best of 3 designs (proved)."),
+    ],
+)
+def test_designs_of_unlike_kinds_are_compared_by_a_figure_that_all_have_and_it_is_said(names, measure, words):
+    spec = netrel.loads(MIXED)
+    text = str(netrel.compare_all({name: spec[name] for name in names}, measure=measure))
+    assert words in text and ("C" not in names or "Up to the first failure" not in text)
+
+
+def test_times_that_are_asked_are_shown_beside_a_pfdavg_and_a_time_of_zero_does_not_lead():
+    spec = netrel.loads(MIXED)
+    assert "PFDavg from the start:" in str(netrel.compare(spec["A"], spec["E"], at="3 months"))
+    assert "over 1 year" in str(netrel.compare_all([spec[x] for x in "ABE"], at=[0, "1 year"])).splitlines()[0]

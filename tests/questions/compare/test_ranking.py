@@ -27,4 +27,4 @@ def test_three_designs_are_ranked_by_mean_life_with_every_pair(run):
         ["c", "a", "b"],
         ["first", "second", "second"],
     )
-    assert run("compare", "s.yaml")[1].startswith("c is the best of 3 designs (proved): it has an MTTF of 1.5.")
+    assert run("compare", "s.yaml")[1].startswith("c is the best of 3 designs (proved). It has an MTTF of 1.5.")

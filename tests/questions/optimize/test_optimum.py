@@ -148,7 +148,7 @@ def test_out_of_time_gives_a_design_and_a_bound():
     [
         ({"limits": {"x": 2}}, "every one has x 3 or more, and the limit is 2"),
         ({"limits": {"cots": 2}}, "'cots' is neither.*cost"),
-        ({"limits": {"x": 3}, "target": 0.9999999}, "best there is has 0.999997"),
+        ({"limits": {"x": 3}, "target": 0.9999999}, "best there is has a reliability of 0.999997"),
         ({"target": 2}, "probability"),
     ],
 )
@@ -262,3 +262,28 @@ designs: {partly: {series: [found, missed]}, open: {choose: [partly, plain]}}
 """)
     found = netrel.optimize(spec["open"])
     assert found.proved and found.unreliability == pytest.approx(spec["partly"].mean_unavailability(), rel=1e-9)
+
+
+def test_a_unit_that_is_never_repaired_is_judged_over_the_mission_as_compare_judges_it():
+    spec = netrel.loads("""
+mission: 1 year
+units: {kept: {mtbf: 1 year, repair: 80 h}, bare: {mtbf: 500 years}, c: {mtbf: 1 year, repair: 1 h}}
+designs: {open: {series: [c, {choose: [kept, bare]}]}, best: {series: [c, bare]}}
+""")
+    found = netrel.optimize(spec["open"])
+    assert found.proved and found.unreliability == pytest.approx(spec["best"].mean_unavailability(), rel=1e-9)
+
+
+def test_a_small_target_under_proof_tests_is_a_pfdavg_and_elsewhere_draws_a_warning():
+    def bank(law):
+        return netrel.parallel(netrel.unit("x", law | {"cost": 1}), count=netrel.choose(range(1, 4)))
+
+    found = netrel.optimize(bank({"fit": 900, "tested": "1 year"}), target=1e-3)
+    assert found.costs == {"cost": 2} and "reaches a PFDavg of 0.001" in str(found)
+    with pytest.warns(netrel.NetrelWarning, match="Did you mean 0.999"):
+        netrel.optimize(bank({"reliability": 0.9}), target=1e-3)
+
+
+def test_a_saved_design_keeps_the_measure_that_it_was_chosen_by(run):
+    run("optimize", "s.yaml", "one", "--measure", "reliability", "-o", "best.yaml", files={"s.yaml": REPAIRED})
+    assert "reliability" in run("eval", "best.yaml", "one")[1].splitlines()[0]

@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import re
 
 import pytest
 
@@ -66,7 +67,12 @@ def test_a_repaired_unit_has_its_percentage_downtime_and_mtbf():
 
 def test_a_mission_in_years_gets_figures_in_years():
     text = "\n".join(lines("{mission: 2 years, units: {x: {mtbf: 87600 h}}, designs: {net: x}}"))
-    assert "MTTF is 10 years" in text and "hazard (per year)" in text and " 0.1000" in text and " h" not in text[:150]
+    assert (
+        "MTTF is 10 years" in text
+        and "hazard (per year)" in text
+        and " 0.1000" in text
+        and not re.search(r"\d h\b", text)
+    )
 
 
 def test_time_in_cycles_has_no_downtime_a_year():
