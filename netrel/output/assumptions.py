@@ -36,7 +36,9 @@ def _about_dependence(designs: Sequence[Design]) -> list[str]:
     else:
         facts = ["Units fail independently."]
     if bare := [x.title for x in designs if not x.common_causes and any(map(_is_redundant, x.parts))]:
-        facts.append(f"No common cause is assumed in {listing(bare)}. That flatters any redundancy.")
+        facts.append(
+            f"No common cause is assumed in {listing(list(dict.fromkeys(bare)))}. That flatters any redundancy."
+        )
     if not has_pools and any(x.timed and any(map(_is_redundant, x.parts)) for x in designs):
         facts.append("Redundant units age from the start; nothing waits on standby.")
     return facts

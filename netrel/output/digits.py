@@ -95,3 +95,11 @@ def chance(q: float, digits: int = 5) -> str:
 
 def listing(words: list[str]) -> str:
     return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 2 else words)
+
+
+def first_few(words: list[str], most: int = 3) -> str:
+    """
+    >>> first_few(["a", "b"]), first_few(list("abcde"))
+    ('a and b', 'a, b, c and 2 more')
+    """
+    return listing([*words[:most], f"{len(words) - most:,} more"] if len(words) > most else words)

@@ -1,13 +1,15 @@
 """Importances in a sentence and in tables."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrel.model.blocks import Span
 from netrel.output.columns import Column, numbers, table_of
-from netrel.output.digits import listing, number
+from netrel.output.digits import first_few, number
 from netrel.output.labels import at_words, span_words
 from netrel.output.pages import Page, Table
 from netrel.output.terms import terms_of
@@ -29,7 +31,6 @@ BOUNDED = (
 )
 NOT_AVERAGED = "A graph that is only bounded has no importances averaged over its tests."
 OF_DOWNTIME = "The importances of a repaired design are those of its unavailability, and not of its first failure."
-_MOST_NAMED = 3
 
 
 def _risk(found: "Importance", t: float | None) -> str:
@@ -45,12 +46,18 @@ def subject(found: "Importance", t: float | None) -> str:
     return f"The {_risk(found, t)}"
 
 
-def _what_fails(found: "Importance", position: int) -> str:
-    """A position by its kind of unit; but a common cause, which is no unit, by its own path."""
-    place, unit = found.places[position], found.units[position]
-    if not place.rpartition("/")[2].startswith(unit):
-        return place
-    return unit if found._design.unit_counts.get(unit, 1) == 1 else f"one {unit}"
+def _what_fails(found: "Importance", leaders: list[int]) -> list[str]:
+    """Positions by their kinds of unit, where that says which they are. A common cause or a length goes by its path."""
+    by_length = {part.members[0].name for part in found._design.parts if isinstance(part, Span)}
+    positions, leading = Counter(found.units), Counter(found.units[i] for i in leaders)
+    counts, names = found._design.unit_counts, []
+    for place, unit in ((found.places[i], found.units[i]) for i in leaders):
+        is_the_unit = place.rpartition("/")[2].startswith(unit) and unit not in by_length
+        if is_the_unit and leading[unit] == positions[unit]:
+            names.append(unit if counts.get(unit, 1) == 1 else f"one {unit}")
+        else:
+            names.append(place)
+    return list(dict.fromkeys(names))
 
 
 def _largest_share(found: "Importance", column: int) -> str:
@@ -58,12 +65,11 @@ def _largest_share(found: "Importance", column: int) -> str:
     shares = found.criticality[:, column]
     if not shares.size or not (most := shares.max()) > 0:
         return ""
-    names = list(dict.fromkeys(_what_fails(found, i) for i in np.flatnonzero(shares > most * (1 - 1e-9)).tolist()))
+    names = _what_fails(found, np.flatnonzero(shares > most * (1 - 1e-9)).tolist())
     risk = f"{number(100 * most, 2)}% of the {_risk(found, found.at[column])}"
     if len(names) == 1:
         return f"The largest share of the risk is that of {names[0]}: {risk}."
-    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
-    return f"The largest shares of the risk are those of {listing(names[:_MOST_NAMED] + more)}: each has {risk}."
+    return f"The largest shares of the risk are those of {first_few(names)}: each has {risk}."
 
 
 def _cells(measure: str, values: list[float]) -> list[str]:

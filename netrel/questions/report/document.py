@@ -25,7 +25,7 @@ footer { color: #555; font-size: .85rem; margin: 2rem 0 }
 @media print { body { font-size: 10pt; max-width: none; padding: 0 } table { font-size: 8.5pt } pre { font-size: 8pt }
                figure, tr, #verdict p { break-inside: avoid } table:not(:has(tr:nth-child(13))) { break-inside: avoid }
                h2, h3, p:has(+ div), div:has(+ pre) { break-after: avoid }
-               div { overflow: visible !important } svg { max-height: 225mm }
+               footer { break-before: avoid; margin: 0 } div { overflow: visible !important } svg { max-height: 225mm }
                .row { display: block; orphans: 1; widows: 1 }
                .row figure { display: inline-block; vertical-align: top; margin-right: 1.5% }
                .plots figure { width: 48% } }

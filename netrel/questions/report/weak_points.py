@@ -1,12 +1,14 @@
 """Where a design is weak: its single points of failure, its likeliest cut sets, and its units' shares of the risk."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
 from netrel.api.network import Network
 from netrel.errors import NetrelError
 from netrel.model.design import Design
-from netrel.output.digits import listing
+from netrel.output.digits import first_few
 from netrel.output.pages import Page
 from netrel.questions.cuts import wording as cut_wording
 from netrel.questions.cuts.cut_sets import Cuts, cuts
@@ -26,9 +28,12 @@ def _single_points(name: str, network: Network) -> list[str]:
     singles = [cut[0] for cut in found.cuts if cut]
     if not singles:
         return [f"{name} has no single point of failure.", *found.notes]
-    more = [f"{len(singles) - _MOST_SINGLES:,} more"] if len(singles) > _MOST_SINGLES else []
+    copies = defaultdict(list)
+    for place in singles:
+        copies[re.sub(r"#\d+$", "", place)].append(place)
+    names = [own[0] if len(own) == 1 else f"{len(own):,} × {place}" for place, own in copies.items()]
     count = "one single point" if len(singles) == 1 else f"{len(singles):,} single points"
-    return [f"{name} has {count} of failure: {listing(singles[:_MOST_SINGLES] + more)}.", *found.notes]
+    return [f"{name} has {count} of failure: {first_few(names, _MOST_SINGLES)}.", *found.notes]
 
 
 def _top_cut_sets(network: Network, times: Sequence[float]) -> tuple[str, Cuts]:

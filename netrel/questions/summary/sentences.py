@@ -5,15 +5,13 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from netrel.model.design import Design
 from netrel.output import uptime
-from netrel.output.digits import listing, number, percent, rounded
+from netrel.output.digits import first_few, listing, number, percent, rounded
 from netrel.output.labels import amounts, at_words, span_words
 from netrel.output.terms import terms_of, with_article
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary.figures import Summary
 from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, leading_time, main_figure
 from netrel.solve.measures import Measure, common_measure, has_only_availabilities, has_pfd, main_measure, measures_of
-
-_MOST_NAMED = 3  # units
 
 
 def between(bounds: tuple[float, float] | None) -> str:
@@ -76,17 +74,15 @@ def never_restored(designs: Sequence[Design]) -> str:
     names = list(dict.fromkeys(unit.name for design in repaired for unit in design.never_restored))
     if not names:
         return ""
-    more = [f"{len(names) - _MOST_NAMED:,} more kinds"] if len(names) > _MOST_NAMED else []
     are, have = ("is", "it has") if len(names) == 1 else ("are", "they have")
     cure = "" if any(design.mission for design in designs) else " A `mission` would give the average over that time."
-    return f"{listing(names[:_MOST_NAMED] + more)} {are} never repaired, so in the long run {have} failed.{cure}"
+    return f"{first_few(names)} {are} never repaired, so in the long run {have} failed.{cure}"
 
 
 def _named(names: Iterable[str], one: str, several: str) -> str:
     """Some designs, and the verb that fits them."""
     names = list(names)
-    more = [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
-    return f"{listing(names[:_MOST_NAMED] + more)} {one if len(names) == 1 else several}"
+    return f"{first_few(names)} {one if len(names) == 1 else several}"
 
 
 def why_not_as_asked(main: MainFigure) -> Iterator[str]:

@@ -33,3 +33,8 @@ def test_a_link_that_fails_by_length_is_one_place(wrapped):
     factor = 1 if wrapped is BY_LENGTH else whole if "k_of_n" in wrapped else 1 - whole
     slopes = dict(zip((place.split("/")[-2] for place in found.places), found.birnbaum[:, 0] / factor))
     assert slopes == pytest.approx({"0-1": 0.5 * 0.9**4, "1-2": 0.5 * 0.9**0.3, "0-2": 1 - 0.9**4.3}, rel=1e-12)
+
+
+def test_a_link_that_fails_by_length_is_named_by_its_ends_and_not_as_one_of_its_units():
+    first = str(netrel.importance(netrel.load(SPECS / "jobs/ring.yaml")["ring"])).splitlines()[0]
+    assert first.startswith("The largest share of the risk is that of Mill-Airport/km: 58%")
