@@ -87,7 +87,7 @@ class RepairedPool(_OfAChain):
     failure_absorbs = False
 
     @lazy_property
-    def _steps(self) -> tuple[int, list[Step]]:
+    def steps(self) -> tuple[int, list[Step]]:
         """How many failed members the pool can spare, and the steps of its chain."""
         node = self.form.nodes[self.root]
         assert isinstance(node, Pool)
@@ -97,13 +97,13 @@ class RepairedPool(_OfAChain):
 
     def weights(self, one: Any) -> tuple[list[Any], list[Any]]:
         """The steady state in the arithmetic of `one`, but for a common factor: of the states up, and of those down."""
-        spare, steps = self._steps
+        spare, steps = self.steps
         found = list(itertools.accumulate((step.failure_rate / step.repair_rate for step in steps), mul, initial=one))
         return found[: spare + 1], found[spare + 1 :]
 
     @property
     def share_up(self) -> Fraction | None:
-        steps = self._steps[1]
+        steps = self.steps[1]
         if len(steps) > _MOST_EXACT_STEPS or any(isinstance(step.failure_rate, arb) for step in steps):
             return None
         up, down = (sum(weights, fmpq(0)) for weights in self.weights(fmpq(1)))
@@ -111,7 +111,7 @@ class RepairedPool(_OfAChain):
 
     @lazy_property
     def _steady_logs(self) -> tuple[float, float, float]:
-        spare, steps = self._steps
+        spare, steps = self.steps
         with precision(_STEADY_BITS):
             up_states, down_states = self.weights(arb(1))
             up, down = sum(up_states, arb(0)), sum(down_states, arb(0))

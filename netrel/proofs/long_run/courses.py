@@ -1,22 +1,27 @@
 """The course of a unit's unavailability, between one of its tests and the next: in the long run, or from new."""
 
+import itertools
+import operator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
-from flint import arb, arb_series
+from flint import arb, arb_mat, arb_series
 
+from netrel.dynamics.chains import RepairedPool
 from netrel.evaluate.balls import Chances
 from netrel.laws.availability import ProofTested, TwoStateMarkov
 from netrel.laws.curves import Curve
-from netrel.laws.lifetimes import Fixed, Law, Weibull, constant_rate
+from netrel.laws.lifetimes import ANY, Fixed, Law, Weibull, constant_rate
 from netrel.laws.maintenance import MAX_TESTS, ProofTest, instants_of
 from netrel.laws.numbers import ball, fraction
 from netrel.proofs import law_balls
 from netrel.proofs.findings import NoProof
-from netrel.proofs.lives.choice import has_history
 from netrel.reduce.form import Form, Leaf
 from netrel.running import check_time
+
+_MOST_MEMBERS = 40
 
 
 class Decay(NamedTuple):
@@ -111,6 +116,46 @@ class _TwoStates(Cycle):
         return [Decay(1 - self.share_down, Fraction(0)), Decay(self.share_down, super().decays()[0].rate)]
 
 
+class _Pool(Cycle):
+    """A repaired pool from new. It is a birth-death chain that starts at its end, so its unavailability only rises."""
+
+    def __init__(self, pool: RepairedPool) -> None:
+        super().__init__(ANY, Fraction(0), arb(0))
+        self.spare, steps = pool.steps
+        if len(steps) > _MOST_MEMBERS:
+            raise NoProof(f"a repaired pool of over {_MOST_MEMBERS} units is too large to follow through a mission")
+        self.generator = arb_mat(len(steps) + 1, len(steps) + 1)
+        for i, step in enumerate(steps):
+            for source, target, rate in ((i, i + 1, step.failure_rate), (i + 1, i, step.repair_rate)):
+                self.generator[source, target] = rate
+                self.generator[source, source] -= rate
+        self._row = cache(self._row)  # type: ignore[method-assign]
+
+    def _row(self, age: Fraction) -> arb_mat:
+        return arb_mat((self.generator * ball(age)).exp().tolist()[:1])
+
+    def at(self, age: Fraction) -> Chances:
+        chances = self._row(age).entries()
+        return sum(chances[: self.spare + 1], arb(0)), sum(chances[self.spare + 1 :], arb(0))
+
+    def is_smooth(self, early: Fraction, late: Fraction) -> bool:
+        return True
+
+    def taylor(self, age: arb, length: int) -> list[arb]:
+        """A derivative of the states' probabilities moves on as they do, so the sum of its sizes never grows."""
+        start = max(fraction(age.lower()), Fraction(0))
+        rows = list(itertools.accumulate([self.generator] * (length + 1), operator.mul, initial=self._row(start)))
+        since, found = (age.upper() - ball(start)).union(0), []
+        for j, (row, next_one) in enumerate(itertools.pairwise(rows[1:]), 1):
+            size, slope = (sum(map(abs, own.entries()), arb(0)) * arb(0, 1) for own in (row, next_one))
+            near = sum(row.entries()[self.spare + 1 :], arb(0)) + since * slope
+            found.append(min(near, size, key=arb.rad) / arb.fac_ui(j))
+        return found
+
+    def decays(self) -> list[Decay]:
+        raise NoProof("a pool has no short sum of exponentials")
+
+
 class Course(NamedTuple):
     """A unit's cycle before its first test, and after each. The last stands for all later ones."""
 
@@ -137,10 +182,12 @@ def _from_new(curve: Curve, end: Fraction) -> Course:
     never = ProofTest(end, end)
     if isinstance(curve, TwoStateMarkov):
         return Course(never, [_TwoStates(constant_rate(curve.life) or Fraction(0), 1 / curve.maintenance.mttr)], True)
-    if isinstance(curve, Law) and not has_history(curve):
+    if isinstance(curve, RepairedPool):
+        return Course(never, [_Pool(curve)], True)
+    if isinstance(curve, Law):
         return Course(never, [Cycle(curve, Fraction(0), arb(0))], True)
     if not isinstance(curve, ProofTested):
-        raise NoProof("interval arithmetic follows only single units through a mission, and not standbys or crews")
+        raise NoProof("interval arithmetic cannot follow a repaired unit that ages through a mission")
     life, test, mttr = curve.life, curve.test, curve.maintenance.mttr
     if end / test.every > MAX_TESTS:
         raise NoProof(f"the mission has more than {MAX_TESTS:,} tests")

@@ -13,6 +13,7 @@ from netrel.laws.numbers import precision
 from netrel.proofs import law_balls
 from netrel.proofs.coupling import by_curve
 from netrel.proofs.findings import NoProof
+from netrel.proofs.lives.base import IntervalLife
 from netrel.proofs.lives.choice import has_history
 from netrel.proofs.long_run import average, equality, quadrature
 from netrel.proofs.long_run.average import Average
@@ -77,7 +78,12 @@ def _sign_of(ours: arb, theirs: arb) -> int:
 
 def sign_over_mission(prover: Prover, first: Reduced, second: Reduced, mission: Fraction) -> int:
     """The same for the means from the start to the end of a mission."""
-    match = Match.of(first, second, by_curve)
+
+    def in_intervals(unit: Leaf) -> Leaf:
+        is_a_part = isinstance(unit.curve, Law) and has_history(unit.curve)
+        return Leaf("", prover.lives.of(unit.life)) if is_a_part else by_curve(unit)
+
+    match = Match.of(first, second, in_intervals)
     form, (a, b) = match.form, match.roots
     if a == b:
         return 0
@@ -85,8 +91,11 @@ def sign_over_mission(prover: Prover, first: Reduced, second: Reduced, mission: 
     if all(_starts_in_its_long_run(curve, mission) for curve in curves):
         return sign(prover, first, second, is_ordered=False)
     lives = (curve.life if isinstance(curve, Repairable) else curve for curve in curves)
-    if not all(law_balls.covers(life) for life in lives if isinstance(life, Law) and not has_history(life)):
-        raise NoProof(_NOT_BUILT_IN)
+    for life in lives:
+        if isinstance(life, IntervalLife) and not life.is_known_over_time:
+            raise life.out_of_reach()
+        if isinstance(life, Law) and not law_balls.covers(life):
+            raise NoProof(_NOT_BUILT_IN)
     averages = _Averages(form, a, b, with_stand_ins=False, mission=mission)
     if found := averages.roughly() or averages.by_taylor_models(*_CLOSE):
         return found

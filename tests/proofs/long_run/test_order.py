@@ -109,3 +109,26 @@ def test_a_pool_whose_members_never_fail_is_up_in_the_long_run():
     pool = {"k_of_n": {"k": 2, "count": {"table": {1: 0.5, 3: 0.5}}, "of": "sure", "load": 2}}
     found = compare({"series": ["x", pool]}, "x", units).long_run
     assert (found.verdict, found.proved, found.ratio) == ("second", True, pytest.approx(0.5 / 0.75))
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        {"k_of_n": {"k": 2, "count": 4, "of": "kept", "crews": 1}},
+        {"standby": {"count": 3, "of": "kept", "dormant": 0.5, "crews": 1}},
+        {"standby": {"count": 2, "of": "bare", "switch": 0.9}},
+        {"parallel": ["kept", "bare"]},
+    ],
+    ids=["crews", "repaired standby", "standby", "single units"],
+)
+def test_a_mean_over_a_mission_is_placed_beside_designs_a_millionth_better_and_worse(part):
+    units = {"kept": {"rate": 0.3, "repair": 0.2}, "bare": {"rate": 0.1}}
+    units["tested"] = {"rate": 0.01, "tested": {"every": 2, "first": 0.5}, "repair": 0.1}
+    spec = {"mission": 3, "units": units, "shared": {}, "designs": {"A": {"series": [part, "tested"]}}}
+    oracle = Oracle(spec, "A")
+    mean = float(mp.quad(oracle.down_at, [0, 0.5, 1, 2.5, 3], method="gauss-legendre", maxdegree=3)) / 3
+    for factor, expected in ((1 + 1e-6, "first"), (1 - 1e-6, "second")):
+        units["steady"] = {"unavailability": mean * factor}
+        spec["designs"]["B"] = "steady"
+        found = netrel.compare(*loaded(spec).values()).over_mission
+        assert (found.verdict, found.proved) == (expected, True)
