@@ -34,6 +34,7 @@ KINDS = {
 }
 Designs = Mapping[str, Design]
 _VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
+_CROWDED = 1000  # points, of a sawtooth whose teeth are too fine for dashes
 _FLAT = 1.2  # the ratio of its highest value to its lowest, up to which a hazard is a flat line
 _SHARE_OF_A_CURVE = 0.2  # of the budget that is left
 
@@ -105,7 +106,8 @@ def _downtime(ax: Axes, designs: Designs, at: Sequence[float]) -> None:
     for i, (name, design) in enumerate(designs.items()):
         low, high = _band(design, leading_measure(design), t, FAILS)
         peaks.append(high.max())
-        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), linewidth=1.4, **pen(i))[0], name))
+        look = pen(i) | ({"linestyle": "-", "linewidth": 0.9} if len(t) > _CROWDED else {"linewidth": 1.4})
+        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), **look)[0], name))
         if is_pfd and (average := sawtooth.average_of(design)) and average < 1:
             averages.append(average)
             line = ax.axhline(average, color=pen(i)["color"], linewidth=1.6, linestyle=(0, (1, 1.5)))

@@ -13,6 +13,7 @@ from netrel.solve.time_scales import round_times
 
 _POINTS, _POINTS_IN_A_SAWTOOTH = 200, 721
 _MOST_TEETH = 60  # of a sawtooth, that can still be told apart
+_MOST_TIPS = 3000  # of one schedule, that are each drawn
 _WIDE = 60  # times the median; a life that reaches further wants a log axis
 
 
@@ -61,8 +62,12 @@ def for_downtime(designs: Sequence[Design], at: Sequence[float]) -> Array:
             0, 8 * max(repairs) if is_settling else max(at, default=0) or round_times(designs)[-1], _POINTS
         )
     longest, shortest = (float(pick(test.every for test in tests)) for pick in (max, min))
-    end = min(max(at, default=0) or 3 * longest, max(3 * longest, _MOST_TEETH * shortest))
-    instants = np.concatenate([np.arange(float(x.first), end, float(x.every))[: 10 * _MOST_TEETH] for x in tests])
+    end = max(at, default=0) or 3 * longest
+    if not any(design.never_restored for design in designs):  # it repeats itself, so its start will do
+        end = min(end, max(3 * longest, _MOST_TEETH * shortest))
+    instants = np.concatenate(
+        [np.arange(float(x.first), end, float(x.every)) for x in tests if end < _MOST_TIPS * x.every] or [[]]
+    )
     # Each tooth has its tip, and rises steeply from its foot on a logarithmic axis.
     teeth = np.r_[0, instants][:, None] + shortest * np.array([0, 1e-4, 3e-3, 0.02, 0.06, 0.15, 0.3, 0.6])
     return np.unique(np.r_[np.linspace(0, end, _POINTS_IN_A_SAWTOOTH), teeth[teeth < end]])

@@ -18,3 +18,9 @@ def test_a_sawtooth_has_its_tips_its_average_and_the_sil_bands():
     assert max(curve.get_ydata()) == valve.unavailability("1 year")
     assert average.get_ydata()[0] == valve.long_run().unavailability
     assert {text.get_text(): text.get_position()[1] for text in ax.texts}["SIL 2"] == 10**-2.5
+
+
+def test_a_sawtooth_that_keeps_rising_is_drawn_over_the_whole_mission_that_it_is_averaged_over():
+    units = "{pump: {rate: 0.05/year, tested: 1 month}, tank: {mtbf: 900 years}}"
+    spec = netrel.loads(f"{{mission: 12 years, units: {units}, designs: {{net: {{series: [pump, tank]}}}}}}")
+    assert spec["net"].plot(Figure().add_subplot(), "unavailability").get_xlim() == (0, 12 * 8760)
