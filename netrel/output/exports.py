@@ -69,8 +69,14 @@ def _cell(value: Any) -> Any:
     return inert(f"'{value}" if re.match(r"\s*[-=+@＝＋－＠]", value) else value)
 
 
+def columns_of(rows: list[Record]) -> list[str]:
+    """Every key of the rows. The PFDavg goes last, so that a script that counts columns finds the others in place."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return sorted(keys, key=lambda key: key == "pfd_avg")
+
+
 def as_csv(rows: list[Record]) -> str:
-    keys = list(dict.fromkeys(key for row in rows for key in row)) or ["design"]
+    keys = columns_of(rows) or ["design"]
     text = io.StringIO()
     # Text is quoted, so that a spreadsheet that splits on semicolons cannot start a cell in the middle of a name.
     for cells in (keys, *([row.get(key) for key in keys] for row in plain(rows))):

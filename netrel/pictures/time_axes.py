@@ -65,9 +65,8 @@ def for_downtime(designs: Sequence[Design], at: Sequence[float]) -> Array:
     end = max(at, default=0) or 3 * longest
     if not any(design.never_restored for design in designs):  # it repeats itself, so its start will do
         end = min(end, max(3 * longest, _MOST_TEETH * shortest))
-    instants = np.concatenate(
-        [np.arange(float(x.first), end, float(x.every)) for x in tests if end < _MOST_TIPS * x.every] or [[]]
-    )
+    drawn = [test for test in tests if end < _MOST_TIPS * test.every]
+    instants = np.concatenate([np.zeros(1), *(np.arange(float(x.first), end, float(x.every)) for x in drawn)])
     # Each tooth has its tip, and rises steeply from its foot on a logarithmic axis.
-    teeth = np.r_[0, instants][:, None] + shortest * np.array([0, 1e-4, 3e-3, 0.02, 0.06, 0.15, 0.3, 0.6])
+    teeth = instants[:, None] + shortest * np.array([0, 1e-4, 3e-3, 0.02, 0.06, 0.15, 0.3, 0.6])
     return np.unique(np.r_[np.linspace(0, end, _POINTS_IN_A_SAWTOOTH), teeth[teeth < end]])

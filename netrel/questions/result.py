@@ -64,10 +64,10 @@ class Result(ABC):
             import pandas
         except ImportError:
             raise NetrelError("to_frame needs pandas. Run: pip install pandas") from None
-        rows = (
+        rows = [
             {key: math.inf if isinstance(x, exports.Infinity) else x for key, x in row.items()} for row in self._rows()
-        )
-        return pandas.DataFrame(rows)
+        ]
+        return pandas.DataFrame(rows, columns=exports.columns_of(rows))
 
     def save_plot(self, file: files.File) -> None:
         """Write the picture that the command's `--plot` does, to a PNG, SVG or PDF file."""

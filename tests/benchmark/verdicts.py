@@ -9,9 +9,9 @@ from measure import header, measure, row
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 LARGE = {
-    "two votes of 8 unlike units: 93 states each": ("unlike", 8, 5),
-    "two votes of 12 unlike units: 794 states each": ("unlike", 12, 8),
-    "two votes of 8 unlike tested units: 93 states each": ("tested", 8, 5),
+    "two `k_of_n` blocks of 8 unlike units: 93 states each": ("unlike", 8, 5),
+    "two `k_of_n` blocks of 12 unlike units: 794 states each": ("unlike", 12, 8),
+    "two `k_of_n` blocks of 8 unlike tested units: 93 states each": ("tested", 8, 5),
     "two birth-death chains of about 1,000 states": ("like", 10_000, 9000),
 }
 
