@@ -85,7 +85,7 @@ def _bars(ax: Axes, designs: Designs) -> None:
     ).T.tolist()
     shown = [high for high in failures if high > 0] or [1.0]
     log_axis(ax, "x")
-    ax.set_xlim(left := min(shown) / 10, max(shown) * 8)
+    ax.set_xlim(left := min(shown) / 10, min(max(shown) * 8, 1.0))
     ax.barh(range(len(failures)), failures, 0.5, color=[pen(i)["color"] for i in range(len(failures))])
     for i, (low, high, exact) in enumerate(zip(lows, failures, numbers(failures))):
         words = exact if high <= low * (1 + 2 * _VISIBLE) else f"{number(low, 3)} to {number(high, 3)}"

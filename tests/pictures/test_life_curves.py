@@ -24,3 +24,8 @@ def test_a_sawtooth_that_keeps_rising_is_drawn_over_the_whole_mission_that_it_is
     units = "{pump: {rate: 0.05/year, tested: 1 month}, tank: {mtbf: 900 years}}"
     spec = netrel.loads(f"{{mission: 12 years, units: {units}, designs: {{net: {{series: [pump, tank]}}}}}}")
     assert spec["net"].plot(Figure().add_subplot(), "unavailability").get_xlim() == (0, 12 * 8760)
+
+
+def test_the_axis_of_bars_ends_at_a_probability_of_one():
+    likely, certain = netrel.unit("likely", 0.57), netrel.unit("certain", 0)
+    assert netrel.compare(likely, certain).plot().get_xlim()[1] == 1
