@@ -3,7 +3,7 @@
 import numbers
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
@@ -168,6 +168,16 @@ def fraction(number: fmpq | arb) -> Fraction:
 
 def ball(number: Fraction | int) -> arb:
     return arb(rational(number))
+
+
+def lowest(balls: Iterable[arb]) -> arb:
+    """A number that none of some intervals reaches below."""
+    return min(value.lower() for value in balls)
+
+
+def highest(balls: Iterable[arb]) -> arb:
+    """A number that none of some intervals reaches above."""
+    return max(value.upper() for value in balls)
 
 
 def raised(base: Any, exponent: Fraction | int) -> Any:

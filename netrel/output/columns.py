@@ -9,9 +9,8 @@ from netrel.output.pages import Table
 
 _MOST_DIGITS = 10
 _SMALLEST, _LARGEST = 1e-4, 1e10  # that are written out
-_WIDEST = (
-    10_000  # the ratio of its largest number to its smallest, up to which a column with decimals needs no exponents
-)
+# The ratio of its largest number to its smallest, up to which a column with decimals needs no exponents.
+_WIDEST = 10_000
 
 
 class Column(NamedTuple):

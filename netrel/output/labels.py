@@ -15,6 +15,11 @@ def in_units(label: str, design: Design) -> str:
     return f"{label} ({design.time_unit})" if design.time_unit else label
 
 
+def timed_one(designs: Iterable[Design]) -> Design:
+    """The design whose axis and unit of time stand for them all: the first that changes, or else the first."""
+    return max(designs, key=lambda design: design.axis != "fixed")
+
+
 def time_words(t: float, design: Design) -> str:
     """A time as it was typed, or else with the design's unit."""
     if typed := getattr(t, "typed", ""):

@@ -14,7 +14,7 @@ from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.output.columns import numbers
 from netrel.output.digits import number
-from netrel.output.labels import time_words
+from netrel.output.labels import time_words, timed_one
 from netrel.output.terms import common_terms
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.output.uptime import in_its_band
@@ -183,7 +183,7 @@ def _curves(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None, at: 
         log_axis(ax, "x")
     _scale_heights(ax, kind, heights, overlay)
     ax.set_xlim(t[0], t[-1])
-    first = next(design for design in designs.values() if design.axis != "fixed")
+    first = timed_one(designs.values())
     unit = reader_unit(designs.values(), at)
     if overlay:
         legend += overlay.draw(ax, first, unit, kind)

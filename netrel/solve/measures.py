@@ -70,8 +70,3 @@ def has_only_availabilities(design: Design) -> bool:
 def has_pfd(design: Design) -> bool:
     """Whether its mean unavailability is a PFDavg: the average probability of failure on demand, under proof tests."""
     return bool(design.tests)
-
-
-def public_name(measure: Measure) -> str:
-    """What a spec's `measure`, and the JSON, call it."""
-    return "reliability" if measure is Measure.RELIABILITY else "availability"

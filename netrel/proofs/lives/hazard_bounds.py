@@ -6,13 +6,12 @@ hazard is the chance of failing within one period.
 """
 
 import math
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from netrel.laws.numbers import ball
+from netrel.laws.numbers import ball, highest, lowest
 from netrel.proofs.lives.base import Decay, Tail, decay_from
 from netrel.proofs.lives.stepping import Stepping, column
 
@@ -32,14 +31,6 @@ class _Bounds(NamedTuple):
 def _as_columns(*columns: list[arb]) -> arb_mat:
     """With a last row of zeros, for the failed state."""
     return arb_mat([*zip(*columns), [0] * len(columns)])
-
-
-def _least(values: Sequence[arb]) -> arb:
-    return min(value.lower() for value in values)
-
-
-def _greatest(values: Sequence[arb]) -> arb:
-    return max(value.upper() for value in values)
 
 
 class HazardBounds:
@@ -66,7 +57,7 @@ class HazardBounds:
         if not all(chance > 0 for chance in lasting):
             return None
         hazards = [fails / lasts for fails, lasts in zip(failing, lasting)]
-        least = _least(hazards).max(arb(0))
+        least = lowest(hazards).max(arb(0))
         options = [found for slack in _SLACKS if (found := self._kept_near(least, slack, lasting, hazards))]
         if not options:
             return None
@@ -86,7 +77,7 @@ class HazardBounds:
         leaks = self._change * _as_columns([arb(0) if i in states else lasts for i, lasts in enumerate(lasting)])
         if not (self.stepping.start * _as_columns(kept))[0, 0] > 0:
             return None
-        greatest = max((hazards[i] + leaks[i, 0] / lasting[i]).upper() for i in states)
+        greatest = highest(hazards[i] + leaks[i, 0] / lasting[i] for i in states)
         return (greatest, kept) if greatest < 1 else None
 
     def _best_by(self, cell: int) -> _Bounds | None:
@@ -127,7 +118,7 @@ class HazardBounds:
         logs = [factor.log() for factor in factors] if self.chain.tests else factors
         if not all(value.is_finite() for value in logs):
             return None
-        return _least(logs).union(_greatest(logs)) * ball(span / self.stepping.cell / self.cells_in_step)
+        return lowest(logs).union(highest(logs)) * ball(span / self.stepping.cell / self.cells_in_step)
 
     def drift(self, since: Fraction) -> arb | None:
         """How far log S can stray from a steady fall, period by period, from some whole periods on.
@@ -143,7 +134,7 @@ class HazardBounds:
         if not all(chance > 0 for chance in lasting):
             return None
         shares = ([chance / lasts for chance in row] for row, lasts in zip(wait, lasting))
-        memory = sum((_greatest(own) - _least(own) for own in zip(*shares)), arb(0))
+        memory = sum((highest(own) - lowest(own) for own in zip(*shares)), arb(0))
         # What the least entry is beside the greatest: of the chances of lasting part of a period, and of that vector.
-        floors = _least([sum(row, arb(0)) for row in period]), _least(lasting) / _greatest(lasting) - memory
+        floors = lowest([sum(row, arb(0)) for row in period]), lowest(lasting) / highest(lasting) - memory
         return memory / floors[0] + memory / floors[1] if all(floor > 0 for floor in floors) else None

@@ -17,7 +17,7 @@ import networkx as nx
 from flint import arb, arb_mat, arb_poly
 
 from netrel.evaluate.balls import Chances
-from netrel.laws.numbers import ball, fraction
+from netrel.laws.numbers import ball, fraction, highest
 from netrel.markov.exact_chain import ExactChain
 from netrel.proofs.lives.base import MOST_ORDER, Onset
 from netrel.proofs.lives.calendar import Calendar
@@ -91,7 +91,7 @@ class Stepping:
         self.terms = next(k for k in range(chain.order + MOST_ORDER, 10**6) if math.lgamma(k) > bits * math.log(2))
         self.flow = Ladder(self._one_cell(bits))
         self.densities = self._densities()
-        self.steepest = max(entry.upper() for entry in column(self.generator, self.size))
+        self.steepest = highest(column(self.generator, self.size))
         self.start = arb_mat([[*map(arb, chain.start), arb(chain.lost)]])
         self.edges = [0, *(int(instant / self.cell) for instant, _ in chain.tests)]  # of the tests, in cells
         self.calendar = Calendar(chain.schedules)

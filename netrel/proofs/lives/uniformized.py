@@ -17,7 +17,7 @@ import numpy as np
 from flint import arb
 
 from netrel.evaluate.balls import Chances
-from netrel.laws.numbers import ball
+from netrel.laws.numbers import ball, highest, lowest
 from netrel.markov.arithmetic import is_possible
 from netrel.markov.exact_chain import ExactChain
 from netrel.numerics.logs import Array
@@ -151,8 +151,8 @@ class Uniformized:
         least, greatest = ticks.least, ticks.greatest
         hazards = [ticks.exactly(f) / ticks.exactly(s) for s, f in zip(*map(to_balls, self.vectors_at_count.T))]
         if all(hazard.is_finite() for hazard in hazards):
-            least = max(least, min(hazard.lower() for hazard in hazards))
-            greatest = min(greatest, max(hazard.upper() for hazard in hazards))
+            least = max(least, lowest(hazards))
+            greatest = min(greatest, highest(hazards))
         if self.line:
             greatest = min(greatest, (self.line.slowest_decay / ball(self.pace)).upper())
         return {"least": least, "greatest": greatest}

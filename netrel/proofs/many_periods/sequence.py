@@ -8,6 +8,7 @@ import math
 
 from flint import arb, arb_mat
 
+from netrel.laws.numbers import highest, lowest
 from netrel.markov.arithmetic import is_possible
 from netrel.markov.exact_chain import ExactChain
 from netrel.markov.joint_chains import classes_of
@@ -28,7 +29,7 @@ def _decay_of(block: arb_mat, bits: int) -> arb:
         pairs = zip(lasting.entries(), (block * lasting).entries())
         ratios = [after / before for before, after in pairs if not before.is_zero()] or [arb(0)]
         if all(ratio.is_finite() for ratio in ratios):
-            found = min(ratio.lower() for ratio in ratios).union(max(ratio.upper() for ratio in ratios))
+            found = lowest(ratios).union(highest(ratios))
             if found.rel_accuracy_bits() > bits - _MOST_SQUARINGS - 32:
                 break
     return found

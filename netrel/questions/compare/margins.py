@@ -4,7 +4,7 @@ import math
 
 from netrel.model.design import Design
 from netrel.output.digits import number, reliability
-from netrel.output.labels import at_words, time_words
+from netrel.output.labels import at_words, time_words, timed_one
 from netrel.output.terms import terms_of
 from netrel.verdicts.findings import Finding, Margin
 
@@ -26,7 +26,7 @@ def times_less(log_ratio: float) -> str:
 
 def sentence(margin: Margin, designs: dict[str, Design], finding: Finding | None = None) -> str:
     """Beside a `finding` for all times, it says that the order at its time is proved, unless that has said so."""
-    design = next((design for design in designs.values() if design.axis != "fixed"), next(iter(designs.values())))
+    design = timed_one(designs.values())
     when = at_words(margin.t, design)
     if margin.t is not None and design.timed:
         is_a_duration = design.time_unit or getattr(margin.t, "typed", "")  # "within 5 years", but "by t = 5"

@@ -151,10 +151,10 @@ def compare_all(
     with within_budget(budget):
         with share(0.5):
             summaries = summaries_of(designs, at, lenient=True)
-        pairs = []
+        pairs, main = [], common_measure(designs.values())
         for i, pair in enumerate(itertools.combinations(designs.items(), 2)):
             with turn(i, math.comb(len(designs), 2)):
-                pairs.append(compare_designs(dict(pair), at, measure=common_measure(designs.values())))
+                pairs.append(compare_designs(dict(pair), at, measure=main))
         ranking, times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
         ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
     chosen = marked_times(designs, summaries, at is not None)

@@ -27,7 +27,7 @@ from netrel.running import no_collection
 from netrel.solve.averaging_rule import rule_for
 from netrel.solve.cut_logic import fussell_vesely_of
 from netrel.solve.dispatch import missing_formula, required
-from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of, public_name
+from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of
 from netrel.solve.positions import Positions, positions_of
 from netrel.solve.solutions import Bounded
 from netrel.solve.time_scales import long_run_instant, typical_time
@@ -69,8 +69,12 @@ class Importance(OfOneDesign):
     @property
     def measure(self) -> str:
         """What the importances are of: "reliability" or "availability"."""
-        has_a_long_run = Measure.LONG_RUN in measures_of(self._design)
-        return public_name(Measure.LONG_RUN if has_a_long_run else Measure.RELIABILITY)
+        return "availability" if Measure.LONG_RUN in measures_of(self._design) else "reliability"
+
+    @property
+    def _instants_shown(self) -> range:
+        """Columns of `at`. Where an average leads, single instants follow only if they were asked for."""
+        return range(len(self.at) if self._is_asked or not self.averaged else 0)
 
     @lazy_property
     def fussell_vesely(self) -> Array:
@@ -119,11 +123,9 @@ class Importance(OfOneDesign):
         from netrel.questions.importance.plot import bars
 
         average = self._named().averaged
-        instants = range(len(self.at)) if self._is_asked or not average else ()
         averages = [replace(average, _by=by) for by in dict.fromkeys(("criticality", self._by))] if average else []
-        return [
-            partial(bars, found=x, column=i) for x, i in (*((x, 0) for x in averages), *((self, i) for i in instants))
-        ]
+        instants = [partial(bars, found=self, column=i) for i in self._instants_shown]
+        return [*(partial(bars, found=x, column=0) for x in averages), *instants]
 
     def plot(self, ax: "Axes | None" = None, column: int = 0) -> "Axes":
         """The highest importances, at one of the times."""

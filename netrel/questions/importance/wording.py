@@ -101,8 +101,8 @@ def one_time(found: "Importance", column: int) -> Page:
 
 
 def page(found: "Importance") -> Page:
-    """Under proof tests the average leads. Single instants follow only if they were asked for."""
+    """Under proof tests the average leads."""
     parts: Page = one_time(found.averaged, 0) if found.averaged else []
-    for column in range(len(found.at)) if found._is_asked or not found.averaged else ():
+    for column in found._instants_shown:
         parts += one_time(found, column)
     return [*parts, found.notes]

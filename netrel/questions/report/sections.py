@@ -36,10 +36,8 @@ class Sections:
             self.compared = compare_all(networks, at) if len(designs) > 1 else None
             self.summaries = self.compared.designs if self.compared else summaries_of(designs, at)
         self.times = marked_times(designs, self.summaries, at is not None)
-        self.main, self.unit = (
-            main_figure(designs, self.summaries, self.times),
-            reader_unit(designs.values(), self.times),
-        )
+        self.main = main_figure(designs, self.summaries, self.times)
+        self.unit = reader_unit(designs.values(), self.times)
         self.usable = {name: design for name, design in designs.items() if design.evaluable}
         self.specs = list(dict.fromkeys(design.spec for design in designs.values() if design.spec))
 
@@ -64,9 +62,8 @@ class Sections:
     def verdict(self) -> str:
         if not self.compared:
             ((name, design),) = self.designs.items()
-            notes = (
-                self.summaries[name].notes if design.evaluable and design.axis == "fixed" else ()
-            )  # it has no section of figures
+            # A design that does not change has no section of figures, so its notes stand here.
+            notes = self.summaries[name].notes if design.evaluable and design.axis == "fixed" else ()
             lines: Page = [[*headline(name, design, self.summaries[name], self.times), *notes]]
         elif len(pairs := self.compared.pairs) == 1:
             hardware = wording.hardware(pairs[0].same_units, pairs[0].different_laws, self.designs)
@@ -110,7 +107,6 @@ class Sections:
             page += tables.all_figures(self.designs, self.summaries, self.unit) if is_timed else []
         for name, design in self.usable.items() if not self.compared else ():
             page += [tables.over_time(design, self.summaries[name], self.unit)] if design.axis != "fixed" else []
-        page = [part for part in page if not isinstance(part, Table) or len(part.header) > 1]
         # A reviewer wants to know why a figure is missing, and not which command to run.
         notes = [note.removesuffix(f" {USE_SIMULATION}") for note in pages.notes(self.designs, self.summaries)]
         return [*page, notes] if page else []

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from netrel.model.design import Design
+from netrel.output.labels import timed_one
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary.figures import Summary
 from netrel.solve.measures import Measure, common_measure, has_pfd, measures_of
@@ -45,8 +46,7 @@ class MainFigure:
 
     @property
     def timed_design(self) -> Design:
-        """One whose axis and unit of time stand for them all."""
-        return max(self.designs.values(), key=lambda design: design.axis != "fixed")
+        return timed_one(self.designs.values())
 
     def ranking(self) -> list[str]:
         """The best first. The odds of failure tell designs apart both at twelve nines and at none."""

@@ -7,7 +7,7 @@ from netrel.model.design import Design
 from netrel.output import uptime
 from netrel.output.columns import Column, numbers, percents, table_of
 from netrel.output.digits import number, rounded
-from netrel.output.labels import LIFE, life_label, span_words, time_column
+from netrel.output.labels import LIFE, life_label, span_words, time_column, timed_one
 from netrel.output.pages import Table
 from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit
@@ -141,7 +141,7 @@ def failures_over_time(designs: Mapping[str, Design], summaries: Mapping[str, Su
         if is_about_failure and any(row and row.bounds and row.unreliability is None for row in rows):
             cells = [between(row.bounds) if row else "-" for row in rows]
         columns.append(Column(name, cells))
-    first = max((designs[name] for name in timed), key=lambda design: design.axis != "fixed")
+    first = timed_one(designs[name] for name in timed)
     table = table_of([time_column(times, first), *columns], labels=0)
     what = common_terms(designs.values()).fails.capitalize()
     return [f"{what}:", table] if set(table.header) & set(timed) else []
