@@ -10,7 +10,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-USE_SIMULATION = "Use `netrel simulate`."  # the remedy where no exact method applies
+# The remedy where no exact method applies. An answer of many figures leaves it out, and simulates them itself.
+USE_SIMULATION = "`netrel simulate` can estimate it."
 _MOST_NAMES = 40
 
 
@@ -27,6 +28,12 @@ class LimitError(NetrelError):
     def __init__(self, reason: str = "", remedy: str = "") -> None:
         super().__init__(f"{reason}. {remedy}" if remedy else reason)
         self.reason, self.remedy = reason, remedy
+
+    @property
+    def note(self) -> str:
+        """As a sentence in an answer that goes on without the figure."""
+        text = f"{self.reason.removesuffix('.')}." if self.remedy == USE_SIMULATION else str(self)
+        return text[:1].upper() + text[1:]
 
 
 class BadValue(NetrelError):

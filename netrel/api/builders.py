@@ -127,9 +127,16 @@ def _combine(
         raise BadValue("with a count, give exactly one member: the block to repeat.")
     model = None if cause is None else python_values(Clock()).cause_model(as_item(cause))
     rule = {key: value for key, value in rule.items() if value is not None}
+    clock = Clock(next((part.time_unit for part in parts if part.time_unit), ""))
+    if isinstance(rule.get("coverage"), Iterable) and not isinstance(rule["coverage"], str):
+        rule["coverage"] = list(rule["coverage"])
+    if "recovery" in rule:
+        rule["recovery"] = python_values(clock).number(as_item(rule["recovery"]), "recovery", TIME)
     if count is None:
-        return _network(pooling.dependent(blocks.group(k, inner), standby, model, **rule), parts)
-    return _network(pooling.repeated(k, count, inner[0], standby, model, **rule), parts)
+        block = pooling.dependent(blocks.group(k, inner), standby, model, **rule)
+    else:
+        block = pooling.repeated(k, count, inner[0], standby, model, **rule)
+    return Network(Design(block, "", _network(block, parts).time_unit or clock.unit))
 
 
 def choose(*options: Any) -> Any:
@@ -172,7 +179,7 @@ def series(
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional
-        The most copies that are repaired at once.
+        The most units that are repaired at once. The others wait their turn.
     common_cause : number or mapping, optional
         A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
 
@@ -195,6 +202,8 @@ def parallel(
     crews: Number | None = None,
     load: Number | None = None,
     common_cause: Any = None,
+    coverage: Number | Iterable[Number] | None = None,
+    recovery: Number | None = None,
 ) -> Network:
     """A block that works while one of its members works.
 
@@ -205,11 +214,15 @@ def parallel(
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional
-        The most copies that are repaired at once.
+        The most units that are repaired at once. The others wait their turn.
     load : number, optional
         With j of n copies left, each ages (n / j)^load times as fast.
     common_cause : number or mapping, optional
         A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
+    coverage : number or list of them, optional
+        The probability of riding out a member's failure; as a list, for the first member down, the second, and so on.
+    recovery : number or text, optional
+        Under repair, the mean time down after a failure that is not covered. By default, the mean time to repair.
 
     Returns
     -------
@@ -221,7 +234,7 @@ def parallel(
     >>> round(parallel(unit("x", 0.9), unit("y", 0.8)).sf(), 12)
     0.98
     """
-    return _combine(1, members, count, common_cause, crews=crews, load=load)
+    return _combine(1, members, count, common_cause, crews=crews, load=load, coverage=coverage, recovery=recovery)
 
 
 def k_of_n(
@@ -231,6 +244,8 @@ def k_of_n(
     crews: Number | None = None,
     load: Number | None = None,
     common_cause: Any = None,
+    coverage: Number | Iterable[Number] | None = None,
+    recovery: Number | None = None,
 ) -> Network:
     """A block that works while at least k of its members work.
 
@@ -243,11 +258,15 @@ def k_of_n(
     count : whole number or random size, optional
         Repeat the one member so many times. `netrel.counts` has the random sizes.
     crews : whole number, optional
-        The most copies that are repaired at once.
+        The most units that are repaired at once. The others wait their turn.
     load : number, optional
         With j of n copies left, each ages (n / j)^load times as fast.
     common_cause : number or mapping, optional
         A beta factor among the copies; or {"mgl": [...]} or {"alpha": [...]}.
+    coverage : number or list of them, optional
+        The probability of riding out a member's failure; as a list, for the first member down, the second, and so on.
+    recovery : number or text, optional
+        Under repair, the mean time down after a failure that is not covered. By default, the mean time to repair.
 
     Returns
     -------
@@ -259,7 +278,9 @@ def k_of_n(
     >>> round(k_of_n(2, unit("x", 0.9), count=3).sf(), 12)
     0.972
     """
-    return _combine(whole(k, "k"), members, count, common_cause, crews=crews, load=load)
+    return _combine(
+        whole(k, "k"), members, count, common_cause, crews=crews, load=load, coverage=coverage, recovery=recovery
+    )
 
 
 def standby(
@@ -282,11 +303,11 @@ def standby(
     k : whole number, default 1
         How many must run.
     switch : number, default 1
-        The probability that a change-over works. One that does not ends the block.
+        The probability that a change-over works. One that does not stops the block until its next repair ends.
     dormant : number, default 0
         The speed at which a waiting spare ages, from 0 (cold) to 1 (hot).
     crews : whole number, optional
-        The most copies that are repaired at once.
+        The most units that are repaired at once. The others wait their turn.
     common_cause : number, optional
         A beta factor among the copies.
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import netrel
-from netrel.errors import BadValue, NetrelError
+from netrel.errors import BadValue, NetrelError, warn
 from netrel.laws.numbers import show, whole
 from netrel.laws.quantities import same_unit
 from netrel.model.blocks import Named, Unit, carriers, label, under_names
@@ -20,12 +20,16 @@ from netrel.numerics.logs import Array
 from netrel.output.labels import amounts
 from netrel.simulation.lifetimes import LifetimeSampler
 from netrel.solve import formula, moments, quantiles
-from netrel.solve.dispatch import solved
-from netrel.solve.long_run import LongRun, long_run
+from netrel.solve.dispatch import is_left_out, solved
+from netrel.solve.failure_counts import expected_failures
+from netrel.solve.first_failure_bounds import first_failure_bounds
+from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.moments import standardised
 from netrel.solve.solutions import FAILS, WORKS, Solution
 from netrel.solve.time_averages import mean_unavailability
+from netrel.solve.uncovered import overstatement
+from netrel.solve.upkeep import long_run_with_costs
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -289,13 +293,15 @@ class Network:
         life, times = self._life_at(t)
         return _result(life.curves(times).hazard)
 
-    def bounds(self, t: ArrayLike | None = None) -> tuple[Any, Any]:
+    def bounds(self, t: ArrayLike | None = None, *, measure: str = "availability") -> tuple[Any, Any]:
         """A low and a high failure probability, between which the true one lies. With repair, the unavailability.
 
         Parameters
         ----------
         t : number or array
             The time. By default, any mission time.
+        measure : str, default "availability"
+            With "reliability", the bounds of a repaired design are on its first failure, which may have no exact law.
 
         Returns
         -------
@@ -309,8 +315,11 @@ class Network:
         >>> low < 0.25 < high
         True
         """
-        solution, times = self._availability_at(t)
-        low, high = solution.failure_bounds(times)
+        design, times = self._design, self._design.times(t)
+        if measure_named(measure) == "reliability" or not design.maintained:
+            low, high = first_failure_bounds(design, times)
+        else:
+            low, high = solved(design, Measure.AVAILABILITY).failure_bounds(times)
         return _result(low), _result(high)
 
     def availability(self, t: ArrayLike | None = None) -> Any:
@@ -381,13 +390,40 @@ class Network:
         """
         return _result(mean_unavailability(*self._availability_at(t)))
 
+    def expected_failures(self, t: ArrayLike | None = None) -> Any:
+        """The mean number of times that the design goes down from 0 to t. Without repair it is `cdf`.
+
+        Parameters
+        ----------
+        t : number or array
+            The time. By default, any mission time.
+
+        Returns
+        -------
+        float or array
+            In the shape of the argument. It is never below the probability of a first failure.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> x = netrel.unit("x", {"weibull": {"shape": 2, "scale": "1000 h"}, "repair": {"fixed": "1 day"}})
+        >>> round(x.expected_failures("1 year"), 3)
+        9.281
+        """
+        times = self._design.times(t)
+        found = expected_failures(self._design, times)
+        if self._design.maintained and is_left_out(self._design, Measure.AVAILABILITY):
+            warn(overstatement(self._design))
+        return _result(found)
+
     def long_run(self) -> LongRun:
         """The figures of the long run; with tests, averaged over their common period.
 
         Returns
         -------
         LongRun
-            With `unavailability` (PFDavg), `downtime_per_year`, `frequency`, `mean_up` and `mean_down`.
+            With `unavailability` (PFDavg), `downtime_per_year`, `frequency`, `mean_up` and `mean_down`; and the
+            `cost_rate` of any upkeep.
 
         Examples
         --------
@@ -396,7 +432,7 @@ class Network:
         >>> round(x.long_run().downtime_per_year, 6)
         87.6
         """
-        return long_run(solved(self._design, Measure.LONG_RUN))
+        return long_run_with_costs(self._design)
 
     def _quantile(self, p: ArrayLike, failed: bool) -> Any:
         shares = floats(p, "a probability")

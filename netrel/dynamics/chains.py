@@ -9,22 +9,27 @@ from operator import mul
 from typing import Any
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, fmpq, fmpq_mat
 
 from netrel.dynamics.composite import Composite, CompositeLife, is_repaired
 from netrel.laws.numbers import fraction, precision
 from netrel.laws.sizes import Count, masses
 from netrel.lazy import lazy_property
+from netrel.markov.arithmetic import EXACT
 from netrel.markov.ctmc import Readings, at_rest, mixture
+from netrel.markov.member_transitions import MemberStates
 from netrel.markov.periodic_tests import UnderTests
 from netrel.markov.pool_transitions import Step, birth_death_steps
 from netrel.markov.state_space import Explored, StateSpace
+from netrel.markov.steady_state import steady_state
+from netrel.markov.transitions import MAX_STATES, too_large
 from netrel.markov.uniformization import InPieces, Transient, transient_solver
 from netrel.numerics.logs import Array, Pair, tidy
-from netrel.reduce.form import Copies, Form, Pool
+from netrel.reduce.form import Copies, Form, Leaf, Pool
 
 _MAX_SIZES = 1000
 _MOST_EXACT_STEPS = 200  # of a birth-death chain whose steady state is wanted as a fraction
+_MOST_EXACT_STATES = 120  # the same for any other chain
 _STEADY_BITS = 256  # of the rates that have no fraction
 
 
@@ -81,7 +86,7 @@ class FirstPassage(_OfAChain, CompositeLife):
 
 
 class RepairedPool(_OfAChain):
-    """The availability of a repaired pool. It is a birth-death chain, so its steady state balances step by step."""
+    """The availability of a repaired pool of like units: a birth-death chain, which balances step by step."""
 
     words = "a repaired pool"
     failure_absorbs = False
@@ -109,6 +114,13 @@ class RepairedPool(_OfAChain):
         up, down = (sum(weights, fmpq(0)) for weights in self.weights(fmpq(1)))
         return fraction(up / (up + down))
 
+    def repairs(self) -> list[tuple[Leaf, float]]:
+        """Its unit, and how often a repair ends in the long run."""
+        with precision(_STEADY_BITS):
+            weights = list(itertools.chain(*self.weights(arb(1))))
+            ending = sum((weight * step.repair_rate for weight, step in zip(weights[1:], self.steps[1])), arb(0))
+            return [(self.form.leaves(self.root)[0], float(ending / sum(weights, arb(0))))]
+
     @lazy_property
     def _steady_logs(self) -> tuple[float, float, float]:
         spare, steps = self.steps
@@ -122,6 +134,57 @@ class RepairedPool(_OfAChain):
     def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         log_up, log_down, log_hazard = map(np.array, self._steady_logs)
         return *tidy(log_up, log_down), log_hazard
+
+
+class PoolOfBlocks(_OfAChain):
+    """The availability of any other repaired pool: of trains, of unlike units, or with a switch or a coverage."""
+
+    words = "a repaired pool"
+    failure_absorbs = False
+
+    def __init__(self, form: Form, root: int) -> None:
+        super().__init__(form, root)
+        members = self.state_space.parts[-1]
+        assert isinstance(members, MemberStates)
+        if members.fewest_states() > MAX_STATES:
+            raise too_large()
+        self.members, self.size = members, len(self.explored.states)  # only the search shows if there are too many
+
+    @lazy_property
+    def long_run(self) -> Array:
+        """The probability of each state."""
+        return steady_state(self.explored.chain)
+
+    def repairs(self) -> list[tuple[Leaf, float]]:
+        """Each unit that some state repairs, and how often that repair ends in the long run."""
+        by_state = zip(self.long_run.tolist(), self.explored.states)
+        return [(unit, p * float(rate)) for p, state in by_state for unit, rate in self.members.repairs(state[-1])]
+
+    @lazy_property
+    def share_up(self) -> Fraction | None:
+        """From the balance equations, if they are few and rational, and have one solution."""
+        if self.size > _MOST_EXACT_STATES:
+            return None
+        with precision(_STEADY_BITS):
+            space = StateSpace(self.form, self.root, EXACT)
+            states, _, moves, _ = space.reach(failure_absorbs=False)
+        if any(isinstance(rate, arb) for _, _, rate in moves):
+            return None
+        balance, total = fmpq_mat(len(states), len(states)), fmpq_mat(len(states), 1)
+        for source, target, rate in moves:
+            balance[target, source] += rate
+            balance[source, source] -= rate
+        for state in range(len(states)):  # the first equation follows from the others, and makes way for their sum
+            balance[0, state] = total[0, 0] = 1
+        try:
+            chances = balance.solve(total).entries()
+        except ZeroDivisionError:
+            return None
+        return fraction(sum((p for p, state in zip(chances, states) if space.works(state)), fmpq(0)))
+
+    def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        up, down, frequency = np.log(self.explored.chain.rewards @ self.long_run)
+        return *tidy(up, down), frequency - up if up > -np.inf else -np.inf
 
 
 class BySize(CompositeLife):

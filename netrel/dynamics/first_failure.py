@@ -11,7 +11,8 @@ import networkx as nx
 import numpy as np
 
 from netrel.dynamics.chains import BySize, FirstPassage
-from netrel.dynamics.pools import solvable, solved_exactly
+from netrel.dynamics.pools import UnsolvedPool, solvable, solved_exactly
+from netrel.errors import LimitError
 from netrel.laws.availability import Repairable, first_life
 from netrel.laws.lifetimes import ConstantAvailability, Fixed
 from netrel.laws.proportional import Proportional
@@ -30,6 +31,11 @@ def first_failure(form: Form, root: int) -> int:
     if form.holds_wide(root):
         raise too_large()
     return unwind(_Splitter(form).life(root))
+
+
+def first_failure_in_parts(form: Form, root: int) -> int:
+    """The same, with an `UnsolvedPool` as the leaf of each part that has no exact law."""
+    return unwind(_LenientSplitter(form).life(root))
 
 
 def _at_the_end(form: Form, root: int) -> Pair:
@@ -84,7 +90,7 @@ class _Splitter:
         if index not in self.repaired:
             return solvable(form, index)
         if isinstance(node, Leaf):
-            return self.of_unit(node)
+            return self.of_unit(index, node)
         if isinstance(node, Shared):
             return (yield self.life(node.inputs[0]))
         if _is_series(node) and not self.shared[index]:
@@ -93,17 +99,23 @@ class _Splitter:
             return form.gate(True, [(life, 1) for life in (yield self.lives(parts))])
         if isinstance(node, Gate) and len(parts := self.separate_lives(node)) > 1:
             return form.gate(node.series, [(life, 1) for life in (yield self.lives(parts))])
+        return self.of_part(index)
+
+    def of_part(self, index: int) -> int:
+        form, node = self.form, self.form.nodes[index]
         is_random_vote = isinstance(node, Copies) and isinstance(node.count, Count) and node.k
         life = BySize(form, index, partial(_at_the_end, form, index)) if is_random_vote else FirstPassage(form, index)
         return form.add(Leaf("first failure", life))
 
-    def of_unit(self, unit: Leaf) -> int:
+    def of_unit(self, index: int, unit: Leaf) -> int:
         if not isinstance(unit.curve, Repairable):
             raise only_an_availability(unit)
         life = first_life(unit.curve)
         if isinstance(life, Proportional):  # as a power, which proofs can work with
             return self.form.power(life.share, self.form.add(Leaf(unit.name, life.law)))
-        return self.form.add(Leaf(unit.name, life))
+        failed = unit.curve.maintenance.failed_at_start
+        laws = [life, Fixed(1 - failed)] if failed else [life]
+        return self.form.gate(True, [(self.form.add(Leaf(unit.name, law)), 1) for law in laws])
 
     def given(self, root: int, pivot: int, value: int) -> int:
         return self.form.absorb(self.form, [root], {self.form.nodes[pivot]: value}.get)[0]
@@ -138,3 +150,22 @@ class _Splitter:
             is_fixed = all(type(unit.curve) is Fixed for unit in self.form.leaves(piece))
             (fixed if is_fixed else others).append(piece)
         return [*fixed, self.form.gate(False, [(piece, 1) for piece in others])] if fixed else []
+
+
+class _LenientSplitter(_Splitter):
+    def _unsolved(self, index: int, error: LimitError) -> int:
+        return self.form.add(Leaf("first failure", UnsolvedPool(self.form, index, error.reason)))
+
+    def of_part(self, index: int) -> int:
+        try:
+            found = super().of_part(index)
+            self.form.leaves(found)[0].curve.logs_at([0.0])  # this explores its chain, which may prove too large
+        except LimitError as error:
+            return self._unsolved(index, error)
+        return found
+
+    def of_unit(self, index: int, unit: Leaf) -> int:
+        try:
+            return super().of_unit(index, unit)
+        except LimitError as error:
+            return self._unsolved(index, error)

@@ -4,13 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from netrel.dynamics.chains import BySize, FirstPassage, RepairedPool
+from netrel.dynamics.chains import BySize, FirstPassage, PoolOfBlocks, RepairedPool
 from netrel.dynamics.composite import Composite, CompositeLife, is_repaired
+from netrel.dynamics.coverage import CoveredLife, covered_vote
 from netrel.dynamics.standby import ConvolvedStandby
 from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.sizes import Count
 from netrel.markov.ctmc import Readings
+from netrel.markov.pool_transitions import can_be_counted, is_birth_death
 from netrel.markov.uniformization import MAX_DENSE
 from netrel.numerics.logs import Array
 from netrel.reduce.form import Form, Leaf, Pool
@@ -18,7 +20,7 @@ from netrel.reduce.modules import factor_shared
 
 
 class UnsolvedPool(CompositeLife):
-    """A pool that proofs can reason about by its structure, but that cannot be evaluated."""
+    """A pool, or the first failure of a part, that cannot be evaluated. Proofs and bounds can use its structure."""
 
     def __init__(self, form: Form, root: int, reason: str) -> None:
         super().__init__(form, root)
@@ -37,14 +39,22 @@ def _curve(form: Form, index: int, node: Pool) -> Composite:
     can_convolve = rule.k == 1 and rule.standby and not repaired
     try:
         if repaired:
-            return RepairedPool(form, index)
+            return RepairedPool(form, index) if is_birth_death(form, node) else PoolOfBlocks(form, index)
+        if rule.has_independent_members:
+            return CoveredLife(form, index)
+        if can_convolve and not can_be_counted(form, node):
+            return ConvolvedStandby(form, index)
         if rule.load and isinstance(rule.count, Count) and not all(x.curve.certain for x in form.leaves(index)):
             return BySize(form, index, lambda: (np.array(-np.inf), np.array(0.0)))
         life = FirstPassage(form, index)
+        if not can_be_counted(form, node):
+            life.logs_at([0.0])  # only the search shows whether it has too many states
     except LimitError as error:
         if can_convolve:
             return ConvolvedStandby(form, index)
-        return UnsolvedPool(form, index, f"a pool ({rule}) has no exact solution, since {error}")
+        return UnsolvedPool(
+            form, index, f"a {'standby' if rule.standby else 'block'} ({rule}) has no exact solution, since {error}"
+        )
     # Unlike members may have rates far apart, which only a small chain can follow.
     is_too_stiff = rule.count is None and life.state_space.most_working > MAX_DENSE
     return ConvolvedStandby(form, index) if can_convolve and is_too_stiff else life
@@ -55,11 +65,20 @@ def with_pools_as_leaves(form: Form, root: int) -> int:
     if not form.has_pools:
         return root
     new: dict[int, int] = {}
-    for index in form.below(root):
+
+    def is_solved_whole(index: int) -> bool:
+        """One chain takes a repaired pool with all that is inside it."""
+        return isinstance(form.nodes[index], Pool) and is_repaired(form, index)
+
+    for index in form.below(root, stop=is_solved_whole):
         node = form.nodes[index]
-        inputs = [new[inner] for inner in node.inputs]
+        inputs = list(node.inputs) if is_solved_whole(index) else [new[inner] for inner in node.inputs]
         new[index] = index if inputs == list(node.inputs) else form.rebuilt(node, inputs)
-        if isinstance(pool := form.nodes[new[index]], Pool):
+        if not isinstance(pool := form.nodes[new[index]], Pool):
+            continue
+        if pool.rule.has_independent_members and pool.position is None and not is_repaired(form, new[index]):
+            new[index] = covered_vote(form, pool)
+        else:
             new[index] = form.add(Leaf(f"pool ({pool.rule})", _curve(form, new[index], pool), pool.position))
     return new[root]
 

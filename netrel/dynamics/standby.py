@@ -18,20 +18,20 @@ from netrel.errors import USE_SIMULATION, LimitError, NetrelError
 from netrel.evaluate.survival import Survival
 from netrel.laws.lifetimes import Unknown
 from netrel.laws.pools import PoolRule
+from netrel.laws.replacement import Replaced
 from netrel.laws.sizes import masses
 from netrel.lazy import lazy_property
 from netrel.markov.ctmc import Readings
+from netrel.numerics.convolution import Piecewise, log_convolution
 from netrel.numerics.densities import Density
 from netrel.numerics.inverse import Inverse, log_cumulative_hazard
 from netrel.numerics.logs import Array, complement, log_of
-from netrel.numerics.quadrature import log_integrals
 from netrel.reduce.form import Pool
 from netrel.running import progress
 
 MAX_SPARES = 500
 _MASS_ERROR = 3e-9  # how far the total probability of a life may be from 1
 _FARTHEST = 1e200  # from 1, for a median life; its tails must fit the floats too
-_STEPS = np.array([0, 3, 12, 60, 680.0])  # the edges of the first panels, in log distance from an end
 
 
 class _Life(NamedTuple):
@@ -53,13 +53,11 @@ class _Member(NamedTuple):
 
 
 def _member(survival: Survival) -> _Member:
-    def log_density(t: Array) -> Array:
-        works, _, hazard = survival.with_hazard(t)
-        return np.where(works == -np.inf, -np.inf, works + hazard)
-
     units = [unit for unit, _ in survival.leaves()]
     if unknown := [unit.name for unit in units if isinstance(unit.curve, Unknown)]:
         raise NetrelError(f"a standby has no curve in q. Give {unknown[0]!r} a distribution.")
+    if replaced := [unit.name for unit in units if isinstance(unit.curve, Replaced)]:
+        raise LimitError(f"a standby has no exact life, since {replaced[0]!r} is replaced at an age", USE_SIMULATION)
     (start,), (at_start,) = survival.logs(np.zeros(1))
     (never,), _ = survival.logs(np.zeros(1), steady_state=True)
     half = np.array([np.logaddexp(start, never) - math.log(2)])
@@ -70,34 +68,9 @@ def _member(survival: Survival) -> _Member:
         )
     corners = [float(corner) for unit in units for corner in unit.curve.corners]
     return _Member(
-        survival, _Life(Density(log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never)
+        survival,
+        _Life(Density(survival.log_density, corners, middle if 0 < middle < math.inf else 1.0), at_start, never),
     )
-
-
-def _convolved(so_far: Density, spare: Density, dormant: float, t: Array) -> Array:
-    """log ∫ g(u) f(t − (1 − d) u) du. It is cut at each corner, and each half of a piece is taken from its end."""
-    cuts = [np.full_like(t, corner) for corner in so_far.corners] + [t]
-    cuts += [(t - corner) / (1 - dormant) for corner in spare.corners[1:] if dormant < 1]
-    points = np.sort(np.clip(cuts, 0, t), axis=0)
-    piece, owner = np.nonzero(np.diff(points, axis=0) > 0)
-    anchor = np.r_[points[piece, owner], points[piece + 1, owner]]
-    reach = np.r_[half := (points[piece + 1, owner] - points[piece, owner]) / 2, -half]
-    owner = np.tile(owner, 2)
-    spare_age = (t[owner] - anchor) + dormant * anchor  # at each anchor, with no rounding where that is t
-
-    def log_f(y: Array, which: Array) -> Array:
-        step = reach[which, None] * np.exp(-y)
-        return (
-            so_far(anchor[which, None] + step)
-            + spare(spare_age[which, None] - (1 - dormant) * step)
-            + np.log(np.abs(step))
-        )
-
-    halves = np.repeat(np.arange(len(owner)), len(_STEPS) - 1)
-    found = log_integrals(
-        log_f, np.tile(_STEPS[:-1], len(owner)), np.tile(_STEPS[1:], len(owner)), halves, 1e-11, 120, group=owner
-    )
-    return np.r_[found.value, np.full(len(t) - len(found.value), -np.inf)]
 
 
 def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
@@ -105,7 +78,10 @@ def _with_spare(so_far: _Life, spare: _Member, rule: PoolRule) -> _Life:
 
     def log_density(t: Array) -> Array:
         # It ends at t either as before, with the spare dead; or after the spare has taken over.
-        taken_over = np.logaddexp(_convolved(so_far.density, own, dormant, t), so_far.at_start + own(t))
+        convolved = log_convolution(
+            Piecewise(so_far.density, so_far.density.corners), Piecewise(own, own.corners), t, dormant
+        )
+        taken_over = np.logaddexp(convolved, so_far.at_start + own(t))
         dead = spare.survival.logs(dormant * t)[1] if dormant else spare.life.at_start
         return np.logaddexp(so_far.density(t) + dead, log_switch + taken_over)
 

@@ -143,6 +143,11 @@ class Survival:
             hazard[unsettled] = nearer if abs(near - nearer) < 1e-9 else np.inf if nearer > near else -np.inf
         return works, fails, np.where(works == -np.inf, np.nan, hazard)
 
+    def log_density(self, t: Array, steady_state: bool = False) -> Array:
+        """Under repair, it is the rate at which the design goes down."""
+        works, _, hazard = self.with_hazard(t, steady_state)
+        return np.where(works == -np.inf, -np.inf, works + hazard)
+
     def leaves(self) -> Iterator[tuple[Leaf, int]]:
         """Each unit, and its row."""
         for index in self.order:

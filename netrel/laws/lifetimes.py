@@ -53,6 +53,12 @@ class Law(Curve):
         except OverflowError:  # a tiny share of a life that is long already
             raise LimitError("a life comes to beyond 1e308. Use a longer time_unit.") from None
 
+    def log_density_at(self, t: Array) -> Array:
+        """At a flat array of times."""
+        with np.errstate(all="ignore"):
+            works, _, hazard = self.with_hazard(t, *self.columns([self]))
+            return np.where(works == -np.inf, -np.inf, works + hazard)[0]
+
     def time_at(self, log_s: Array) -> Array:
         """The time at which log S falls to this value."""
         with np.errstate(all="ignore"):
@@ -113,6 +119,13 @@ class Weibull(ProvableLaw):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         shape, scale = columns
         return np.log(shape / scale) + times(shape - 1, self._log_age(t, shape, scale))
+
+    def log_density_at(self, t: Array) -> Array:
+        """A renewal equation asks for so many that it pays to skip the tails."""
+        shape, scale = self.floats
+        with np.errstate(all="ignore"):
+            log_age = np.log(t / scale)
+            return math.log(shape / scale) - np.exp(shape * log_age) + ((shape - 1) * log_age if shape != 1 else 0)
 
     def time_at(self, log_s: Array) -> Array:
         return float(self.scale) * (-log_s) ** float(1 / self.shape)
@@ -189,6 +202,11 @@ class Gamma(ProvableLaw):
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return self._all(t, *columns)[2]
 
+    def log_density_at(self, t: Array) -> Array:
+        shape, scale = self.floats
+        with np.errstate(all="ignore"):
+            return (shape - 1) * np.log(t / scale) - t / scale - math.lgamma(shape) - math.log(scale)
+
     def time_at(self, log_s: Array) -> Array:
         from scipy.special import gammainccinv, gammaincinv
 
@@ -244,6 +262,14 @@ class Lognormal(Normal):
 
     def log_hazard(self, t: Array, *columns: Any) -> Array:
         return np.where(t > 0, super().log_hazard(np.log(t), *columns) - np.log(t), -np.inf)
+
+    def log_density_at(self, t: Array) -> Array:
+        mu, sigma = self.floats
+        with np.errstate(all="ignore"):
+            log_t = np.log(np.maximum(t, 5e-324))
+            return np.where(
+                t > 0, -(((log_t - mu) / sigma) ** 2) / 2 - log_t - math.log(sigma) - _LOG_ROOT_TAU, -np.inf
+            )
 
     def _from_normal(self, x: Array) -> Array:
         return np.exp(x)

@@ -9,6 +9,7 @@ import numpy as np
 from netrel.laws.curves import EvaluatedAlone
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
 from netrel.laws.numbers import show
+from netrel.laws.replacement import Replaced
 from netrel.numerics.logs import Array, Pair, power
 
 
@@ -45,6 +46,8 @@ def with_hazard_times(law: Law, share: Fraction) -> Law:
     """The life whose hazard is so many times this one's. A constant rate stays one."""
     if rate := constant_rate(law):
         return Weibull(Fraction(1), 1 / (rate * share))
+    if isinstance(law, Replaced):
+        return Replaced(with_hazard_times(law.life, share), law.age)
     if isinstance(law, Proportional):
         return Proportional(law.law, law.share * share)
     return Proportional(law, share)

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.laws import binomial
 from netrel.laws.numbers import ball, precision, raised, rational, show
 from netrel.lazy import lazy_property
@@ -222,7 +222,7 @@ class Truncated(Count):
             ratio[live] += np.nansum(terms, axis=0)
             live = live[terms[-1] > 1e-19 * ratio[live]]
         if live.size:
-            raise LimitError(f"{k} out of {self} converges too slowly. Use `netrel simulate`.")
+            raise LimitError(f"{k} out of {self} converges too slowly", USE_SIMULATION)
         exactly = k * log_s + first
         works = np.where(rare, exactly + np.log(ratio), complement(fails))
         fails = np.where(rare, complement(works), fails)

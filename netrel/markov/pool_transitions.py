@@ -1,7 +1,7 @@
-"""The states and transitions of a pool: members on standby, under a shared load, or with few repair crews.
+"""The states and transitions of a pool whose members need only be counted.
 
-`PoolStates.transitions` is the one statement of what a pool's rule means for its rates. The full chain is explored from
-it, and so is the birth-death view at the end of this module.
+Without repair, those are units and series of units. With repair, they are copies of one unit, in a pool that is up
+whenever enough of them are: a birth-death chain. `markov.member_transitions` takes every other pool.
 """
 
 import itertools
@@ -23,6 +23,7 @@ from netrel.markov.transitions import (
     State,
     StateCount,
     Weighted,
+    maintenance_of,
     rate_of,
     too_large,
 )
@@ -48,9 +49,9 @@ def _member(form: Form, index: int) -> Member:
         curve = node.curve
         if type(curve) is Fixed:
             return Member(((curve.p, _ONCE),) if curve.p < 1 else (), _NEVER, _NEVER)
-        return Member((), rate_of(node), 1 / curve.maintenance.mttr if isinstance(curve, Repairable) else _NEVER)
-    if not (isinstance(node, Power) or (isinstance(node, Gate) and node.series)):
-        raise LimitError("a member of a standby or shared load is neither a unit nor a series of units")
+        failure_rate, maintenance = rate_of(node), maintenance_of(node)
+        return Member((), failure_rate, (maintenance and maintenance.repair_rate) or _NEVER)
+    assert isinstance(node, Power | Gate)
     amounts = [node.length] if isinstance(node, Power) else map(Fraction, node.copies)
     parts = [(_member(form, inner), amount) for inner, amount in zip(node.inputs, amounts)]
     starts = tuple(sorted((p, exponent * amount) for part, amount in parts for p, exponent in part.starts))
@@ -70,7 +71,9 @@ class PoolStates(BlockStates):
         """`lengths` has each way that the runs can be filled, with its probability."""
         self.rule, self.runs, self.lengths, self.arithmetic = rule, runs, lengths, arithmetic
         self.repair_rate = runs[0].repair_rate
-        self.size_matters = bool(self.repair_rate or rule.load)  # if not, only the members that work do
+        self.size_matters = bool(
+            self.repair_rate or rule.load or rule.coverage
+        )  # if not, only the members that work do
         counts = [counts for _, counts in (lengths if self.size_matters else lengths[-1:])]
         self.count = StateCount(sum(map(self._working_states, counts)), rule.k if self.repair_rate else 1)
 
@@ -97,8 +100,9 @@ class PoolStates(BlockStates):
                 # Each of the first k that does not start calls on the switch. No run straddles the k-th member.
                 ends = itertools.accumulate(counts)
                 calls = sum(n - up for n, up, end in zip(counts, working, ends) if end <= self.rule.k)
-                found[self._state(sum(counts), working)] += weight * number(self.rule.switch**calls)
-                found[None] += weight * number(1 - self.rule.switch**calls)
+                holds = self.rule.switch**calls * self.rule.all_covered(sum(counts) - sum(working))
+                found[self._state(sum(counts), working)] += weight * number(holds)
+                found[None] += weight * number(1 - holds)
         return [(chance, state) for state, chance in found.items() if is_possible(chance)]
 
     def _started(self, member: Member, count: int) -> list[tuple[Any, int]]:
@@ -115,7 +119,8 @@ class PoolStates(BlockStates):
         total = sum(working)
         to_run = rule.k if rule.standby else total
         strain = self.arithmetic.power(Fraction(size, total), rule.load) if total and rule.load else 1
-        switch = rule.switch if total > rule.k else _ONCE  # with no spare left, there is no change-over to fail
+        # With no spare left, there is no change-over to fail, and no failure to cover.
+        switch = rule.switch * rule.covered(size - total + 1 if rule.coverage else 1) if total > rule.k else _ONCE
         found: Weighted = []
         for i, (member, alive) in enumerate(zip(self.runs, working)):
             running = min(alive, to_run)
@@ -132,6 +137,18 @@ class PoolStates(BlockStates):
 
     def works(self, state: Any, shared: dict[int, bool]) -> bool:
         return state is not None and sum(state[1]) >= self.rule.k
+
+
+def is_birth_death(form: Form, node: Pool) -> bool:
+    """Whether a repaired pool is copies of one unit, and is up whenever enough of them are."""
+    return isinstance(form.nodes[node.inputs[0]], Leaf) and node.rule.count is not None and node.rule.is_sure_to_hold
+
+
+def can_be_counted(form: Form, node: Pool) -> bool:
+    nodes = [form.nodes[index] for index in form.below(*node.inputs)]
+    if any(isinstance(x, Leaf) and isinstance(x.curve, Repairable) for x in nodes):
+        return is_birth_death(form, node)
+    return all(isinstance(x, Constant | Leaf | Power) or (isinstance(x, Gate) and x.series) for x in nodes)
 
 
 def pool_states(form: Form, node: Pool, arithmetic: Arithmetic, is_alone: bool = True) -> PoolStates:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 
 from netrel.errors import LimitError
-from netrel.laws.availability import ProofTested, Repairable
+from netrel.laws.availability import Repairable
 from netrel.laws.maintenance import ProofTest, instants_of
 from netrel.markov.arithmetic import FLOATS, Arithmetic
 from netrel.markov.ctmc import CTMC
-from netrel.markov.pool_transitions import pool_states
+from netrel.markov.member_transitions import MemberStates
+from netrel.markov.pool_transitions import can_be_counted, pool_states
 from netrel.markov.transitions import (
     MAX_PARTS,
     MAX_STATES,
@@ -25,7 +26,7 @@ from netrel.markov.transitions import (
     too_large,
 )
 from netrel.numerics.logs import Array
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, Shared, Wide
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Pool, Power, Shared, Wide
 from netrel.running import check_time
 
 MAX_TESTED_STATES = 400  # a chain with proof tests is solved with dense matrices
@@ -50,9 +51,11 @@ class Explored(NamedTuple):
     safe: float  # the probability of a start from which it can never fail; the chain's start leaves that out
     may_become_safe: bool  # whether a start that can fail may also reach a state that cannot
     tests: Tests
+    states: list[JointState]
 
 
-def _states_of(form: Form, node: Node, inputs: list[BlockStates], is_root: bool, arithmetic: Arithmetic) -> BlockStates:
+def _states_of(form: Form, index: int, inputs: list[BlockStates], is_root: bool, arithmetic: Arithmetic) -> BlockStates:
+    node = form.nodes[index]
     match node:
         case Constant():
             return BlockStates(node.works)
@@ -61,7 +64,9 @@ def _states_of(form: Form, node: Node, inputs: list[BlockStates], is_root: bool,
         case Shared():
             return inputs[0]
         case Pool():
-            return pool_states(form, node, arithmetic, is_root)
+            if can_be_counted(form, node):
+                return pool_states(form, node, arithmetic, is_root)
+            return MemberStates(form, index, arithmetic)
         case Power():
             return _length_states(form, node, inputs[0], arithmetic)
         case Gate():
@@ -79,7 +84,7 @@ def _states_of(form: Form, node: Node, inputs: list[BlockStates], is_root: bool,
 def _length_states(form: Form, node: Power, piece: BlockStates, arithmetic: Arithmetic) -> BlockStates:
     """A length is one unit that fails faster; but if repair takes time, it is whole pieces, each repaired by itself."""
     (unit,) = form.leaves(node.inputs[0])
-    if not (isinstance(unit.curve, Repairable) and unit.curve.maintenance.mttr):
+    if not (isinstance(unit.curve, Repairable) and unit.curve.maintenance.repair):
         return UnitStates(unit, arithmetic, node.length)
     pieces = int(node.length)
     return GateStates(Gate(True, node.inputs, (pieces,)), [piece], [arithmetic.sizes(pieces)])
@@ -104,12 +109,12 @@ class StateSpace:
         self.shared: dict[int, BlockStates] = {}
         for index in (index for index in order if index not in made):
             node = form.nodes[index]
-            made[index] = _states_of(form, node, [made[inner] for inner in node.inputs], index == root, arithmetic)
+            made[index] = _states_of(form, index, [made[inner] for inner in node.inputs], index == root, arithmetic)
             if isinstance(node, Shared):
                 self.shared[index], made[index] = made[index], Mention(index)
         self.parts = [*self.shared.values(), made[root]]
-        own_tests = (unit.curve.test for unit in form.leaves(root) if isinstance(unit.curve, ProofTested))
-        self.instants = instants_of([*tests, *own_tests])
+        plans = (unit.curve.maintenance for unit in form.leaves(root) if isinstance(unit.curve, Repairable))
+        self.instants = instants_of([*tests, *(test for plan in plans for test in plan.tests)])
         self.limit = MAX_TESTED_STATES if self.instants else MAX_STATES
         self.most_working = made[root].count.working  # of its states
         if self.most_working > self.limit:
@@ -140,7 +145,7 @@ class StateSpace:
         is_up = np.array([failure_absorbs or self.works(state) for state in states] or [True])
         chain = CTMC(sources, targets, rates, exits, chances * can_fail, float(start[ABSORBED]), is_up)
         may_become_safe = bool((can_fail[sources] & ~can_fail[targets]).any())
-        return Explored(chain, float(chances[~can_fail].sum()), may_become_safe, tests)
+        return Explored(chain, float(chances[~can_fail].sum()), may_become_safe, tests, states)
 
 
 class _Search:

@@ -16,6 +16,7 @@ from netrel.errors import LimitError
 from netrel.evaluate.passes import exact_expectation
 from netrel.laws.availability import Repairable
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, constant_rate
+from netrel.laws.maintenance import Maintenance
 from netrel.markov.arithmetic import Arithmetic, Sizes, is_possible
 from netrel.reduce.form import BDDGate, Copies, Gate, Leaf
 
@@ -51,6 +52,17 @@ def rate_of(unit: Leaf) -> Fraction:
     if not (rate := constant_rate(life)):
         raise LimitError(f"the life of {unit.name!r} is not exponential")
     return rate
+
+
+def maintenance_of(unit: Leaf) -> Maintenance | None:
+    """That of a unit, if a chain can follow it."""
+    if not isinstance(unit.curve, Repairable):
+        return None
+    if not (maintenance := unit.curve.maintenance).is_memoryless:
+        if any(test.starts_late for test in maintenance.tests):
+            raise LimitError(f"the first test of {unit.name!r} comes after more than one interval")
+        raise LimitError(f"the time to repair {unit.name!r} is not exponential")
+    return maintenance
 
 
 class BlockStates:
@@ -93,18 +105,19 @@ class UnitStates(BlockStates):
     def __init__(self, unit: Leaf, arithmetic: Arithmetic, length: Fraction = Fraction(1)) -> None:
         curve = unit.curve
         self.failure_rate = 0 if type(curve) is Fixed else arithmetic.number(rate_of(unit) * length)
-        self.starts_up, self.starts_down = arithmetic.chances(((curve.p, length),) if isinstance(curve, Fixed) else ())
-        maintenance = curve.maintenance if isinstance(curve, Repairable) else None
-        self.test = maintenance.test if maintenance else None
-        self.repair_rate = arithmetic.number(1 / maintenance.mttr) if maintenance and maintenance.mttr else 0
-        self.count = StateCount(1, 2 if self.test and self.repair_rate else 1)
+        maintenance = maintenance_of(unit) or Maintenance(None)
+        working = curve.p if isinstance(curve, Fixed) else 1 - maintenance.failed_at_start
+        self.starts_up, self.starts_down = arithmetic.chances(((working, length),) if working < 1 else ())
+        self.tests = maintenance.tests
+        self.repair_rate = arithmetic.number(maintenance.repair_rate) if maintenance.repair_rate else 0
+        self.count = StateCount(1, 2 if self.tests and self.repair_rate else 1)
 
     def starts(self) -> Weighted:
         return [(p, state) for p, state in ((self.starts_up, UP), (self.starts_down, DOWN)) if is_possible(p)]
 
     def transitions(self, state: Any) -> Weighted:
         if state == UP and self.failure_rate:
-            return [(self.failure_rate, HIDDEN if self.test else DOWN)]
+            return [(self.failure_rate, HIDDEN if self.tests else DOWN)]
         if state == DOWN and self.repair_rate:
             return [(self.repair_rate, UP)]
         return []
@@ -113,7 +126,7 @@ class UnitStates(BlockStates):
         return state == UP
 
     def tested(self, state: Any, instant: Fraction) -> State:
-        if state == HIDDEN and self.test and self.test.falls_at(instant):
+        if state == HIDDEN and any(test.falls_at(instant) for test in self.tests):
             return DOWN if self.repair_rate else UP
         return state
 

@@ -39,6 +39,16 @@ class CommonCauseGroup:
         return f"{self.name} ({100 * float(1 - self.own):.3g}%)"
 
 
+@dataclass(frozen=True)
+class Upkeep:
+    """What each repair, replacement and test of a unit costs."""
+
+    repair: Fraction = Fraction(0)
+    replacement: Fraction = Fraction(0)
+    test: Fraction = Fraction(0)
+    age: Fraction | None = None  # of replacement, which is paid for even where it changes nothing in the life
+
+
 @dataclass(frozen=True, slots=True)
 class Unit:
     """A kind of unit. Each mention is a new copy, unless it is shared.
@@ -54,6 +64,7 @@ class Unit:
     costs: tuple[tuple[str, Fraction], ...] = field(default=(), compare=False)
     typed: str = field(default="", compare=False)  # its declaration as it was written
     timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
+    upkeep: Upkeep | None = field(default=None, compare=False)
     members = ()
 
     @property
@@ -219,6 +230,8 @@ def span(block: Block, length: Any) -> Block:
             raise BadValue(
                 f"{part.name!r} has a common cause, so it cannot fail by length. Put a shared unit in series.", "of"
             )
+        if isinstance(part, Unit) and part.maintenance and part.maintenance.failed_at_start:
+            raise BadValue(f"{part.name!r} has failed_at_start, so it cannot fail by length. Remove that key.", "of")
         if isinstance(part, Unit) and not part.shared and len(pieces) < _MOST_PIECES:
             pieces.append(Span(length, (part,)))
         elif isinstance(part, Named) or (isinstance(part, Group) and part.k is None):

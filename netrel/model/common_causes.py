@@ -12,8 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from netrel.errors import BadValue
-from netrel.laws.availability import has_formula
-from netrel.laws.lifetimes import ConstantAvailability, Fixed
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, constant_rate
 from netrel.laws.numbers import Number, probability, show
 from netrel.laws.proportional import with_hazard_times
 from netrel.model import blocks
@@ -65,10 +64,12 @@ def group_of(name: str, model: Model, size: int | None, members: tuple[str, ...]
 
 def check_divisible(unit: Unit) -> None:
     """Under repair, a cause takes a share of a rate. An ageing unit has no rate, unless tests alone renew it."""
-    if unit.maintenance and not has_formula(unit.life, unit.maintenance):
+    if unit.maintenance and unit.maintenance.repair and not constant_rate(unit.life):
         raise BadValue(
             f"{unit.name!r} is repaired, so a common cause needs its life to be exponential. Give it a `rate`."
         )
+    if unit.maintenance and unit.maintenance.failed_at_start:
+        raise BadValue(f"{unit.name!r} has failed_at_start, which a common cause cannot share out. Remove one of them.")
 
 
 def _is_fixed_series(block: Block) -> bool:
@@ -101,7 +102,9 @@ def among_copies(block: Block, model: Model) -> CommonCauseBlock:
     if count == 1:
         raise BadValue("a common cause needs at least two copies. Raise the count, or remove it.", "common_cause")
     if model[0] != "beta" and isinstance(block, Pool):
-        raise BadValue("with spares, a load or crews, a common cause takes a beta factor only.", "common_cause")
+        raise BadValue(
+            "with spares, a load, crews or coverage, a common cause takes a beta factor only.", "common_cause"
+        )
     if not isinstance(count, int) and not count.smallest and isinstance(block, Repeat) and block.k is None:
         raise BadValue(
             "a series that may be empty cannot have a common cause of its own. Give it to the unit.", "common_cause"

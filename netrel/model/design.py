@@ -9,13 +9,26 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from netrel.errors import BadValue, NetrelError
-from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, Unknown, constant_mean
+from netrel.laws.availability import has_formula
+from netrel.laws.lifetimes import ConstantAvailability, Fixed, Law, Unknown
 from netrel.laws.maintenance import Maintenance, ProofTest
 from netrel.laws.numbers import exact, show
 from netrel.laws.quantities import Clock, Time, as_time, read_times
+from netrel.laws.replacement import Replaced
 from netrel.lazy import lazy_property
 from netrel.model import storage
-from netrel.model.blocks import Block, Choice, CommonCauseBlock, CommonCauseGroup, Group, Mesh, Pool, Unit, parts_of
+from netrel.model.blocks import (
+    Block,
+    Choice,
+    CommonCauseBlock,
+    CommonCauseGroup,
+    Group,
+    Mesh,
+    Pool,
+    Unit,
+    Upkeep,
+    parts_of,
+)
 from netrel.model.core import Core
 from netrel.model.inventory import Amount, inventory
 from netrel.model.lowering import lower
@@ -160,17 +173,35 @@ class Design:
 
     @lazy_property
     def never_restored(self) -> list[Unit]:
-        """The units that have a lifetime, and are neither repaired nor tested. In the long run they have failed."""
-        return [unit for unit in self._those_without(self.kinds, (Fixed, Unknown)) if not unit.maintenance]
+        """The units that have failures which no repair or test ends. In the long run they have failed."""
+        timed = self._those_without(self.kinds, (Fixed, Unknown))
+        return [unit for unit in timed if not unit.maintenance or unit.maintenance.misses_failures]
+
+    @property
+    def with_only_an_availability(self) -> list[Unit]:
+        """The units that are given in their steady state, and have no course over time."""
+        return self._those_with(self.kinds, ConstantAvailability)
 
     @lazy_property
-    def ageing_under_repair(self) -> list[Maintained]:
-        """The units that take time to repair, and whose life is not exponential."""
-        return [unit for unit in self.maintained if not constant_mean(unit.life) and unit.maintenance.mttr]
+    def by_renewal(self) -> list[Maintained]:
+        """The units whose availability has no closed form, and comes from a renewal equation."""
+        return [unit for unit in self.maintained if not has_formula(unit.life, unit.maintenance)]
+
+    @lazy_property
+    def upkeep(self) -> dict[str, Upkeep]:
+        """Of each kind that has any."""
+        return {unit.name: unit.upkeep for unit in self.kinds if unit.upkeep}
+
+    @lazy_property
+    def replacements(self) -> set[ProofTest]:
+        """When each kind that is replaced at an age is made new, for as long as it has not failed."""
+        return {
+            unit.life.schedule for unit in self._those_with(self.kinds, Replaced) if isinstance(unit.life, Replaced)
+        }
 
     @lazy_property
     def tests(self) -> set[ProofTest]:
-        return {unit.maintenance.test for unit in self.maintained if unit.maintenance.test}
+        return {test for unit in self.maintained for test in unit.maintenance.tests}
 
     @lazy_property
     def has_house_events(self) -> bool:

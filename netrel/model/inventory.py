@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from netrel.errors import NetrelError
 from netrel.laws.sizes import mean_size
-from netrel.model.blocks import PERFECT, Block, Span, Subsystem, Unit, count_of, is_shared, label, parts_of
+from netrel.model.blocks import PERFECT, Block, Pool, Span, Subsystem, Unit, count_of, is_shared, label, parts_of
 from netrel.running import Recursion, unwind
 
 Amount = int | Fraction | float
@@ -29,14 +29,35 @@ def inventory(root: Block, parts: list[Block] | None = None) -> dict[Unit, Amoun
     return units
 
 
-def _instances(order: list[Block]) -> dict[int, Amount]:
+def parts_with_upkeep(order: list[Block]) -> list[tuple[Amount, Unit | Span | Pool]]:
+    """What is kept up by itself, and how many there are: units, lengths, and repaired pools that set their pace.
+
+    `order` is `parts_of` the design.
+    """
+
+    def is_whole(block: Block) -> bool:
+        if not isinstance(block, Pool) or block.rule.has_independent_members:
+            return isinstance(block, Unit | Span)
+        return any(isinstance(part, Unit) and part.maintenance for part in parts_of(block))
+
+    copies, found = _instances(order, is_whole), dict[object, tuple[Amount, Unit | Span | Pool]]()
+    for block in order:
+        if not (isinstance(block, Unit | Span | Pool) and copies.get(id(block)) and is_whole(block)):
+            continue
+        if any(isinstance(part, Unit) and part.upkeep for part in parts_of(block)):
+            key, amount = (label(block), 1) if is_shared(block) else (id(block), copies[id(block)])
+            found[key] = amount, block
+    return list(found.values())
+
+
+def _instances(order: list[Block], is_whole: Callable[[Block], bool] | None = None) -> dict[int, Amount]:
     """The expected number of instances of each block, by its id, handed down from the root. A shared block has one."""
     copies: dict[int, Amount] = {id(order[-1]): 1}
     subsystems: dict[str, Subsystem] = {}
     for block in reversed(order):
-        if not block.members:
+        if not block.members or (is_whole and is_whole(block)):
             continue
-        amount = copies[id(block)]
+        amount = copies.get(id(block), 0)
         if isinstance(block, Subsystem):
             first = subsystems.setdefault(block.name, block)
             if first is not block and _outline(first) != _outline(block):

@@ -11,6 +11,7 @@ from fractions import Fraction
 from typing import assert_never
 
 from netrel.errors import NetrelError
+from netrel.laws.lifetimes import Absent
 from netrel.model import blocks, core
 from netrel.model.blocks import PERFECT, Block, CommonCauseBlock, CommonCauseGroup, Unit, label
 from netrel.model.common_causes import split, struck_sets
@@ -24,6 +25,11 @@ def lower(root: Block, parts: list[Block] | None = None) -> Core:
     """
     lowering = _Lowering()
     return lowering.tree(parts or blocks.parts_of(root), lowering.unit)
+
+
+def without_causes(block: Block) -> Core:
+    """A unit, a length or a repaired pool, in which each unit has all its failures to itself."""
+    return _Lowering().tree(blocks.parts_of(block), _component)
 
 
 def _component(unit: Unit) -> Component:
@@ -47,6 +53,19 @@ def _named(name: str, block: Core) -> Core:
 def _exposed(own: Core, causes: Sequence[Core]) -> core.Vote:
     """A block in series with the causes that stop it. The series takes the block's label, so paths do not show it."""
     return core.Vote(own.label, None, (core.relabelled(own, ""), *causes))
+
+
+def _is_absent(block: Core) -> bool:
+    return isinstance(block, Component) and isinstance(block.life, Absent)
+
+
+def _without_absent(block: blocks.Pool, members: tuple[Core, ...]) -> Core:
+    """A place where nothing is installed is no failure, and needs no coverage."""
+    rule, present = block.rule, tuple(member for member in members if not _is_absent(member))
+    if len(present) < rule.k:
+        return core.without_rule(core.Pool(label(block), rule, members))
+    pool = core.Pool(label(block), replace(rule, coverage=rule.coverage[: len(present) - rule.k]), present)
+    return core.without_rule(pool) if pool.rule.is_plain_vote else pool
 
 
 class _Lowering:
@@ -113,6 +132,8 @@ class _Lowering:
         return self.causes[name]
 
     def pool(self, block: blocks.Pool, members: tuple[Core, ...]) -> Core:
+        if block.rule.coverage and any(map(_is_absent, members)):
+            return _without_absent(block, members)
         unit = blocks.under_names(block.members[0])
         if block.rule.count is None or not isinstance(unit, Unit) or not (group := unit.common_cause):
             return core.Pool(label(block), block.rule, members)

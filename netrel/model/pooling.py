@@ -1,4 +1,4 @@
-"""Checking and building pools: standby, shared loads, and repair crews."""
+"""Checking and building pools: standby, shared loads, repair crews and imperfect coverage."""
 
 from fractions import Fraction
 from typing import Any
@@ -7,8 +7,10 @@ from netrel.errors import BadValue
 from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.numbers import non_negative, probability, whole
 from netrel.laws.pools import PoolRule
+from netrel.laws.sizes import Count
 from netrel.model.blocks import (
     Block,
+    CommonCauseBlock,
     Group,
     Pool,
     Repeat,
@@ -20,19 +22,28 @@ from netrel.model.blocks import (
     repeat,
     under_names,
 )
-from netrel.model.choices import Counts, among_counts, of_copies
+from netrel.model.choices import Counts, among_counts, is_open, of_copies
 from netrel.model.common_causes import Model, among_copies
+from netrel.model.coverage import with_coverage
 
 MAX_LOAD = 100
+_POOLS = "a standby, or a block with a load, crews or coverage"
 
 
 def pool(
-    plain: Group | Repeat, standby: bool = False, switch: Any = 1, dormant: Any = 0, load: Any = 0, crews: Any = None
+    plain: Group | Repeat,
+    standby: bool = False,
+    switch: Any = 1,
+    dormant: Any = 0,
+    load: Any = 0,
+    crews: Any = None,
+    coverage: Any = None,
+    recovery: Any = None,
 ) -> Block:
     """The members of a series, parallel or vote, under a rule. If they stay independent, it is the block itself."""
     count = count_of(plain)
     members: tuple[Block, ...] = plain.members
-    if count is None and all(member is members[0] for member in members):
+    if count is None and all(member is members[0] for member in members) and not _must_choose_alike(members[0]):
         count, members = len(members), members[:1]
     rule = PoolRule(
         plain.k or (count if isinstance(count, int) else len(members)),
@@ -45,10 +56,17 @@ def pool(
     )
     if rule.load > MAX_LOAD:
         raise BadValue(f"load is the power of n / j by which ageing speeds up, and must be at most {MAX_LOAD}.", "load")
+    if coverage is not None or recovery is not None:
+        rule = with_coverage(rule, members, coverage, recovery)
     if rule.is_plain_vote:
         return plain
     _check(block := Pool(rule, members))
     return block
+
+
+def _must_choose_alike(member: Block) -> bool:
+    """Repaired copies in a pool make one choice between them."""
+    return is_open(member) and any(isinstance(part, Unit) and part.maintenance for part in parts_of(member))
 
 
 def _check(block: Pool) -> None:
@@ -67,10 +85,13 @@ def _check(block: Pool) -> None:
         _check_independent(part, only_unit)
     if any(isinstance(unit.life, ConstantAvailability) for unit in units):
         raise BadValue(
-            "a unit with only an availability cannot wait or share a load. Give it a lifetime and a `repair`.", "of"
+            f"a unit with only an availability cannot be inside {_POOLS}. Give it a life and a `repair`.", "of"
         )
     if is_repaired:
-        _check_repair(block.rule, only_unit)
+        for part in (block, *inside):
+            _check_under_repair(part)
+        if block.rule.count is not None and _must_choose_alike(block.members[0]):
+            raise BadValue("these copies must all be alike. Choose between whole blocks.", "of")
 
 
 def _check_independent(part: Block, only_unit: Unit | None) -> None:
@@ -82,24 +103,24 @@ def _check_independent(part: Block, only_unit: Unit | None) -> None:
     else:
         return
     raise BadValue(
-        f"{label(part)!r} {tie}, so it cannot be inside a standby, a shared load or a block with crews. "
+        f"{label(part)!r} {tie}, so it cannot be inside {_POOLS}. "
         "Put it in series with the block, or declare a plain unit under `units`.",
         "of",
     )
 
 
-def _check_repair(rule: PoolRule, only_unit: Unit | None) -> None:
-    maintenance = only_unit.maintenance if only_unit else None
-    if not isinstance(rule.count, int) or not maintenance or maintenance.test:
-        raise BadValue(
-            "crews, and repair in a standby or under load, need a fixed `count` of one unit "
-            "that has a `repair` and no tests.",
-            "crews" if rule.crews else "of",
-        )
-    if rule.switch < 1:
-        raise BadValue(
-            "a switch that may fail is not modelled with repair. Put it in series as a repaired unit.", "switch"
-        )
+def _check_under_repair(part: Block) -> None:
+    if isinstance(part, Unit) and part.maintenance and part.maintenance.tests:
+        problem = f"{part.name!r} is tested. Give it a `repair` and no tests, or use a plain parallel or k_of_n"
+    elif isinstance(part, Unit) and part.maintenance and part.maintenance.failed_at_start:
+        problem = f"{part.name!r} has failed_at_start. Remove that key"
+    elif isinstance(count_of(part), Count):
+        problem = "a count is random. Give it a fixed one"
+    elif isinstance(part, CommonCauseBlock):
+        problem = "a member has a common cause inside it. Put that cause on this block, or in series with it"
+    else:
+        return
+    raise BadValue(f"under repair, {_POOLS} cannot be modelled if {problem}.", "of")
 
 
 def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | None, **rule: Any) -> Block:
@@ -107,7 +128,10 @@ def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | No
 
     def of_size(size: Any) -> Block:
         own = None if size == 1 and isinstance(count, Counts) else cause
-        return of_copies(lambda block: dependent(repeat(k, size, block), standby, own, **rule), member)
+        keys = dict(rule)
+        if isinstance(count, Counts) and isinstance(rule.get("coverage"), list) and size < count.sizes[-1]:
+            keys["coverage"] = rule["coverage"][: size - (k or size)]  # the list is for the largest count
+        return of_copies(lambda block: dependent(repeat(k, size, block), standby, own, **keys), member)
 
     return among_counts(count, k, of_size) if isinstance(count, Counts) else of_size(count)
 
@@ -116,5 +140,7 @@ def dependent(plain: Group | Repeat, standby: bool, cause: Model | None, **rule:
     """A series, parallel or vote, with any rule and any common cause among its members."""
     if plain.k is None and (rule.get("load") or (rule.get("crews") and not isinstance(count_of(plain), int | None))):
         raise BadValue("a series has no load to share, and its crews need a fixed count. Remove the key.", "load")
+    if plain.k is None and (key := next((key for key in ("coverage", "recovery") if key in rule), None)):
+        raise BadValue(f"a series rides out no failure, so it has no {key}. Remove the key.", key)
     block = pool(plain, standby, **rule) if standby or rule else plain
     return block if cause is None else among_copies(block, cause)

@@ -5,21 +5,23 @@ and no stored network notices. To change a tag or the name of a field, raise `FO
 """
 
 from dataclasses import fields
+from fractions import Fraction
 from typing import Any
 
 import networkx as nx
 
 from netrel.errors import NetrelError
 from netrel.laws import lifetimes, sizes
-from netrel.laws.maintenance import Maintenance, ProofTest
+from netrel.laws.maintenance import FixedTime, Maintenance, ProofTest
 from netrel.laws.mixtures import Mixture
 from netrel.laws.pools import PoolRule
+from netrel.laws.replacement import Replaced
 from netrel.laws.scipy_laws import ScipyLaw
 from netrel.model import blocks
 from netrel.model.blocks import Block, parts_of
 from netrel.model.table_notes import ColumnNote, TableNote
 
-FORMAT = 2
+FORMAT = 3
 _KINDS: dict[str, Any] = {
     "unit": blocks.Unit,
     "group": blocks.Group,
@@ -47,6 +49,9 @@ _KINDS: dict[str, Any] = {
     "availability": lifetimes.ConstantAvailability,
     "maintenance": Maintenance,
     "proof test": ProofTest,
+    "fixed time": FixedTime,
+    "replaced": Replaced,
+    "upkeep": blocks.Upkeep,
     "mixture": Mixture,
     "poisson": sizes.Poisson,
     "binomial": sizes.Binomial,
@@ -99,6 +104,15 @@ def _from_format_1(block: dict[str, Any]) -> dict[str, Any]:
     return block | {"life": law["life"], "maintenance": {"is": "maintenance", "mttr": law["mttr"], "test": test}}
 
 
+def _from_format_2(block: dict[str, Any]) -> dict[str, Any]:
+    """In format 2, a maintenance had the mean of an exponential time to repair, or zero; and at most one test."""
+    if not (old := block.get("maintenance")):
+        return block
+    repair = {"is": "weibull", "shape": Fraction(1), "scale": old["mttr"]} if old["mttr"] else None
+    tests = (old["test"],) if old["test"] else ()
+    return block | {"maintenance": {"is": "maintenance", "repair": repair, "tests": tests}}
+
+
 def from_plain(version: int, stored: list[Any]) -> Block:
     built: list[Block] = []
 
@@ -123,5 +137,7 @@ def from_plain(version: int, stored: list[Any]) -> Block:
         return _KINDS[value["is"]](**attributes(value))
 
     for block in stored:
-        built.append(restored(_from_format_1(block) if version == 1 else block))
+        for migrate in (_from_format_1, _from_format_2)[version - 1 :]:
+            block = migrate(block)
+        built.append(restored(block))
     return built[-1]

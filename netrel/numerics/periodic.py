@@ -31,17 +31,13 @@ class Schedule(NamedTuple):
         return float(self.instants[-1])
 
 
-def log_areas(log_f: LogFunction, low: Array, high: Array, owner: Array) -> Array:
-    """The logarithms of integrals over panels that may start just at a jump."""
+def areas(log_f: LogFunction, low: Array, high: Array, owner: Array) -> Array:
+    """Integrals over panels that may start just at a jump."""
     low = np.minimum(low * (1 + 3e-15), high)
     found = log_integrals(
         lambda t, _: log_f(t.ravel()).reshape(t.shape), low, high, owner, 1e-11, 60 + 30 * len(low) // (owner.max() + 1)
     )
-    return found.value
-
-
-def areas(log_f: LogFunction, low: Array, high: Array, owner: Array) -> Array:
-    return np.exp(log_areas(log_f, low, high, owner))
+    return np.exp(found.value)
 
 
 def _by_period(log_f: LogFunction, schedule: Schedule, periods: Array, until: float = np.inf) -> Array:

@@ -32,14 +32,18 @@ def _is_redundant(block: Block) -> bool:
 def _about_dependence(designs: Sequence[Design]) -> list[str]:
     has_pools = any(design.pools for design in designs)
     if has_pools or any(design.common_causes for design in designs):
-        facts = ["Units fail independently, but for the common causes, spares and shared loads that are shown."]
+        facts = [
+            "Units fail independently, but for the common causes, spares, loads, crews and coverages that are shown."
+        ]
     else:
         facts = ["Units fail independently."]
     if bare := [x.title for x in designs if not x.common_causes and any(map(_is_redundant, x.parts))]:
         facts.append(
             f"No common cause is assumed in {listing(list(dict.fromkeys(bare)))}. That flatters any redundancy."
         )
-    if not has_pools and any(x.timed and any(map(_is_redundant, x.parts)) for x in designs):
+    if not any(pool.rule.standby for design in designs for pool in design.pools) and any(
+        x.timed and any(map(_is_redundant, x.parts)) for x in designs
+    ):
         facts.append("Redundant units age from the start; nothing waits on standby.")
     return facts
 
@@ -47,10 +51,19 @@ def _about_dependence(designs: Sequence[Design]) -> list[str]:
 def _about_repair(designs: Sequence[Design]) -> list[str]:
     regimes, facts = {design.regime for design in designs}, []
     if Regime.REPAIRABLE in regimes:
-        facts.append("Units start new, and are as new after each repair or test. Times to repair are exponential.")
+        plans = [unit.maintenance for design in designs for unit in design.maintained]
+        facts.append("Units start new, and are as new after each repair, replacement or test.")
+        if any(plan.repair_rate for plan in plans):
+            facts.append("A time to repair that is given by its mean alone is exponential.")
+        if any(plan.coverages for plan in plans):
+            facts.append("A test finds all that one of lower coverage does, and renews only the share that it finds.")
+        elif any(plan.tests for plan in plans):
+            facts.append("Each proof test finds every failure, and takes no time.")
         facts.append("Repair and wear go on while the design is down. Its life is the time to its first failure.")
     elif any(design.timed for design in designs):
         facts.append("Nothing is repaired.")
+    if any(design.replacements for design in designs):
+        facts.append("A replacement takes no time, and is made only while the unit works.")
     if Regime.CONSTANT_AVAILABILITY in regimes:
         facts.append("A unit with an availability is repaired independently, and is in its long-run state.")
     return facts

@@ -13,6 +13,7 @@ from typing import Any
 from netrel.output.pages import inert
 
 Record = dict[str, Any]
+_LATER_COLUMNS = "pfd_avg", "expected_failures", "cost_rate", "_bounds_", "simulated_"  # a part of their names
 
 
 class Infinity(str):
@@ -42,6 +43,21 @@ def as_json(record: Any) -> str:
     return json.dumps(plain(record), indent=2, allow_nan=False)
 
 
+def _simulated(record: Record, t: float | None) -> Record:
+    at: Record = next((point for point in record["at"] if point["t"] == t), {})
+    return simulated_columns(record | at | {f"long_run_{key}": value for key, value in record["long_run"].items()})
+
+
+def simulated_columns(figures: Record) -> Record:
+    """Each figure that has a value and an interval, as three columns."""
+    return {
+        f"simulated_{key}{ending}": number
+        for key, figure in figures.items()
+        if isinstance(figure, dict) and "value" in figure
+        for ending, number in zip(("", "_low", "_high"), (figure["value"], *figure["interval"]))
+    }
+
+
 def by_time(record: Any, **labels: Any) -> Iterator[Record]:
     """A design's record as flat rows: its own numbers, repeated beside those of each time."""
     record = plain(record)
@@ -51,8 +67,12 @@ def by_time(record: Any, **labels: Any) -> Iterator[Record]:
             if key.endswith("_interval"):
                 name = key.removesuffix("_interval")
                 row[f"{name}_low"], row[f"{name}_high"] = value or (None, None)
-            elif key == "bounds":
+            elif key == "bounds" and value != point.get("unreliability_bounds"):
                 row["bound_low"], row["bound_high"] = value
+            elif key.endswith("_bounds"):
+                row[f"{key}_low"], row[f"{key}_high"] = value
+            elif key == "simulated":
+                row |= _simulated(value, point.get("t"))
             elif key == "long_run":
                 row |= {f"long_run_{name}": figure for name, figure in (value or {}).items()}
             elif not isinstance(value, list | dict) and key not in labels:
@@ -70,9 +90,9 @@ def _cell(value: Any) -> Any:
 
 
 def columns_of(rows: list[Record]) -> list[str]:
-    """Every key of the rows. The PFDavg goes last, so that a script that counts columns finds the others in place."""
+    """Every key of the rows. The newer ones go last, so that a script that counts columns finds the others in place."""
     keys = dict.fromkeys(key for row in rows for key in row)
-    return sorted(keys, key=lambda key: key == "pfd_avg")
+    return sorted(keys, key=lambda key: next((i for i, word in enumerate(_LATER_COLUMNS, 1) if word in key), 0))
 
 
 def as_csv(rows: list[Record]) -> str:

@@ -27,7 +27,11 @@ class TimeUnit(NamedTuple):
         return f"{words} ({self.name})" if self.name else words
 
     def rate_label(self, words: str) -> str:
-        return f"{words} (per {self.name.removesuffix('s') or self.name})" if self.name else words
+        return f"{words} ({self.per})" if self.name else words
+
+    @property
+    def per(self) -> str:
+        return f"per {self.name.removesuffix('s') or self.name or 'unit of time'}"
 
     def of(self, t: float | None) -> float | None:
         return None if t is None else t / self.size

@@ -13,6 +13,7 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Polygon
 from matplotlib.transforms import Bbox
 
 from netrel.errors import BadValue, NetrelError
+from netrel.laws.replacement import Replaced
 from netrel.laws.sizes import Count
 from netrel.model.blocks import (
     ABSENT,
@@ -75,7 +76,10 @@ def _history(unit: Unit) -> str:
     """What is special about a unit."""
     words = ["shared"] if unit.shared else []
     if unit.maintenance:
-        words.append("tested" if unit.maintenance.test else "repaired")
+        tested = "partly tested" if unit.maintenance.misses_failures else "tested"
+        words.append(tested if unit.maintenance.tests else "repaired")
+    if isinstance(unit.life, Replaced):
+        words.append("replaced")
     if group := unit.common_cause:
         words.append(str(group if group.members else replace(group, name="common cause"))[:60])
     return ", ".join(words)

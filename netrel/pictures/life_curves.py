@@ -19,10 +19,11 @@ from netrel.output.terms import common_terms
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.output.uptime import in_its_band
 from netrel.pictures import sawtooth, ticks, time_axes
+from netrel.pictures.bands import SHARE_OF_A_CURVE, VISIBLE, Band, band_of
 from netrel.pictures.canvas import ink, literal, pen
 from netrel.pictures.panels import Legend, Panel, dress, log_axis, short, x_label
 from netrel.settings import Settings
-from netrel.solve.dispatch import is_left_out, missing_formula, solved
+from netrel.solve.dispatch import is_left_out, solved
 from netrel.solve.measures import Measure, common_measure, has_pfd, leading_measure, measures_of
 from netrel.solve.solutions import FAILS, WORKS, Bounded, Exact
 
@@ -33,10 +34,8 @@ KINDS = {
     "unavailability": "Unavailability",
 }
 Designs = Mapping[str, Design]
-_VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
 _CROWDED = 1000  # points, of a sawtooth whose teeth are too fine for dashes
 _FLAT = 1.2  # the ratio of its highest value to its lowest, up to which a hazard is a flat line
-_SHARE_OF_A_CURVE = 0.2  # of the budget that is left
 
 
 class Overlay(NamedTuple):
@@ -47,49 +46,43 @@ class Overlay(NamedTuple):
     draw: Callable[[Axes, Design, TimeUnit, str], Legend]
 
 
-def _band(design: Design, measure: Measure, t: Array, tail: int) -> Array:
-    """The least and the most that a tail can be, in two rows. They are equal for a design that is solved exactly."""
-    solution = solved(design, measure)
-    if isinstance(solution, Exact):
-        return np.exp([solution.logs(t, deep=False)[tail]] * 2)
-    with budget.question(), budget.share(_SHARE_OF_A_CURVE):
-        found = solution.bounds(t, _VISIBLE)
-    return np.exp(found[2 * tail : 2 * tail + 2])
-
-
 def _hazard_of(design: Design, t: Array) -> Array:
     """NaN where a wide graph leaves it unknown."""
-    life = solved(design, Measure.RELIABILITY, replace(Settings.in_force(), tolerance=_VISIBLE))
+    life = solved(design, Measure.RELIABILITY, replace(Settings.in_force(), tolerance=VISIBLE))
     if isinstance(life, Exact):
         return life.curves(t).hazard
     hazard = np.full(len(t), np.nan)
-    with budget.question(), budget.share(_SHARE_OF_A_CURVE):
-        close = life.bounds(t).are_within(_VISIBLE)
+    with budget.question(), budget.share(SHARE_OF_A_CURVE):
+        close = life.bounds(t).are_within(VISIBLE)
         hazard[close] = life.curves(t[close]).hazard
     return hazard
 
 
-def _draw_range(ax: Axes, t: Array, low: Array, high: Array, i: int) -> Array:
-    """Shade where a curve is known only to lie in a band, and return the curve where it is known."""
-    is_known = high <= low * (1 + 2 * _VISIBLE)
-    if not is_known.all():
-        ax.fill_between(t, low, high, color=pen(i)["color"], alpha=0.18, linewidth=0)
-        ax.plot(t, np.c_[low, high], color=pen(i)["color"], linewidth=0.5)  # so that a thin band shows
-    return np.where(is_known, (low + high) / 2, np.nan)
+def _shade(ax: Axes, t: Array, band: Band, i: int) -> None:
+    """Where a curve is known only to lie in a band."""
+    if (band.high > band.low * (1 + 2 * VISIBLE)).any():
+        ax.fill_between(t, band.low, band.high, color=pen(i)["color"], alpha=0.18, linewidth=0)
+        if not band.remark:  # so that a thin band shows
+            ax.plot(t, np.c_[band.low, band.high], color=pen(i)["color"], linewidth=0.5)
 
 
 def _bars(ax: Axes, designs: Designs) -> None:
     """Designs with no lifetimes have one number each."""
-    lows, failures = np.array(
-        [_band(design, Measure.RELIABILITY, np.zeros(1), FAILS)[:, 0] for design in designs.values()]
-    ).T.tolist()
+    bands = [band_of(design, Measure.RELIABILITY, np.zeros(1), FAILS) for design in designs.values()]
+    lows, failures = [float(band.low[0]) for band in bands], [float(band.high[0]) for band in bands]
     shown = [high for high in failures if high > 0] or [1.0]
     log_axis(ax, "x")
     ax.set_xlim(left := min(shown) / 10, min(max(shown) * 8, 1.0))
     ax.barh(range(len(failures)), failures, 0.5, color=[pen(i)["color"] for i in range(len(failures))])
     for i, (low, high, exact) in enumerate(zip(lows, failures, numbers(failures))):
-        words = exact if high <= low * (1 + 2 * _VISIBLE) else f"{number(low, 3)} to {number(high, 3)}"
-        ax.annotate(words, (max(high, left), i), (4, 0), textcoords="offset points", va="center")
+        words = exact if high <= low * (1 + 2 * VISIBLE) else f"{number(low, 3)} to {number(high, 3)}"
+        ax.annotate(
+            words + " (simulated)" * ("simulated" in bands[i].remark),
+            (max(high, left), i),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+        )
     ax.set_yticks(range(len(failures)), [short(name, 30) for name in designs])
     ax.set_ylim(len(failures) - 0.4, -0.6)
     what = common_terms(designs.values()).fails
@@ -104,10 +97,10 @@ def _downtime(ax: Axes, designs: Designs, at: Sequence[float]) -> None:
     legend: Legend = []
     peaks, averages = [], []
     for i, (name, design) in enumerate(designs.items()):
-        low, high = _band(design, leading_measure(design), t, FAILS)
-        peaks.append(high.max())
+        _shade(ax, t, band := band_of(design, leading_measure(design), t, FAILS), i)
+        peaks.append(band.high.max())
         look = pen(i) | ({"linestyle": "-", "linewidth": 0.9} if len(t) > _CROWDED else {"linewidth": 1.4})
-        legend.append((ax.plot(t, _draw_range(ax, t, low, high, i), **look)[0], name))
+        legend.append((ax.plot(t, band.line, **look)[0], name + band.remark))
         if is_pfd and (average := sawtooth.average_of(design)) and average < 1:
             averages.append(average)
             line = ax.axhline(average, color=pen(i)["color"], linewidth=1.6, linestyle=(0, (1, 1.5)))
@@ -132,15 +125,16 @@ def _far_apart(values: list[float]) -> bool:
     return bool(shown) and max(shown) > 30 * min(shown)
 
 
-def _draw_curve(ax: Axes, t: Array, design: Design, kind: str, i: int) -> tuple[Array, Array]:
-    """Shade any band. Return the curve where it can be drawn, and the edge of it that the axes must reach."""
+def _draw_curve(ax: Axes, t: Array, design: Design, kind: str, i: int) -> tuple[Array, Array, str]:
+    """Shade any band. Return the curve where it can be drawn, the edge that the axes must reach, and any remark."""
     if kind == "hazard":
         y = extent = _hazard_of(design, t)
+        remark = ""
     else:
-        low, high = _band(design, Measure.RELIABILITY, t, FAILS if kind == "failure" else WORKS)
-        y, extent = _draw_range(ax, t, low, high, i), high if kind == "failure" else low
+        _shade(ax, t, band := band_of(design, Measure.RELIABILITY, t, FAILS if kind == "failure" else WORKS), i)
+        y, extent, remark = band.line, band.high if kind == "failure" else band.low, band.remark
     y, extent = (np.where(np.isfinite(x) & ((x > 0) | (kind != "failure")), x, np.nan) for x in (y, extent))
-    return y, extent
+    return y, extent, remark
 
 
 def _scale_heights(ax: Axes, kind: str, heights: list[Array], overlay: Overlay | None) -> None:
@@ -176,9 +170,9 @@ def _curves(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None, at: 
     legend: Legend = []
     heights = []
     for i, (name, design) in enumerate(designs.items()):
-        y, extent = _draw_curve(ax, t, design, kind, i)
+        y, extent, remark = _draw_curve(ax, t, design, kind, i)
         heights.append(extent)
-        legend.append((ax.plot(t, y, linewidth=1.8, label=literal(name), **pen(i))[0], name))
+        legend.append((ax.plot(t, y, linewidth=1.8, label=literal(name), **pen(i))[0], name + remark))
     if is_log:
         log_axis(ax, "x")
     _scale_heights(ax, kind, heights, overlay)
@@ -217,17 +211,19 @@ def _hazard_changes(design: Design, t: Array) -> bool:
 
 def _life_kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[float]) -> list[str]:
     """The curves of the life that have something to show. A reliability that stays above 0.999 has not."""
-    if any(is_left_out(design, Measure.RELIABILITY) for design in designs):
+    unsolved = [design for design in designs if design.evaluable and is_left_out(design, Measure.RELIABILITY)]
+    if any(design.with_only_an_availability for design in unsolved):
         return []
     if len({design.axis for design in designs} - {"fixed"}) != 1:
         return ["failure"]
     t = time_axes.for_lives(designs, overlay.times if overlay else (), "survival", at)[0]
-    most = max(_band(design, Measure.RELIABILITY, t[-1:], FAILS)[1, 0] for design in designs)
+    most = max(band_of(design, Measure.RELIABILITY, t[-1:], FAILS).high[0] for design in designs)
     tells = {
         "survival": not 0 < most < 1e-3,
         "failure": most > 0,
         # Along q it is no rate in time; and under proof tests it is a blur of teeth.
-        "hazard": not any(x.unknown or has_pfd(x) for x in designs) and any(_hazard_changes(x, t) for x in designs),
+        "hazard": not (unsolved or any(x.unknown or has_pfd(x) for x in designs))
+        and any(_hazard_changes(x, t) for x in designs),
     }
     return [kind for kind, does in tells.items() if does]
 
@@ -235,8 +231,7 @@ def _life_kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[flo
 def _kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[float]) -> list[str]:
     """The main measure comes first. An unavailability is left out where the reader cares about the first failure."""
     repaired = [design for design in designs if Measure.AVAILABILITY in measures_of(design)]
-    has_curve = repaired and not any(missing_formula(design, Measure.AVAILABILITY) for design in repaired)
-    if not has_curve:
+    if not repaired:
         return _life_kinds(designs, overlay, at)
     if common_measure(designs) is Measure.RELIABILITY:
         return _life_kinds(designs, overlay, at) or ["unavailability"]

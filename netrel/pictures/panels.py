@@ -32,7 +32,7 @@ def drawn(ax: Axes | None, panel: Panel) -> Axes:
 
 def figure(panels: Sequence[Panel], columns: int = 3, size: tuple[float, float] = (4.6, 4.0)) -> Figure:
     if not panels:
-        raise NetrelError("no curve of these designs has a formula. `netrel simulate --plot` draws their runs.")
+        raise NetrelError("these designs have no curve to plot.")
     if len(panels) > 60:
         raise NetrelError(f"{len(panels)} panels are too many for one picture. Name fewer designs or times.")
     columns = min(columns, len(panels))

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netrel.laws.lifetimes import constant_rate
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
-from netrel.solve.dispatch import solved
 from netrel.solve.measures import Measure, measures_of
-from netrel.solve.quantiles import life_span
-from netrel.solve.time_scales import round_times
+from netrel.solve.time_scales import round_times, span_of
 
 _POINTS, _POINTS_IN_A_SAWTOOTH = 200, 721
 _MOST_TEETH = 60  # of a sawtooth, that can still be told apart
@@ -19,7 +18,7 @@ _WIDE = 60  # times the median; a life that reaches further wants a log axis
 
 def _whole_lives(designs: Sequence[Design], crossings: list[float]) -> tuple[float, float, bool]:
     """The first and last times that show the lives and the crossings near them, and whether that range is wide."""
-    spans = [life_span(solved(x, Measure.RELIABILITY), [1e-6, 0.5, 0.99]) for x in designs if x.timed]
+    spans = [span_of(x, [1e-6, 0.5, 0.99]) for x in designs if x.timed]
     # A design that never fails, or never works, has no span of its own.
     marks = np.clip([span for span in spans if 0 < span[1] < np.inf] or [np.array([1e-3, 0.5, 1])], 1e-200, 1e200)
     first, middle, last = marks[:, 0].min(), marks[:, 1].min(), marks[:, 2].max()
@@ -53,14 +52,15 @@ def for_lives(
 
 
 def for_downtime(designs: Sequence[Design], at: Sequence[float]) -> Array:
-    """Under proof tests, the mission; or three intervals between tests. Without tests, a few times to repair."""
+    """Under proof tests, the mission; or three intervals between tests. Without tests, until it settles."""
     tests = {test for design in designs for test in design.tests}
     if not tests:
-        repairs = [float(unit.maintenance.mttr) for design in designs for unit in design.maintained]
-        is_settling = repairs and not any(design.never_restored and design.maintained for design in designs)
-        return np.linspace(
-            0, 8 * max(repairs) if is_settling else max(at, default=0) or round_times(designs)[-1], _POINTS
-        )
+        repairs = [unit.maintenance.typical_repair for design in designs for unit in design.maintained]
+        lives = [unit.life for design in designs for unit in design.maintained if not constant_rate(unit.life)]
+        if repairs and not lives and not any(design.never_restored and design.maintained for design in designs):
+            return np.linspace(0, 8 * max(repairs), _POINTS)
+        end = max(at, default=0) or max(round_times(designs)[-1], 4 * min((x.midlife() for x in lives), default=0))
+        return np.linspace(0, end, _POINTS_IN_A_SAWTOOTH if lives else _POINTS)
     longest, shortest = (float(pick(test.every for test in tests)) for pick in (max, min))
     end = max(at, default=0) or 3 * longest
     if not any(design.never_restored for design in designs):  # it repeats itself, so its start will do

@@ -11,7 +11,7 @@ from netrel.model import core
 from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote
 from netrel.model.wiring import is_one_way
 from netrel.proofs.better_units import is_no_worse
-from netrel.proofs.structure import is_no_harsher
+from netrel.proofs.structure import is_no_harsher, is_only_better_covered
 from netrel.running import check_time
 
 
@@ -75,10 +75,16 @@ def _gains_by_better_members(a: Pool, b: Pool) -> bool:
     if a.rule.count != b.rule.count or not is_no_harsher(a.rule, b.rule):
         return False
     units = [part for pool in (a, b) for part in core.parts_of(pool) if isinstance(part, Component)]
-    if a.rule.switch == 1 and not any(unit.maintenance for unit in units):
+    is_repaired = any(unit.maintenance for unit in units)
+    if a.rule.switch == 1 and not is_repaired:
         return True
     are_alike = a.rule.count is not None and all(isinstance(pool.members[0], Component | Length) for pool in (a, b))
-    if are_alike and all(constant_rate(x.life) and not (x.maintenance and x.maintenance.test) for x in units):
+    has_rates = all(constant_rate(x.life) and (not x.maintenance or x.maintenance.repair_rate) for x in units)
+    if are_alike and has_rates and (not is_repaired or _are_birth_death(a, b)):
         return True
     # Any other pool must be the same in both designs, so its members must be no better either.
-    return a.rule == b.rule and all(map(has_no_worse_units, b.members, a.members))
+    return is_only_better_covered(a.rule, b.rule) and all(map(has_no_worse_units, b.members, a.members))
+
+
+def _are_birth_death(*pools: Pool) -> bool:
+    return all(isinstance(pool.members[0], Component) and pool.rule.is_sure_to_hold for pool in pools)

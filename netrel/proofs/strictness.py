@@ -77,10 +77,11 @@ def sign_without_repair(first: Rooted, second: Rooted, lives: Lives) -> int:
     """
     curves = curves_of(first, second)
     timed = _timed(curves)
-    is_tested = any(isinstance(curve, Repairable) and curve.maintenance.test for curve in curves)
+    plans = [curve.maintenance for curve in curves if isinstance(curve, Repairable)]
+    may_stay_down = all(not x.tests and x.repair and x.repair.support[1] == math.inf for x in plans)
     may_be_short = all(life.support[0] == 0 < life.support[1] for life in timed)
-    may_be_long = all(life.support[1] == math.inf for life in timed) and not is_tested
-    if not (may_be_short or may_be_long):
+    may_be_long = all(life.support[1] == math.inf for life in timed) and may_stay_down
+    if not (may_be_short or may_be_long) or any(plan.failed_at_start for plan in plans):
         return 0
     form = Form()
 
@@ -89,7 +90,7 @@ def sign_without_repair(first: Rooted, second: Rooted, lives: Lives) -> int:
         return Leaf("", life if isinstance(life, Fixed) else Weibull(Fraction(1), _trial_mean(life)))
 
     def without_crews(pool: Pool) -> int:
-        rule = replace(pool.rule, crews=None)
+        rule = replace(pool.rule, crews=None, recovery=None)
         return as_vote(form, pool) if rule.is_plain_vote else form.pool(rule, pool.inputs)
 
     a, b = (solvable(form, _recast(form, design, with_trial_life, without_crews)) for design in (first, second))
@@ -140,7 +141,7 @@ def repair_matters(first: Rooted, second: Rooted) -> bool:
     for node in (form.nodes[index] for form, root in (first, second) for index in form.below(root)):
         if isinstance(node, Copies) and isinstance(node.count, Count):
             return False
-        if isinstance(node, Pool) and (isinstance(node.rule.count, Count) or node.rule.switch < 1):
+        if isinstance(node, Pool) and (isinstance(node.rule.count, Count) or not node.rule.is_sure_to_hold):
             return False
     unmatched = curves_of(first) ^ curves_of(second)
     return bool(unmatched) and any(_spares_some(design, unmatched) for design in (first, second))

@@ -8,14 +8,16 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from netrel.laws.availability import Repairable, has_formula
+from netrel.laws.availability import Repairable, TwoStateMarkov
 from netrel.laws.curves import Curve
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.lazy import lazy_property
+from netrel.markov.pool_transitions import is_birth_death
 from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power, Shared
 from netrel.running import Recursion, check_time, unwind
@@ -166,7 +168,16 @@ class _Pairing:
     def pools(self, a: int, b: int) -> Recursion[bool]:
         """A pool is better with more spares, a better switch, less ageing and load, and more crews."""
         x, y = self.form.nodes[a], self.form.nodes[b]
-        if _is_renewed_by_repair(self.form, x) or _is_renewed_by_repair(self.form, y):
+        if isinstance(y, Pool) and y.rule.has_independent_members and (yield self.covers(a, as_vote(self.form, y))):
+            return True
+        if (
+            isinstance(x, Pool)
+            and isinstance(y, Pool)
+            and x.inputs == y.inputs
+            and is_only_better_covered(x.rule, y.rule)
+        ):
+            return True
+        if _may_gain_by_a_failure(self.form, x) or _may_gain_by_a_failure(self.form, y):
             return False
         for floor in _never_better_than(self.form, x) if isinstance(x, Pool) else ():
             if (yield self.covers(floor, b)):
@@ -201,15 +212,21 @@ class _Pairing:
         return (yield self.covers(a, self.form.gate(True, banks)))
 
 
-def _is_renewed_by_repair(form: Form, node: Node) -> bool:
-    """Whether this is a pool of repaired units that age. One that fails sooner is new again sooner, and may win."""
-    curves = (leaf.curve for inner in node.inputs for leaf in form.leaves(inner)) if isinstance(node, Pool) else ()
-    return any(isinstance(x, Repairable) and not has_formula(x.life, x.maintenance) for x in curves)
+def _may_gain_by_a_failure(form: Form, node: Node) -> bool:
+    """Whether this is a repaired pool that is no birth-death chain.
+
+    A unit that ages is new again sooner if it fails sooner. An earlier failure also has an earlier place in the queue,
+    and a member that is down makes no call on a switch or a coverage.
+    """
+    if not isinstance(node, Pool):
+        return False
+    curves = [leaf.curve for inner in node.inputs for leaf in form.leaves(inner) if isinstance(leaf.curve, Repairable)]
+    return bool(curves) and not (is_birth_death(form, node) and isinstance(curves[0], TwoStateMarkov))
 
 
 def _never_better_than(form: Form, pool: Pool) -> list[int]:
     """Simpler nodes that a standby is at least as good as: its members in a plain vote, and its first member alone."""
-    if pool.rule.load or pool.rule.crews:
+    if pool.rule.load or pool.rule.crews or pool.rule.coverage:
         return []
     floors = [as_vote(form, pool)] if pool.rule.switch == 1 else []
     return [*floors, pool.inputs[0]] if pool.rule.k == 1 and _has_one(pool) else floors
@@ -220,7 +237,8 @@ def _has_no_fewer(x: Pool, y: Pool) -> bool:
     ours, theirs = x.rule, y.rule
     if x.inputs[: len(y.inputs)] != y.inputs:
         return False
-    if ours.load and len(x.inputs) > len(y.inputs):  # the last of more members are strained the more
+    # The last of more members are strained the more, and more members have more failures to cover.
+    if (ours.load or ours.coverage) and len(x.inputs) > len(y.inputs):
         return False
     if ours.count == theirs.count:
         return True
@@ -233,7 +251,21 @@ def is_no_harsher(ours: PoolRule, theirs: PoolRule) -> bool:
     # A spare that is still alive risks a change-over, so ageing is compared only where that is safe.
     ageing = ours.dormant == theirs.dormant or (ours.dormant < theirs.dormant and ours.switch == 1)
     crews = (ours.crews or math.inf) >= (theirs.crews or math.inf)
-    return ours.k == theirs.k and ours.switch >= theirs.switch and ours.load <= theirs.load and ageing and crews
+    holds = ours.switch >= theirs.switch and _is_no_less_covered(ours, theirs)
+    return ours.k == theirs.k and holds and ours.load <= theirs.load and ageing and crews
+
+
+def _is_no_less_covered(ours: PoolRule, theirs: PoolRule) -> bool:
+    downs = range(1, len(ours.coverage) + 1)
+    recovers = not ours.coverage or (ours.recovery or math.inf) <= (theirs.recovery or math.inf)
+    return recovers and all(ours.covered(down) >= theirs.covered(down) for down in downs)
+
+
+def is_only_better_covered(ours: PoolRule, theirs: PoolRule) -> bool:
+    """Whether the rules differ at most in a coverage, which changes nothing in what the members do."""
+    return replace(ours, coverage=theirs.coverage, recovery=theirs.recovery) == theirs and _is_no_less_covered(
+        ours, theirs
+    )
 
 
 def _has_one(pool: Pool) -> bool:

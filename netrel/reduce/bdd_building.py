@@ -18,7 +18,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.reduce.bdd import BDD, FAILED, WORKING, layer
 from netrel.running import check_time, gigabytes, progress, with_stack
 
@@ -56,7 +56,8 @@ class Circuit(list[Element]):
 def bdd_too_large() -> LimitError:
     return LimitError(
         f"the shared units are too entangled to solve exactly in {gigabytes.get():g} GB. "
-        "Estimate the design with `netrel simulate`, or raise the limit (--memory)."
+        "Raise that limit with --memory",
+        USE_SIMULATION,
     )
 
 

@@ -162,9 +162,7 @@ class Plan:
 
     def sweep(self, layers: L) -> L:
         if (width := max(widths_of(self.steps))) > MAX_WIDTH:
-            raise LimitError(
-                f"a graph has width {width}, and the limit is {MAX_WIDTH}. Estimate it with `netrel simulate`."
-            )
+            raise LimitError(f"a graph has width {width}, and the limit is {MAX_WIDTH}", USE_SIMULATION)
         (_reachability if self.directed else _partitions)(self.steps, self.terminals, layers)
         return layers
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.numerics.logs import Array
 from netrel.reduce.bdd import BDD, FAILED, START, WORKING, layer
 from netrel.reduce.ordering import GROWTH
@@ -42,7 +42,8 @@ class TooWide(LimitError):
         need = f"about {needed:.2g} GB" if needed < 1e4 else "far more memory than any machine has"
         super().__init__(
             f"a graph is too wide to solve exactly: its frontier has width {width}, which needs {need}, and the limit "
-            f"is {gigabytes.get():g} GB. Estimate it with `netrel simulate`, or raise the limit (--memory)."
+            f"is {gigabytes.get():g} GB. Raise it with --memory",
+            USE_SIMULATION,
         )
         self.states = states
 

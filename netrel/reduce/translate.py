@@ -6,11 +6,12 @@ whether it was written as nested blocks or as links.
 
 from collections import Counter
 from collections.abc import Hashable
+from fractions import Fraction
 from typing import assert_never
 
 import networkx as nx
 
-from netrel.laws.availability import Repairable, RepairedLength, curve_of
+from netrel.laws.availability import InPieces, curve_of, pieces_of
 from netrel.model import core
 from netrel.model.blocks import carriers
 from netrel.model.core import Component, Core, Graph, Length, Vote
@@ -73,7 +74,7 @@ class _Translator:
             case Graph():
                 return self.graph(block)
             case core.Pool():
-                return form.pool(block.rule, self.inputs(block), block.position)
+                return self.pool(block)
             case core.Shared():
                 return form.shared(block.name, *self.inputs(block))
             case core.Scope():
@@ -82,6 +83,8 @@ class _Translator:
                 assert_never(block)
 
     def component(self, block: Component) -> int:
+        if block.maintenance and block.maintenance.coverages:
+            return self.in_pieces(block, Fraction(1))
         curve = curve_of(block.life, block.maintenance)
         if (self.logic or not block.is_hardware) and curve.certain is not None:
             return WORKING if curve.certain else FAILED
@@ -89,14 +92,26 @@ class _Translator:
 
     def length(self, block: Length) -> int:
         (unit,) = block.members
-        if not (unit.maintenance and unit.maintenance.splits(block.length)):
-            return self.form.power(block.length, *self.inputs(block))
-        per_length = curve_of(unit.life, unit.maintenance)
-        assert isinstance(per_length, Repairable)
-        link = RepairedLength(per_length, block.length)
+        if block.length and unit.maintenance and (unit.maintenance.splits(block.length) or unit.maintenance.coverages):
+            return self.in_pieces(unit, block.length)
+        return self.form.power(block.length, *self.inputs(block))
+
+    def in_pieces(self, unit: Component, length: Fraction) -> int:
+        assert unit.maintenance is not None
+        form, members = self.form, []
         if unit.position is not None:  # a position is one leaf
-            return self.form.add(Leaf(unit.name, link, unit.position))
-        return self.form.gate(True, [(self.form.add(Leaf(unit.name, piece)), n) for piece, n in link.pieces])
+            return form.add(Leaf(unit.name, InPieces(unit.life, unit.maintenance, length), unit.position))
+        for life, maintenance, amount in pieces_of(unit.life, unit.maintenance, length):
+            piece = form.add(Leaf(unit.name, curve_of(life, maintenance)))
+            members.append((piece, amount) if isinstance(amount, int) else (form.power(amount, piece), 1))
+        return form.gate(True, members)
+
+    def pool(self, block: core.Pool) -> int:
+        """Under repair its members go up and down, so each must be the same Boolean function of its units."""
+        inputs = self.inputs(block)
+        if not self.logic and any(isinstance(part, Component) and part.maintenance for part in core.parts_of(block)):
+            inputs = [translate(self.form, member, True, self.patient) for member in block.members]
+        return self.form.pool(block.rule, inputs, block.position)
 
     def vote(self, block: Vote) -> int:
         if block.k is not None and block.k > 1:

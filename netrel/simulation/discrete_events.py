@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Callable, Hashable
+from fractions import Fraction
 from typing import assert_never
 
 import numpy as np
 
 from netrel.errors import LimitError
 from netrel.laws.lifetimes import ConstantAvailability
+from netrel.laws.means import mean_of
 from netrel.laws.sizes import mean_size
 from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote, parts_of
 from netrel.numerics.logs import Array
 from netrel.running import check_time
 from netrel.simulation import processes
 from netrel.simulation.lifetimes import LifetimeSampler
-from netrel.simulation.pools import PoolRun
-from netrel.simulation.processes import Process, SharedHistory
+from netrel.simulation.maintained_pools import MaintainedPool
+from netrel.simulation.processes import Process, SharedHistory, draw_lives
 from netrel.simulation.simulator import Effort, Outcomes, Simulator
+from netrel.simulation.units import RepairedUnit
 
 _MAX_DEPTH, _MAX_UNITS = 150, 5_000_000
 _MAX_EVENTS = 3e8  # spent in waiting for first failures; a hundred times as many may be spent on the times asked
 _PATIENCE = 2000  # mean lives
+_WINDOW, _MOST_IN_A_WINDOW = (10, 40), 20_000  # in cycles of the slowest unit; and in events of the quickest
 _PILOT_RUNS, _PILOT_EVENTS = 300, 10_000
 
 
@@ -38,8 +42,17 @@ def _pace(unit: Component) -> float:
         raise LimitError(f"{unit.name!r} has only an availability. Give it a lifetime and a `repair`.")
     if unit.maintenance is None:
         return 0.0
-    time_down = float(unit.maintenance.mttr + unit.maintenance.test_interval / 2)
+    time_down = unit.maintenance.typical_repair + float(unit.maintenance.longest_interval) / 2
     return 2 / max(unit.life.midlife() + time_down, 1e-300)
+
+
+def late_window(root: Core) -> tuple[float, float]:
+    """Two times between which a run stands for the long run. The first is after many cycles of its slowest unit."""
+    plans = [(x.life, x.maintenance) for x in parts_of(root) if isinstance(x, Component) and x.maintenance]
+    cycles = [mean_of(life) + plan.typical_repair + float(plan.longest_interval) for life, plan in plans]
+    if 2 * _WINDOW[1] * max(cycles) / min(cycles) > _MOST_IN_A_WINDOW:
+        raise LimitError("its units fail at rates too far apart for its long run to be simulated.")
+    return _WINDOW[0] * max(cycles), _WINDOW[1] * max(cycles)
 
 
 class EventSimulator(Simulator):
@@ -49,6 +62,10 @@ class EventSimulator(Simulator):
         paces: dict[int, float] = {}
         sizes: dict[int, float] = {}
         depths: dict[int, int] = {}
+        self.highest_pace, self.event_work = (
+            0.0,
+            1.0,
+        )  # of its busiest unit or pool; and of an event, beside a plain unit's
         for block in parts_of(root):
             key, inner = id(block), [id(member) for member in block.members]
             is_repaired = isinstance(block, Component) and block.maintenance
@@ -59,6 +76,10 @@ class EventSimulator(Simulator):
             )
             sizes[key] = max(_copies(block), 1) * sum(map(sizes.__getitem__, inner)) or 1
             depths[key] = 1 + max(map(depths.__getitem__, inner), default=0)
+            if isinstance(block, Pool | Graph) and key in self.with_history:  # each event looks at all its members
+                self.event_work = max(self.event_work, 2 + sizes[key] / 4)
+            if isinstance(block, Pool | Component):
+                self.highest_pace = max(self.highest_pace, paces[key])
         self.pace = max(paces[id(root)], 1e-300)  # about how many events a run has in a unit of time
         self.size = sizes[id(root)]  # and how many units
         if depths[id(root)] > _MAX_DEPTH or self.size > _MAX_UNITS:
@@ -80,9 +101,16 @@ class EventSimulator(Simulator):
             return Effort(self.size + self.pace * max(horizon, mean), _PATIENCE * mean)
         return Effort(self.size + self.pace * horizon, 0.0)
 
+    def work(self, horizon: float) -> float:
+        return self.size + self.pace * horizon * self.event_work
+
+    def longest_run(self, horizon: float) -> float:
+        """The most events up to a time that must be played one after another."""
+        return self.highest_pace * horizon
+
     def play(self, random: np.random.Generator, runs: int, times: Array, patience: float) -> Outcomes:
         """Follow every run to the last of the times; and then, until `patience`, those that have not yet failed."""
-        found = Outcomes(np.empty(runs), np.zeros((len(times), runs), bool), np.zeros((len(times), runs)))
+        found = Outcomes(np.empty(runs), np.zeros((len(times), runs), bool), *np.zeros((2, len(times), runs)))
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             for start in range(0, runs, self.batch):
                 batch = Outcomes(*(part[..., start : start + self.batch] for part in found))
@@ -93,8 +121,8 @@ class EventSimulator(Simulator):
         live = np.arange(len(found.lives))
         process = _Builder(self, random, len(live)).process(self.root, live)
         found.lives[:] = np.where(process.up, np.inf, 0)
-        found.down[times <= 0] = ~process.up
-        now, downtime, horizon = 0.0, np.zeros(len(live)), times.max(initial=0)
+        found.down[times <= 0], found.outages[times == 0] = ~process.up, ~process.up
+        now, downtime, outages, horizon = 0.0, np.zeros(len(live)), 1.0 * ~process.up, times.max(initial=0)
         end = max(horizon, patience)
         longest_window = max(1.0, 2**19 / len(live) / max(1, self.size / 30)) / self.pace  # whose events fit in memory
         while live.size and now < end:
@@ -106,6 +134,8 @@ class EventSimulator(Simulator):
             np.minimum.at(found.lives, live[who[~up]], time[~up])
             if now < horizon:
                 downtime += was_down * (until - now) + np.bincount(who, (1 - 2 * up) * (until - time), len(live))
+                outages += np.bincount(who, ~up, len(live))
+                found.outages[times == until] = outages
                 down = ~process.up
                 down[who[time == until]] = up[time == until]  # a figure at a test is the one just before it
                 found.down[times == until], found.downtime[times == until] = down, downtime
@@ -129,9 +159,9 @@ class _Builder:
             return processes.FailsOnce(LifetimeSampler(block).sample(self.random, size))
         match block:
             case Component():
-                return processes.RepairedUnit(block, size, self.random)
+                return self.unit(block, Fraction(1), size)
             case Length():
-                return self.length(block, size)
+                return self.unit(block.members[0], block.length, size)
             case Vote():
                 members = [(self.process(member, runs), each) for member in block.members]
                 return processes.Voting(members, np.full(size, block.k or len(members)))
@@ -141,7 +171,7 @@ class _Builder:
                 links = [self.process(member, runs) for member in block.members]
                 return processes.Connected(self.simulator.sampler.connectivity(block), links)
             case Pool():
-                return self.pool(block, size)
+                return MaintainedPool(block, size, self.random)
             case Shared():
                 if block.identity not in self.shared:
                     self.shared[block.identity] = SharedHistory(self.process(block.members[0], np.arange(self.total)))
@@ -158,22 +188,19 @@ class _Builder:
         needed = sizes if block.k is None else np.full(size, block.k)
         return processes.Voting([(self.process(block.members[0], runs[owner]), owner)], needed)
 
-    def length(self, block: Length, size: int) -> Process:
-        """Whole units of length in series, each repaired on its own; and a shorter piece for what is left over."""
-        (unit,), each = block.members, np.arange(size)
-        whole, rest = divmod(block.length, 1)
-        pieces: list[tuple[Process, Array]] = [
-            (processes.RepairedUnit(unit, size * whole, self.random), np.repeat(each, whole))
-        ]
-        if rest:
-            pieces.append((processes.RepairedUnit(unit, size, self.random, float(rest)), each))
-        return processes.Voting(pieces, np.full(size, math.ceil(block.length)))
-
-    def pool(self, block: Pool, size: int) -> Process:
-        """A repaired pool is a fixed count of one unit."""
-        (unit,), count = block.members, block.rule.count
-        assert isinstance(unit, Component) and unit.maintenance and isinstance(count, int)
-        lives = unit.life.draw(self.random, size * count).reshape(size, count)
-        run = PoolRun(block.rule, lives, np.full(size, count), self.random)
-        run.repair = unit.life, float(unit.maintenance.mttr)
-        return processes.RepairedPool(run)
+    def unit(self, unit: Component, length: Fraction, size: int) -> Process:
+        """Pieces in series, each restored on its own: of its length, and of its rate by the tests that find them."""
+        assert unit.maintenance is not None
+        (whole, rest), each = divmod(length, 1), np.arange(size)
+        pieces: list[tuple[Process, Array]] = []
+        for share, maintenance in unit.maintenance.by_share():
+            for part, copies in ((share, whole), (share * rest, int(bool(rest)))):
+                if copies and maintenance:
+                    process: Process = RepairedUnit(unit.life, maintenance, size * copies, self.random, float(part))
+                else:
+                    process = processes.FailsOnce(draw_lives(unit.life, self.random, size * copies, float(part or 1)))
+                pieces += [(process, np.repeat(each, copies))] if copies else []
+        if length == 1 and len(pieces) == 1:
+            return pieces[0][0]
+        needed = math.ceil(length) * len(unit.maintenance.by_share())
+        return processes.Voting(pieces, np.full(size, needed)) if pieces else processes.FailsOnce(np.full(size, np.inf))

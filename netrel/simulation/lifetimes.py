@@ -11,7 +11,7 @@ from netrel.errors import LimitError
 from netrel.laws.sizes import OrNone, mean_size
 from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote, parts_of
 from netrel.numerics.logs import Array
-from netrel.running import Recursion, unwind
+from netrel.running import Recursion, check_time, unwind
 from netrel.simulation.connectivity import Connectivity
 from netrel.simulation.pools import PoolRun, one_at_a_time
 from netrel.simulation.simulator import Effort, Outcomes, Simulator
@@ -74,8 +74,12 @@ class LifetimeSampler(Simulator):
     def effort(self, runs: int, horizon: float, mean_life: Callable[[], float]) -> Effort:
         return Effort(self.draws, 0.0)
 
+    def work(self, horizon: float) -> float:
+        return self.draws / 10
+
     def play(self, random: np.random.Generator, runs: int, times: Array, patience: float) -> Outcomes:
-        return Outcomes(self.sample(random, runs), np.zeros((len(times), 0), bool), np.zeros((len(times), 0)))
+        check_time()
+        return Outcomes(self.sample(random, runs), np.zeros((len(times), 0), bool), *np.zeros((2, len(times), 0)))
 
     def sample(self, random: np.random.Generator, size: int) -> Array:
         """So many lifetimes. A design that never fails has an infinite one."""

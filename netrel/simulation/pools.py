@@ -1,8 +1,7 @@
-"""Playing out a pool, event by event, for many instances at once."""
+"""Playing out a pool that is not repaired, event by event, for many instances at once."""
 
 import numpy as np
 
-from netrel.laws.lifetimes import Law
 from netrel.laws.pools import PoolRule
 from netrel.numerics.logs import Array
 
@@ -32,18 +31,14 @@ class PoolRun:
         self.left, self.now = lives.copy(), np.zeros(len(lives))
         self.alive = np.arange(lives.shape[1]) < sizes[:, None]
         self.running = self.alive & (np.arange(lives.shape[1]) < rule.k if rule.standby else True)
-        self.ended = np.zeros(len(lives), bool)  # by a change-over that did not work
-        self.repair: tuple[Law, float] | None = None  # the law of a repaired member, and the mean time to repair
+        self.ended = np.zeros(len(lives), bool)  # by a change-over that did not work, or an uncovered failure
+        self.coverages = np.array([*rule.coverage, 1], float)
 
     def is_up(self, rows: Array | slice = slice(None)) -> Array:
         return (self.alive[rows].sum(axis=1) >= self.rule.k) & ~self.ended[rows]
 
-    def keep(self, rows: Array) -> None:
-        for name in ("sizes", "left", "now", "alive", "running", "ended"):
-            setattr(self, name, getattr(self, name)[rows])
-
-    def step(self, rows: Array, until: float) -> Array:
-        """Take each of these instances to its next event, or to `until`. Returns those that met an event."""
+    def step(self, rows: Array) -> Array:
+        """Take each of these instances to its next failure. Returns those that have one."""
         rule, alive, running, left = self.rule, self.alive[rows], self.running[rows], self.left[rows]
         # 1. How fast each member ages, and so which fails next, and when.
         working = alive.sum(axis=1)
@@ -51,21 +46,16 @@ class PoolRun:
         speed = np.where(running, strain[:, None], float(rule.dormant) * alive)
         waits = np.where(alive & (left <= 0), 0, np.where(speed > 0, left / np.where(speed > 0, speed, 1), np.inf))
         member = (waits - 1e-300 * ~running).argmin(axis=1)  # at a tie, a dead spare is found before it is called
-        failure, mending = waits[np.arange(len(rows)), member], np.full(len(rows), np.inf)
-        if self.repair:  # repair has no memory, so its clock can be drawn afresh at each event
-            busy = np.minimum(self.sizes[rows] - working, rule.crews or np.inf)
-            mending = self.random.standard_exponential(len(rows)) * self.repair[1] / busy
-        # 2. Move on to that failure, to the end of a repair, or to `until`, whichever is first.
-        wait = np.minimum(np.minimum(failure, mending), until - self.now[rows])
-        met = np.minimum(failure, mending) < until - self.now[rows]
+        # 2. Move on to that failure.
+        wait = waits[np.arange(len(rows)), member]
+        met = wait < np.inf
         self.now[rows] += wait
-        self.left[rows] = left - speed * np.where(met | (until < np.inf), wait, 0)[:, None]
-        # 3. Apply the event, and start a spare if one is needed.
-        failed, mended = met & (failure <= mending), rows[met & (mending < failure)]
-        self.alive[rows[failed], member[failed]] = self.running[rows[failed], member[failed]] = False
-        if self.repair:
-            fresh = (~self.alive[mended]).argmax(axis=1)
-            self.alive[mended, fresh], self.left[mended, fresh] = True, self.repair[0].draw(self.random, len(mended))
+        self.left[rows] = left - speed * np.where(met, wait, 0)[:, None]
+        # 3. Apply it, and start a spare if one is needed.
+        self.alive[rows[met], member[met]] = self.running[rows[met], member[met]] = False
+        if rule.coverage:
+            down_before = np.minimum(self.sizes[rows] - working, len(rule.coverage))
+            self.ended[rows] |= self.random.random(len(rows)) >= self.coverages[down_before]
         self._call_spares(rows[met])
         return rows[met]
 
@@ -79,6 +69,6 @@ class PoolRun:
         """When each instance first stops."""
         rows = np.flatnonzero(self.is_up())
         while rows.size:
-            rows = self.step(rows, np.inf)
+            rows = self.step(rows)
             rows = rows[self.is_up(rows)]
         return self.now

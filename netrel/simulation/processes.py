@@ -4,17 +4,14 @@ Repair goes on whatever the design does, so each block's history follows from it
 at a time.
 """
 
-import math
 from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel.laws.maintenance import ProofTest
-from netrel.model.core import Component
+from netrel.laws.lifetimes import Law
 from netrel.numerics.logs import Array
 from netrel.simulation.connectivity import Connectivity
-from netrel.simulation.pools import PoolRun
 
 
 class Changes(NamedTuple):
@@ -25,7 +22,7 @@ class Changes(NamedTuple):
     up: Array
 
 
-def _gathered(parts: list[Changes]) -> tuple[Changes, Array]:
+def gathered(parts: list[Changes]) -> tuple[Changes, Array]:
     """Some changes in one sorted list, and which list each came from."""
     joined = Changes(*map(np.concatenate, zip(Changes(np.empty(0, int), np.empty(0), np.empty(0, bool)), *parts)))
     order = np.lexsort((joined.time, joined.who))
@@ -75,67 +72,9 @@ class FailsOnce(Process):
         self.lives, self.up = self.lives[chosen], self.up[chosen]
 
 
-def _next_test(test: ProofTest, t: Array) -> Array:
-    every, first = float(test.every), float(test.first)
-    return first + every * np.maximum(np.floor((t - first) / every + 1e-12) + 1, 0)
-
-
-class RepairedUnit(Process):
-    """A repaired or tested unit; or a piece of one, whose hazard is `share` times the unit's."""
-
-    def __init__(self, unit: Component, size: int, random: np.random.Generator, share: float = 1.0) -> None:
-        assert unit.maintenance is not None
-        self.life, self.mttr, self.test = unit.life, float(unit.maintenance.mttr), unit.maintenance.test
-        self.random, self.share = random, share
-        self.up, self.next = np.ones(size, bool), self._failure(np.zeros(size))  # the time of each one's next change
-
-    def _lives(self, size: int) -> Array:
-        if self.share == 1:
-            return self.life.draw(self.random, size)
-        return self.life.time_at(-self.random.standard_exponential(size) / self.share)
-
-    def _failure(self, new_at: Array) -> Array:
-        """When a unit that is new at these times next fails."""
-        failure = new_at + self._lives(len(new_at))
-        if self.test:
-            # Each test that it lives to see makes it new. So it outlasts a geometric number of whole intervals, and
-            # then fails within one.
-            test = _next_test(self.test, new_at)
-            passed, every = np.flatnonzero(failure > test), float(self.test.every)
-            log_s = self.life.logs_at([every])[0][0] * self.share
-            intervals = np.floor(self.random.standard_exponential(len(passed)) / -log_s) if log_s else np.inf
-            within = self.life.time_at(np.log1p(self.random.random(len(passed)) * math.expm1(log_s)) / self.share)
-            failure[passed] = test[passed] + intervals * every + within
-        return failure
-
-    def advance(self, until: float) -> Changes:
-        found, state, who = [], self.up.copy(), np.flatnonzero(self.next <= until)
-        while who.size:
-            state[who] = up = ~state[who]
-            found.append(Changes(who, now := self.next[who], up))
-            noticed = _next_test(self.test, now[~up]) if self.test else now[~up]
-            self.next[who[~up]] = noticed + self.random.exponential(self.mttr, len(noticed))
-            self.next[who[up]] = self._failure(now[up])
-            who = who[self.next[who] <= until]
-        return self._turns(_gathered(found)[0])
-
-    def keep(self, chosen: Array) -> None:
-        self.up, self.next = self.up[chosen], self.next[chosen]
-
-
-class RepairedPool(Process):
-    def __init__(self, run: PoolRun) -> None:
-        self.run, self.up = run, run.is_up()
-
-    def advance(self, until: float) -> Changes:
-        found, rows = [], np.arange(len(self.up))
-        while (rows := self.run.step(rows, until)).size:
-            found.append(Changes(rows, self.run.now[rows], self.run.is_up(rows)))
-        return self._turns(_gathered(found)[0])
-
-    def keep(self, chosen: Array) -> None:
-        self.run.keep(chosen)
-        self.up = self.up[chosen]
+def draw_lives(life: Law, random: np.random.Generator, size: int, share: float = 1.0) -> Array:
+    """Those of a unit, or of a piece whose hazard is `share` times the unit's."""
+    return life.draw(random, size) if share == 1 else life.time_at(-random.standard_exponential(size) / share)
 
 
 class SharedHistory:
@@ -178,7 +117,7 @@ class Voting(Process):
 
     def advance(self, until: float) -> Changes:
         own = ((member.advance(until), owner) for member, owner in self.members)
-        (who, time, up), _ = _gathered([changes._replace(who=owner[changes.who]) for changes, owner in own])
+        (who, time, up), _ = gathered([changes._replace(who=owner[changes.who]) for changes, owner in own])
         working = self.working[who] + _running_sums(who, 2 * up - 1)
         self.working[who] = working
         return self._turns(Changes(who, time, working >= self.need[who]))
@@ -203,7 +142,7 @@ class Connected(Process):
 
     def advance(self, until: float) -> Changes:
         before = np.array([member.up for member in self.members])
-        (who, time, up), source = _gathered([member.advance(until) for member in self.members])
+        (who, time, up), source = gathered([member.advance(until) for member in self.members])
         states, step = np.empty(len(who), bool), max(1, 2**22 // len(before))
         for start in range(0, len(who), step):
             some = slice(start, start + step)

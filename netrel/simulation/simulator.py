@@ -10,11 +10,12 @@ from netrel.numerics.logs import Array
 
 
 class Outcomes(NamedTuple):
-    """What some runs came to. Without repair the lives say everything, and the other two have no columns."""
+    """What some runs came to. Without repair the lives say everything, and the others have no columns."""
 
     lives: Array  # each run's first failure; infinite if it was not reached
     down: Array  # by time and run, whether it is down
     downtime: Array  # and for how long it has been down in all
+    outages: Array  # and how many times it has gone down
 
 
 class Effort(NamedTuple):
@@ -33,6 +34,10 @@ class Simulator(ABC):
     @abstractmethod
     def effort(self, runs: int, horizon: float, mean_life: Callable[[], float]) -> Effort:
         """What so many runs take, up to the last time that is asked. Too much is refused."""
+
+    @abstractmethod
+    def work(self, horizon: float) -> float:
+        """How long one run up to a time takes, in events of a plain repaired unit."""
 
     @abstractmethod
     def play(self, random: np.random.Generator, runs: int, times: Array, patience: float) -> Outcomes: ...

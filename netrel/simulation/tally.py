@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from netrel.model.design import Design, Regime
+from netrel.model.core import Component, Core, parts_of
 from netrel.numerics.logs import Array
 from netrel.simulation.discrete_events import EventSimulator
 from netrel.simulation.lifetimes import LifetimeSampler
@@ -30,7 +30,7 @@ class Tally:
     failures: Array
     endless: bool
     sample: Array
-    downs: Array  # for a repaired design, by time: the runs that are down, and Σ and Σ² of their shares of time down
+    downs: Array  # under repair, by time: the runs that are down; Σ and Σ² of their shares of time down, and of outages
 
     def add(self, other: "Tally") -> None:
         """Move both sets of sums to the joint mean."""
@@ -49,18 +49,18 @@ class Tally:
         )
 
 
-def simulator_for(design: Design) -> Simulator:
+def simulator_for(root: Core) -> Simulator:
     """Discrete events if anything is repaired or tested; otherwise lives are enough."""
-    if design.regime is Regime.REPAIRABLE:
-        return EventSimulator(design.core)
-    sampler = LifetimeSampler(design.core)
+    if any(isinstance(part, Component) and part.maintenance for part in parts_of(root)):
+        return EventSimulator(root)
+    sampler = LifetimeSampler(root)
     sampler.check()
     return sampler
 
 
 @lru_cache(maxsize=2)
 def _unpacked(design: bytes) -> Simulator:
-    return simulator_for(pickle.loads(design))
+    return simulator_for(pickle.loads(design).core)
 
 
 def run_job(
@@ -69,9 +69,9 @@ def run_job(
     """Play the job of this number, and `keep` its first lives. A worker is sent the pickled design, not a simulator."""
     simulator = _unpacked(simulator) if isinstance(simulator, bytes) else simulator
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    lives, down, downtime = simulator.play(random, runs, times, patience)
+    lives, down, downtime, outages = simulator.play(random, runs, times, patience)
     shares = np.where(times[:, None] > 0, downtime / np.maximum(times, 1e-300)[:, None], down)
-    downs = np.array([down, shares, shares**2]).sum(axis=2)
+    downs = np.array([down, shares, shares**2, outages, outages**2]).sum(axis=2)
     failures, sample = np.array([np.count_nonzero(lives <= t) for t in times], int), lives[:keep].copy()
     with np.errstate(all="ignore"):
         mean = float(lives.mean())

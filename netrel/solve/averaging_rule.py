@@ -12,11 +12,12 @@ from netrel.laws.lifetimes import constant_rate
 from netrel.laws.maintenance import instants_of
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
+from netrel.solve.kinks import repair_corners
 from netrel.solve.long_run import long_run
 from netrel.solve.solutions import FAILS, Exact
 from netrel.solve.time_averages import mean_unavailability
 
-_NODES, _AGREEMENT = 8, 1e-9
+_NODES, _AGREEMENT, _RENEWAL_AGREEMENT = 8, 1e-9, 2e-7
 _MOST_NODES, _MOST_VALUES = 1_000_000, 300_000_000  # the values are nodes times positions
 _AGEING_CUTS = 10  # ever nearer to each test, since a Weibull curve is not smooth at age 0
 
@@ -41,11 +42,12 @@ def _too_many_tests() -> LimitError:
 def _edges(design: Design, end: float) -> Array:
     """The tests, and ages after each that grow fourfold from that of the quickest repair."""
     longest = float(max(test.every for test in design.tests))
-    repairs = [float(unit.maintenance.mttr) for unit in design.maintained if unit.maintenance.mttr]
+    repairs = [unit.maintenance.typical_repair for unit in design.maintained if unit.maintenance.repair]
     youngest = min(repairs, default=longest) / 2
     if not all(constant_rate(unit.life) for unit in design.timed):
         youngest = min(youngest, longest / 4**_AGEING_CUTS)
     corners = [float(corner) for unit in design.timed for corner in unit.life.corners if corner < end]
+    corners += [float(corner) for corner in repair_corners(design)]
     ages = np.r_[0, youngest * 4.0 ** np.arange(np.log(max(end, longest) / youngest) / np.log(4)), corners]
     edges = [ages, np.array([end])]
     for test in design.tests:
@@ -68,7 +70,10 @@ def rule_for(solution: Exact, end: float | None, positions: int) -> Rule:
         widths = np.diff(edges)[:, None]
         t = (edges[:-1, None] + widths * (1 + places) / 2).ravel()
         rule = Rule(t, (widths * weights / 2 / end).ravel(), np.exp(solution.logs(t)[FAILS]))
-        if abs(rule.weights @ rule.down - wanted) <= _AGREEMENT * wanted:
+        if (
+            abs(rule.weights @ rule.down - wanted)
+            <= (_RENEWAL_AGREEMENT if solution.design.by_renewal else _AGREEMENT) * wanted
+        ):
             return rule
         edges = np.sort(np.r_[edges, edges[:-1] + widths[:, 0] / 2])
     raise _too_many_tests()

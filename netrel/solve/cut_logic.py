@@ -20,8 +20,7 @@ from netrel.reduce.form import BDDGate, Form, Wide
 from netrel.reduce.modules import factor_shared
 from netrel.reduce.small_cuts import MAX_CUTS, small_cuts, too_many
 from netrel.reduce.translate import translate
-from netrel.solve.dispatch import missing_formula, needs_bounds
-from netrel.solve.measures import Measure
+from netrel.solve.dispatch import needs_bounds
 from netrel.solve.workspace import reduction_of
 
 _LARGE_GRAPH = 20_000  # states of a BDD, past which its cut sets of low order are searched for directly
@@ -71,11 +70,9 @@ class CutLogic:
         return any(pool.rule.switch < 1 for pool in self.design.pools)
 
     def why_no_probabilities(self) -> str:
-        """Why the probability of a cut set is not the product of its units', or theirs are not known; if so."""
+        """Why the probability of a cut set is not the product of its units', if it is not."""
         if self.design.pools:
             return "has units that affect each other, so a cut set has no probability of its own"
-        if missing_formula(self.design, Measure.AVAILABILITY):
-            return "has no exact unavailability over time"
         return ""
 
     def log_failures(self, t: float) -> Array:

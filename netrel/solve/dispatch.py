@@ -4,19 +4,18 @@
 | ------------------------------- | ------------------------------------------------------------------------------- |
 | reliability, without repair     | the reduced form, fed each unit's lifetime distribution                         |
 | reliability, with repair        | a Markov chain for each redundant part (`dynamics.first_failure`)               |
-| availability, and the long run  | the reduced form, fed each unit's availability, if that has a formula           |
+| availability, and the long run  | the reduced form, fed each unit's availability (`laws.availability`)            |
 | any, with a graph that is wide  | bounds from a best and a worst case (`solve.enclosure`); but no Markov chain    |
 """
 
 from contextlib import nullcontext
 from typing import assert_never
 
-from netrel.errors import USE_SIMULATION, LimitError
+from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
-from netrel.laws.availability import AGES_UNDER_REPAIR, has_formula
 from netrel.model.design import Design, Regime
 from netrel.settings import Settings
-from netrel.solve.measures import Measure, leading_measure, measures_of
+from netrel.solve.measures import Measure, leading_measure
 from netrel.solve.reduction import Reduced
 from netrel.solve.solutions import Bounded, Exact, Solution, Unsolved
 from netrel.solve.workspace import Workspace, workspace_of
@@ -25,12 +24,13 @@ from netrel.solve.workspace import Workspace, workspace_of
 def solve(design: Design, measure: Measure, settings: Settings | None = None) -> Exact | Bounded | Unsolved:
     """Solve a design for a measure, under these settings or else those in force. The work is kept for later calls.
 
-    >>> from netrel.laws.lifetimes import weibull
+    >>> from netrel.laws.lifetimes import exponential, weibull
     >>> from netrel.laws.maintenance import Maintenance
-    >>> from netrel.model.blocks import Unit
-    >>> belt = Design(Unit("belt", weibull(2, 1000), maintenance=Maintenance(mttr=8)))
-    >>> [type(solve(belt, measure)).__name__ for measure in Measure]
-    ['Exact', 'Unsolved', 'Exact']
+    >>> from netrel.model.blocks import Group, Unit
+    >>> belt = Unit("belt", weibull(2, 1000), maintenance=Maintenance(repair=exponential(mean=8)))
+    >>> pair = Design(Group(1, (belt, belt)))
+    >>> [type(solve(pair, measure)).__name__ for measure in Measure]
+    ['Unsolved', 'Exact', 'Exact']
     """
     return solve_in(workspace_of(design), design, measure, settings)
 
@@ -55,7 +55,7 @@ def _dispatch(
         case Measure.RELIABILITY:
             return _by_structure(workspace, design, measure, settings)
         case Measure.AVAILABILITY | Measure.LONG_RUN:
-            return missing_formula(design, measure) or _by_structure(workspace, design, measure, settings)
+            return _by_structure(workspace, design, measure, settings)
         case _:
             assert_never(measure)
 
@@ -77,17 +77,6 @@ def _exact(workspace: Workspace, design: Design, measure: Measure, found: Surviv
     return found if isinstance(found, Unsolved) else Exact(design, measure, found, kept=workspace.figures[measure])
 
 
-def missing_formula(design: Design, measure: Measure) -> Unsolved | None:
-    """Why the units' own availabilities are not known, if they are not. Finding that out solves nothing."""
-    steady_state = measure is Measure.LONG_RUN
-    for unit in design.ageing_under_repair:
-        if not has_formula(unit.life, unit.maintenance, steady_state):
-            figure = "long-run figures" if steady_state else "unavailability at a time"
-            reason = f"{design.title} has no exact {figure}, since {unit.name!r} {AGES_UNDER_REPAIR}"
-            return Unsolved(reason, USE_SIMULATION)
-    return None
-
-
 def required(found: Exact | Bounded | Unsolved) -> Solution:
     if isinstance(found, Unsolved):
         raise found.refusal()
@@ -100,12 +89,12 @@ def solved(design: Design, measure: Measure, settings: Settings | None = None) -
 
 
 def is_left_out(design: Design, measure: Measure) -> bool:
-    """Whether an answer goes on without a measure: it is unsolved, and the design has another curve to give."""
-    return Measure.AVAILABILITY in measures_of(design) and isinstance(solve(design, measure), Unsolved)
+    """Whether a measure has no solution, so that an answer can have only bounds on it, or a simulation."""
+    return isinstance(solve(design, measure), Unsolved)
 
 
 def needs_bounds(design: Design) -> bool:
-    """Whether the design has a graph that is not solved exactly, whether or not its units have formulas."""
+    """Whether the design has a graph that is not solved exactly, whatever else it lacks."""
     workspace = workspace_of(design)
     if workspace.enclosure() is None:
         return False

@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 from netrel import budget
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival, gains
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Form, Wide
@@ -174,7 +174,8 @@ class Enclosure:
         return NotTight(
             f"{self.title} has a graph too wide to solve exactly. Within {gigabytes.get():g} GB and "
             f"{budget.current().seconds:g} s, {what_is_known}, which is not within the tolerance of "
-            f"{relative_tolerance.get():g}. Raise --tolerance, --memory or --budget, or use `netrel simulate`."
+            f"{relative_tolerance.get():g}. Raise --tolerance, --memory or --budget",
+            USE_SIMULATION,
         )
 
     def logs(self, t: Array, *, deep: bool = True, steady_state: bool = False, tail: int | None = None) -> Pair:

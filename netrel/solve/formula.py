@@ -10,11 +10,12 @@ import numpy as np
 
 from netrel.errors import BadValue, LimitError, NetrelError
 from netrel.evaluate import polynomials
-from netrel.laws.availability import curve_of
 from netrel.laws.numbers import Number, probability
 from netrel.model.blocks import Repeat, Span
+from netrel.model.core import Component, Core, rewritten
 from netrel.model.design import Design
 from netrel.reduce.form import Form, Leaf
+from netrel.solve.reduction import Reduction
 from netrel.solve.workspace import workspace_of
 
 MAX_SIGNATURE_ROWS = 100_000
@@ -46,6 +47,10 @@ class Polynomial:
         return "".join(terms) or "0"
 
 
+def _unmaintained(block: Core) -> Core:
+    return block._replace(maintenance=None) if isinstance(block, Component) else block
+
+
 def _expanded(design: Design) -> Any:
     """The polynomial, as FLINT has it."""
     cannot = "so it has no reliability polynomial. Evaluate it instead."
@@ -58,9 +63,11 @@ def _expanded(design: Design) -> Any:
             raise NetrelError(f"{design.title} has a block of random size, {cannot}")
     workspace = workspace_of(design)
     if "polynomial" not in workspace.views:
-        form, reduced = Form(), workspace.reduction.reduced
+        # A unit whose tests miss some failures is several leaves of the design's own form.
+        reduction = Reduction(rewritten(design.core, _unmaintained)) if design.maintained else workspace.reduction
+        form, reduced = Form(), reduction.reduced
         (root,) = form.absorb(reduced.form, [reduced.root])
-        variables = [form.add(Leaf(unit.name, curve_of(unit.life, unit.maintenance))) for unit in design.units]
+        variables = [form.add(Leaf(unit.name, unit.life)) for unit in design.units]
         try:
             ((workspace.views["polynomial"], _),) = polynomials.expand(form, [root], variables)
         except LimitError:

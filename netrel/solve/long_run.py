@@ -20,6 +20,7 @@ from netrel.model.design import Design
 from netrel.numerics import periodic
 from netrel.numerics.logs import Array
 from netrel.solve.cases import Cases, between
+from netrel.solve.kinks import late_period
 from netrel.solve.solutions import Bounded, Solution
 
 _ACCURACY = 1e-7  # relative, of an average over the period of the tests
@@ -37,6 +38,8 @@ class LongRun:
     mean_down: float | None
     _availability: float
     _bounds: tuple[float, float]  # on the unavailability
+    cost_rate: float | None = None  # of its upkeep, in a unit of time; see `solve.upkeep`
+    _absent: tuple[str, ...] = ("cost_rate",)  # the keys that do not apply
 
 
 def long_run(solution: Solution) -> LongRun:
@@ -51,12 +54,12 @@ def long_run(solution: Solution) -> LongRun:
 
 
 def _tested_lives(design: Design) -> list[Law]:
-    return [unit.life for unit in design.maintained if unit.maintenance.test]
+    return [unit.life for unit in design.maintained if unit.maintenance.tests]
 
 
 def _averages(design: Design, readings: Readings, rows: int) -> Array:
     """The long-run mean of each row of readings, which are logarithms. One that cannot be integrated is NaN."""
-    if not (schedule := schedule_of(design.tests)):
+    if not (schedule := late_period(design)):
         return np.exp(readings(np.ones(1), None))[:, 0]
     may_be_singular = not all(map(constant_rate, _tested_lives(design)))  # just after a test
     known: dict[bytes, Array] = {}  # the integrals of the rows start from the same points

@@ -18,6 +18,7 @@ import numpy as np
 from netrel.errors import LimitError, NetrelError, warn
 from netrel.evaluate.survival import Survival
 from netrel.laws.maintenance import schedule_of
+from netrel.model.design import Design
 from netrel.numerics import periodic
 from netrel.numerics.logs import Array, times
 from netrel.numerics.quadrature import joint_log_integrals
@@ -131,13 +132,21 @@ def _all_alike(value: float, highest: int) -> _Moments:
     return _Moments(0.0, 1.0, np.full(highest, value))
 
 
+def _renewals(design: Design) -> periodic.Schedule | None:
+    """The tests and the replacements. If they have no short common period, the quadrature must find the second."""
+    try:
+        return schedule_of(design.tests | design.replacements)
+    except LimitError:
+        return schedule_of(design.tests)
+
+
 def _about_the_middle(life: Exact, highest: int) -> _Moments:
     if life.at_the_end()[0][0] > -np.inf:  # it may never fail
         return _all_alike(np.inf, highest)
     start = life.survival.logs(np.zeros(1))[0][0]
     if start == -np.inf:
         return _all_alike(0.0, highest)
-    schedule = schedule_of(life.design.tests)
+    schedule = _renewals(life.design)
     if schedule and life.survival.logs(schedule.instants[:1])[0][0] > _ALL_FAILED:  # it may live to be tested
         return _by_periods(life, schedule, highest)
     if start > math.log(0.55):
@@ -152,7 +161,7 @@ def _about_the_middle(life: Exact, highest: int) -> _Moments:
 
 
 def _by_periods(life: Exact, schedule: periodic.Schedule, highest: int) -> _Moments:
-    """The moments about 0 of a life whose hazard drops at each proof test."""
+    """The moments about 0 of a life whose hazard drops at each proof test or replacement."""
     width, end = life_span(life, [0.5])[0], time_of(life, np.array([_ALL_FAILED]), np.zeros(1))[0]
     if not end < 1e200:
         return _all_alike(np.nan, highest)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from netrel.evaluate.survival import Survival
 from netrel.model.blocks import Span
 from netrel.model.design import Design
 from netrel.model.positions import write_out
@@ -21,6 +22,7 @@ def _has_a_leaf_for_each_unit(design: Design) -> bool:
     """Whether the design's own reduced form neither splits a unit, nor joins it with others, nor drops it."""
     spans = (part for part in design.parts if isinstance(part, Span))
     is_in_pieces = any((plan := span.members[0].maintenance) and plan.splits(span.length) for span in spans)
+    is_in_pieces |= any(unit.maintenance.coverages for unit in design.maintained)
     return not (design.common_causes or design.pools or design.has_house_events or is_in_pieces)
 
 
@@ -39,6 +41,10 @@ class Positions:
     def number(self, leaf: Leaf) -> int:
         """The index in `all` of a leaf of `solve`'s result."""
         return self.kinds[leaf.name] if leaf.position is None else leaf.position
+
+    def with_unsolved_parts(self, design: Design) -> Survival:
+        """The reduced form, even if some leaf of it cannot be evaluated."""
+        return (self._workspace or workspace_of(design)).reduction.survival
 
     def solve(self, design: Design, measure: Measure) -> Exact | Bounded | Unsolved:
         if self._workspace is None:

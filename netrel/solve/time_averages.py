@@ -5,17 +5,23 @@ from functools import partial
 
 import numpy as np
 
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.maintenance import schedule_of
 from netrel.model.design import Design
 from netrel.numerics import periodic
 from netrel.numerics.logs import Array
+from netrel.numerics.periodic import LogFunction
+from netrel.numerics.quadrature import log_integrals
 from netrel.solve.cases import Cases, between
 from netrel.solve.dispatch import solved
+from netrel.solve.kinks import kinks
 from netrel.solve.measures import leading_measure
 from netrel.solve.solutions import FAILS, Bounded, Solution
 
 _FIRST_LOG_TIME, _LOG_STEP = -44, 2.0  # the edges of the first panels, in log time from the earliest end
+_TOLERANCE, _RENEWAL_TOLERANCE = 1e-11, 3e-9  # for one panel; the series of a renewal equation do not join more closely
+_ACCURACY, _MOST_PANELS = 5e-7, 300
 
 
 def mean_unavailability(solution: Solution, t: Array) -> Array:
@@ -41,20 +47,44 @@ def mean_over_mission(design: Design) -> float:
     return float(mean_unavailability(solution, np.array([design.mission]))[0])
 
 
+def log_integrals_until(design: Design, survival: Survival, log_f: LogFunction, start: float, ends: Array) -> Array:
+    """The logarithm of the integral of some curve of a design, from an early time to each of some rising ones."""
+    first = math.log(start) if start else math.log(ends[0]) + _FIRST_LOG_TIME / (2 if design.by_renewal else 1)
+    steps = np.exp(np.arange(first + _LOG_STEP, math.log(ends[-1]), _LOG_STEP))
+    edges = np.unique(np.r_[start, steps, ends, kinks(design, survival, ends[-1])].clip(start))
+    edges = edges[np.r_[True, np.diff(edges) > 1e-14 * edges[1:]] | np.isin(edges, ends)]
+    low, high = np.minimum(edges[:-1] * (1 + 3e-15), edges[1:]), edges[1:]  # a panel may start just at a jump
+    found = log_integrals(
+        lambda t, _: log_f(t.ravel()).reshape(t.shape),
+        low,
+        high,
+        np.arange(len(low)),
+        _RENEWAL_TOLERANCE if design.by_renewal else _TOLERANCE,
+        _MOST_PANELS,
+        group=np.searchsorted(ends, high),
+    )
+    with np.errstate(all="ignore"):
+        value, error = np.logaddexp.accumulate(found, axis=1)
+        if not ((error <= value + math.log(_ACCURACY)) | (error < -690)).all():
+            raise LimitError(f"a curve of {design.title} cannot be integrated over time to 1e-6", USE_SIMULATION)
+    return value
+
+
+def repeats_with_its_tests(design: Design) -> bool:
+    """Whether its curves change little from one period of the tests to the next, so that periods can be skipped."""
+    return bool(design.tests) and not design.by_renewal and not design.replacements
+
+
 def _means(design: Design, survival: Survival, ends: Array) -> Array:
     """The mean unavailability up to each of some rising times."""
 
     def log_down(times: Array) -> Array:
         return survival.logs(times)[FAILS]
 
-    if schedule := schedule_of(design.tests):
+    if repeats_with_its_tests(design) and (schedule := schedule_of(design.tests)):
         return np.array([periodic.integral(log_down, schedule, end) for end in ends]) / ends
-    steps = np.arange(_FIRST_LOG_TIME, math.log(ends[-1]) - math.log(ends[0]), _LOG_STEP)
-    corners = [float(corner) for unit in design.units for corner in unit.life.corners if corner < ends[-1]]
-    edges = np.unique(np.r_[0, np.exp(math.log(ends[0]) + steps), ends, corners])
-    owners = np.searchsorted(ends, edges[1:]).clip(0, len(ends) - 1)
-    log_areas = periodic.log_areas(log_down, edges[:-1], edges[1:], owners)  # an area may underflow, and its mean not
-    return np.exp(np.logaddexp.accumulate(log_areas) - np.log(ends))
+    # An area may underflow, and its mean not.
+    return np.exp(log_integrals_until(design, survival, log_down, 0.0, ends) - np.log(ends))
 
 
 def _bounded_means(solution: Bounded, ends: Array) -> Array:

@@ -7,11 +7,26 @@ import numpy as np
 
 from netrel.laws.maintenance import schedule_of
 from netrel.model.design import Design
-from netrel.solve.dispatch import solved
+from netrel.numerics.logs import Array
+from netrel.simulation.lifetimes import LifetimeSampler
+from netrel.solve.dispatch import solve
 from netrel.solve.measures import Measure
 from netrel.solve.quantiles import life_span
+from netrel.solve.solutions import Unsolved
 
 _ROUND_VALUES_OF_Q = [0.001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9]
+_PILOT_RUNS = 1000
+
+
+def span_of(design: Design, shares: Sequence[float]) -> Array:
+    """About when these shares have failed. If its life has no solution, some simulated lives show that."""
+    if not isinstance(life := solve(design, Measure.RELIABILITY), Unsolved):
+        return life_span(life, shares)
+    sampler = LifetimeSampler(design.core)
+    sampler.check()
+    lives = sampler.sample(np.random.default_rng(0), min(sampler.pilot[0], _PILOT_RUNS))
+    lives = lives[(lives > 0) & (lives < np.inf)]
+    return np.quantile(lives, shares) if lives.size else np.zeros(len(shares))
 
 
 def round_times(designs: Sequence[Design]) -> list[float]:
@@ -21,16 +36,16 @@ def round_times(designs: Sequence[Design]) -> list[float]:
         return list(_ROUND_VALUES_OF_Q) if any(design.unknown for design in designs) else []
     if maintained := [unit for design in designs for unit in design.maintained]:
         # The first failure may be ages away. What matters is the span from one repair or test to a long mission.
-        cycle = max(float(unit.maintenance.mttr + unit.maintenance.test_interval) for unit in maintained)
+        cycle = max(unit.maintenance.typical_repair + float(unit.maintenance.longest_interval) for unit in maintained)
         return spread(cycle, max(10 * cycle, min(unit.life.midlife() for unit in maintained) / 4))
-    marks = np.concatenate([life_span(solved(design, Measure.RELIABILITY), [0.002, 0.95]) for design in timed])
+    marks = np.concatenate([span_of(design, [0.002, 0.95]) for design in timed])
     marks = marks[(marks > 1e-300) & (marks < 1e300)]
     return spread(marks.min(), marks.max()) if marks.size else [1.0]
 
 
 def typical_time(design: Design) -> float:
     """A round time by which about a tenth have failed."""
-    t = life_span(solved(design, Measure.RELIABILITY), [0.1])[0] if design.axis == "time" else 0.1
+    t = span_of(design, [0.1])[0] if design.axis == "time" else 0.1
     return float(f"{t:.1e}") if 0 < t < math.inf else 1.0
 
 

@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from netrel.dynamics.composite import Composite
 from netrel.dynamics.first_failure import first_failure
-from netrel.dynamics.pools import UnsolvedPool
 from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
@@ -26,7 +26,7 @@ class Workspace:
     def __init__(self, reduction: Reduction, title: str) -> None:
         self.reduction, self.title = reduction, title
         self.figures: dict[Measure, dict[Hashable, Any]] = {measure: {} for measure in Measure}
-        self.views: dict[str, Any] = {}  # other ways to see the design, such as its polynomial
+        self.views: dict[Hashable, Any] = {}  # other ways to see the design, such as its polynomial
         self._with_more_memory: Enclosure | None = None
 
     def enclosure(self) -> Enclosure | None:
@@ -52,9 +52,12 @@ class Workspace:
     def exact(self) -> Survival | Unsolved:
         """The probability of working at a time."""
         survival = self.reduction.survival
-        for leaf, _ in survival.leaves() if survival.form.has_pools else ():
-            if isinstance(leaf.curve, UnsolvedPool):
-                return Unsolved(leaf.curve.reason, USE_SIMULATION)
+        try:
+            for leaf, _ in survival.leaves() if survival.form.has_pools else ():
+                if isinstance(leaf.curve, Composite):
+                    leaf.curve.logs_at([0.0])  # a pool shows only now whether it can be solved
+        except LimitError as error:
+            return Unsolved(error.reason, error.remedy)
         return survival
 
     @lazy_property

@@ -10,8 +10,23 @@ from typing import Any, NamedTuple
 from netrel.errors import BadValue, warn
 from netrel.formats.fault_trees import Definition, Model, contents
 from netrel.formats.xml_tree import Tag
+from netrel.laws.availability import curve_of
+from netrel.laws.lifetimes import exponential
+from netrel.laws.maintenance import maintenance_of, proof_test
 from netrel.laws.numbers import exact
 from netrel.running import Recursion, unwind
+
+
+def _tested_at(rate: Fraction, *arguments: Fraction) -> float:
+    """A <periodic-test> at one given time. Its arguments may start with a rate of repair."""
+    *mend, every, first, t = arguments
+    if len(mend) > 1 or not all(mend) or t < 0:
+        raise ValueError
+    if not rate:
+        return 0.0
+    plan = maintenance_of(life := exponential(rate), exponential(*mend) if mend else None, [proof_test(every, first)])
+    return math.exp(curve_of(life, plan).logs_at([float(t)])[1][0])
+
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{
@@ -38,10 +53,12 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "mean": lambda *values: sum(values) / len(values),
     "exponential": lambda rate, t: -math.expm1(-rate * t),
     "Weibull": lambda scale, shape, start, t: -math.expm1(-math.pow(max(t - start, 0) / scale, shape)),
+    "periodic-test": _tested_at,
     "GLM": lambda gamma, rate, mu, t: (
         gamma * math.exp(-(rate + mu) * t) - rate / (rate + mu) * math.expm1(-(rate + mu) * t)
     ),
 }
+_ONE_LAW = "With the mission time, an event must be one <exponential>, <Weibull>, <GLM> or <periodic-test>."
 _MOST_BITS = 2000  # of an exact fraction; a longer one becomes a float, so that nested products stay cheap
 
 
@@ -96,7 +113,7 @@ class Expressions:
             except BadValue as error:
                 raise within.error(tag, str(error)) from None
         if tag.name not in _FUNCTIONS:
-            raise within.unsupported(tag, "Give a number, arithmetic, <exponential> or <Weibull> in its place.")
+            raise within.unsupported(tag, "Give a number, arithmetic or a built-in law in its place.")
         inputs: list[Value] = []
         for child in contents(tag):
             inputs.append((yield self._value(child, within)))
@@ -107,11 +124,11 @@ class Expressions:
         """One operator. The mission time may only be scaled, so that the result stays in proportion to it."""
         timed = [i for i, value in enumerate(inputs) if value.timed]
         if timed and not ((tag.name in ("mul", "neg") and len(timed) == 1) or (tag.name == "div" and timed == [0])):
-            raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
+            raise within.unsupported(tag, _ONE_LAW)
         try:
             number = Fraction(_FUNCTIONS[tag.name](*(value.number for value in inputs)))
             rounded = Fraction(repr(float(number)))
-        except (ArithmeticError, TypeError, ValueError):
+        except (ArithmeticError, TypeError, ValueError, BadValue):
             given = ", ".join(as_text(value.number) for value in inputs) or "nothing"
             raise within.error(tag, f"<{tag.name}> of {given} has no value. Correct its arguments.") from None
         exactly = tag.name in ("add", "sub", "mul", "div", "mean") and number.denominator.bit_length() < _MOST_BITS
@@ -120,7 +137,7 @@ class Expressions:
     def number(self, tag: Tag, within: Definition) -> Fraction:
         value: Value = unwind(self._value(tag, within))
         if value.timed:
-            raise within.unsupported(tag, "With the mission time, an event must be one <exponential> or <Weibull>.")
+            raise within.unsupported(tag, _ONE_LAW)
         return value.number
 
     def _argument(self, tag: Tag, within: Definition, factor: Fraction = Fraction(1)) -> str | Definition:
@@ -172,6 +189,31 @@ class Expressions:
         pace *= math.prod(unwind(self._value(factor, owner)).number for factor, _ in factors if factor is not rate)
         return {"rate": as_text(pace)} if rate is None else self._constant_rate(rate, owner, pace)
 
+    def _repair(self, mend: Tag, within: Definition, pace: Fraction) -> dict[str, Any]:
+        """Nothing, if the rate of repair is zero."""
+        if mend.name == "parameter" and pace == 1:
+            rate = unwind(self._parameter(mend, within)).number
+        else:
+            rate = self.number(mend, within)
+        return {"repair": {"exponential": {"rate": self._argument(mend, within, pace)}}} if rate else {}
+
+    def _repaired(self, arguments: list[Tag], within: Definition, pace: Fraction) -> dict[str, Any]:
+        """A <GLM> is a unit with constant rates of failure and repair, which may have failed at the start."""
+        failed, rate, mend = arguments
+        if "rate" not in (law := self._constant_rate(rate, within, pace)):
+            raise within.error(rate, f"the rate of failure in {within.name!r} is 0. Give a <GLM> one above zero.")
+        at_start = self._argument(failed, within)
+        return law | self._repair(mend, within, pace) | ({} if at_start == "0.0" else {"failed_at_start": at_start})
+
+    def _tested(self, arguments: list[Tag], within: Definition, pace: Fraction) -> dict[str, Any]:
+        """A <periodic-test> is a unit with a constant rate whose failure is hidden until a test."""
+        rate, *mend, every, first = arguments
+        law, repair = self._constant_rate(rate, within, pace), self._repair(mend[0], within, pace) if mend else {}
+        if "rate" not in law or (mend and not repair):  # it never fails, or no repair ever ends
+            return law
+        tests = {"every": self._argument(every, within, 1 / pace), "first": self._argument(first, within, 1 / pace)}
+        return law | {"tested": tests} | repair
+
     def law(self, tag: Tag, within: Definition) -> dict[str, Any]:
         """A basic event's expression, as the law of a unit."""
         inner, owner = self._behind_parameters(tag, within)
@@ -184,12 +226,22 @@ class Expressions:
                 factors = {"scale": 1 / pace, "shape": Fraction(1), "location": 1 / pace}
                 law = {key: self._argument(x, owner, factor) for (key, factor), x in zip(factors.items(), arguments)}
                 return {"weibull": {key: value for key, value in law.items() if (key, value) != ("location", "0.0")}}
+        if inner.name == "periodic-test" and len(arguments) == 11:
+            raise owner.unsupported(
+                inner,
+                "A test that takes time, or that may cause or miss a failure, is not modelled. Keep λ, μ, τ, θ and "
+                "the time; or write the unit in a spec, where a test may have a `coverage`.",
+            )
+        if (inner.name, len(arguments)) in (("GLM", 4), ("periodic-test", 4), ("periodic-test", 5)):
+            pace, timed = unwind(self._value(arguments[-1], owner))
+            if timed and pace > 0:
+                return (self._repaired if inner.name == "GLM" else self._tested)(arguments[:-1], owner, pace)
         return self._written_out(inner, owner) or {"unreliability": self._argument(tag, within)}
 
     def certainty(self, law: Any) -> tuple[bool | None, Definition | None]:
         """Whether an event with this law surely happens or surely does not; and the parameter that makes it so."""
         for key, certain in (("unreliability", (0, 1)), ("rate", (0,))):
-            if isinstance(law, dict) and (given := law.get(key)) is not None:
+            if isinstance(law, dict) and "failed_at_start" not in law and (given := law.get(key)) is not None:
                 parameter = given if isinstance(given, Definition) else None
                 if (number := Fraction(self.text_of(parameter) if parameter else given)) in certain:
                     return bool(number), parameter

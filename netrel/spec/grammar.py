@@ -91,11 +91,10 @@ TOP = Keys(
     ("designs",),
     hints={"mission_time lifetime life duration horizon": "Give the time that the designs must last as `mission`."},
 )
-_COVERAGE = "Split it into two units in series: the share of its rate that a test finds, `tested`; and the rest."
 UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
 UNIT = Keys(
     "a unit",
-    (*UNIT_LAWS, "repair", "tested", "common_cause", "cost"),
+    (*UNIT_LAWS, "repair", "tested", "replaced", "upkeep", "failed_at_start", "common_cause", "cost"),
     (),
     {"mttr": "repair", "mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"},
     {
@@ -105,7 +104,9 @@ UNIT = Keys(
         "test test_interval proof_test interval ti": "Give the time between proof tests, as in `tested: 1 year`.",
         "probability p q pfd": "Write `unreliability` for the chance that it fails, or `reliability` that it works.",
         "sla uptime": "Give the share of the time that it is up, as in `availability: 99.95%`.",
-        "coverage": _COVERAGE,
+        "coverage": "That goes with a test, as in tested: {every: 1 year, coverage: 90%}; or inside a parallel.",
+        "replace replacement replacement_age pm": "Give the age at which it is made new, as in `replaced: 500 h`.",
+        "fixed": "A fixed time is for a repair, as in repair: {fixed: 24 h}.",
         "count quantity n": "A count belongs to a block, as in {parallel: {count: 2, of: pump}}.",
         "beta β ccf": "For a beta factor write `common_cause: 5%`; for a shape, {weibull: {shape: 2, scale: 900}}.",
     },
@@ -118,16 +119,31 @@ BLOCK = Keys(
     {"k_out_of_n": "k_of_n"},
     {
         "common_cause crews load": "That goes inside the block, as in {parallel: {count: 2, of: a, …}}.",
+        "coverage recovery": "That goes inside the block, as in {parallel: {count: 2, of: a, coverage: 99%}}.",
         "switch dormant": "That goes inside a standby, as in {standby: {of: [mains, diesel], switch: 0.99}}.",
         "or and": "A block says when it works. Write `series` if all members must, or `parallel` if one will do.",
     },
 )
-REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "common_cause"), ("of",))
+REPEAT = Keys("a repeated block", ("count", "of", "crews", "load", "coverage", "recovery", "common_cause"), ("of",))
 TABLE_KEYS = ("sheet", "columns", "hidden_rows", "decimal")
 PARTS = Keys("a parts list", ("file", *TABLE_KEYS), ("file",))
 VOTE = Keys("k_of_n", ("k", *REPEAT.names), ("k", "of"), {"n": "count"})
-STANDBY = Keys("standby", ("of", "count", "k", "switch", "dormant", "crews", "common_cause"), ("of",), {"n": "count"})
-TESTED = Keys("tested", ("every", "first"), ("every",), hints={"coverage": _COVERAGE})
+STANDBY = Keys(
+    "standby",
+    ("of", "count", "k", "switch", "dormant", "crews", "common_cause"),
+    ("of",),
+    {"n": "count"},
+    {"coverage recovery": "Write `switch` for the chance that a change-over works."},
+)
+TESTED = Keys("tested", ("every", "first", "coverage"), ("every",))
+REPAIR = Keys(
+    "a time to repair",
+    ("fixed", *(law for law in LAWS if law != "availability"), "scipy"),
+    (),
+    {"log_normal": "lognormal", "exp": "exponential"},
+    {"mean mttr rate": "For an exponential time give its mean alone, as in `repair: 8 h`."},
+)
+UPKEEP = Keys("upkeep", ("repair", "replacement", "test"))
 CAUSE = Keys("a common cause", ("beta", "mgl", "alpha"), (), {"β": "beta", "α": "alpha"})
 CAUSE_GROUP = Keys("a group with common causes", ("of", *CAUSE.names), ("of",), CAUSE.synonyms)
 FILE_KEYS = (*TABLE_KEYS, "merge_opposites", "link_types")

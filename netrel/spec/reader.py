@@ -1,6 +1,7 @@
 """From the tree of a spec to blocks."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -12,7 +13,7 @@ from netrel.formats.parts_lists import PartsList
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
-from netrel.laws.quantities import RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
+from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
 from netrel.lazy import lazy_property
 from netrel.model import blocks, choices, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
@@ -27,6 +28,8 @@ from netrel.spec.row_units import RowUnits
 from netrel.spec.tree import Faults, Item, Spot, parse
 from netrel.spec.units import UnitReader
 from netrel.spec.values import Values
+
+_RULE_KEYS = ("switch", "dormant", "load", "crews", "coverage", "recovery")
 
 
 @dataclass
@@ -316,15 +319,20 @@ class _Reader:
             return None
         return lambda *how, **rule: pooling.dependent(blocks.group(k, members), *how, **rule)
 
+    def rule_value(self, key: str, item: Item) -> Any:
+        if key == "coverage" and isinstance(item.value, list):
+            coverages = [self.values.number(entry, key) for entry in item.value]
+            return None if None in coverages else coverages
+        return self.values.number(item, key, TIME if key == "recovery" else PLAIN)
+
     def dependent(self, kind: str, body: Item, fields: dict[str, Item], build: Callable[..., Block]) -> Block | None:
         """A block, with whatever makes its members depend on each other."""
-        rule = {
-            key: self.values.number(fields[key], key) for key in fields.keys() & {"switch", "dormant", "load", "crews"}
-        }
+        rule = {key: self.rule_value(key, item) for key, item in fields.items() if key in _RULE_KEYS}
         model = self.values.cause_model(fields["common_cause"]) if "common_cause" in fields else ()
         if None in rule.values() or model is None:
             return None
-        block = self.values.checked(body, fields, lambda: build(kind == "standby", model or None, **rule))
+        with self.faults.placing_warnings(fields["coverage"]) if "coverage" in fields else nullcontext():
+            block = self.values.checked(body, fields, lambda: build(kind == "standby", model or None, **rule))
         stack = [block] if model and self.may_choose else []
         while stack:
             if isinstance(part := stack.pop(), blocks.CommonCauseBlock):

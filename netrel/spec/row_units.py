@@ -9,7 +9,7 @@ from netrel.formats.failure_data import LAWS, Data
 from netrel.formats.tables.amounts import Amount
 from netrel.laws import lifetimes
 from netrel.laws.lifetimes import ConstantAvailability, Law, Weibull
-from netrel.laws.maintenance import Maintenance, maintenance_of
+from netrel.laws.maintenance import Maintenance, exponential_repair, maintenance_of
 from netrel.laws.quantities import YEAR, Clock, Quantity
 from netrel.model.blocks import PERFECT, Unit
 
@@ -58,7 +58,7 @@ class RowUnits:
         mttr = self._in_time_unit(data["mttr"])
         if isinstance(law, ConstantAvailability) and mttr:  # the two together tell how often it fails
             return lifetimes.availability(mttr * law.p / (1 - law.p), mttr), None
-        return law, maintenance_of(law, mttr)
+        return law, maintenance_of(law, exponential_repair(mttr))
 
     def _one_law(self, field: str, amount: Amount) -> Law:
         if field in _SHARES:

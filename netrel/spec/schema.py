@@ -106,14 +106,21 @@ def schema() -> Schema:
     )
     factors = {"beta": chance, "mgl": _list(chance), "alpha": _list(chance)}
     cause = {"anyOf": [chance, _choice(grammar.CAUSE, factors)]}
-    tested = {
-        "anyOf": [_ref("positive"), _mapping(grammar.TESTED, {"every": _ref("positive"), "first": _number(minimum=0)})]
+    time, amount = _ref("positive"), _number(minimum=0)
+    test = {"anyOf": [time, _mapping(grammar.TESTED, {"every": time, "first": amount, "coverage": chance})]}
+    units |= {
+        "repair": {"anyOf": [time, _choice(grammar.REPAIR, units | {"fixed": time, "scipy": scipy})]},
+        "tested": {"anyOf": [test, _list(test)]},
+        "replaced": time,
+        "upkeep": _mapping(grammar.UPKEEP, dict.fromkeys(grammar.UPKEEP.names, amount)),
+        "failed_at_start": chance,
     }
     cost = {"anyOf": [_number(minimum=0), _named(_number(minimum=0), "Costs by name, such as weight.")]}
-    units |= {"scipy": scipy, "repair": _ref("positive"), "tested": tested, "common_cause": cause, "cost": cost}
+    units |= {"scipy": scipy, "common_cause": cause, "cost": cost}
     one_law = [{"required": [word]} for word, name in grammar.UNIT.spellings.items() if name in grammar.UNIT_LAWS]
     keys = {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}, "crews": whole}
     keys |= {"load": _number(minimum=0), "switch": chance, "dormant": chance, "common_cause": cause}
+    keys |= {"coverage": {"anyOf": [chance, _list(chance)]}, "recovery": time}
     members = {"anyOf": [_list(block), _mapping(grammar.REPEAT, keys)]}
     vote, standby = _mapping(grammar.VOTE, keys), {"anyOf": [_list(block), _mapping(grammar.STANDBY, keys)]}
     length = {"type": "object", "additionalProperties": number, "minProperties": 1, "maxProperties": 1}

@@ -6,12 +6,14 @@ types (`no`, `010`, `1:30`) never happen, and depth costs no recursion.
 
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
-from netrel.errors import SpecError
+from netrel.errors import NetrelWarning, SpecError, ignoring_warnings, warn
 from netrel.formats.text import Source
 from netrel.laws.numbers import comma_cure, is_grouped
 
@@ -52,6 +54,17 @@ class Faults:
         self.found[self.source.point(item.line, item.column, message)] = item.line, item.column
         if len(self.found) >= MAX_FAULTS:
             self.raise_any(f"\nStopped after {MAX_FAULTS} errors.")
+
+    def warn(self, item: Item, message: str) -> None:
+        warn(self.source.point(item.line, item.column, message))
+
+    @contextmanager
+    def placing_warnings(self, item: Item) -> Iterator[None]:
+        """Give the warnings of the library's constructors the line of an item."""
+        with ignoring_warnings(NetrelWarning) as messages:
+            yield
+        for message in dict.fromkeys(messages):
+            self.warn(item, message)
 
     def stop(self, item: Item, message: str) -> None:
         self.add(item, message)

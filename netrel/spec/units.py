@@ -5,16 +5,16 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from netrel.errors import BadValue
+from netrel.errors import BadValue, warn
 from netrel.formats.text import Source
 from netrel.laws import lifetimes, scipy_laws
-from netrel.laws.maintenance import Maintenance, maintenance_of
 from netrel.laws.numbers import non_negative
 from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
 from netrel.model import common_causes
 from netrel.model.blocks import CommonCauseGroup, Unit
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys
+from netrel.spec.maintenance import read_maintenance
 from netrel.spec.tree import Faults, Item
 from netrel.spec.values import Values
 
@@ -45,12 +45,11 @@ class UnitReader:
         before = values.clock.conversions
         if (fields := values.fields(item, grammar.UNIT)) is None or (life := self.life(item, fields)) is None:
             return None
-        is_valid, maintenance = self.maintenance(life, item, fields)
-        if not is_valid:
+        if (kept := read_maintenance(values, self.law, life, item, fields)) is None:
             return None
         timed_in = values.clock.unit if values.clock.conversions > before else ""
         costs = self.costs(fields["cost"]) if "cost" in fields else ()
-        unit = Unit(name, life, shared, maintenance, costs=costs, typed=_as_typed(item), timed_in=timed_in)
+        unit = Unit(name, kept.life, shared, kept.maintenance, None, costs, _as_typed(item), timed_in, kept.upkeep)
         return self.with_common_cause(unit, fields["common_cause"]) if "common_cause" in fields else unit
 
     def by_word(self, name: str, item: Item, shared: bool) -> Unit | None:
@@ -68,23 +67,6 @@ class UnitReader:
             self.faults.add(item, f"a unit takes exactly one of {', '.join(grammar.UNIT_LAWS)}; this has {given}.")
             return None
         return self.law(kinds[0], fields[kinds[0]])
-
-    def maintenance(self, life: lifetimes.Law, item: Item, fields: dict[str, Item]) -> tuple[bool, Maintenance | None]:
-        """Whether the unit's `repair` and `tested` are valid, and what they say."""
-        given: dict[str, Item] = {key: fields[key] for key in ("repair", "tested") if key in fields}
-        if not given:
-            return True, None
-        if "tested" in given and isinstance(given["tested"].value, dict):
-            if (plan := self.values.fields(given["tested"], grammar.TESTED)) is None:
-                return False, None
-            given |= {"tested": plan.pop("every"), **plan}
-        times = {key: self.values.number(value, key, TIME) for key, value in given.items()}
-        if None in times.values():
-            return False, None
-        if "rate" in fields and life.certain:  # a parameter has switched its failures off
-            return True, None
-        found = self.values.checked(item, given, maintenance_of, life, *map(times.get, ("repair", "tested", "first")))
-        return found is not None, found
 
     def with_common_cause(self, unit: Unit, item: Item) -> Unit | None:
         if unit.shared:
@@ -149,6 +131,9 @@ class _Raising(Faults):
 
     def add(self, item: Item, message: str) -> None:
         raise BadValue(message)
+
+    def warn(self, item: Item, message: str) -> None:
+        warn(message)
 
 
 def as_item(value: Any, depth: int = 4) -> Item:

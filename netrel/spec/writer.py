@@ -42,8 +42,8 @@ class _Dumper(yaml.SafeDumper):
 def _declaration(unit: Unit) -> dict[str, Any]:
     """A unit that came from a row of a table, as a spec declares it."""
     law, body = unit.life, dict[str, Any]()
-    if unit.maintenance:
-        body["repair"] = as_text(unit.maintenance.mttr)
+    if unit.maintenance and (rate := unit.maintenance.repair_rate):
+        body["repair"] = as_text(1 / rate)
     if isinstance(law, ConstantAvailability) and law.rate:
         body["availability"] = {"mtbf": as_text(1 / law.rate), "mttr": as_text((1 - law.p) / law.p / law.rate)}
     elif isinstance(law, Fixed):
@@ -119,6 +119,8 @@ class _Writer:
             kind = "standby" if rule.standby else "k_of_n"
             body |= {"k": str(k)} | {word: as_text(value) for word, value in words.items()}
             body |= {"crews": str(rule.crews)} if rule.crews else {}
+            body |= {"coverage": list(map(as_text, rule.coverage))} if rule.coverage else {}
+            body |= {"recovery": as_text(rule.recovery)} if rule.recovery else {}
         members = [self.block(member) for member in block.members]
         if count is None:
             return {kind: body | {"of": members} if body else members}

@@ -10,10 +10,11 @@ from netrel.numerics.logs import Pair
 from netrel.proofs.prover import CONTAINS
 from netrel.running import relative_tolerance
 from netrel.solve.cases import Bounds
-from netrel.solve.dispatch import missing_formula, solved
+from netrel.solve.dispatch import solve, solved
 from netrel.solve.life_bounds import is_close
 from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure, leading_measure
+from netrel.solve.solutions import Unsolved
 from netrel.solve.time_scales import round_times
 from netrel.verdicts import census
 from netrel.verdicts.evidence import Evidence, Steps, Times, apart, contained, coupled
@@ -75,7 +76,7 @@ class BoundedEvidence(Evidence):
             low_b, high_b = self._failure_bounds(1, times, tolerance)
             return ((high_a < low_b).astype(int) - (high_b < low_a)).tolist()
 
-        if any(missing_formula(design, Measure.AVAILABILITY) for design in self.given):
+        if any(isinstance(solve(design, leading_measure(design)), Unsolved) for design in self.given):
             return [0] * len(times)
         with budget.share(0.6):
             if any(found := leads(None)):

@@ -79,8 +79,8 @@ class Kinds:
         def rewrite(block: Block) -> Block:
             if isinstance(block, Unit) and block.is_hardware:
                 return self._recast(block, life_of)
-            if isinstance(block, blocks.Pool) and block.rule.crews:
-                pool = replace(block, rule=replace(block.rule, crews=None))
+            if isinstance(block, blocks.Pool) and (block.rule.crews or block.rule.recovery):
+                pool = replace(block, rule=replace(block.rule, crews=None, recovery=None))
                 return blocks.without_rule(pool) if pool.rule.is_plain_vote else pool
             return block
 

@@ -21,7 +21,7 @@ from netrel.proofs.instants import Instants
 from netrel.proofs.long_run import order as long_run_order
 from netrel.proofs.prover import Match
 from netrel.reduce.form import Leaf
-from netrel.solve.dispatch import missing_formula, reduced_life, solved
+from netrel.solve.dispatch import reduced_life, solved
 from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure
 from netrel.solve.reduction import Reduced, Rooted
@@ -81,8 +81,8 @@ def _leads(designs: tuple[Design, Design]) -> set[int]:
 
 
 def _start_level(designs: tuple[Design, Design]) -> bool:
-    """Whether floats show no difference up to the first proof test. It only chooses the words of a verdict."""
-    if not (firsts := [test.first for design in designs for test in design.tests]):
+    """Whether floats show no difference up to the first test or replacement. It only chooses the words of a verdict."""
+    if not (firsts := [test.first for design in designs for test in design.tests | design.replacements]):
         return False
     ours, theirs = (life.logs(np.array([float(min(firsts))]))[1][0] for life in _lives(designs))
     return bool(ours == theirs or abs(ours - theirs) < _LEVEL)
@@ -171,8 +171,6 @@ class SolvedEvidence(Evidence):
         ordered = None if self.is_plain else self.order.sign
         if ordered == 0 or (ordered and census.long_runs_differ(self.given)):
             return ordered
-        if any(missing_formula(design, Measure.LONG_RUN) for design in self.given):
-            return "a design's long run has no exact solution"
         ours, theirs = (reduction_of(design).reduced for design in self.given)
         proof = partial(long_run_order.sign, self.algebra.prover, ours, theirs, is_ordered=bool(ordered))
         return self.algebra.attempt(proof, 0.4, at_least=0.2)

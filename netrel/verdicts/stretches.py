@@ -43,7 +43,10 @@ def time_marks(*lives: Exact) -> Array:
         for unit in life.design.timed[:2]:
             marks.append(unit.life.time_at(-np.array(_UNIT_HAZARDS)))
             if plan := unit.maintenance:
-                marks.append(np.array([plan.mttr, plan.test.first if plan.test else 0, plan.test_interval], float))
+                marks.append(
+                    np.array([plan.typical_repair, *(t for x in plan.tests for t in (x.first, x.every))], float)
+                )
+        marks.append(np.array([test.first for test in life.design.replacements], float))
     found = _rising(np.concatenate(marks))
     return found[(found > 1e-300) & (found < 1e300)]
 

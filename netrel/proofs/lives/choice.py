@@ -15,10 +15,11 @@ from netrel.dynamics.standby import ConvolvedStandby
 from netrel.errors import LimitError
 from netrel.evaluate import balls
 from netrel.evaluate.balls import Chances
-from netrel.laws.availability import LifeUnderTests, Repairable
+from netrel.laws.availability import Repairable
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law, Weibull
 from netrel.laws.numbers import fraction
+from netrel.laws.replacement import Renewed
 from netrel.laws.sizes import Count
 from netrel.markov.arithmetic import is_possible
 from netrel.markov.exact_chain import exact_chain
@@ -34,7 +35,7 @@ from netrel.reduce.form import Copies, Form, Leaf, Pool
 
 def has_history(curve: Curve) -> bool:
     """Whether a leaf needs a form from this module. One that rests on scipy's values has none."""
-    return isinstance(curve, CompositeLife) or (isinstance(curve, LifeUnderTests) and law_balls.covers(curve.life))
+    return isinstance(curve, CompositeLife) or (isinstance(curve, Renewed) and law_balls.covers(curve.life))
 
 
 def may_stand_still(law: Law) -> bool:
@@ -42,8 +43,8 @@ def may_stand_still(law: Law) -> bool:
 
     While it is, it can hide the difference between the rest of two designs, so it cannot be taken out of both.
     """
-    if isinstance(law, LifeUnderTests):
-        return law.life.support[0] > 0 or law.life.support[1] <= law.test.every
+    if isinstance(law, Renewed):
+        return law.life.support[0] > 0 or law.life.support[1] <= law.schedule.every
     if isinstance(law, FirstPassage):
         return not law.explored.chain.start.any()
     assert isinstance(law, CompositeLife)
@@ -82,7 +83,7 @@ class Lives:
         if not has_history(law):
             return law
         if law not in self._known:
-            made = RenewedLife(law) if isinstance(law, LifeUnderTests) else self._of_part(law)
+            made = RenewedLife(law) if isinstance(law, Renewed) else self._of_part(law)
             self._known[law] = self._first.setdefault(made, made)
         return self._known[law]
 

@@ -1,4 +1,4 @@
-"""The first failure of an ageing unit that each proof test makes new, in interval arithmetic."""
+"""The first failure of an ageing unit that each proof test or replacement makes new, in interval arithmetic."""
 
 import math
 from collections.abc import Hashable
@@ -7,9 +7,9 @@ from fractions import Fraction
 from flint import arb
 
 from netrel.evaluate.balls import Chances, in_series
-from netrel.laws.availability import LifeUnderTests
 from netrel.laws.maintenance import ProofTest
 from netrel.laws.numbers import ball, fraction, raised
+from netrel.laws.replacement import Renewed
 from netrel.proofs import exact_values, law_balls
 from netrel.proofs.exact_values import ExactValue
 from netrel.proofs.lives.base import IntervalLife, Tail, decay_from
@@ -18,9 +18,9 @@ from netrel.proofs.lives.base import IntervalLife, Tail, decay_from
 class RenewedLife(IntervalLife):
     """It must outlast the time to the first test, every whole interval since, and its age at t."""
 
-    def __init__(self, law: LifeUnderTests) -> None:
+    def __init__(self, law: Renewed) -> None:
         super().__init__(law)
-        self.life, self.test = law.life, law.test
+        self.life, self.test = law.life, law.schedule
         self.is_known_over_time = self.life.support == (0, math.inf) and self.chances(Fraction(0))[1].is_zero()
 
     @property

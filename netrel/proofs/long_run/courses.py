@@ -2,6 +2,8 @@
 
 import itertools
 import operator
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
@@ -13,7 +15,7 @@ from netrel.dynamics.chains import RepairedPool
 from netrel.evaluate.balls import Chances
 from netrel.laws.availability import ProofTested, TwoStateMarkov
 from netrel.laws.curves import Curve
-from netrel.laws.lifetimes import ANY, Fixed, Law, Weibull, constant_rate
+from netrel.laws.lifetimes import Fixed, Law, Weibull, constant_rate
 from netrel.laws.maintenance import MAX_TESTS, ProofTest, instants_of
 from netrel.laws.numbers import ball, fraction
 from netrel.proofs import law_balls
@@ -31,11 +33,35 @@ class Decay(NamedTuple):
     rate: Fraction
 
 
-@dataclass(eq=False)
-class Cycle:
-    """A unit at each age since its last test, or since the start.
+class Cycle(ABC):
+    """A unit's probability of being down at each age since its last test, or since the start."""
 
-    That test found it working and made it new; or, with the probability `found_failed`, it began a repair.
+    found_failed: arb  # that probability at the age 0
+
+    @abstractmethod
+    def at(self, age: Fraction) -> Chances: ...
+
+    @abstractmethod
+    def taylor(self, age: arb, length: int) -> list[arb]:
+        """The Taylor coefficients of that probability, after the constant."""
+
+    def best_and_worst(self, early: Fraction, late: Fraction) -> tuple[Chances, Chances]:
+        """Two probabilities, between which it stays from one age to another. These are for one that only rises."""
+        return self.at(early), self.at(late)
+
+    def is_smooth(self, early: Fraction, late: Fraction) -> bool:
+        return True
+
+    def decays(self) -> list[Decay]:
+        """Its availability as a sum of exponentials. It raises `NoProof` if it is none."""
+        raise NoProof("a pool has no short sum of exponentials")
+
+
+@dataclass(eq=False)
+class _Unit(Cycle):
+    """One that no repair restores, but for that which a test begins.
+
+    Its last test found it working and made it new; or, with the probability `found_failed`, it began a repair.
     """
 
     life: Law
@@ -65,9 +91,8 @@ class Cycle:
         return 1 - fails, fails
 
     def best_and_worst(self, early: Fraction, late: Fraction) -> tuple[Chances, Chances]:
-        """Two probabilities of being down, between which it stays from one age to another."""
         if not self.mttr:
-            return self.at(early), self.at(late)
+            return super().best_and_worst(early, late)
         (risen, unfallen), (more_risen, fallen) = map(self._rising_and_falling, (early, late))
         least, most = (risen + fallen).lower().max(arb(0)), (more_risen + unfallen).upper().min(arb(1))
         return (1 - least, least), (1 - most, most)
@@ -76,7 +101,6 @@ class Cycle:
         return law_balls.covers(self.life) and not any(early < corner < late for corner in self.life.corners)
 
     def taylor(self, age: arb, length: int) -> list[arb]:
-        """The Taylor coefficients of the probability of being down, after the constant."""
         low, high = self.life.support
         if not low < fraction(age) < high:
             return [arb(0)] * length
@@ -87,7 +111,6 @@ class Cycle:
         return [(1 - self.found_failed) * term - self.found_failed * repaired[j] for j, term in enumerate(found, 1)]
 
     def decays(self) -> list[Decay]:
-        """Its availability as a sum of exponentials. It raises `NoProof` if it is none."""
         if not (fail := constant_rate(self.life)):
             raise NoProof(f"{self.life} has no constant rate")
         if not self.mttr:
@@ -102,26 +125,25 @@ class _TwoStates(Cycle):
     """A new unit whose failure shows at once. It nears its long run as fast as it fails and is repaired, together."""
 
     def __init__(self, fail: Fraction, mend: Fraction) -> None:
-        super().__init__(Weibull(Fraction(1), 1 / (fail + mend)), Fraction(0), arb(0))
-        self.share_down = ball(fail / (fail + mend))
+        self.settling = _Unit(Weibull(Fraction(1), 1 / (fail + mend)), Fraction(0), arb(0))
+        self.found_failed, self.share_down = arb(0), ball(fail / (fail + mend))
 
     def at(self, age: Fraction) -> Chances:
-        fails = self.share_down * super().at(age)[1]
+        fails = self.share_down * self.settling.at(age)[1]
         return 1 - fails, fails
 
     def taylor(self, age: arb, length: int) -> list[arb]:
-        return [self.share_down * term for term in super().taylor(age, length)]
+        return [self.share_down * term for term in self.settling.taylor(age, length)]
 
     def decays(self) -> list[Decay]:
-        return [Decay(1 - self.share_down, Fraction(0)), Decay(self.share_down, super().decays()[0].rate)]
+        return [Decay(1 - self.share_down, Fraction(0)), Decay(self.share_down, self.settling.decays()[0].rate)]
 
 
 class _Pool(Cycle):
     """A repaired pool from new. It is a birth-death chain that starts at its end, so its unavailability only rises."""
 
     def __init__(self, pool: RepairedPool) -> None:
-        super().__init__(ANY, Fraction(0), arb(0))
-        self.spare, steps = pool.steps
+        self.found_failed, (self.spare, steps) = arb(0), pool.steps
         if len(steps) > _MOST_MEMBERS:
             raise NoProof(f"a repaired pool of over {_MOST_MEMBERS} units is too large to follow through a mission")
         self.generator = arb_mat(len(steps) + 1, len(steps) + 1)
@@ -138,9 +160,6 @@ class _Pool(Cycle):
         chances = self._row(age).entries()
         return sum(chances[: self.spare + 1], arb(0)), sum(chances[self.spare + 1 :], arb(0))
 
-    def is_smooth(self, early: Fraction, late: Fraction) -> bool:
-        return True
-
     def taylor(self, age: arb, length: int) -> list[arb]:
         """A derivative of the states' probabilities moves on as they do, so the sum of its sizes never grows."""
         start = max(fraction(age.lower()), Fraction(0))
@@ -152,15 +171,12 @@ class _Pool(Cycle):
             found.append(min(near, size, key=arb.rad) / arb.fac_ui(j))
         return found
 
-    def decays(self) -> list[Decay]:
-        raise NoProof("a pool has no short sum of exponentials")
-
 
 class Course(NamedTuple):
     """A unit's cycle before its first test, and after each. The last stands for all later ones."""
 
     test: ProofTest
-    cycles: list[Cycle]
+    cycles: Sequence[Cycle]
     is_from_new: bool  # if not, the first test came after a whole interval too
 
     def at(self, t: Fraction) -> tuple[Cycle, Fraction]:
@@ -170,35 +186,39 @@ class Course(NamedTuple):
 
 
 def _in_the_long_run(curve: ProofTested) -> Course:
-    life, every, mttr = curve.life, curve.test.every, curve.maintenance.mttr
-    cycle = Cycle(life, mttr, arb(0))
+    life, every, mttr = curve.life, curve.test.every, curve.mttr
+    cycle = _Unit(life, mttr, arb(0))
     if mttr:
         fails = law_balls.chances(life, every)[1]
-        cycle = Cycle(life, mttr, fails / (fails + cycle.up_after_repair(ball(every))))
+        cycle = _Unit(life, mttr, fails / (fails + cycle.up_after_repair(ball(every))))
     return Course(curve.test, [cycle], is_from_new=False)
 
 
 def _from_new(curve: Curve, end: Fraction) -> Course:
     never = ProofTest(end, end)
-    if isinstance(curve, TwoStateMarkov):
-        return Course(never, [_TwoStates(constant_rate(curve.life) or Fraction(0), 1 / curve.maintenance.mttr)], True)
+    if isinstance(curve, TwoStateMarkov) and not curve.maintenance.failed_at_start:
+        return Course(
+            never, [_TwoStates(*(constant_rate(law) or Fraction(0) for law in (curve.life, curve.repair)))], True
+        )
     if isinstance(curve, RepairedPool):
         return Course(never, [_Pool(curve)], True)
     if isinstance(curve, Law):
-        return Course(never, [Cycle(curve, Fraction(0), arb(0))], True)
+        return Course(never, [_Unit(curve, Fraction(0), arb(0))], True)
     if not isinstance(curve, ProofTested):
-        raise NoProof("interval arithmetic cannot follow a repaired unit that ages through a mission")
-    life, test, mttr = curve.life, curve.test, curve.maintenance.mttr
+        raise NoProof(
+            "over a mission, interval arithmetic follows only new units with constant rates, and pools of like ones"
+        )
+    life, test, mttr = curve.life, curve.test, curve.mttr
     if end / test.every > MAX_TESTS:
         raise NoProof(f"the mission has more than {MAX_TESTS:,} tests")
-    cycles = [Cycle(life, mttr, arb(0))]
+    cycles = [_Unit(life, mttr, arb(0))]
     if mttr:
         # Each test finds it down if it has failed since the last, or if the last repair has not left it up.
         failed, (lasts, fails) = law_balls.chances(life, test.first)[1], law_balls.chances(life, test.every)
         carried = lasts - cycles[0].up_after_repair(ball(test.every))
         for _ in range(end // test.every + 1):
             check_time()
-            cycles.append(Cycle(life, mttr, failed))
+            cycles.append(_Unit(life, mttr, failed))
             failed = fails + failed * carried
     return Course(test, cycles, True)
 

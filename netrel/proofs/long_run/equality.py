@@ -13,10 +13,11 @@ from typing import NamedTuple
 from flint import fmpq
 
 from netrel.evaluate.polynomials import has_too_many_copies, reliabilities
-from netrel.laws.availability import ProofTested, Repairable
+from netrel.laws.availability import ProofTested, Repairable, Untested
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import ANY, Gamma, Weibull, constant_rate
 from netrel.laws.maintenance import instants_of
+from netrel.laws.means import rational_mean
 from netrel.laws.numbers import rational
 from netrel.proofs.findings import NoProof
 from netrel.proofs.long_run.leaves import exact_share
@@ -73,8 +74,10 @@ def _availability(curve: Curve, start: Fraction, length: Fraction) -> _Sum:
     if (share := exact_share(curve)) is not None:
         return _Sum.of(rational(share))
     if not isinstance(curve, ProofTested):
-        return _symbol(_in_own_scale(curve, curve.maintenance.mttr) if isinstance(curve, Repairable) else curve, False)
-    age, mttr = (start - curve.test.first) % curve.test.every, curve.maintenance.mttr
+        if isinstance(curve, Untested) and (mean_repair := rational_mean(curve.repair)):
+            return _symbol(_in_own_scale(curve, mean_repair), False)
+        return _symbol(curve, False)
+    age, mttr = (start - curve.test.first) % curve.test.every, curve.mttr
     if (rate := constant_rate(curve.life)) and not mttr:
         return _Sum([(_Term(rate * age, rate * length), fmpq(1))])
     return _symbol(_in_own_scale(curve, age, length, mttr, curve.test.every if mttr else mttr), True)

@@ -8,11 +8,13 @@ from netrel.dynamics.chains import RepairedPool
 from netrel.dynamics.composite import CompositeLife, is_repaired
 from netrel.errors import LimitError
 from netrel.evaluate.balls import Chances
-from netrel.laws.availability import AlternatingRenewal
+from netrel.laws.availability import Untested
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Delayed, Fixed, Gamma, Law, Lognormal, Normal, Uniform, Weibull
+from netrel.laws.maintenance import FixedTime
 from netrel.laws.numbers import ball, raised
 from netrel.laws.proportional import Proportional
+from netrel.laws.replacement import Replaced
 from netrel.markov.exact_chain import exact_chain
 from netrel.proofs import law_balls
 from netrel.proofs.findings import NoProof
@@ -39,6 +41,11 @@ def mean_of(life: Law) -> arb | None:
     """The mean of a built-in life, in which any mass below zero counts as zero."""
     if isinstance(life, Weibull):
         return _weibull_mean(life)
+    if isinstance(life, FixedTime):
+        return ball(life.time)
+    if isinstance(life, Replaced) and isinstance(wearing := life.life, Weibull):  # ∫ S up to that age, over F there
+        hazard, power = raised(ball(life.age / wearing.scale), wearing.shape), ball(1 / wearing.shape)
+        return ball(wearing.scale) * power * hazard.gamma_lower(power) / -(-hazard).expm1()
     if isinstance(life, Gamma):
         return ball(life.shape * life.scale)
     if isinstance(life, Delayed):
@@ -89,9 +96,11 @@ def constant(curve: Curve, with_stand_ins: bool) -> Chances:
         return _shares(*(sum(weights, arb(0)) for weights in curve.weights(arb(1))))
     if isinstance(curve, CompositeLife):
         return _never_failing(curve)
-    assert isinstance(curve, AlternatingRenewal)
-    if (mean := mean_of(curve.life)) is None:
-        if not with_stand_ins:
-            raise NoProof(f"interval arithmetic has no mean for {curve.life}")
-        mean = arb(curve.mean_life)
-    return _shares(mean, ball(curve.maintenance.mttr))
+    if not isinstance(curve, Untested):
+        raise NoProof(f"{curve} has too many states, or irrational rates, for its long run to be found exactly")
+    means = []
+    for law, in_floats in zip((curve.life, curve.repair), curve.means):
+        if (mean := mean_of(law)) is None and not with_stand_ins:
+            raise NoProof(f"interval arithmetic has no mean for {law}")
+        means.append(arb(in_floats) if mean is None else mean)
+    return _shares(*means)

@@ -1,12 +1,13 @@
 """The order of two mean unavailabilities: exactly where that will do, and else by intervals that are apart."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
-from netrel.laws.availability import ProofTested, Repairable
+from netrel.laws.availability import ProofTested, Repairable, TestedByRenewal
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law
 from netrel.laws.numbers import precision
@@ -47,6 +48,7 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     if all(isinstance(curve, Fixed) for curve in curves):
         core = match.core()
         return 0 if core.a == core.b else prover.constant(core).sign
+    _refuse_renewals(curves)
     if equality.are_alike(form, a, b):
         return 0
     tested = [curve.life for curve in curves if isinstance(curve, ProofTested)]
@@ -64,6 +66,13 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     if found := _Averages(form, a, b, is_ordered).by_taylor_models(*_FINE):
         return found
     raise NoProof("they agree to over forty digits, but are not shown to be equal")
+
+
+def _refuse_renewals(curves: Iterable[Curve]) -> None:
+    if any(isinstance(curve, TestedByRenewal) for curve in curves):
+        raise NoProof(
+            "interval arithmetic follows a tested unit only on one schedule, and with constant rates if repaired"
+        )
 
 
 def _are_equal(form: Form, a: int, b: int) -> bool:
@@ -88,12 +97,15 @@ def sign_over_mission(prover: Prover, first: Reduced, second: Reduced, mission: 
     if a == b:
         return 0
     curves = {unit.curve for root in (a, b) for unit in form.leaves(root)}
+    _refuse_renewals(curves)
     if all(_starts_in_its_long_run(curve, mission) for curve in curves):
         return sign(prover, first, second, is_ordered=False)
     lives = (curve.life if isinstance(curve, Repairable) else curve for curve in curves)
     for life in lives:
         if isinstance(life, IntervalLife) and not life.is_known_over_time:
             raise life.out_of_reach()
+        if isinstance(life, IntervalLife) and life.tests:
+            raise NoProof("interval arithmetic cannot average over the replacements of a unit that is not repaired")
         if isinstance(life, Law) and not law_balls.covers(life):
             raise NoProof(_NOT_BUILT_IN)
     averages = _Averages(form, a, b, with_stand_ins=False, mission=mission)
@@ -106,7 +118,7 @@ def _starts_in_its_long_run(curve: Curve, mission: Fraction) -> bool:
     """Whether a unit is the same in each interval between its tests, of which the mission has a whole number."""
     if not isinstance(curve, ProofTested):
         return isinstance(curve, Fixed)
-    return not curve.maintenance.mttr and curve.test.first == curve.test.every and mission % curve.test.every == 0
+    return not curve.mttr and curve.test.first == curve.test.every and mission % curve.test.every == 0
 
 
 class _Averages(NamedTuple):

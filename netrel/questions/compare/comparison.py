@@ -42,6 +42,7 @@ class Comparison(OfSeveralDesigns):
     _designs: dict[str, Design]
     _measure: Measure  # the main one, of these designs and any others that they are ranked with
     _verbose: bool
+    _at: Any = None  # the times as they were asked
 
     @property
     def _absent(self) -> tuple[str, ...]:
@@ -63,7 +64,10 @@ class Comparison(OfSeveralDesigns):
 
     @property
     def _times(self) -> list[float]:
-        return [margin.t for margin in self.at if margin.t is not None]
+        """Designs with no exact first failure have no margin at the times asked, but their other figures do."""
+        if self.at or not all(design.evaluable and design.axis == "time" for design in self._designs.values()):
+            return [margin.t for margin in self.at if margin.t is not None]
+        return list(dict.fromkeys(t for design in self._designs.values() for t in design.asked_times(self._at) or ()))
 
     def _summaries(self) -> dict[str, Summary]:
         with budget.if_chosen():
@@ -120,7 +124,7 @@ def compare_designs(
         )
     kinds = Kinds(first, second)
     judgement = judge(kinds, chosen_times([first, second], at), measure)
-    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, measure, verbose)
+    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, measure, verbose, at)
 
 
 def compare(

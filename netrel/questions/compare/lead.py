@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from netrel.output.digits import listing
 from netrel.output.labels import span_words
 from netrel.questions.compare.margins import times_less
+from netrel.questions.summary.inexact import Range
 from netrel.questions.summary.main_figure import Kind, MainFigure
 from netrel.questions.summary.sentences import predicate
 from netrel.verdicts.findings import LongRunFinding
@@ -58,6 +59,25 @@ def when_words(main: MainFigure) -> str:
     """The start of a sentence about the main figure, if that is an availability."""
     over = span_words(main.t, main.timed_design).strip()
     return f"{over[0].upper()}{over[1:]}" if over else "In the long run"
+
+
+def by_ranges(main: MainFigure) -> str:
+    """For two designs, of which one or both have no exact figure. Nothing is proved that way."""
+    best, other = main.ranking()
+    ranges = []
+    for name in (best, other):
+        exact = main.chances[name].fails if name in main.chances else main.summaries[name].mean or 0.0
+        ranges.append(main.ranges.get(name, Range(exact, exact)))
+    ours, theirs = ranges[:: -1 if main.kind is Kind.MTTF else 1]
+    when = (
+        "By its MTTF" if main.kind is Kind.MTTF else when_words(main) if main.t or main.is_an_availability else "Here"
+    )
+    how = "simulated" if any(own.is_simulated for own in ranges) else "only bounded"
+    if ours.high < theirs.low:
+        return f"{when}, {best} is the better (not proved: a figure is {how}, though their ranges are apart)."
+    if how == "simulated":
+        return f"{when}, {best} and {other} cannot be told apart: a figure is simulated, and their ranges overlap."
+    return f"{when}, {best} seems the better (not proved: a figure is only bounded, and their ranges overlap)."
 
 
 def both_figures(main: MainFigure) -> list[str]:

@@ -13,6 +13,7 @@ from netrel.questions.summary.figures import Summary
 from netrel.questions.summary.main_figure import Kind, MainFigure, main_figure
 from netrel.questions.summary.sentences import never_restored, why_not_as_asked
 from netrel.solve.measures import has_only_availabilities, has_pfd
+from netrel.verdicts.findings import NO_METHOD
 
 if TYPE_CHECKING:
     from netrel.questions.compare.comparison import Comparison
@@ -42,6 +43,9 @@ def conclusion(pair: "Comparison", main: MainFigure | None, unit: TimeUnit) -> l
         lines = [lead.down_the_less(finding, list(pair._designs), lead.when_words(main), main.is_pfd), *figures]
         lines += [caveat] if caveat and main.kind is Kind.LONG_RUN else []
         return lines + (verdict + ([] if main.is_pfd else by_how_much) if has_two_measures else [])
+    if main and main.ranges and (main.is_an_availability or not pair._deciding.proved):
+        is_unsaid = pair._deciding.method == NO_METHOD  # and the notes give the reason
+        verdict, by_how_much = [lead.by_ranges(main)], [] if is_unsaid else verdict
     lines = [*verdict, *figures, *by_how_much]
     if caveat:  # the long run is then no figure to choose by
         return [*lines, caveat]
@@ -73,7 +77,9 @@ def _figures(
         page += tables.failures_over_time(designs, summaries)
     elif main.is_an_availability and set(times) - {design.mission for design in designs.values()}:
         page += tables.downtime_so_far(designs, summaries)
-    return page if main else [*page, notes(designs, summaries)]
+    if main:  # a design whose figure is not exact has the first reason why
+        return [*page, [notes({name: designs[name]}, summaries)[0] for name in main.ranges]]
+    return [*page, notes(designs, summaries)]
 
 
 def _in_full(

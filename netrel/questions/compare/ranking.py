@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -102,8 +103,8 @@ def _ranked(designs: dict[str, Design], summaries: dict[str, Summary]) -> list[s
         downs = {name: summary.long_run.unavailability for name, summary in summaries.items() if summary.long_run}
         return sorted(designs, key=downs.__getitem__)
     if axes <= {"fixed", "q"}:
-        odds = {name: log_odds(d, 0.1) for name, d in designs.items()}
-        return sorted(designs, key=odds.__getitem__)
+        with suppress(LimitError):
+            return sorted(designs, key=lambda name: log_odds(designs[name], 0.1))
     return []
 
 

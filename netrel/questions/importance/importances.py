@@ -11,22 +11,25 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network, design_of
-from netrel.errors import BadValue, LimitError
+from netrel.errors import USE_SIMULATION, BadValue, LimitError
 from netrel.laws.numbers import Number, whole
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
-from netrel.output.exports import Record
+from netrel.output.exports import Record, plain, simulated_columns
 from netrel.output.pages import Page
 from netrel.questions.importance import averages, wording
 from netrel.questions.importance.bounded import by_bounds
 from netrel.questions.importance.measures import Filled, exactly
+from netrel.questions.importance.simulated import SimulatedMeasures, simulated
 from netrel.questions.result import OfOneDesign
 from netrel.questions.summary.sentences import never_restored
 from netrel.running import no_collection
 from netrel.solve.averaging_rule import rule_for
 from netrel.solve.cut_logic import fussell_vesely_of
-from netrel.solve.dispatch import missing_formula, required
+from netrel.solve.dispatch import required
+from netrel.solve.enclosure import NotTight
+from netrel.solve.estimates import CONFIDENCE, SEED, Estimate
 from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of
 from netrel.solve.positions import Positions, positions_of
 from netrel.solve.solutions import Bounded
@@ -64,6 +67,7 @@ class Importance(OfOneDesign):
     _is_asked: bool  # whether those were given
     averaged: "Importance | None" = None  # under proof tests: one column, of the means from 0 to its time
     _shares: Array | None = None  # if this is that average: how much of the mean risk each of `_t` stands for
+    _simulated: SimulatedMeasures | None = None  # if some part has no exact solution; the arrays above are then NaN
     _layout: ClassVar = {"columns": 2, "size": (6.6, 3.6)}
 
     @property
@@ -79,6 +83,8 @@ class Importance(OfOneDesign):
     @lazy_property
     def fussell_vesely(self) -> Array:
         """It costs far more than the others. So it is NaN for a large design, unless that is ranked by it."""
+        if self._simulated:
+            return np.full_like(self.raw, np.nan)
         is_wanted = self._by == "fussell_vesely"
         with no_collection(), np.errstate(all="ignore"):
             found = fussell_vesely_of(self._design, self._t, self._measure is Measure.LONG_RUN, patient=is_wanted)
@@ -91,6 +97,17 @@ class Importance(OfOneDesign):
         values = np.array([getattr(self, measure)[:, column] for measure in MEASURES]).T.tolist()
         rows = [{"unit": u, "place": p, **dict(zip(MEASURES, v))} for u, p, v in zip(self.units, self.places, values)]
         return _sorted(rows, self._by)
+
+    def simulated(self, column: int = 0) -> list[dict[str, Any]]:
+        """The same rows where some part has no exact solution; else none. Each measure has a value and an interval."""
+        if self._simulated is None:
+            return []
+        value, low, high = (part[..., column].T.tolist() for part in self._simulated)
+        rows = [
+            {"unit": unit, "place": place} | {key: Estimate(x, (a, b)) for key, x, a, b in zip(MEASURES, *figures)}
+            for unit, place, *figures in zip(self.units, self.places, value, low, high)
+        ]
+        return sorted(rows, key=lambda row: -np.nan_to_num(row[self._by].value))
 
     def totals(self, column: int = 0) -> list[dict[str, Any]]:
         """A row for each kind of unit: the effect of all its copies together."""
@@ -114,10 +131,17 @@ class Importance(OfOneDesign):
         record: Record = {"at": self._columns(), "measure": self.measure}
         if has_pfd(self._design):
             record["averaged"] = self.averaged._columns()[0] if self.averaged else None
+        if self._simulated:
+            at = [{"t": t, "importance": self.simulated(i)} for i, t in enumerate(self.at)]
+            record["simulated"] = {"seed": SEED, "confidence": float(CONFIDENCE), "at": at}
         return record | ({"notes": self.notes} if self.notes else {})
 
     def _rows(self) -> Iterator[Record]:
-        return ({"design": self._name, "t": t, **row} for i, t in enumerate(self.at) for row in self.ranked(i))
+        for i, t in enumerate(self.at):
+            simulated = {row["place"]: simulated_columns(plain(row)) for row in self.simulated(i)}
+            yield from (
+                {"design": self._name, "t": t, **row, **simulated.get(row["place"], {})} for row in self.ranked(i)
+            )
 
     def _panels(self) -> list["Panel"]:
         from netrel.questions.importance.plot import bars
@@ -141,9 +165,9 @@ def _sorted(rows: list[dict[str, Any]], measure: str) -> list[dict[str, Any]]:
 
 
 def _measure_and_times(design: Design, at: ArrayLike | None) -> tuple[Measure, list[float]]:
-    """An availability is taken in the long run, unless a time is asked, or there is a mission at which it is known."""
+    """An availability is taken in the long run, unless a time is asked, or there is a mission."""
     measure, times = leading_measure(design), design.asked_times(at)
-    if measure is Measure.AVAILABILITY and (times is None or (at is None and missing_formula(design, measure))):
+    if measure is Measure.AVAILABILITY and times is None:
         return Measure.LONG_RUN, [long_run_instant(design)]
     return measure, [typical_time(design)] if times is None else times
 
@@ -173,7 +197,7 @@ def _with_average(found: Importance, positions: Positions) -> Importance:
     try:
         rule = rule_for(solution, end, len(positions.all))
     except LimitError as error:
-        return replace(found, notes=[*found.notes, f"{str(error)[0].upper()}{str(error)[1:]}"])
+        return replace(found, notes=[*found.notes, error.note])
     filled = averages.averaged(positions, solution, rule)
     measures: Any = dict(zip(MEASURES, filled.measures))
     with np.errstate(all="ignore"):
@@ -227,7 +251,16 @@ def importance(
         raise BadValue("importance needs times that are finite, and zero or more.")
     with budget.question():
         positions = positions_of(design)
-        filled, notes = _measured(design, positions, solved_for, t)
+        try:
+            (filled, notes), estimated = _measured(design, positions, solved_for, t), None
+        except LimitError as error:
+            if error.remedy != USE_SIMULATION or isinstance(error, NotTight):
+                raise
+            survival, filled = positions.with_unsolved_parts(design), Filled.blank(positions, len(t))
+            if ranked_by == "fussell_vesely":
+                raise LimitError(f"{design.title} has no Fussell-Vesely importances. Rank by criticality.") from None
+            estimated, notes = simulated(positions, survival, t, solved_for is Measure.LONG_RUN), [error.note]
+            filled.measures[:], filled.totals[:] = np.nan, np.nan
     if solved_for is not Measure.RELIABILITY and main_measure(design) is Measure.RELIABILITY:
         notes.append(wording.OF_DOWNTIME)
     if solved_for is Measure.LONG_RUN and (caveat := never_restored([design])):
@@ -251,5 +284,6 @@ def importance(
         _measure=solved_for,
         _t=t,
         _is_asked=at is not None,
+        _simulated=estimated,
     )
-    return _with_average(found, positions) if has_pfd(design) else found
+    return _with_average(found, positions) if has_pfd(design) and not estimated else found

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel.evaluate.survival import Survival
-from netrel.laws.availability import Repairable, RepairedLength, curve_of
+from netrel.laws.availability import InPieces, Repairable, curve_of
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import ConstantAvailability, Fixed
 from netrel.model.core import Length, Pool
@@ -16,7 +16,7 @@ from netrel.numerics.logs import Array
 from netrel.reduce.form import Leaf, Power
 from netrel.solve.positions import Positions
 
-_STEP = Fraction(1, 10**4)  # of a rate, for a central difference of the fourth order
+_STEP = Fraction(1, 2000)  # of a rate, for a central difference of the fourth order
 
 
 class _Derived(NamedTuple):
@@ -30,7 +30,7 @@ class _Derived(NamedTuple):
 
 def _derived(row: int, leaf: Leaf, position: Position) -> _Derived | None:
     unit = position.block.members[0] if isinstance(position.block, Length) else position.block
-    if isinstance(unit, Pool) or not (unit.share or isinstance(leaf.curve, RepairedLength)):
+    if isinstance(unit, Pool) or not (unit.share or (isinstance(leaf.curve, InPieces) and leaf.curve.length != 1)):
         return None
     whole, share = unit.share or (unit.life, Fraction(1))
     return _Derived(row, leaf.curve, curve_of(whole, unit.maintenance), share)
@@ -77,11 +77,11 @@ def _slope(leaf: _Derived, t: Array, steady_state: bool) -> Array | float:
 
     def change(curve: Curve) -> Array:
         """Of the probability of being down, taken from the smaller tail."""
-        assert isinstance(curve, Repairable | RepairedLength)
+        assert isinstance(curve, Repairable | InPieces)
         logs = np.array([_logs(curve.with_hazard_times(1 + n * _STEP), t, steady_state) for n in (-2, -1, 1, 2)])
         up, down = np.tensordot([1, -8, 8, -1], np.exp(logs), 1)
         return np.where(logs[0, 1] < math.log(0.5), down, -up)
 
     ours, theirs = change(leaf.own), change(whole)
-    length = leaf.own.length if isinstance(leaf.own, RepairedLength) else 1
+    length = leaf.own.length if isinstance(leaf.own, InPieces) else 1
     return np.where(theirs != 0, ours / theirs, float(share * length))  # the limit at time 0

@@ -13,6 +13,7 @@ from netrel.output.digits import first_few, number
 from netrel.output.labels import at_words, span_words
 from netrel.output.pages import Page, Table
 from netrel.output.terms import terms_of
+from netrel.questions.summary.inexact import INTERVAL, Range
 from netrel.solve.measures import Measure
 
 if TYPE_CHECKING:
@@ -84,8 +85,17 @@ def _table(labels: dict[str, str], measures: Sequence[str], rows: list[dict[str,
     return table_of(columns, len(labels))
 
 
+def _simulated(found: "Importance", column: int) -> Page:
+    rows, measures = found.simulated(column)[: found._top], dict.fromkeys(("birnbaum", "criticality", found._by))
+    columns = [Column(_TITLES[key], [Range.of(row[key]).cell() for row in rows]) for key in measures]
+    about = f"For the {_risk(found, found.at[column])}, the positions by {NAMES[found._by]}, with {INTERVAL}s:"
+    return [about, table_of([Column("position", [row["place"] for row in rows]), *columns])]
+
+
 def one_time(found: "Importance", column: int) -> Page:
     """A sentence, the table of the positions, and that of the kinds if it says more."""
+    if found._simulated:
+        return _simulated(found, column)
     top, measures = found._top, [name for name in NAMES if name != "fussell_vesely" or name == found._by]
     ranked, largest = found.ranked(column), _largest_share(found, column)
     shown = f"; the top {top} of {len(ranked):,}" if len(ranked) > top else ""

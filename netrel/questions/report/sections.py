@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network
-from netrel.errors import USE_SIMULATION, LimitError
+from netrel.errors import LimitError
 from netrel.laws.numbers import show
 from netrel.model.design import Design, Provenance
 from netrel.output.assumptions import assumptions
@@ -107,9 +107,7 @@ class Sections:
             page += tables.all_figures(self.designs, self.summaries, self.unit) if is_timed else []
         for name, design in self.usable.items() if not self.compared else ():
             page += [tables.over_time(design, self.summaries[name], self.unit)] if design.axis != "fixed" else []
-        # A reviewer wants to know why a figure is missing, and not which command to run.
-        notes = [note.removesuffix(f" {USE_SIMULATION}") for note in pages.notes(self.designs, self.summaries)]
-        return [*page, notes] if page else []
+        return [*page, pages.notes(self.designs, self.summaries)] if page else []
 
     def weak_points(self) -> str:
         parts = []

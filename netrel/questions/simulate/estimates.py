@@ -14,7 +14,7 @@ from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
 from netrel.questions.result import OfOneDesign
 from netrel.questions.simulate import wording
-from netrel.questions.simulate.intervals import Interval
+from netrel.simulation.intervals import Interval
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class RepairEstimate(Estimate):
-    """Also those that are down at that time, and their share of the time down until then."""
+    """Also those that are down at that time, their share of the time down until then, and their failures."""
 
     unavailability: float
     unavailability_interval: Interval
@@ -46,6 +46,9 @@ class RepairEstimate(Estimate):
     mean_unavailability: float
     mean_unavailability_interval: Interval
     exact_mean_unavailability: float | None
+    expected_failures: float
+    expected_failures_interval: Interval
+    exact_expected_failures: float | None
 
 
 @dataclass(repr=False, eq=False)
@@ -66,12 +69,19 @@ class Simulation(OfOneDesign):
     at: list[Estimate] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     sample: Array = field(default_factory=lambda: np.empty(0))  # the first lifetimes, up to 50,000
+    cost_rate: float | None = None  # of its upkeep, in the long run
+    cost_rate_interval: Interval | None = None
+    exact_cost_rate: float | None = None
+
+    @property
+    def _absent(self) -> tuple[str, ...]:
+        return ("sample",) + ("cost_rate", "cost_rate_interval", "exact_cost_rate") * (not self._design.upkeep)
 
     def _page(self) -> Page:
         return wording.page(self)
 
     def _record(self) -> Record:
-        return {key: value for key, value in public_fields(self).items() if key != "sample"}
+        return public_fields(self)
 
     def _rows(self) -> Iterator[Record]:
         return by_time(self._record(), design=self._name)

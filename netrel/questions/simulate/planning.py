@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from netrel.errors import LimitError, NetrelError
+from netrel.errors import NetrelError
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
@@ -26,13 +26,7 @@ def _exact_life(design: Design) -> Exact | None:
     life = solve(design, Measure.RELIABILITY)
     if isinstance(life, Bounded):
         life = life.solved_if_affordable()
-    if not isinstance(life, Exact):
-        return None
-    try:
-        life.logs(np.zeros(1))  # a convolution shows only now whether it can be done
-    except LimitError:
-        return None
-    return life
+    return life if isinstance(life, Exact) else None
 
 
 class Plan:
@@ -41,7 +35,7 @@ class Plan:
     def __init__(self, design: Design, result: Simulation, at: Sequence[float] | None) -> None:
         self.design, self.result, self.timed = design, result, design.axis == "time"
         self.has_downtime = Measure.AVAILABILITY in measures_of(design)
-        self.simulator, self.exact = simulator_for(design), _exact_life(design)
+        self.simulator, self.exact = simulator_for(design.core), _exact_life(design)
         if self.exact is None:
             what = (
                 "Its first failure has no exact solution"

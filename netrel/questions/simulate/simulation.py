@@ -17,12 +17,15 @@ from netrel.jobs import in_order
 from netrel.laws.numbers import Number, positive, probability, whole
 from netrel.model.design import Design
 from netrel.questions.simulate.estimates import Estimate, RepairEstimate, Simulation
-from netrel.questions.simulate.intervals import Intervals
 from netrel.questions.simulate.planning import Plan
+from netrel.simulation.intervals import Intervals
 from netrel.simulation.tally import KEPT, Tally, run_job
-from netrel.solve.dispatch import solved
+from netrel.solve.dispatch import is_left_out, solved
+from netrel.solve.estimates import of_the_cost_rate
+from netrel.solve.failure_counts import expected_failures
 from netrel.solve.measures import Measure
 from netrel.solve.time_averages import mean_unavailability
+from netrel.solve.upkeep import cost_rate
 
 RUNS = 100_000
 MAX_RUNS = 10**12
@@ -90,6 +93,8 @@ def simulate(
     result.at = _estimates(plan, tally, intervals)
     if plan.has_downtime:
         result.at = _with_downtime(plan, result.at, tally, intervals)
+    if plan.has_downtime and design.upkeep:
+        _estimate_costs(plan, intervals)
     return result
 
 
@@ -129,6 +134,18 @@ def _estimate_moments(plan: Plan, tally: Tally, intervals: Intervals) -> None:
             result.std_interval = intervals.of_deviation(tally, result.std)
 
 
+def _estimate_costs(plan: Plan, intervals: Intervals) -> None:
+    """Each part that is kept up by itself has runs of its own, which are long enough to forget their start."""
+    result = plan.result
+    with suppress(LimitError):
+        result.exact_cost_rate = cost_rate(plan.design)
+    try:
+        found = of_the_cost_rate(plan.design, result.seed, intervals)
+        result.cost_rate, result.cost_rate_interval = found.value, found.interval
+    except LimitError as error:
+        result.notes.append(error.note)
+
+
 def _estimates(plan: Plan, tally: Tally, intervals: Intervals) -> list[Estimate]:
     exact = np.exp(plan.exact.logs(plan.times)).T.tolist() if plan.exact else [(None, None)] * len(plan.times)
     n, found = tally.n, []
@@ -144,6 +161,10 @@ def _with_downtime(plan: Plan, rows: list[Estimate], tally: Tally, intervals: In
     with suppress(LimitError), budget.question():
         solution = solved(plan.design, Measure.AVAILABILITY)
         exact = np.c_[np.exp(solution.logs(plan.times)[1]), mean_unavailability(solution, plan.times)].tolist()
+    counts: Any = [None] * len(rows)
+    with suppress(LimitError), budget.question():
+        if not is_left_out(plan.design, Measure.AVAILABILITY):
+            counts = expected_failures(plan.design, plan.times).tolist()
     return [
         RepairEstimate(
             **vars(row),
@@ -153,6 +174,11 @@ def _with_downtime(plan: Plan, rows: list[Estimate], tally: Tally, intervals: In
             mean_unavailability=shares / tally.n,
             mean_unavailability_interval=intervals.of_share_down(shares, squares, tally.n, row.failures),
             exact_mean_unavailability=on_average,
+            expected_failures=outages[0] / tally.n,
+            expected_failures_interval=intervals.of_count(outages[0], outages[1], tally.n, row.failures),
+            exact_expected_failures=count,
         )
-        for row, (down, shares, squares), (at_once, on_average) in zip(rows, tally.downs.T.tolist(), exact)
+        for row, (down, shares, squares, *outages), (at_once, on_average), count in zip(
+            rows, tally.downs.T.tolist(), exact, counts
+        )
     ]

@@ -6,6 +6,7 @@ from netrel.output.digits import apart, number, reliability
 from netrel.output.labels import in_units, life_label, time_column
 from netrel.output.pages import Page, Table
 from netrel.output.terms import terms_of
+from netrel.output.time_units import TimeUnit
 
 if TYPE_CHECKING:
     from netrel.questions.simulate.estimates import Estimate, Simulation
@@ -21,9 +22,12 @@ def page(found: "Simulation") -> Page:
     if found.at:
         header = [times.title, "failures", terms_of(design).works, level, "exact"]
         parts.append(Table(header, [[t, *_reliability_cells(row)] for t, row in zip(times.cells, found.at)], 0))
-    keys, timed = ("unavailability", "mean_unavailability"), list(zip(times.cells, found.at))
+    keys, timed = ("unavailability", "mean_unavailability", "expected_failures"), list(zip(times.cells, found.at))
     if rows := [[t, key.replace("_", " "), *_cells(x, key)] for t, x in timed for key in keys if hasattr(x, key)]:
         parts.append(Table([times.title, "", "simulated", level, "exact"], rows, 2))
+    if found.cost_rate is not None:
+        words = f"upkeep {TimeUnit(design.time_unit).per}, in the long run"
+        parts.append(Table(["", "simulated", level, "exact"], [[words, *_cells(found, "cost_rate")]]))
     return parts
 
 

@@ -14,9 +14,13 @@ from netrel.errors import BadValue, LimitError
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.output.labels import LIFE
+from netrel.questions.summary.simulated import Filler, Simulated
 from netrel.settings import Settings
 from netrel.solve import moments
 from netrel.solve.dispatch import needs_bounds, solve, solved
+from netrel.solve.enclosure import NotTight
+from netrel.solve.failure_counts import expected_failures
+from netrel.solve.first_failure_bounds import first_failure_bounds
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
 from netrel.solve.long_run import LongRun, long_run
 from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of
@@ -24,8 +28,12 @@ from netrel.solve.quantiles import quantiles
 from netrel.solve.solutions import FAILS, Bounded
 from netrel.solve.time_averages import mean_over_mission, mean_unavailability
 from netrel.solve.time_scales import round_times
+from netrel.solve.uncovered import overstatement, worst_case
+from netrel.solve.upkeep import cost_rate, long_run_with_costs
 
 T = TypeVar("T")
+Bounds = tuple[float, float]
+_RENEWAL_ERROR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -39,8 +47,25 @@ class Row:
     hazard: float | None = None
     unavailability: float | None = None
     mean_unavailability: float | None = None
-    bounds: tuple[float, float] | None = None  # on the failure probability; with repair, on the unavailability
-    _absent: tuple[str, ...] = ("unavailability", "mean_unavailability", "bounds")  # the keys that do not apply
+    bounds: Bounds | None = None  # `graph_bounds` if it has those, or else `unreliability_bounds`
+    expected_failures: float | None = None
+    unreliability_bounds: Bounds | None = None  # where the first failure has no exact law
+    unavailability_bounds: Bounds | None = None  # these two, where coverage leaves them no exact value
+    mean_unavailability_bounds: Bounds | None = None
+    _is_repaired: bool = False
+    _is_wide: bool = False
+
+    @property
+    def graph_bounds(self) -> Bounds | None:
+        """Those of a wide graph: on its failure probability, or with repair on its unavailability."""
+        return self.bounds if self._is_wide else None
+
+    @property
+    def _absent(self) -> tuple[str, ...]:
+        """The keys that do not apply."""
+        applies = dict.fromkeys(("unavailability", "mean_unavailability"), self._is_repaired)
+        applies |= {key: value is not None for key, value in vars(self).items() if key.endswith("bounds")}
+        return tuple(key for key, does in (applies | {"expected_failures": self.t is not None}).items() if not does)
 
 
 @dataclass(frozen=True)
@@ -56,8 +81,19 @@ class Summary:
     long_run: LongRun | None = None
     notes: tuple[str, ...] = ()  # why a figure is missing
     pfd_avg: float | None = None  # under proof tests: the mean unavailability over the mission, or else in the long run
+    simulated: Simulated | None = None  # the figures that have no exact value
+    long_run_bounds: Bounds | None = None  # on its unavailability, where coverage leaves that no exact value
+    _highest_frequency: float | None = None  # of failures in the long run, from the same worst case
+    _mission_bounds: Bounds | None = None
     _over_mission: float | None = None  # the mean unavailability, if there is a mission and it has been found
-    _absent: tuple[str, ...] = ("long_run", "notes", "pfd_avg")  # the keys that do not apply
+    _cost_rate: float | None = None  # which may be known where the rest of the long run is not
+    _absent: tuple[str, ...] = (
+        "long_run",
+        "notes",
+        "pfd_avg",
+        "simulated",
+        "long_run_bounds",
+    )  # the keys that do not apply
 
 
 def figures_of(design: Design, times: Sequence[float]) -> Summary:
@@ -67,24 +103,32 @@ def figures_of(design: Design, times: Sequence[float]) -> Summary:
         if isinstance(leading := solve(design, leading_measure(design)), Bounded):
             with budget.share(0.6):  # the bounds at the times asked come first, and the figures use what is reached
                 ranges = np.transpose(leading.failure_bounds(_evaluated_at(design, times))).tolist()
-        summary = _Figures(design, times).summary()
-        return _marked_as_bounded(summary, ranges) if needs_bounds(design) else summary
+        figures = _Figures(design, times)
+        summary = figures.summary()
+        if isinstance(leading, Bounded) and needs_bounds(design):
+            summary = _marked_as_bounded(summary, ranges)
+        return _with_simulated(design, summary, figures.unsolved) if figures.lacks_something else summary
+
+
+def _with_simulated(design: Design, summary: Summary, unsolved: Sequence[Measure]) -> Summary:
+    notes = list(summary.notes)
+    simulated = None if design.with_only_an_availability else Filler(design, summary, unsolved, notes).simulated()
+    absent = _without(summary._absent, "notes")
+    absent = _without(absent, "simulated") if simulated else absent
+    return replace(summary, notes=tuple(dict.fromkeys(notes)), simulated=simulated, _absent=absent)
 
 
 def _marked_as_bounded(summary: Summary, ranges: list[list[float]]) -> Summary:
-    """`ranges` has the bounds at each time, or is empty if only the long run has any."""
-    rows = [
-        replace(row, bounds=(low, high), _absent=_without(row._absent, "bounds"))
-        for row, (low, high) in zip(summary.at, ranges)
-    ]
+    """`ranges` has the bounds at each time."""
+    rows = [replace(row, bounds=(low, high), _is_wide=True) for row, (low, high) in zip(summary.at, ranges)]
     within = f"{Settings.in_force().tolerance:g}, relative"
     note = f"Its graph is too wide to solve exactly. It is bounded: each figure given is within {within}."
     notes, absent = (note, *summary.notes), _without(summary._absent, "notes")
-    return replace(summary, at=tuple(rows or summary.at), notes=notes, _absent=absent)
+    return replace(summary, at=tuple(rows), notes=notes, _absent=absent)
 
 
-def _without(keys: tuple[str, ...], key: str) -> tuple[str, ...]:
-    return tuple(other for other in keys if other != key)
+def _without(keys: tuple[str, ...], *dropped: str) -> tuple[str, ...]:
+    return tuple(key for key in keys if key not in dropped)
 
 
 def _evaluated_at(design: Design, times: Sequence[float]) -> Array:
@@ -102,33 +146,79 @@ class _Figures:
         self.design, self.times, self.t = design, times, _evaluated_at(design, times)
         self.measures = measures_of(design)
         self.notes: list[str] = []
+        self.unsolved: list[Measure] = []
+        self.lacks_something = False  # that a simulation could give
 
-    def attempt(self, figure: Callable[[], T]) -> T | None:
-        """A figure; or None, with the reason as a note."""
+    def attempt(self, figure: Callable[[], T], measure: Measure | None = None) -> T | None:
+        """A figure; or None, with the reason as a note. A `measure` is named if it has no figure without this one."""
         try:
             return figure()
         except LimitError as error:
-            self.notes.append(f"{str(error)[0].upper()}{str(error)[1:]}")
+            self.notes += [] if error.note in self.notes else [error.note]
+            if not isinstance(error, NotTight):  # bounds that are too far apart still say more than a simulation
+                self.lacks_something = True
+                self.unsolved += [measure] if measure else []
             return None
 
     def summary(self) -> Summary:
-        if Measure.AVAILABILITY in self.measures:  # there are two curves, and either may be missing
-            no_life = Summary(self.design.unit_counts, at=tuple(Row(time, None, None) for time in self.times))
-            summary = self.with_availability(self.attempt(partial(self.life, self.attempt, self.attempt)) or no_life)
-        else:  # without its one curve there is no answer; a moment that is missing draws a warning
-            summary = self.life(lambda figure: figure(), moments.if_possible)
-        if Measure.LONG_RUN not in self.measures:
-            return summary
-        steady = (
-            None if self.design.axis == "q" else self.attempt(lambda: long_run(solved(self.design, Measure.LONG_RUN)))
-        )
+        is_repaired = Measure.AVAILABILITY in self.measures  # then a moment that is missing is a note, and no warning
+        finders = (self.attempt, self.attempt) if is_repaired else (lambda figure: figure(), moments.if_possible)
+        summary = self.attempt(partial(self.life, *finders), Measure.RELIABILITY) or self.without_a_life()
+        if is_repaired:
+            summary = self.with_availability(summary)
+        elif self.design.axis == "time":
+            summary = replace(summary, at=tuple(replace(x, expected_failures=x.unreliability) for x in summary.at))
+        if Measure.LONG_RUN in self.measures:
+            summary = self.with_long_run(summary)
+        if Measure.AVAILABILITY in self.unsolved:
+            with suppress(LimitError):
+                summary = self.with_worst_case(summary)
+        return replace(summary, notes=(*summary.notes, *self.notes))
+
+    def without_a_life(self) -> Summary:
+        """Only the bounds on its first failure, if it has one."""
+        times = [None] if self.design.axis == "fixed" else self.times
+        rows = [Row(time, None, None) for time in times]
+        if (inside := np.flatnonzero((self.t >= 0) & (self.t < np.inf))).size:
+            with suppress(LimitError), budget.share(0.4):
+                for i, low, high in zip(
+                    inside, *(x.tolist() for x in first_failure_bounds(self.design, self.t[inside]))
+                ):
+                    rows[i] = replace(rows[i], bounds=(low, high), unreliability_bounds=(low, high))
+        return Summary(self.design.unit_counts, at=tuple(rows))
+
+    def with_long_run(self, summary: Summary) -> Summary:
+        design = self.design
+        steady = None if design.axis == "q" else self.attempt(partial(long_run_with_costs, design), Measure.LONG_RUN)
+        costs = steady.cost_rate if steady else None
+        if design.upkeep and design.maintained and costs is None:
+            costs = self.attempt(partial(cost_rate, design))
         in_the_end = steady.unavailability if steady else None
         over_mission = self.over_mission(summary) if Measure.AVAILABILITY in self.measures else in_the_end
-        summary = replace(summary, long_run=steady, _over_mission=over_mission)
-        if not has_pfd(self.design):
-            return replace(summary, notes=tuple(self.notes), _absent=("pfd_avg",))
-        pfd_avg = over_mission if self.design.mission else in_the_end
-        return replace(summary, pfd_avg=pfd_avg, notes=tuple(self.notes), _absent=())
+        summary = replace(summary, long_run=steady, _over_mission=over_mission, _cost_rate=costs)
+        if not has_pfd(design):
+            return replace(summary, _absent=_without(summary._absent, "long_run", "notes"))
+        absent = "simulated", "long_run_bounds"
+        return replace(summary, pfd_avg=over_mission if design.mission else in_the_end, _absent=absent)
+
+    def with_worst_case(self, summary: Summary) -> Summary:
+        """Upper bounds on the unavailability of a design with imperfect coverage."""
+        design = self.design
+        if (worst := worst_case(design)) is None:
+            return summary
+
+        def at_most(value: float) -> Bounds:
+            return 0.0, min(float(value) * (1 + _RENEWAL_ERROR), 1.0)
+
+        now, so_far = np.exp(worst.logs(self.t)[FAILS]), mean_unavailability(worst, np.r_[self.t, design.mission or 0])
+        rows = tuple(
+            replace(row, unavailability_bounds=at_most(down), mean_unavailability_bounds=at_most(mean))
+            for row, down, mean in zip(summary.at, now, so_far)
+        )
+        steady = long_run(replace(worst, measure=Measure.LONG_RUN, kept={}))
+        summary = replace(summary, long_run_bounds=at_most(steady.unavailability), _highest_frequency=steady.frequency)
+        absent, over_mission = _without(summary._absent, "long_run_bounds"), design.mission and at_most(so_far[-1])
+        return replace(summary, at=rows, _mission_bounds=over_mission or None, _absent=absent)
 
     def over_mission(self, summary: Summary) -> float | None:
         """It is found specially only if it is the main measure, and the mission is not among the times."""
@@ -168,12 +258,18 @@ class _Figures:
 
     def with_availability(self, summary: Summary) -> Summary:
         missing = [None] * len(self.t)
-        down = self.attempt(self.unavailabilities)
+        down = self.attempt(self.unavailabilities, Measure.AVAILABILITY)
         with budget.share(0.5):
             means = down and self.attempt(self.mean_unavailabilities)
+        counts = None
+        if not self.design.with_only_an_availability:  # the note on the first failure says why not
+            with budget.share(0.3):
+                counts = self.attempt(lambda: expected_failures(self.design, self.t).tolist())
+        if counts and not down:
+            self.notes.append(overstatement(self.design))
         rows = tuple(
-            replace(row, unavailability=at_once, mean_unavailability=on_average, _absent=("bounds",))
-            for row, at_once, on_average in zip(summary.at, down or missing, means or missing)
+            replace(row, unavailability=now, mean_unavailability=so_far, expected_failures=count, _is_repaired=True)
+            for row, now, so_far, count in zip(summary.at, down or missing, means or missing, counts or missing)
         )
         return replace(summary, at=rows)
 

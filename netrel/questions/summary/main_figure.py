@@ -10,6 +10,8 @@ from netrel.model.design import Design
 from netrel.output.labels import timed_one
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary.figures import Summary
+from netrel.questions.summary.inexact import Range, tighter
+from netrel.questions.summary.simulated import Simulated
 from netrel.solve.measures import Measure, common_measure, has_pfd, measures_of
 
 
@@ -27,7 +29,10 @@ class Chances(NamedTuple):
 
 @dataclass(frozen=True)
 class MainFigure:
-    """It is a probability for each design in `chances`; but for the kind `MTTF`, that is empty."""
+    """It is a probability for each design in `chances`; but for the kind `MTTF`, that is empty.
+
+    A design in `ranges` has no exact figure. Its chances are then only a guess, by which it is ranked.
+    """
 
     kind: Kind
     t: float | None
@@ -35,6 +40,7 @@ class MainFigure:
     designs: Mapping[str, Design]
     summaries: Mapping[str, Summary]
     unit: TimeUnit
+    ranges: Mapping[str, Range]
 
     @property
     def is_an_availability(self) -> bool:
@@ -51,7 +57,8 @@ class MainFigure:
     def ranking(self) -> list[str]:
         """The best first. The odds of failure tell designs apart both at twelve nines and at none."""
         if self.kind is Kind.MTTF:
-            return sorted(self.designs, key=lambda name: -(self.summaries[name].mean or 0))
+            guesses = {name: own.guess for name, own in self.ranges.items()}
+            return sorted(self.designs, key=lambda name: -(guesses.get(name) or self.summaries[name].mean or 0))
         return sorted(self.designs, key=lambda name: _odds(self.chances[name]))
 
 
@@ -69,6 +76,21 @@ def chances_in(summary: Summary, kind: Kind, t: float | None) -> Chances | None:
     if kind is Kind.MTTF or row is None or row.reliability is None or row.unreliability is None:
         return None
     return Chances(row.reliability, row.unreliability)
+
+
+def range_in(summary: Summary, kind: Kind, t: float | None) -> Range | None:
+    """What is known of a figure that is not exact: of the probability of failure or of being down, or of the MTTF."""
+    simulated = summary.simulated or Simulated()
+    if kind is Kind.RELIABILITY:
+        row, seen = next((row for row in summary.at if row.t in (t, None)), None), simulated.row_at(t)
+        return tighter(row.unreliability_bounds if row else None, seen.unreliability if seen else None)
+    if kind is Kind.LONG_RUN:
+        return tighter(summary.long_run_bounds, simulated.long_run.unavailability)
+    return (
+        tighter(None, simulated.mean)
+        if kind is Kind.MTTF
+        else tighter(summary._mission_bounds, simulated._over_mission)
+    )
 
 
 def leading_time(times: Sequence[float]) -> float | None:
@@ -99,9 +121,11 @@ def main_figure(
     unit = reader_unit(designs.values(), times)
     for kind, t in _candidates(list(designs.values()), times):
         chances = {name: found for name in designs if (found := chances_in(summaries[name], kind, t))}
-        if kind is Kind.MTTF and all(summaries[name].mean is not None for name in designs):
-            return MainFigure(kind, t, {}, designs, summaries, unit)
+        ranges = {name: own for name in designs if name not in chances and (own := range_in(summaries[name], kind, t))}
+        if kind is Kind.MTTF and all(summaries[name].mean is not None or name in ranges for name in designs):
+            return MainFigure(kind, t, {}, designs, summaries, unit, ranges)
+        chances |= {name: Chances(1 - own.guess, own.guess) for name, own in ranges.items() if kind is not Kind.MTTF}
         # A design that ends failed for good has a long run, but not one that tells anything.
         if len(chances) == len(designs) and (kind is not Kind.LONG_RUN or any(x.works for x in chances.values())):
-            return MainFigure(kind, t, chances, designs, summaries, unit)
+            return MainFigure(kind, t, chances, designs, summaries, unit, ranges)
     return None

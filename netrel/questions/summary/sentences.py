@@ -10,7 +10,16 @@ from netrel.output.labels import amounts, at_words, span_words
 from netrel.output.terms import terms_of, with_article
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary.figures import Summary
-from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, leading_time, main_figure
+from netrel.questions.summary.inexact import Range, tighter
+from netrel.questions.summary.main_figure import (
+    Chances,
+    Kind,
+    MainFigure,
+    chances_in,
+    leading_time,
+    main_figure,
+    range_in,
+)
 from netrel.solve.measures import Measure, common_measure, has_only_availabilities, has_pfd, main_measure, measures_of
 
 
@@ -50,9 +59,23 @@ def reliability_words(chances: Chances, over: str, design: Design) -> str:
     return f"has {with_article(what)} of {percent(*chances)}{over}{_nines(chances)}"
 
 
+def inexact_words(found: Range, kind: Kind, over: str, design: Design, unit: TimeUnit) -> str:
+    """What follows a design's name, to say a figure that is only bounded or simulated."""
+    if kind is Kind.MTTF:
+        return f"has an MTTF of {found.in_units_of(unit.size).words(f' {unit.name}'.rstrip())}"
+    if kind is not Kind.RELIABILITY:
+        what = "a PFDavg" if has_pfd(design) else "a mean unavailability" if over else "a long-run unavailability"
+        return f"has {what}{over} of {found.words()}"
+    nines = "" if found.is_simulated or not found.high else uptime.nines(found.high)
+    what = "reliability, or durability," if design.maintained and not has_pfd(design) else "reliability"
+    return f"fails{over} with a probability of {found.words()}" + (f": a {what} of {nines} or more" if nines else "")
+
+
 def predicate(main: MainFigure, name: str) -> str:
     """What follows a design's name, to say its main figure."""
     design = main.designs[name]
+    if name in main.ranges:
+        return inexact_words(main.ranges[name], main.kind, span_words(main.t, main.timed_design), design, main.unit)
     if main.kind is Kind.MTTF:
         mean = main.summaries[name].mean or 0.0
         return f"has an MTTF of {main.unit.duration(mean, 4)}" if mean < float("inf") else "has an infinite MTTF"
@@ -70,13 +93,17 @@ def fails_words(chances: Chances) -> str:
 
 def never_restored(designs: Sequence[Design]) -> str:
     """What a reader must know of the long run of designs in which only some units are repaired."""
-    repaired = (design for design in designs if Measure.AVAILABILITY in measures_of(design))
+    repaired = [design for design in designs if Measure.AVAILABILITY in measures_of(design)]
     names = list(dict.fromkeys(unit.name for design in repaired for unit in design.never_restored))
     if not names:
         return ""
     are, have = ("is", "it has") if len(names) == 1 else ("are", "they have")
+    if all(unit.maintenance for design in repaired for unit in design.never_restored):
+        fact = f"Some failures of {first_few(names)} are found by no test"
+    else:
+        fact = f"{first_few(names)} {are} never repaired"
     cure = "" if any(design.mission for design in designs) else " A `mission` would give the average over that time."
-    return f"{first_few(names)} {are} never repaired, so in the long run {have} failed.{cure}"
+    return f"{fact}, so in the long run {have} failed.{cure}"
 
 
 def _named(names: Iterable[str], one: str, several: str) -> str:
@@ -88,6 +115,8 @@ def _named(names: Iterable[str], one: str, several: str) -> str:
 def why_not_as_asked(main: MainFigure) -> Iterator[str]:
     """Why another figure leads than the one that some design's reader cares about, if that is so."""
     designs, wanted = main.designs, set(map(main_measure, main.designs.values()))
+    if len(designs) > 1 and any(not own.is_simulated for own in main.ranges.values()):
+        yield "A design with only bounds is ranked by the upper one, which is close where failures are rare."
     only_up = [name for name, design in designs.items() if has_only_availabilities(design)]
     if main.is_an_availability and any(design.measure == "reliability" for design in designs.values()):
         lacking = only_up or [name for name in designs if main.summaries[name].mean is None] or designs
@@ -110,6 +139,8 @@ def _of_the_long_run(design: Design, summary: Summary, shown: Kind | None, unit:
         return
     if caveat := never_restored([design]):
         yield caveat
+    if shown is not Kind.LONG_RUN and (seen := range_in(summary, Kind.LONG_RUN, None)):
+        yield f"It {inexact_words(seen, Kind.LONG_RUN, '', design, unit)}."
     if (found := summary.long_run) is None or (chances := chances_in(summary, Kind.LONG_RUN, None)) is None:
         return
     if shown is not Kind.LONG_RUN and (pfd := summary.pfd_avg) is not None and (design.mission or chances.works):
@@ -122,6 +153,8 @@ def _of_the_long_run(design: Design, summary: Summary, shown: Kind | None, unit:
 
 
 def _of_the_life(design: Design, summary: Summary, shown: Kind | None, unit: TimeUnit) -> Iterator[str]:
+    if shown is not Kind.MTTF and (seen := range_in(summary, Kind.MTTF, None)):
+        yield f"It {inexact_words(seen, Kind.MTTF, '', design, unit)}."
     if summary.mean is None:
         return
     mean = unit.duration(summary.mean, 4)
@@ -135,23 +168,37 @@ def _of_the_life(design: Design, summary: Summary, shown: Kind | None, unit: Tim
         yield f"Its {listing([parts[0], *(f'its {part}' for part in parts[1:])])}."
 
 
+def cost_range(summary: Summary) -> Range | None:
+    """Of a cost rate that is only simulated."""
+    return tighter(None, summary.simulated.long_run.cost_rate if summary.simulated else None)
+
+
+def _of_the_upkeep(summary: Summary, unit: TimeUnit) -> Iterator[str]:
+    if summary._cost_rate is not None:
+        yield f"Its upkeep costs {number(summary._cost_rate * unit.size, 4)} {unit.per}, in the long run."
+    elif seen := cost_range(summary):
+        yield f"In the long run, its upkeep costs {seen.in_units_of(1 / unit.size).words(f' {unit.per}')}."
+
+
 def headline(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:
     """One design's answer: its main figure, and then a sentence for each other that matters."""
     main, unit = main_figure({name: design}, {name: summary}, times), reader_unit([design], times)
     shown, lines, t = main.kind if main else None, [], leading_time(times)
     row = next((row for row in summary.at if row.t in (None, t)), None)
-    if row and row.bounds and row.unreliability is None and not (main and main.is_an_availability):
+    if row and row.graph_bounds and row.unreliability is None and not (main and main.is_an_availability):
         what = with_article(terms_of(design).leading_fails)
         lines.append(f"{name} has {what} {between(row.bounds)}{at_words(row.t, design)}.")
     if main:
-        fails = fails_words(main.chances[name]) if shown is Kind.RELIABILITY else ""
+        fails = fails_words(main.chances[name]) if shown is Kind.RELIABILITY and not main.ranges else ""
         lines += [f"{name} {predicate(main, name)}{fails}.", *why_not_as_asked(main)]
     of_the_life = list(_of_the_life(design, summary, shown, unit))
-    of_the_long_run = list(_of_the_long_run(design, summary, shown, unit))
+    of_the_long_run = [*_of_the_long_run(design, summary, shown, unit), *_of_the_upkeep(summary, unit)]
     if main and main.is_an_availability:
         first = None if t is None or design.axis == "fixed" else chances_in(summary, Kind.RELIABILITY, t)
         if first and not has_pfd(design):
             of_the_life.insert(0, f"It {reliability_words(first, span_words(t, design), design)}{fails_words(first)}.")
+        elif t is not None and not has_pfd(design) and (rough := range_in(summary, Kind.RELIABILITY, t)):
+            of_the_life.insert(0, f"It {inexact_words(rough, Kind.RELIABILITY, span_words(t, design), design, unit)}.")
         return [*lines, *of_the_long_run, *of_the_life]
     if not lines:
         lines.append(_without_a_figure(name, design, summary))

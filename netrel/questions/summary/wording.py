@@ -20,7 +20,7 @@ def figures_page(name: str, design: Design, summary: Summary, times: Sequence[fl
     closing = [*summary.notes, f"{name} uses {amounts(summary.units)}.", *size_notes(design)]
     if design.axis != "fixed":
         return [lines, tables.over_time(design, summary, reader_unit([design], times)), closing]
-    if (row := summary.at[0]).bounds and row.unreliability is not None:
+    if (row := summary.at[0]).graph_bounds and row.unreliability is not None:
         lines.append(f"Its {terms_of(design).fails} lies {between(row.bounds)}.")
     return [[*lines, *closing]]
 

@@ -10,7 +10,9 @@ from netrel.model.design import Design
 from netrel.output.digits import number
 from netrel.questions.compare.comparison import compare_designs
 from netrel.questions.summary.figures import Summary, summaries_of
-from netrel.questions.summary.main_figure import Chances, Kind, chances_in
+from netrel.questions.summary.inexact import Range
+from netrel.questions.summary.main_figure import Chances, Kind, chances_in, range_in
+from netrel.questions.summary.sentences import cost_range
 from netrel.settings import Settings
 from netrel.solve.measures import Measure, common_measure, has_pfd
 from netrel.verdicts.findings import LongRunFinding
@@ -44,6 +46,11 @@ class SweepRow(Summary):
     crossings: Sequence[float] | None = None
     _less_down: LongRunFinding | None = None  # of the two, if their main measure is an availability
 
+    @property
+    def _cost(self) -> float | None:
+        """Its cost rate, exact or simulated."""
+        return seen.guess if (seen := cost_range(self)) else self._cost_rate
+
 
 def rows_of(
     combination: Combination, designs: Mapping[str, Design], at: Any, settings: Settings, turn: tuple[int, int]
@@ -66,6 +73,15 @@ def rows_of(
     ]
 
 
+def cheapest(rows: Sequence[SweepRow]) -> list[SweepRow]:
+    """For each design whose upkeep the sweep changes, the row at which that costs the least."""
+    by_design: dict[str, list[SweepRow]] = {}
+    for row in (row for row in rows if row._cost is not None):
+        by_design.setdefault(row.design, []).append(row)
+    changing = (own for own in by_design.values() if len({f"{row._cost:.9e}" for row in own}) > 1)
+    return [min(own, key=lambda row: row._cost or 0.0) for own in changing]
+
+
 def is_over_mission(designs: Mapping[str, Design]) -> bool:
     """Whether their availability is its mean over the mission. If not, it is that of the long run."""
     is_tested = any(has_pfd(design) and design.mission for design in designs.values())
@@ -73,17 +89,27 @@ def is_over_mission(designs: Mapping[str, Design]) -> bool:
 
 
 def availabilities(rows: Sequence[SweepRow], designs: Mapping[str, Design]) -> list[Chances | None]:
-    kind = Kind.OVER_MISSION if is_over_mission(designs) else Kind.LONG_RUN
-    return [chances_in(row, kind, None) for row in rows]
+    return [chances_in(row, _kind_of_availability(designs), None) for row in rows]
+
+
+def simulated_downtimes(rows: Sequence[SweepRow], designs: Mapping[str, Design]) -> list[Range | None]:
+    return [range_in(row, _kind_of_availability(designs), None) for row in rows]
+
+
+def _kind_of_availability(designs: Mapping[str, Design]) -> Kind:
+    return Kind.OVER_MISSION if is_over_mission(designs) else Kind.LONG_RUN
 
 
 def figures_shown(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[str]:
     """Which of "unavailability", "mean" and "reliability" tell most of the rows; the one that matters most first."""
     has_downtime = any(chances and chances.works for chances in availabilities(rows, designs))
+    has_downtime |= any(simulated_downtimes(rows, designs))
     if has_downtime and common_measure(designs.values()) is not Measure.RELIABILITY:
         return ["unavailability"]
     has = {
-        "reliability": any(point.reliability is not None for row in rows for point in row.at),
-        "mean": any(row.mean is not None for row in rows),
+        "reliability": any(
+            point.reliability is not None or point.unreliability_bounds for row in rows for point in row.at
+        ),
+        "mean": any(row.mean is not None or range_in(row, Kind.MTTF, None) for row in rows),
     }
     return [figure for figure, is_there in has.items() if is_there] or ["unavailability" if has_downtime else "mean"]

@@ -23,7 +23,7 @@ from netrel.output.exports import Record, by_time
 from netrel.output.pages import Page
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.sweep import wording
-from netrel.questions.sweep.rows import Combination, Parameter, SweepRow, Value, figures_shown, rows_of
+from netrel.questions.sweep.rows import Combination, Parameter, SweepRow, Value, cheapest, figures_shown, rows_of
 from netrel.settings import Settings
 from netrel.solve.time_scales import round_times
 
@@ -46,10 +46,22 @@ class Sweep(OfSeveralDesigns):
     _layout: ClassVar = {"size": (5.6, 4.6)}
 
     def _page(self) -> Page:
-        return [wording.table(self.rows, self._designs, self._has_asked_times)]
+        return [
+            wording.least_costs(self.rows, self._designs),
+            wording.table(self.rows, self._designs, self._has_asked_times),
+        ]
 
     def _record(self) -> Record:
-        return {"rows": self.rows}
+        return {"rows": self.rows} | ({"least_cost": self.least_cost} if self._has_upkeep else {})
+
+    @property
+    def _has_upkeep(self) -> bool:
+        return any(row._cost is not None for row in self.rows)
+
+    @property
+    def least_cost(self) -> dict[str, Mapping[str, float]]:
+        """For each design whose cost rate the sweep changes, the parameters at which it is least."""
+        return {row.design: row.parameters for row in cheapest(self.rows)}
 
     def _rows(self) -> Iterator[Record]:
         for row in self.rows:
@@ -67,15 +79,15 @@ class Sweep(OfSeveralDesigns):
     def _panels(self) -> list["Panel"]:
         from netrel.questions.sweep.plot import is_flat
 
-        kinds = figures_shown(self.rows, self._designs)
+        kinds = ["cost_rate"] * self._has_upkeep + figures_shown(self.rows, self._designs)
         return [self._panel(x) for x in [x for x in kinds if not is_flat(x, self.rows, self._designs)] or kinds[:1]]
 
     def plot(self, ax: "Axes | None" = None, kind: str | None = None) -> "Axes":
-        """The "mean" life, or the "reliability" at the first time, against the first parameter."""
+        """The "mean" life, first "reliability", "unavailability" or "cost_rate", against the first parameter."""
         from netrel.pictures import panels
 
-        if kind not in (None, "mean", "reliability", "unavailability"):
-            raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: mean, reliability, unavailability.")
+        if kind not in (None, *(kinds := ("mean", "reliability", "unavailability", "cost_rate"))):
+            raise BadValue(f"there is no kind of plot called {kind!r}. Choose from: {', '.join(kinds)}.")
         return panels.drawn(ax, self._panel(kind or figures_shown(self.rows, self._designs)[-1]))
 
 

@@ -10,7 +10,15 @@ from netrel.output.pages import Table
 from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.summary import tables
-from netrel.questions.sweep.rows import SweepRow, availabilities, figures_shown, is_over_mission
+from netrel.questions.summary.sentences import cost_range
+from netrel.questions.sweep.rows import (
+    SweepRow,
+    availabilities,
+    cheapest,
+    figures_shown,
+    is_over_mission,
+    simulated_downtimes,
+)
 from netrel.solve.measures import Measure, has_pfd, measures_of
 
 _CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
@@ -34,8 +42,9 @@ def _reliability_columns(rows: list[SweepRow], designs: Mapping[str, Design]) ->
         points = [next((point for point in row.at if point.t == t), None) for row in rows]
         chances = [(point.reliability, point.unreliability) if point else (None, None) for point in points]
         terms, over = terms_of(design), span_words(t, design)
-        if any(fails and fails < _CROWDED for _, fails in chances):
-            columns.append(Column(terms.fails + over, numbers([fails for _, fails in chances], 4)))
+        is_inexact = any(point and point.unreliability_bounds for point in points)
+        if is_inexact or any(fails and fails < _CROWDED for _, fails in chances):
+            columns.append(Column(terms.fails + over, tables.cells_at(list(zip(rows, points)), "unreliability")))
         else:
             columns.append(Column(terms.works + over, percents(chances)))
     return columns
@@ -43,6 +52,8 @@ def _reliability_columns(rows: list[SweepRow], designs: Mapping[str, Design]) ->
 
 def _availability_columns(rows: list[SweepRow], designs: Mapping[str, Design], unit: TimeUnit) -> list[Column]:
     chances, first = availabilities(rows, designs), next(iter(designs.values()))
+    if any(simulated_downtimes(rows, designs)):
+        return [_downtime_column(rows, designs)]
     if any(map(has_pfd, designs.values())):
         return tables.pfd_columns([own.fails if own else None for own in chances], _downtime_title(designs))
     if is_over_mission(designs):
@@ -56,11 +67,39 @@ def _downtime_title(designs: Mapping[str, Design]) -> str:
     return f"{'PFDavg' if any(map(has_pfd, designs.values())) else 'unavailability'} over the mission"
 
 
+def _downtime_column(rows: list[SweepRow], designs: Mapping[str, Design]) -> Column:
+    exact = numbers([own.fails if own else None for own in availabilities(rows, designs)], 4)
+    return Column(_downtime_title(designs), tables.with_ranges(exact, simulated_downtimes(rows, designs)))
+
+
+def _cost_columns(rows: list[SweepRow], unit: TimeUnit) -> list[Column]:
+    least = set(map(id, cheapest(rows)))
+    return [tables.cost_column(rows, unit), Column("", ["least" if id(row) in least else "" for row in rows])]
+
+
+def least_costs(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[str]:
+    """Where each design's upkeep is cheapest. If that is at an end of the first parameter's range, it may go on."""
+    unit, lines = reader_unit(designs.values(), [point.t for point in rows[0].at]), []
+    for row in cheapest(rows):
+        where = listing([f"{name} = {typed}" for name, typed in zip(row.parameters, row._typed)])
+        seen, (first, value) = cost_range(row), next(iter(row.parameters.items()))
+        cost = seen.in_units_of(1 / unit.size).words(f" {unit.per}") if seen else ""
+        cost = cost or f"{number((row._cost_rate or 0) * unit.size, 4)} {unit.per}"
+        values = {other.parameters[first] for other in rows}
+        is_at_an_end = len(values) > 2 and value in (min(values), max(values))
+        more = " That is an end of the sweep, so it may cost less beyond." if is_at_an_end else ""
+        lines.append(f"The upkeep of {row.design} costs the least at {where}: {cost}.{more}")
+    return lines
+
+
 def _so_far_columns(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[Column]:
     """The mean unavailability up to each time that was asked."""
     what, first = "PFDavg" if any(map(has_pfd, designs.values())) else "unavailability", next(iter(designs.values()))
-    means = [{point.t: point.mean_unavailability for point in row.at} for row in rows]
-    return [Column(what + span_words(t, first), numbers([own.get(t) for own in means])) for t in means[0]]
+    points = [{point.t: point for point in row.at} for row in rows]
+    by_time = {t: [(row, own.get(t)) for row, own in zip(rows, points)] for t in points[0]}
+    return [
+        Column(what + span_words(t, first), tables.cells_at(x, "mean_unavailability", 3)) for t, x in by_time.items()
+    ]
 
 
 def table(rows: list[SweepRow], designs: Mapping[str, Design], has_asked_times: bool) -> Table:
@@ -71,11 +110,11 @@ def table(rows: list[SweepRow], designs: Mapping[str, Design], has_asked_times: 
     if "unavailability" in figures_shown(rows, designs):
         columns += _availability_columns(rows, designs, unit)
         columns += _so_far_columns(rows, designs) if has_asked_times else []
+        columns += _cost_columns(rows, unit)
         return table_of([*columns, Column("better", [_less_down(row, names) for row in rows])])
     columns += [*_reliability_columns(rows, designs), *tables.life_columns(rows, list(designs.values()), unit)]
     if any(Measure.AVAILABILITY in measures_of(design) for design in designs.values()):
-        downs = [own.fails if own else None for own in availabilities(rows, designs)]
-        columns.append(Column(_downtime_title(designs), numbers(downs, 4)))
+        columns += [_downtime_column(rows, designs), *_cost_columns(rows, unit)]
     if rows[0].verdict:
         columns.append(Column("better", [_more_reliable(row, names, unit) for row in rows]))
     return table_of(columns)

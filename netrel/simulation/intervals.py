@@ -26,9 +26,17 @@ class Intervals:
         """Of the mean share of the time spent down, from the sums of the runs' shares and of their squares."""
         if failures < _FEW_FAILURES:  # a run is down for at most all its time, so the runs that failed bound it
             return 0.0, self.of_proportion(failures, n)[1]
-        mean = total / n
+        mean = float(total) / n
         half = self.z * math.sqrt(max(squares / n - mean**2, 0) / max(n - 1, 1))
         return max(0.0, mean - half), mean + half
+
+    def of_count(self, total: float, squares: float, n: int, failures: int) -> Interval:
+        """Of the mean number of outages. If few runs had any, the share of those is bounded, and their mean is kept."""
+        if failures < _FEW_FAILURES:
+            low, high = self.of_proportion(failures, n)
+            each = float(total) / failures if failures else 1.0
+            return low * each, high * each
+        return self.of_share_down(total, squares, n, failures)
 
     def of_mean(self, tally: Tally, std: float) -> Interval:
         """Student's interval."""

@@ -1,0 +1,76 @@
+"""What is known of a design's curve, for a plot: the curve itself, bounds on it, or a simulation of it."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel import budget
+from netrel.errors import LimitError
+from netrel.model.design import Design
+from netrel.numerics.logs import Array
+from netrel.solve.dispatch import solved
+from netrel.solve.estimates import CONFIDENCE, Estimate, runs_of
+from netrel.solve.first_failure_bounds import first_failure_bounds
+from netrel.solve.measures import Measure
+from netrel.solve.solutions import FAILS, Exact
+from netrel.solve.uncovered import worst_case
+
+VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
+SHARE_OF_A_CURVE = 0.2  # of the budget that is left
+_SIMULATED_TIMES = 40  # of an unavailability
+_FEWEST_SEEN = 30  # failures, for a simulation to say more than the bounds
+_SIMULATED = f" (simulated, with a {float(CONFIDENCE):.0%} band)"
+
+
+class Band(NamedTuple):
+    """The least and the most that a curve can be, and the line to draw; that is NaN where there is none."""
+
+    low: Array
+    high: Array
+    line: Array
+    remark: str = ""  # after the design's name in the legend
+
+    def complement(self) -> "Band":
+        return Band(1 - self.high, 1 - self.low, 1 - self.line, self.remark.replace("upper", "lower"))
+
+
+def _between(low: Array, high: Array) -> Band:
+    return Band(low, high, np.where(high <= low * (1 + 2 * VISIBLE), (low + high) / 2, np.nan))
+
+
+def _of_estimates(estimates: list[Estimate]) -> Array:
+    return np.array([(*own.interval, own.value) for own in estimates]).T
+
+
+def _first_failure(design: Design, t: Array) -> Band:
+    low, high = first_failure_bounds(design, t)
+    with suppress(LimitError):
+        runs = runs_of(design)
+        if high[-1] > 1.05 * low[-1] and high[-1] * runs.affordable(t[-1]) > _FEWEST_SEEN:
+            least, most, seen = _of_estimates(runs.failure_curve(t))
+            low, high = np.clip(least, low, high), np.clip(most, low, high)
+            return Band(low, high, np.where(seen > 0, np.clip(seen, low, high), np.nan), _SIMULATED)
+    return Band(low, high, high, " (upper bound)")
+
+
+def _unavailability(design: Design, t: Array) -> Band:
+    if worst := worst_case(design):
+        high = np.exp(worst.logs(t)[FAILS])
+        return Band(np.zeros(len(t)), high, high, " (upper bound)")
+    few = np.linspace(0, t[-1], _SIMULATED_TIMES)
+    rows = _of_estimates([own.figures["unavailability"] for own in runs_of(design).at_times(few)])
+    low, high, line = (np.interp(t, few, row) for row in rows)
+    return Band(low, high, line, _SIMULATED)
+
+
+def band_of(design: Design, measure: Measure, t: Array, tail: int) -> Band:
+    """Of one tail of a measure, at rising times."""
+    with budget.question(), budget.share(SHARE_OF_A_CURVE):
+        with suppress(LimitError):
+            solution = solved(design, measure)
+            if isinstance(solution, Exact):
+                return _between(*np.exp([solution.logs(t, deep=False)[tail]] * 2))
+            return _between(*np.exp(solution.bounds(t, VISIBLE)[2 * tail : 2 * tail + 2]))
+        found = (_first_failure if measure is Measure.RELIABILITY else _unavailability)(design, t)
+    return found if tail == FAILS else found.complement()

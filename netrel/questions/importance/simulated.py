@@ -1,0 +1,73 @@
+"""Importances of a design with a pool that has no exact solution.
+
+A pool is one position, so only its probability of being down is simulated, and the rest is exact. Each interval is the
+change that the ends of those probabilities' intervals make, added up over the pools.
+"""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from netrel.errors import LimitError
+from netrel.evaluate.survival import Survival
+from netrel.laws.curves import Curve
+from netrel.laws.lifetimes import Fixed
+from netrel.numerics.logs import Array
+from netrel.questions.importance.measures import exactly
+from netrel.reduce.form import Form, Leaf
+from netrel.solve.estimates import Estimate, Runs
+from netrel.solve.positions import Positions
+
+
+class SimulatedMeasures(NamedTuple):
+    """Each is by measure, position and time."""
+
+    value: Array
+    low: Array
+    high: Array
+
+
+def _pools_down(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> dict[Curve, list[Estimate]]:
+    found: dict[Curve, list[Estimate]] = {}
+    for leaf, _ in survival.leaves():
+        try:
+            leaf.curve.logs_at(t[-1:])
+        except LimitError:
+            position = positions.all[positions.number(leaf)]
+            runs = Runs(position.block, repr(position.path))
+            if leaf.curve not in found and steady_state:
+                found[leaf.curve] = [runs.of_the_long_run()["unavailability"]] * len(t)
+            elif leaf.curve not in found:
+                figures = (own.figures for own in runs.at_times(t))
+                found[leaf.curve] = [own.get("unavailability", own["unreliability"]) for own in figures]
+    return found
+
+
+def simulated(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> SimulatedMeasures:
+    """`survival` is the written-out design, with its unsolved pools as leaves."""
+    pools = _pools_down(positions, survival, t, steady_state)
+
+    def measures(column: int, chances: dict[Curve, float]) -> Array:
+        def recast(leaf: Leaf) -> Leaf:
+            down = chances.get(leaf.curve)
+            return leaf if down is None else Leaf(leaf.name, Fixed(1 - Fraction(down)), leaf.position)
+
+        form = Form()
+        (root,) = form.absorb_with(survival.form, [survival.root], recast)
+        return exactly(positions, Survival(form, root), t[[column]], steady_state).measures[..., 0]
+
+    found = SimulatedMeasures(*np.empty((3, 4, len(positions.all), len(t))))
+    for column in range(len(t)):
+        # A pool that no run saw down stands in the middle of its interval, or there would be no risk to share out.
+        chances = {curve: own[column].value or own[column].interval[1] / 2 for curve, own in pools.items()}
+        found.value[..., column] = found.low[..., column] = found.high[..., column] = middle = measures(column, chances)
+        for curve, own in pools.items():
+            ends = (max(end, 1e-6 * chances[curve]) for end in own[column].interval)
+            with np.errstate(invalid="ignore"):
+                changes = np.nan_to_num(
+                    [measures(column, chances | {curve: end}) - middle for end in ends], posinf=np.inf
+                )
+            found.low[..., column] += changes.min(axis=0).clip(max=0)
+            found.high[..., column] += changes.max(axis=0).clip(min=0)
+    return found._replace(low=found.low.clip(0))
