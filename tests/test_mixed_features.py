@@ -1,6 +1,6 @@
 """Every question, on specs that mix every feature, against an explicit chain and against each other.
 
-`NETREL_SEEDS=0:1000 pytest tests/test_mixed_features.py` runs it at length.
+`NETREL_SEEDS=-1000:1000 pytest tests/test_mixed_features.py` runs it at length.
 """
 
 import copy
@@ -10,6 +10,7 @@ import math
 import os
 import pickle
 import random
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -28,7 +29,7 @@ from netrel.errors import LimitError
 from netrel.simulation import discrete_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
-SEEDS = range(*map(int, os.environ.get("NETREL_SEEDS", "0:40").split(":")))
+SEEDS = range(*map(int, os.environ.get("NETREL_SEEDS", "-16:40").split(":")))
 every_seed = pytest.mark.parametrize("seed", SEEDS)
 some_seeds = pytest.mark.parametrize("seed", SEEDS[::2])
 
@@ -46,16 +47,47 @@ def or_none(question, *arguments, **options):
         return None
 
 
+def is_stiff(spec):
+    """Then one Gauss rule does not follow its curves."""
+    return bool(re.search(r'"repair": 0\.00|"recovery": 0\.0', json.dumps(spec)))
+
+
 def text_of(spec, name):
     return json.dumps(spec["designs"][name])
 
 
+def lies_within(bounds, expected):
+    return expected is None or bounds[0] - 1e-25 <= expected <= bounds[1] + 1e-25
+
+
+def is_near(estimate, expected):
+    """Within three times its 95% interval."""
+    if estimate is None or expected is None:
+        return True
+    (low, high), value = estimate.interval, estimate.value
+    return value - 3 * (value - low) - 1e-12 <= expected <= value + 3 * (high - value) + 1e-12
+
+
+def check_simulated(simulated, oracle):
+    for row in simulated.at:
+        assert is_near(row.unreliability, oracle.failed_by(row.t or 0))
+        assert row.unavailability is None or is_near(row.unavailability, oracle.down_at(row.t))
+    assert simulated.mean is None or is_near(simulated.mean, oracle.mean())
+    if (late := simulated.long_run).unavailability:
+        assert all(map(is_near, (late.unavailability, late.frequency), oracle.long_run()))
+
+
 def check_figures(summary, oracle, rel=1e-8):
+    rel = max(rel, 1e-6) if oracle.has_stages else rel  # renewal equations have fewer digits
+    if summary.simulated:
+        check_simulated(summary.simulated, oracle)
+    assert summary.long_run_bounds is None or lies_within(summary.long_run_bounds, oracle.long_run()[0])
     for row in summary.at:
+        assert row.unreliability_bounds is None or lies_within(row.unreliability_bounds, oracle.failed_by(row.t or 0))
+        assert row.unavailability_bounds is None or lies_within(row.unavailability_bounds, oracle.down_at(row.t))
         assert agrees(row.unreliability, oracle.failed_by(row.t or 0), rel)
         assert row.unavailability is None or agrees(row.unavailability, oracle.down_at(row.t), rel)
-        if row.bounds and (down := oracle.down_at(row.t or 0)) is not None:
-            assert row.bounds[0] - 1e-25 <= down <= row.bounds[1] + 1e-25
+        assert row.graph_bounds is None or lies_within(row.bounds, oracle.down_at(row.t or 0))
     assert summary.mean is None or agrees(summary.mean, oracle.mean(), max(rel, 1e-7))
     if summary.median is not None and 0 < summary.median < 50:
         assert agrees(0.5, oracle.failed_by(summary.median), 10 * rel)
@@ -69,15 +101,17 @@ def test_figures_are_those_of_the_explicit_chain(seed):
     spec = mixed_spec(seed)
     for name, network in loaded(spec).items():
         oracle = Oracle(spec, name)
-        if (found := or_none(netrel.summarize, network, TIMES)) is None:
-            assert oracle.failed_by(1) is None  # netrel reaches whatever the plain method does
-            continue
-        assert str(found) and json.dumps(found.to_dict())
+        found = netrel.summarize(network, TIMES)
+        assert "netrel simulate" not in str(found) and json.dumps(found.to_dict()) and found.to_csv()
         check_figures(summary := found.designs[name], oracle)
+        if summary.at[0].unreliability is None and not oracle.has_stages and "mtbf" not in json.dumps(spec):
+            assert oracle.failed_by(1) is None or "weibull" in json.dumps(spec)  # it reaches all that a chain does
+        if (row := summary.at[0]).unavailability is not None and not is_stiff(spec):
+            assert agrees(row.expected_failures, oracle.failures_by(row.t), 1e-6)
         if (row := summary.at[1 % len(summary.at)]).pdf is not None and (late := oracle.failed_by(2.5 + 1e-9)):
             with mp.workdps(30):
                 slope = (late - oracle.failed_by(2.5 - 1e-9)) / 2e-9
-            is_at_a_test = "first" in json.dumps(spec)
+            is_at_a_test = re.search('"first"|"every": 0.5', json.dumps(spec))
             assert is_at_a_test or row.pdf == pytest.approx(float(slope), rel=1e-6, abs=1e-14)
         if summary.at[0].mean_unavailability is not None and (scale := oracle.down_at(0.3)) is not None:
             # mpmath stops at an absolute error, so a tiny integrand is scaled up.
@@ -238,7 +272,7 @@ def total_birnbaum(spec, kind, t):
     chances = []
     for step in (1 - 1e-7, 1 + 1e-7):
         law = copy.deepcopy(spec["units"][kind])
-        holder = law.get("weibull") or law.get("availability") or law
+        holder = law.get("weibull") or law.get("gamma") or law.get("availability") or law
         key = next(key for key in ("rate", "unreliability", "scale", "mtbf") if key in holder)
         if key == "unreliability" and holder[key] in (0, 1):
             return None
@@ -256,7 +290,7 @@ def check_importance(spec, found, rel):
     text, risk = text_of(spec, "A"), Oracle(spec, "A").down_at(2.2)
     if not risk or risk < 1e-20:
         return
-    for row in found.totals() if not any(word in text for word in ("standby", "load", "crews")) else ():
+    for row in found.totals() if not any(word in text for word in ("standby", "load", "crews", "coverage")) else ():
         if row["unit"] in ("a", "b", "c") and not math.isnan(row["birnbaum"]):
             expected = total_birnbaum(spec, row["unit"], 2.2)
             assert expected is None or row["birnbaum"] == pytest.approx(float(expected), rel=rel, abs=1e-12)
@@ -288,7 +322,7 @@ def test_a_simulation_agrees_with_the_exact_figures(seed, monkeypatch):
     monkeypatch.setattr(discrete_events, "_MAX_EVENTS", 3e6)  # spent in waiting for first failures, for the mean life
     found = or_none(netrel.simulate, loaded(mixed_spec(seed))["A"], 4000, confidence=1 - 1e-7, seed=seed, at=TIMES)
     for row in found.at if found else ():
-        for figure in ("unreliability", "unavailability"):
+        for figure in ("unreliability", "unavailability", "expected_failures"):
             if (exact := getattr(row, f"exact_{figure}", None)) is not None:
                 low, high = getattr(row, f"{figure}_interval")
                 assert low - 1e-12 <= exact <= high + 1e-12, (figure, row)

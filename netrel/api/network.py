@@ -408,7 +408,7 @@ class Network:
         >>> import netrel
         >>> x = netrel.unit("x", {"weibull": {"shape": 2, "scale": "1000 h"}, "repair": {"fixed": "1 day"}})
         >>> round(x.expected_failures("1 year"), 3)
-        9.281
+        9.28
         """
         times = self._design.times(t)
         found = expected_failures(self._design, times)

@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from netrel.model.core import Component, Core, parts_of
+from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.simulation.discrete_events import EventSimulator
 from netrel.simulation.lifetimes import LifetimeSampler
@@ -58,9 +59,13 @@ def simulator_for(root: Core) -> Simulator:
     return sampler
 
 
+def simulator_of(design: Design) -> Simulator:
+    return simulator_for(design.core)
+
+
 @lru_cache(maxsize=2)
 def _unpacked(design: bytes) -> Simulator:
-    return simulator_for(pickle.loads(design).core)
+    return simulator_of(pickle.loads(design))
 
 
 def run_job(

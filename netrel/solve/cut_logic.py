@@ -69,6 +69,11 @@ class CutLogic:
         """Whether a standby can also end by a change-over that fails, which no cut set shows."""
         return any(pool.rule.switch < 1 for pool in self.design.pools)
 
+    @property
+    def has_imperfect_coverage(self) -> bool:
+        """Whether a block can also be stopped by a failure that is not covered, which no cut set shows."""
+        return any(pool.rule.coverage for pool in self.design.pools)
+
     def why_no_probabilities(self) -> str:
         """Why the probability of a cut set is not the product of its units', if it is not."""
         if self.design.pools:

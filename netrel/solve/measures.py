@@ -70,3 +70,8 @@ def has_only_availabilities(design: Design) -> bool:
 def has_pfd(design: Design) -> bool:
     """Whether its mean unavailability is a PFDavg: the average probability of failure on demand, under proof tests."""
     return bool(design.tests)
+
+
+def is_maintained(design: Design) -> bool:
+    """Whether some unit is repaired or tested. Then its first failure and its availability are different figures."""
+    return Measure.AVAILABILITY in measures_of(design)

@@ -72,7 +72,9 @@ def log_integrals_until(design: Design, survival: Survival, log_f: LogFunction, 
 
 def repeats_with_its_tests(design: Design) -> bool:
     """Whether its curves change little from one period of the tests to the next, so that periods can be skipped."""
-    return bool(design.tests) and not design.by_renewal and not design.replacements
+    if design.by_renewal or design.replacements:
+        return False
+    return bool(design.tests) and not any(test.starts_late for test in design.tests)
 
 
 def _means(design: Design, survival: Survival, ends: Array) -> Array:

@@ -109,10 +109,9 @@ def test_verdicts_under_repair_are_proved_with_or_without_containment():
     ("unit", "design", "words"),
     [
         ("{rate: 1, repair: 0}", "x", "above zero"),
-        ("{rate: 1, tested: {every: 5, first: 6}}", "x", "within one interval"),
+        ("{rate: 1, tested: {every: 5, first: -1}}", "x", "0 or later|negative|zero or more"),
         ("{reliability: 0.9, repair: 1}", "x", "with a lifetime"),
         ("{rate: 1}", "{parallel: {count: 2, of: x, crews: 1}}", "Add `repair:`"),
-        ("{rate: 1, repair: 1}", "{standby: {count: 2, of: x, switch: 0.9}}", "not modelled with repair"),
     ],
 )
 def test_bad_repair_is_refused_with_its_line(unit, design, words):

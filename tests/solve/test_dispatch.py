@@ -11,7 +11,6 @@ import pytest
 from support.wide import as_if_wide
 
 import netrel
-from netrel.errors import LimitError
 from netrel.laws.availability import curve_of
 from netrel.laws.lifetimes import Law
 from netrel.settings import Settings
@@ -42,10 +41,10 @@ def grid(law):
         ("plain", True, [Bounded, Bounded, Bounded]),
         ("repaired", False, [Exact, Exact, Exact]),
         ("repaired", True, [Unsolved, Bounded, Bounded]),
-        ("wearing and repaired", False, [Unsolved, Unsolved, Exact]),
-        ("wearing and repaired", True, [Unsolved, Unsolved, Bounded]),
+        ("wearing and repaired", False, [Unsolved, Exact, Exact]),
+        ("wearing and repaired", True, [Unsolved, Bounded, Bounded]),
         ("wearing and tested", False, [Unsolved, Exact, Exact]),
-        ("wearing, tested and repaired", False, [Unsolved, Unsolved, Unsolved]),
+        ("wearing, tested and repaired", False, [Unsolved, Exact, Exact]),
     ],
 )
 def test_each_measure_gets_the_method_that_the_design_allows(law, is_wide, kinds):
@@ -74,12 +73,10 @@ def test_a_solution_keeps_the_tolerance_that_it_was_asked_with():
             tight.logs(t)
 
 
-def test_an_availability_is_no_lifetime_and_refuses_where_it_has_no_formula():
+def test_an_availability_is_no_lifetime_and_its_long_run_needs_only_the_means():
     belt = netrel.unit("belt", LAWS["wearing and repaired"])._design
     curve = curve_of(belt.block.life, belt.block.maintenance)
     assert not isinstance(curve, Law)
-    with pytest.raises(LimitError, match="not exponential"):
-        curve.logs_at([5.0])
     mean = 100 * math.gamma(1.5)
     assert long_run(solve(belt, Measure.LONG_RUN)).unavailability == pytest.approx(1 / (1 + mean), rel=1e-12)
 

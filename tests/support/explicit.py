@@ -1,10 +1,12 @@
 """The oracle for `mixed.py`: a spec read straight into components, with every state listed, in mpmath.
 
-Nothing here uses netrel. Copies are told apart, and a random size is a mixture of fixed ones. A figure that this
+Nothing here uses netrel. Copies are told apart, a random size is a mixture of fixed ones, and a gamma distribution is
+stages in a row. A figure that this
 plain method cannot reach, for too many states or a rate that is not constant, is None.
 """
 
 import itertools
+import json
 import math
 from collections import defaultdict
 from functools import cache
@@ -199,6 +201,134 @@ class Single(Component):
         return 1 - up, up * self.share * shape / scale * (age / scale) ** (shape - 1)
 
 
+def stages_of(time):
+    """The number of exponential stages in a life or a repair, and the rate of each."""
+    if not isinstance(time, dict):
+        return 1, 1 / real(time)
+    return time["gamma"]["shape"], 1 / real(time["gamma"]["scale"])
+
+
+def schedules_of(law):
+    """Each as its interval, its first instant and its coverage."""
+    plans = law.get("tested", [])
+    plans = (x if isinstance(x, dict) else {"every": x} for x in (plans if isinstance(plans, list) else [plans]))
+    return [(real(x["every"]), real(x.get("first", x["every"])), real(x.get("coverage", 1))) for x in plans]
+
+
+class Staged(Component):
+    """A unit whose life and repair are each some exponential stages, as a gamma distribution of whole shape is.
+
+    A state is what it is doing, and in which stage.
+    """
+
+    is_certain = False
+
+    def __init__(self, law, share=1, schedules=()):
+        if "weibull" in law or ("gamma" in law and share != 1):
+            raise OverflowError
+        self.law, self.schedules = law, [schedule[:2] for schedule in schedules]
+        self.life = stages_of(law) if "gamma" in law else (1, share * real(law.get("rate", 0)))
+        self.repair = stages_of(law["repair"]) if "repair" in law else None
+        down = real(law.get("failed_at_start", 1 - law.get("reliability", 1)))
+        self.start = {state: p for state, p in ((("up", 0), 1 - down), (("down", 0), down)) if p}
+        tests = {first + n * every for every, first in self.schedules for n in range(int(2 / every))}
+        self.instants, self.is_renewed = sorted(tests | {mp.mpf(2)}) if tests else (), bool(self.repair or tests)
+
+    def moves(self, state):
+        doing, stage = state
+        if doing == "hidden" or (doing == "down" and not self.repair):
+            return []
+        stages, rate = self.life if doing == "up" else self.repair
+        after = "up" if doing == "down" else "hidden" if self.instants else "down"
+        return [(rate, (doing, stage + 1) if stage + 1 < stages else (after, 0))]
+
+    def jump(self, state, instant):
+        if state[0] == "down" or not any((instant - first) % every == 0 for every, first in self.schedules):
+            return state
+        return "down" if state[0] == "hidden" and self.repair else "up", 0
+
+    def works(self, state):
+        return state[0] == "up"
+
+
+class Replaced(Single):
+    """A Weibull unit that is replaced at an age. If it is repaired too, only its long run is known here."""
+
+    def reading(self, t, late=False):
+        (shape, scale), age = map(real, self.law["weibull"].values()), real(self.law["replaced"])
+
+        def survival(x):
+            return mp.exp(-self.share * (x / scale) ** shape)
+
+        if self.mend and not late:
+            raise OverflowError
+        if self.mend:
+            mean = mp.quad(survival, [0, age]) / (1 - survival(age))
+            return 1 / (1 + mean * self.mend), 1 / (mean + 1 / self.mend)
+        up = 0 if late else survival(age) ** mp.floor(t / age) * survival(t % age)
+        return 1 - up, up * self.share * shape / scale * (t % age / scale) ** (shape - 1)
+
+
+class ServicedPool(Component):
+    """Members with any rule, each a series or a parallel of `Staged` units.
+
+    A state has each unit's own; those that are down and repairable, in the order of their failure; and whether a
+    change-over that failed, or a failure that was not covered, keeps the block down.
+    """
+
+    def __init__(self, members, body, kind):
+        self.units = [unit for _, units in members for unit in units]
+        ends = list(itertools.accumulate(len(units) for _, units in members))
+        self.members = [(needs, range(end - len(units), end)) for (needs, units), end in zip(members, ends)]
+        self.k, self.standby = len(members) if kind == "series" else body.get("k", 1), kind == "standby"
+        self.switch, self.dormant = real(body.get("switch", 1)), real(body.get("dormant", 0 if self.standby else 1))
+        self.load, self.crews = real(body.get("load", 0)), body.get("crews", len(self.units))
+        coverage = body.get("coverage", 1)
+        self.coverage = list(map(real, coverage if isinstance(coverage, list) else [coverage] * len(members)))
+        repairs = [unit.repair for unit in self.units if unit.repair]
+        self.is_renewed, self.start = bool(repairs), defaultdict(int)
+        self.recovery = repairs and "coverage" in body and real(body.get("recovery", repairs[0][0] / repairs[0][1]))
+        for picks in itertools.product(*(unit.start.items() for unit in self.units)):
+            up = self.up(own := tuple(state for state, _ in picks))
+            holds = self.switch ** min(up[: self.k].count(False), sum(up[self.k :]))
+            holds *= mp.fprod(self.coverage[: min(up.count(False), len(up) - self.k)])
+            for is_held, p in ((False, holds), (True, 1 - holds)):
+                if p:
+                    self.start[own, (), is_held] += p * mp.fprod(chance for _, chance in picks)
+
+    def up(self, own):
+        return [needs(own[i][0] == "up" for i in units) for needs, units in self.members]
+
+    def moves(self, state):
+        own, queue, is_held = state
+        up = self.up(own)
+        running = [i for i, works in enumerate(up) if works][: self.k - is_held if self.standby else None]
+        found = [(1 / self.recovery, (own, queue, False))] if is_held and self.recovery else []
+        for member, i in ((member, i) for member, (_, units) in enumerate(self.members) for i in units):
+            for rate, after in self.units[i].moves(own[i]):
+                changed = (*own[:i], after, *own[i + 1 :])
+                if own[i][0] == "down" and i in queue[: self.crews]:
+                    rest = tuple(j for j in queue if j != i or after[0] == "down")
+                    found.append((rate, (changed, rest, is_held and not (self.standby and after[0] == "up"))))
+                elif own[i][0] == "up":
+                    rate *= (mp.mpf(len(up)) / sum(up)) ** self.load if member in running else self.dormant
+                    joined = (*queue, i) if after[0] == "down" and self.units[i].repair else queue
+                    joined = joined if self.crews < len(self.units) else tuple(sorted(joined))
+                    left = sum(self.up(changed))
+                    is_called = member in running and self.k <= left < sum(up)
+                    holds = self.switch * self.coverage[len(up) - left - 1] if is_called else 1
+                    found += [(rate * holds, (changed, joined, is_held)), (rate * (1 - holds), (changed, joined, True))]
+        return found
+
+    def works(self, state):
+        return not state[2] and sum(self.up(state[0])) >= self.k
+
+
+def is_staged(law):
+    is_renewal = "gamma" in law or isinstance(law.get("repair"), dict) or "failed_at_start" in law
+    return is_renewal or isinstance(law.get("tested"), list)
+
+
 class Pool(Component):
     """Members that affect each other, each a series of units. A state says which work, or is None if stuck."""
 
@@ -271,7 +401,19 @@ class Instance:
         return lambda up: component in up
 
     def share(self, law, share):
-        return self.add(Single(law, share)) if share else lambda _: True
+        if not share:
+            return lambda _: True
+        if not is_staged(law):
+            return self.add((Replaced if "replaced" in law else Single)(law, share))
+        if not (schedules := schedules_of(law)):
+            return self.add(Staged(law, share))
+        # Each slice of the rate between two coverages is found by all the tests that reach the higher.
+        parts, levels = [], sorted({0, 1, *(coverage for _, _, coverage in schedules)})
+        for low, high in itertools.pairwise(levels):
+            finders = [schedule for schedule in schedules if schedule[2] >= high]
+            own = law if finders else {key: value for key, value in law.items() if key != "repair"}
+            parts.append(self.add(Staged(own, share * (high - low), finders)))
+        return all_of(parts)
 
     def once(self, key, build):
         if key not in self.known:
@@ -315,6 +457,8 @@ class Instance:
         members = body["of"] if count is None else [body["of"]] * count
         k = len(members) if kind == "series" else body.get("k", 1)
         is_pool = kind == "standby" or body.get("load") or body.get("crews")
+        if "coverage" in body or (is_pool and any(f'"{name}"' in json.dumps(members) for name in "ghk")):
+            return self.serviced_pool(members, body, kind)
         if not is_pool and "common_cause" not in body:
             return at_least(k, [self.block(member) for member in members])
         names = [[member] if isinstance(member, str) else member["series"] for member in members]
@@ -329,7 +473,22 @@ class Instance:
         pool = Pool([[Single(law, own) for law in chain] for chain in laws], body, kind == "standby")
         return all_of([self.add(pool), *(hits[0] if hits else ())])
 
+    def serviced_pool(self, members, body, kind):
+        blocks = [next(iter(x.items())) if isinstance(x, dict) else ("series", [x]) for x in members]
+        own, causes = 1, []
+        if "common_cause" in body:
+            (causes, *_), own = self.under_causes(
+                [self.spec["units"][x] for x in blocks[0][1]], body["common_cause"], 1
+            )
+        units = [
+            ({"series": all, "parallel": any}[x], [Staged(self.spec["units"][y], own) for y in names])
+            for x, names in blocks
+        ]
+        return all_of([self.add(ServicedPool(units, body, kind)), *causes])
+
     def length(self, law, length):
+        if "repair" not in law and (is_staged(law) or "replaced" in law):
+            return self.share(law, length)
         if "repair" not in law:
             return self.add(Single(law, length, as_length=True))
         return all_of([self.share(law, piece) for piece in [1] * int(length) + [length % 1]])
@@ -361,14 +520,14 @@ class Instance:
         ways = itertools.product((False, True), repeat=len(self.components))
         return {way: self.works(set(itertools.compress(self.components, way))) for way in ways}
 
-    def reading(self, t, late=False):
+    def reading(self, t, late=False, with_frequency=False):
         """As for a component. It goes down when it is up, and a component fails that it cannot do without."""
         table, readings = self.table(), [component.reading(t, late) for component in self.components]
         down = frequency = 0
         for way, works in table.items():
             factors = [1 - q if up else q for up, (q, _) in zip(way, readings)]
             down += 0 if works else mp.fprod(factors)
-            for i in range(len(way)) if works and late else ():
+            for i in range(len(way)) if works and (late or with_frequency) else ():
                 if way[i] and not table[(*way[:i], False, *way[i + 1 :])]:
                     frequency += mp.fprod(factors[:i] + factors[i + 1 :]) * readings[i][1]
         return down, frequency
@@ -422,6 +581,9 @@ class Oracle:
 
     def __init__(self, spec, name):
         self.instances, waiting = [], [()]
+        self.has_stages = "gamma" in json.dumps(spec) or (
+            '"tested": [' in json.dumps(spec) and "repair" in json.dumps(spec)
+        )
         with mp.workdps(DIGITS):
             while waiting and self.instances is not None:
                 self._instance(spec, name, waiting)
@@ -456,6 +618,17 @@ class Oracle:
 
     def failed_by(self, t):
         return self._mixed(lambda instance: instance.failed_by(real(t)))
+
+    def failures_by(self, t):
+        """The mean number of times that it goes down, by Gauss's rule between the halves at which tests fall."""
+        rule = mp.calculus.quadrature.GaussLegendre(mp.mp).calc_nodes(3, 100)
+        panels = list(itertools.pairwise([0, *(n / 2 for n in range(1, math.ceil(2 * t))), real(t)]))
+
+        def count(instance):
+            points = ((a + (b - a) * (1 + x) / 2, (b - a) * weight / 2) for a, b in panels for x, weight in rule)
+            return instance.reading(0)[0] + sum(w * instance.reading(x, with_frequency=True)[1] for x, w in points)
+
+        return self._mixed(count)
 
     def mean(self):
         return self._mixed(lambda instance: instance.first_failure().mean_time_before("failed"))

@@ -22,10 +22,12 @@ def loaded(spec):
 
 
 class Generator:
+    worlds = ("wear", "wear", "repair", "repair", "repair", "tests", "tests", "fixed", "uptime")
+
     def __init__(self, seed, needs_a_graph=False):
         self.random = random.Random(seed)
         self.pick, self.needs_a_graph = self.random.choice, needs_a_graph
-        self.world = self.pick(["wear", "wear", "repair", "repair", "repair", "tests", "tests", "fixed", "uptime"])
+        self.world = self.pick(self.worlds)
         self.is_stiff = self.world == "repair" and self.chance(0.3)  # repair is then thousands of times the faster
         self.units = {name: self.law() for name in "abc"}
         if self.chance(0.25):
@@ -174,10 +176,94 @@ class Generator:
         return {name: body for name, body in sections.items() if body} | {"designs": dict(zip("AB", pair))}
 
 
+class MaintenanceGenerator(Generator):
+    """The same with wear and repair in stages, replacement, partial tests, coverage, and pools of any members.
+
+    A gamma distribution of shape 2 needs netrel's renewal equations, and is still a Markov chain to the oracle.
+    """
+
+    worlds = ("wear", "repair", "repair", "repair", "tests")
+
+    def __init__(self, seed, needs_a_graph=False):
+        super().__init__(seed, needs_a_graph)
+        is_repaired = self.world != "wear"
+        for name in "ghk":  # the members of the pools below
+            life = self.staged_life() if name == "k" and self.chance(0.4) else {"rate": self.rate()}
+            repair = {"repair": self.staged_repair() if name == "k" and self.chance(0.3) else self.repair()}
+            self.units[name] = life | (repair if is_repaired and (name == "g" or self.chance(0.85)) else {})
+            self.units[name]["cost"] = 1
+
+    def repair(self):
+        return self.pick([0.5, 1, 2])
+
+    def staged_life(self):
+        return {"gamma": {"shape": 2, "scale": self.pick([2, 5])}}
+
+    def staged_repair(self):
+        return {"gamma": {"shape": 2, "scale": self.pick([0.25, 1])}}
+
+    def law(self):
+        self.is_stiff = False
+        if self.chance(0.4):
+            return super().law()
+        replaced = {"weibull": {"shape": self.pick([2, 3]), "scale": 4}, "replaced": self.pick([1, 2])}
+        life = self.staged_life() if self.chance(0.35) else {"rate": self.rate()}
+        if self.world == "wear":
+            return replaced
+        if self.world == "repair":
+            begun = {"rate": self.rate(), "repair": self.repair(), "failed_at_start": 0.2}
+            staged = life | {"repair": self.staged_repair()}
+            return self.pick([staged, staged, self.staged_life() | {"repair": 1}, begun, replaced | {"repair": 1}])
+        yearly, staggered = {"every": 2, "coverage": self.pick([0.9, 1])}, {"every": 2, "first": 0.5}
+        tests = self.pick(
+            [[yearly], [{"every": 0.5, "coverage": 0.6}, yearly], [staggered | {"coverage": 0.5}, yearly]]
+        )
+        if "gamma" in life:
+            tests = self.pick([[2], [staggered, 1]])
+        return life | {"tested": tests} | self.pick([{}, {}, {"repair": 0.5}, {"repair": self.staged_repair()}])
+
+    def block(self, room):
+        return self.pool(room) if room >= 2 and self.chance(0.3) else super().block(room)
+
+    def pool(self, room):
+        size = self.random.randint(2, min(room, 3))
+        members = ["g", "g", "h", "k", {"series": ["g", "h"]}, {"parallel": ["g", "h"]}, {"series": ["start", "g"]}]
+        members = members[:4] if size > 2 and self.chance(0.7) else members
+        body = {"k": self.random.randint(1, size - 1)}
+        body |= (
+            {"count": size, "of": self.pick(members)}
+            if self.chance(0.5)
+            else {"of": self.random.choices(members, k=size)}
+        )
+        if self.world != "wear" and self.chance(0.4):
+            body["crews"] = self.pick([1, 1, 2])
+        if body.get("count") and body["of"] == "g" and self.chance(0.3):
+            body["common_cause"] = 0.2
+        if self.chance(0.35):
+            return {"standby": body | {"dormant": self.pick([0, 0, 0.25, 1]), "switch": self.pick([1, 0.9, 0.9])}}
+        if "crews" in body and self.chance(0.2):
+            return {"series": {key: value for key, value in body.items() if key != "k"}}
+        if "crews" not in body or self.chance(0.4):
+            body["coverage"] = self.pick([0.9, 0.9, 0, [1, 0.8][-(size - body["k"]) :]])
+            body |= {"recovery": self.pick([0.02, 0.3])} if self.world != "wear" and self.chance(0.7) else {}
+        return {"k_of_n": body | ({"load": 1} if self.chance(0.15) else {})}
+
+    def changed(self, block):
+        ((kind, body),) = copy.deepcopy(block).items() if isinstance(block, dict) else [(None, None)]
+        if isinstance(body, dict) and "coverage" in body and self.chance(0.7):
+            return {kind: body | self.pick([{"coverage": 0.95}, {"coverage": 1}, {"recovery": 0.1}, {"crews": 1}])}
+        if isinstance(body, dict) and kind == "standby" and self.chance(0.5):
+            return {kind: body | self.pick([{"switch": 0.95}, {"crews": 1}, {"dormant": 0.5}])}
+        return super().changed(block)
+
+
 def mixed_spec(seed, needs_a_graph=False):
-    """The first valid spec that a seed gives. The others must be refused with a `NetrelError`."""
+    """The first valid spec that a seed gives. The others must be refused with a `NetrelError`.
+
+    Seeds below zero have the features of `MaintenanceGenerator` too.
+    """
     for attempt in range(100):
-        spec = Generator(seed * 100 + attempt, needs_a_graph).spec()
+        spec = (MaintenanceGenerator if seed < 0 else Generator)(seed * 100 + attempt, needs_a_graph).spec()
         try:
             if all(network.units is not None for network in loaded(spec).values()):
                 return spec
@@ -192,8 +278,10 @@ def _tuned(law, pick):
     key = pick([key for key in law if key not in ("cost", "common_cause")])
     if key == "tested":
         law[key] = pick([0.5, 1, 2, {"every": 2, "first": 0.5}, {"every": 1, "first": 0.5}])
-    elif key in ("weibull", "availability"):
-        inner = pick(["scale"] if key == "weibull" else ["mtbf", "mttr"])
+    elif key == "replaced" or isinstance(law.get("repair"), dict) and key == "repair":  # noqa: RUF021
+        law[key] = pick([0.5, 1, 2])
+    elif key in ("weibull", "gamma", "availability"):
+        inner = pick(["mtbf", "mttr"] if key == "availability" else ["scale"])
         law[key][inner] = round(law[key][inner] * factor, 14)
     else:
         law[key] = min(round(law[key] * factor, 14), 1 if key == "unreliability" else math.inf)
@@ -218,7 +306,7 @@ def rival_spec(seed):
         designs, names = spec["designs"], {}
         designs["B"] = designs[pick("AB")]
         text = json.dumps(designs["B"])
-        used = [name for name in "abcef" + "st" * ("common_causes" not in spec) if f'"{name}"' in text]
+        used = [name for name in "abcefghk" + "st" * ("common_causes" not in spec) if f'"{name}"' in text]
         for name in {pick(used) for _ in range(pick([1, 1, 2, 3]))} if used else ():
             names[name] = f"{name}2"
         for name in sorted(names):
@@ -228,7 +316,7 @@ def rival_spec(seed):
         try:
             if (
                 names
-                and re.search("repair|tested|standby|load", str(spec))
+                and re.search("repair|tested|standby|load|replaced|coverage", str(spec))
                 and all(x.units for x in loaded(spec).values())
             ):
                 return spec
@@ -256,6 +344,8 @@ def shifted_spec(seed):
         spec, shift = mixed_spec(seed * 1000 + attempt), pick([0.25, 0.5, 1.5])
         text = json.dumps(first := spec["designs"][pick("AB")])
         tested = [name for name in "abc" if "tested" in spec["units"][name] and f'"{name}"' in text]
+        if any(isinstance(spec["units"][name]["tested"], list) for name in tested):
+            continue
         if not tested or ("repair" in str(spec["units"]) and pick([True, False])):
             continue
         for name in tested:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.laws.lifetimes import Law
 from netrel.laws.maintenance import FixedTime
 from netrel.laws.renewal.functions import corners_of
@@ -116,7 +116,7 @@ class Kernel:
             middle = (low[rough] + high[rough]) / 2
             knots, low, high = np.r_[knots, middle], np.r_[low[rough], middle], np.r_[middle, high[rough]]
             if len(knots) > _MOST_PIECES:
-                raise LimitError(f"a distribution ({self.law}) is too irregular for a renewal equation")
+                raise LimitError(f"a distribution ({self.law}) is too irregular for a renewal equation", USE_SIMULATION)
         return np.sort(knots)
 
     def _lumped_until(self, t: Array, edges: Array) -> int:

@@ -35,7 +35,7 @@ def notes(logic: CutLogic, never_works: bool) -> list[str]:
             found.append(f"Units that {words} are in no cut set: {', '.join(names[:_MOST_NAMES])}{more}.")
     if logic.has_fallible_switch:
         found.append("A change-over that does not work also ends its standby; that is not listed.")
-    if any(pool.rule.coverage for pool in logic.design.pools):
+    if logic.has_imperfect_coverage:
         found.append("A failure that is not covered also stops its block; that is not listed.")
     if never_works:
         found.append("The design never works, so its one minimal cut set is empty.")

@@ -11,7 +11,7 @@ from netrel.lazy import lazy_property
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.questions.simulate.estimates import Simulation
-from netrel.simulation.tally import run_job, simulator_for
+from netrel.simulation.tally import run_job, simulator_of
 from netrel.solve import moments
 from netrel.solve.dispatch import solve, solved
 from netrel.solve.measures import Measure, measures_of
@@ -35,7 +35,7 @@ class Plan:
     def __init__(self, design: Design, result: Simulation, at: Sequence[float] | None) -> None:
         self.design, self.result, self.timed = design, result, design.axis == "time"
         self.has_downtime = Measure.AVAILABILITY in measures_of(design)
-        self.simulator, self.exact = simulator_for(design.core), _exact_life(design)
+        self.simulator, self.exact = simulator_of(design), _exact_life(design)
         if self.exact is None:
             what = (
                 "Its first failure has no exact solution"

@@ -23,7 +23,7 @@ from netrel.solve.failure_counts import expected_failures
 from netrel.solve.first_failure_bounds import first_failure_bounds
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
 from netrel.solve.long_run import LongRun, long_run
-from netrel.solve.measures import Measure, has_pfd, leading_measure, main_measure, measures_of
+from netrel.solve.measures import Measure, has_pfd, is_maintained, leading_measure, main_measure, measures_of
 from netrel.solve.quantiles import quantiles
 from netrel.solve.solutions import FAILS, Bounded
 from netrel.solve.time_averages import mean_over_mission, mean_unavailability
@@ -191,7 +191,7 @@ class _Figures:
         design = self.design
         steady = None if design.axis == "q" else self.attempt(partial(long_run_with_costs, design), Measure.LONG_RUN)
         costs = steady.cost_rate if steady else None
-        if design.upkeep and design.maintained and costs is None:
+        if design.upkeep and is_maintained(design) and costs is None:
             costs = self.attempt(partial(cost_rate, design))
         in_the_end = steady.unavailability if steady else None
         over_mission = self.over_mission(summary) if Measure.AVAILABILITY in self.measures else in_the_end

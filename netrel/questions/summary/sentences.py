@@ -20,7 +20,15 @@ from netrel.questions.summary.main_figure import (
     main_figure,
     range_in,
 )
-from netrel.solve.measures import Measure, common_measure, has_only_availabilities, has_pfd, main_measure, measures_of
+from netrel.solve.measures import (
+    Measure,
+    common_measure,
+    has_only_availabilities,
+    has_pfd,
+    is_maintained,
+    main_measure,
+    measures_of,
+)
 
 
 def between(bounds: tuple[float, float] | None) -> str:
@@ -67,7 +75,7 @@ def inexact_words(found: Range, kind: Kind, over: str, design: Design, unit: Tim
         what = "a PFDavg" if has_pfd(design) else "a mean unavailability" if over else "a long-run unavailability"
         return f"has {what}{over} of {found.words()}"
     nines = "" if found.is_simulated or not found.high else uptime.nines(found.high)
-    what = "reliability, or durability," if design.maintained and not has_pfd(design) else "reliability"
+    what = "reliability, or durability," if is_maintained(design) and not has_pfd(design) else "reliability"
     return f"fails{over} with a probability of {found.words()}" + (f": a {what} of {nines} or more" if nines else "")
 
 

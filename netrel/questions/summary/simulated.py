@@ -12,7 +12,7 @@ from netrel.errors import LimitError
 from netrel.model.design import Design
 from netrel.solve import estimates
 from netrel.solve.estimates import Estimate, runs_of
-from netrel.solve.measures import Measure, main_measure
+from netrel.solve.measures import Measure, is_maintained, main_measure
 
 if TYPE_CHECKING:
     from netrel.questions.summary.figures import Row, Summary
@@ -71,7 +71,7 @@ class Filler:
             return None
 
     def _lacks(self, row: "Row") -> list[str]:
-        keys = AT_A_TIME if self.design.maintained else AT_A_TIME[:1]
+        keys = AT_A_TIME if is_maintained(self.design) else AT_A_TIME[:1]
         return [key for key in keys if getattr(row, key) is None and not (key == "unavailability" and row.graph_bounds)]
 
     def _is_too_rare(self, rows: Sequence["Row"]) -> bool:
@@ -100,7 +100,7 @@ class Filler:
         if Measure.LONG_RUN in self.unsolved and not self.design.never_restored:
             figures = self._attempt(lambda: runs_of(self.design).of_the_long_run(self.summary._highest_frequency))
             found = SimulatedLongRun(**figures or {})
-        if self.design.upkeep and self.design.maintained and self.summary._cost_rate is None:
+        if self.design.upkeep and is_maintained(self.design) and self.summary._cost_rate is None:
             found = replace(found, cost_rate=self._attempt(lambda: estimates.of_the_cost_rate(self.design)))
         return found if steady is None or found.cost_rate else SimulatedLongRun()
 
@@ -108,7 +108,7 @@ class Filler:
         """Under repair, a first failure is waited for only if the time between failures is within reach."""
         if Measure.RELIABILITY not in self.unsolved or self.design.axis != "time":
             return {}
-        if not self.design.maintained:
+        if not is_maintained(self.design):
             return runs_of(self.design).of_the_life()
         steady, late = self.summary.long_run, so_far.long_run.frequency
         frequency = steady.frequency if steady else late.value if late else self.summary._highest_frequency

@@ -15,7 +15,7 @@ from netrel.questions.summary.figures import Row, Summary
 from netrel.questions.summary.inexact import Range, tighter
 from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, range_in
 from netrel.questions.summary.sentences import between, cost_range, never_restored
-from netrel.solve.measures import Measure, has_pfd, main_measure, measures_of
+from netrel.solve.measures import Measure, has_pfd, is_maintained, main_measure, measures_of
 
 _MOST_KINDS = 12  # in a table of several designs
 _FAR_TAIL = 1e-4  # a reliability that a percentage would show as nothing
@@ -137,7 +137,7 @@ def _inexact_columns(main: MainFigure, summaries: Sequence[Summary], over: str) 
     exact = numbers([None if name in main.ranges else main.chances[name].fails for name in names])
     what = "PFDavg" if main.is_pfd else "unavailability" if main.is_an_availability else "failure probability"
     columns = [Column(what + over, with_ranges(exact, map(main.ranges.get, names)))]
-    if main.kind is Kind.RELIABILITY and any(design.maintained for design in main.designs.values()):
+    if main.kind is Kind.RELIABILITY and any(is_maintained(design) for design in main.designs.values()):
         rows = [(summary, next((row for row in summary.at if row.t == main.t), None)) for summary in summaries]
         columns.append(Column("expected failures", cells_at(rows, "expected_failures", 3)))
     return columns

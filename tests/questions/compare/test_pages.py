@@ -98,7 +98,7 @@ designs: {A: kept, B: bare, C: sla, D: other, E: tested, F: {parallel: [worn, wo
     ("names", "measure", "words"),
     [
         ("AB", "availability", "B is not repaired, so the designs are compared by their reliability."),
-        ("AF", "reliability", "F has no exact reliability, so the availability is given."),
+        ("AF", "reliability", "F is the better (not proved: a figure is simulated, though their ranges are apart)."),
         ("AC", "reliability", "C has no exact reliability, so the availability is given."),
         ("BC", None, "C has only availabilities, and so no first failure."),
         ("CDE", None, "E is the best of 3 designs (proved)."),

@@ -10,7 +10,8 @@ def test_eval_gives_the_documented_json(run):
     assert list(found) == ["banks"]
     assert list(found["banks"]) == ["units", "mean", "std", "median", "b10", "at"]
     rate = pytest.approx(1 / 20000)
-    assert found["banks"]["at"][0] == {"t": 0, "reliability": 1, "unreliability": 0, "pdf": rate, "hazard": rate}
+    first = {"t": 0, "reliability": 1, "unreliability": 0, "pdf": rate, "hazard": rate, "expected_failures": 0}
+    assert found["banks"]["at"][0] == first
     fixed = json.loads(run("eval", SPECS / "backbone.yaml", "--json")[1])["designs"]["today"]
     assert (fixed["mean"], [row["t"] for row in fixed["at"]]) == (None, [None])
 

@@ -79,8 +79,8 @@ def test_time_in_cycles_has_no_downtime_a_year():
     assert "year" not in "".join(lines("{time_unit: cycles, units: {x: {mtbf: 99, repair: 1}}, designs: {net: x}}"))
 
 
-def test_the_pfd_avg_is_the_last_column_so_that_the_others_keep_their_places():
+def test_newer_columns_come_last_so_that_the_others_keep_their_places():
     result = netrel.summarize(netrel.loads(VALVE))
     titles = result.to_csv().splitlines()[0].split(",")
-    assert titles[titles.index("long_run_mean_down") + 1] == "t" and titles[-1] == "pfd_avg"
+    assert titles[titles.index("long_run_mean_down") + 1] == "t" and titles[-2:] == ["pfd_avg", "expected_failures"]
     assert list(result.to_frame().columns) == titles

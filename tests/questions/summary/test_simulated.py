@@ -1,0 +1,98 @@
+"""No valid design is a dead end, and no simulated figure passes for an exact one."""
+
+import json
+import re
+
+import pytest
+from support.explicit import Oracle
+from support.mixed import loaded
+
+import netrel
+
+SPEC = {
+    "parameters": {"scale": 3},
+    "mission": 6,
+    "units": {
+        "k": {"gamma": {"shape": 2, "scale": "scale"}, "repair": 0.5},
+        "a": {"rate": 0.01, "repair": 1},
+        "worn": {"gamma": {"shape": 2, "scale": "scale"}},
+    },
+    "designs": {
+        "pair": {"parallel": ["k", "k"]},
+        "duty": {"series": ["a", {"standby": {"count": 2, "of": "k", "switch": 0.9}}]},
+        "loaded": {"k_of_n": {"k": 2, "count": 3, "of": "worn", "load": 1}},
+    },
+}
+FOR_THE_ORACLE = json.loads(json.dumps(SPEC).replace('"scale": "scale"', '"scale": 3').replace("worn", "h"))
+FILES = {"plant.yaml": json.dumps(SPEC)}
+
+
+def holds(estimate, exact):
+    """With room for the one time in twenty that a 95% interval misses."""
+    low, high = estimate["interval"]
+    return low < estimate["value"] < high < 1.2 * low and abs(estimate["value"] - exact) < high - low
+
+
+@pytest.fixture(scope="module")
+def figures():
+    return netrel.summarize(loaded(SPEC)).to_dict()["designs"]
+
+
+@pytest.mark.parametrize("name", ["pair", "duty", "loaded"])
+def test_they_stand_only_under_their_own_key_and_hold_the_true_ones(figures, name):
+    found, oracle = figures[name], Oracle(FOR_THE_ORACLE, "loaded" if name == "loaded" else name)
+    (row,), (seen,) = found["at"], found["simulated"]["at"]
+    assert row["unreliability"] is row["reliability"] is found["mean"] is found["median"] is None
+    assert row["bounds"][0] <= oracle.failed_by(6) <= row["bounds"][1]
+    assert holds(seen["unreliability"], oracle.failed_by(6)) and holds(found["simulated"]["mean"], oracle.mean())
+    assert (seen["unavailability"] is not None) == (name == "duty")
+    if name == "duty":
+        assert found["long_run"] is row["unavailability"] is row["expected_failures"] is None
+        assert holds(seen["unavailability"], oracle.down_at(6)) and holds(
+            seen["expected_failures"], oracle.failures_by(6)
+        )
+
+
+def test_a_simulated_long_run(figures):
+    block = SPEC["designs"]["duty"]
+    down = Oracle(FOR_THE_ORACLE | {"designs": {"A": block}}, "A").down_at(60)
+    assert holds(figures["duty"]["simulated"]["long_run"]["unavailability"], down)
+
+
+def test_they_are_the_same_every_time(figures):
+    assert netrel.summarize(loaded(SPEC)["loaded"]).to_dict()["designs"]["loaded"] == figures["loaded"]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "eval plant.yaml --plot out.svg",
+        "eval plant.yaml loaded --csv",
+        "compare plant.yaml pair duty --plot out.svg",
+        "compare plant.yaml duty loaded --verbose",
+        "sweep plant.yaml duty --over scale=2,4 --plot out.svg",
+        "importance plant.yaml duty loaded --plot out.svg",
+        "report plant.yaml duty loaded -o out.html",
+    ],
+)
+def test_every_command_answers_and_says_what_is_simulated(run, tmp_path, command):
+    status, out, err = run(*command.split(), "--budget", "6", files=FILES)
+    written = [path.read_text() for path in tmp_path.glob("out.*")]
+    assert status == 0 and not re.search("netrel simulate|Traceback", out + err + "".join(written))
+    assert all("simulated" in text for text in written) and ("simulated" in out or command.startswith("report"))
+    assert not re.search(r"\(simulated\)|about [\d.e-]+[.,] ", out)  # each comes with its interval
+
+
+def test_simulated_importances_stand_apart_too():
+    found, oracle = netrel.importance(loaded(SPEC)["duty"]), Oracle(FOR_THE_ORACLE, "duty")
+    record, alone = found.to_dict(), Oracle(FOR_THE_ORACLE | {"designs": {"a": "a"}}, "a").down_at(6)
+    assert all(row["birnbaum"] is None for row in record["at"][0]["importance"])
+    row = next(row for row in record["simulated"]["at"][0]["importance"] if row["unit"] == "a")
+    assert holds(row["birnbaum"], (1 - oracle.down_at(6)) / (1 - alone)) and "simulated_birnbaum_low" in found.to_csv()
+
+
+def test_rare_failures_are_bounded_and_not_simulated():
+    disk = netrel.unit("disk", {"weibull": {"shape": 1.13, "scale": "302016 h"}, "repair": {"fixed": "1 day"}})
+    found = netrel.summarize({"code": netrel.k_of_n(17, disk, count=20)}, "10 years", measure="reliability")
+    assert re.match(r"code fails over 10 years with a probability of at most 1\.\d+e-09", str(found))
+    assert found.designs["code"].simulated is None
