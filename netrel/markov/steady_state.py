@@ -13,7 +13,7 @@ from netrel.numerics.logs import Array
 from netrel.running import check_time
 
 _MOST_REDUCED = 700  # states
-_MOST_SWEEPS, _CONVERGED = 5000, 2e-15
+_MOST_SWEEPS, _CONVERGED = 5000, 2e-14
 
 
 def _by_state_reduction(size: int, source: Array, target: Array, rate: Array) -> Array:

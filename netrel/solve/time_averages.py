@@ -53,7 +53,8 @@ def log_integrals_until(design: Design, survival: Survival, log_f: LogFunction, 
     steps = np.exp(np.arange(first + _LOG_STEP, math.log(ends[-1]), _LOG_STEP))
     edges = np.unique(np.r_[start, steps, ends, kinks(design, survival, ends[-1])].clip(start))
     edges = edges[np.r_[True, np.diff(edges) > 1e-14 * edges[1:]] | np.isin(edges, ends)]
-    low, high = np.minimum(edges[:-1] * (1 + 3e-15), edges[1:]), edges[1:]  # a panel may start just at a jump
+    high = edges[1:] * (1 - 1e-15)  # a panel may end just at a pole, and start just at a jump
+    low = np.minimum(edges[:-1] * (1 + 3e-15), high)
     found = log_integrals(
         lambda t, _: log_f(t.ravel()).reshape(t.shape),
         low,

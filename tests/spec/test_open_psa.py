@@ -219,3 +219,49 @@ def test_a_flag_that_is_a_parameter_can_be_set_unless_it_is_negated():
 def test_an_exponential_law_that_is_written_out_keeps_its_parameter(power):
     text = model('<event name="a"/>', event("a", f"<sub>{number(1)}<exp>{power}</exp></sub>"), parameter("l", 0))
     assert [netrel.loads(text, {"l": rate})["Top"].cdf(3) for rate in (0, 0.5)] == pytest.approx([0, -math.expm1(-1.5)])
+
+
+def law(tag, *arguments):
+    return f"<{tag}>" + "".join(x if x == TIME else number(x) for x in arguments) + f"</{tag}>"
+
+
+def test_a_glm_is_a_repaired_unit_that_may_start_failed():
+    top = alone(law("GLM", 0.02, 1e-3, 0.1, TIME))["Top"]
+    expected = 1 / 101 + (0.02 - 1 / 101) * math.exp(-0.101 * 7)
+    assert top.unavailability(7) == pytest.approx(expected, rel=1e-12)
+    assert top.long_run().unavailability == pytest.approx(1 / 101, rel=1e-12)
+    assert alone(law("GLM", 0.02, 1e-3, 0.1, 7))["Top"].cdf() == pytest.approx(expected, rel=1e-12)
+    assert alone(law("GLM", 0.02, 1e-3, 0, TIME))["Top"].sf(7) == pytest.approx(0.98 * math.exp(-0.007), rel=1e-12)
+
+
+@pytest.mark.parametrize(("first", "age"), [(0, 280), (100, 180), (720, 280), (900, 100), (5000, 1000)])
+def test_a_periodic_test_is_a_tested_unit(first, age):
+    expected = -math.expm1(-1e-4 * age)
+    assert alone(law("periodic-test", 1e-4, 720, first, TIME))["Top"].unavailability(1000) == pytest.approx(expected)
+    assert alone(law("periodic-test", 1e-4, 720, first, 1000))["Top"].cdf() == pytest.approx(expected)
+
+
+def test_a_periodic_test_with_a_rate_of_repair():
+    found_down, fail, mend = -math.expm1(-0.1), 1e-3, 0.05
+    back_up = mend / (mend - fail) * (math.exp(-fail * 30) - math.exp(-mend * 30))
+    expected = 1 - (1 - found_down) * math.exp(-fail * 30) - found_down * back_up
+    assert alone(law("periodic-test", fail, mend, 720, 100, TIME))["Top"].unavailability(130) == pytest.approx(expected)
+
+
+def test_a_test_that_takes_time_is_refused_with_its_line_and_cure():
+    with pytest.raises(SpecError, match="takes time.*Keep") as found:
+        alone(law("periodic-test", 1e-4, 1e-4, 0.1, 720, 0, 0.01, 2, 1, 0.9, 0.01, TIME))
+    assert found.value.line == 4
+
+
+def test_a_high_integrity_pressure_protection_system_has_the_figure_that_scram_gives():
+    """Its rates and intervals are those of SCRAM's HIPPS model."""
+    tested = {"cause": (3.5e-8, 720)} | {f"sensor{i}": (7e-7, 720) for i in range(3)}
+    tested |= {f"solenoid{i}": (2.6e-6, 1440) for i in range(2)} | {f"valve{i}": (4.1e-6, 2160) for i in range(2)}
+    data = [event(name, law("periodic-test", *values, 0, TIME)) for name, values in tested.items()]
+    data.append(event("logic", law("GLM", 0, 1e-6, 0.1, TIME)))
+    sensors, others = (
+        "".join(f'<event name="{x}"/>' for x in [*tested, "logic"] if ("sensor" in x) == wanted) for wanted in (1, 0)
+    )
+    top = netrel.loads(model(f'<or><atleast min="2">{sensors}</atleast>{others}</or>', *data))["Top"]
+    assert top.unavailability(8760) == pytest.approx(0.0016209, abs=5e-8)
