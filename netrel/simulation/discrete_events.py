@@ -25,6 +25,7 @@ _MAX_DEPTH, _MAX_UNITS = 150, 5_000_000
 _MAX_EVENTS = 3e8  # spent in waiting for first failures; a hundred times as many may be spent on the times asked
 _PATIENCE = 2000  # mean lives
 _WINDOW, _MOST_IN_A_WINDOW = (10, 40), 20_000  # in cycles of the slowest unit; and in events of the quickest
+_EVENTS_IN_A_WAIT = 200_000, 8_000  # of a unit, and of a pool
 _PILOT_RUNS, _PILOT_EVENTS = 300, 10_000
 
 
@@ -62,10 +63,9 @@ class EventSimulator(Simulator):
         paces: dict[int, float] = {}
         sizes: dict[int, float] = {}
         depths: dict[int, int] = {}
-        self.highest_pace, self.event_work = (
-            0.0,
-            1.0,
-        )  # of its busiest unit or pool; and of an event, beside a plain unit's
+        self.highest_pace = 0.0  # of its busiest unit or pool
+        self.event_work = 1.0  # beside that of a plain unit's event
+        self.longest_wait = math.inf  # the time that a few runs can be followed for, in some seconds
         for block in parts_of(root):
             key, inner = id(block), [id(member) for member in block.members]
             is_repaired = isinstance(block, Component) and block.maintenance
@@ -80,6 +80,8 @@ class EventSimulator(Simulator):
                 self.event_work = max(self.event_work, 2 + sizes[key] / 4)
             if isinstance(block, Pool | Component):
                 self.highest_pace = max(self.highest_pace, paces[key])
+                events = _EVENTS_IN_A_WAIT[isinstance(block, Pool)]
+                self.longest_wait = min(self.longest_wait, events / max(paces[key], 1e-300))
         self.pace = max(paces[id(root)], 1e-300)  # about how many events a run has in a unit of time
         self.size = sizes[id(root)]  # and how many units
         if depths[id(root)] > _MAX_DEPTH or self.size > _MAX_UNITS:

@@ -31,7 +31,7 @@ _WORK = 3e6  # events of a plain unit, or ten times as many lives; about a secon
 _FEWEST_RUNS, _JOBS, _FEWEST_LATE_FAILURES = 40, 2, 1000
 _MOST_EVENTS = 20_000  # of one unit or pool in one run, since those are played one after another
 _MOST_CELLS = 2**21  # times × runs, in one job
-_PATIENCE = 40  # mean lives, that a run is followed for in wait of its first failure
+_LEAST_PATIENCE, _PATIENCE = 4, 40  # mean lives, that a run is followed for in wait of its first failure
 _SECONDS_EVEN_SO = 0.5  # where the budget is spent
 
 
@@ -121,9 +121,21 @@ class Runs:
         lives = np.sort(self._tally(t[-1:], t[-1]).sample)
         return [_proportion(failed, len(lives)) for failed in np.searchsorted(lives, t, "right").tolist()]
 
+    def _wait(self, rough_mean: float) -> tuple[float, float]:
+        """How long a run takes on average, and at most. A trial shows whether some runs hardly ever fail."""
+        if not isinstance(self.simulator, EventSimulator):
+            return 0.0, 0.0
+        if (patience := min(_PATIENCE * rough_mean, self.simulator.longest_wait)) < _LEAST_PATIENCE * rough_mean:
+            raise LimitError(f"the first failure of {self.title} is too far off to wait for.")
+        self._enough(rough_mean)
+        with _within_the_budget():
+            trial = self.simulator.play(np.random.default_rng(SEED), _FEWEST_RUNS, np.empty(0), patience)
+            return max(rough_mean, float(np.minimum(trial.lives, patience).mean())), patience
+        raise _out_of_time(self.title)
+
     def of_the_life(self, rough_mean: float = 0.0) -> dict[str, Estimate]:
         """The mean, the median and the B10 life. Under repair, `rough_mean` says how long a first failure takes."""
-        tally = self._tally(np.empty(0), rough_mean, _PATIENCE * rough_mean)
+        tally = self._tally(np.empty(0), *self._wait(rough_mean))
         lives = np.sort(tally.sample)
         figures = {"median": _quantile(lives, 0.5), "b10": _quantile(lives, 0.1)}
         if not tally.endless:

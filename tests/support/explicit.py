@@ -8,6 +8,7 @@ plain method cannot reach, for too many states or a rate that is not constant, i
 import itertools
 import json
 import math
+import re
 from collections import defaultdict
 from functools import cache
 
@@ -457,7 +458,7 @@ class Instance:
         members = body["of"] if count is None else [body["of"]] * count
         k = len(members) if kind == "series" else body.get("k", 1)
         is_pool = kind == "standby" or body.get("load") or body.get("crews")
-        if "coverage" in body or (is_pool and any(f'"{name}"' in json.dumps(members) for name in "ghk")):
+        if "coverage" in body or (is_pool and re.search('"[ghk]2?"', json.dumps(members))):
             return self.serviced_pool(members, body, kind)
         if not is_pool and "common_cause" not in body:
             return at_least(k, [self.block(member) for member in members])

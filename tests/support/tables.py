@@ -153,7 +153,11 @@ def through_tables(spec, folder):
 
     def own_cells(name):
         law = spec["units"].get(name) if isinstance(name, str) else None
-        if law and law.keys() <= {"rate", "repair", "unreliability", "cost"}:
+        if (
+            law
+            and law.keys() <= {"rate", "repair", "unreliability", "cost"}
+            and not isinstance(law.get("repair"), dict)
+        ):
             return [name, *(law.get(key, "") for key in ("rate", "unreliability", "repair"))]
         return None
 
