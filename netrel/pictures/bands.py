@@ -18,9 +18,9 @@ from netrel.solve.uncovered import worst_case
 
 VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
 SHARE_OF_A_CURVE = 0.2  # of the budget that is left
-_SIMULATED_TIMES = 40  # of an unavailability
+_STEPS = 10  # of a simulated unavailability, each its mean over a stretch; too few runs are down at any one instant
 _FEWEST_SEEN = 30  # failures, for a simulation to say more than the bounds
-_SIMULATED = f" (simulated, with a {float(CONFIDENCE):.0%} band)"
+_SIMULATED = f" (simulated, {float(CONFIDENCE):.0%} band)"  # short enough to be kept when a long label is cut
 
 
 class Band(NamedTuple):
@@ -58,9 +58,9 @@ def _unavailability(design: Design, t: Array) -> Band:
     if worst := worst_case(design):
         high = np.exp(worst.logs(t)[FAILS])
         return Band(np.zeros(len(t)), high, high, " (upper bound)")
-    few = np.linspace(0, t[-1], _SIMULATED_TIMES)
-    rows = _of_estimates([own.figures["unavailability"] for own in runs_of(design).at_times(few)])
-    low, high, line = (np.interp(t, few, row) for row in rows)
+    edges = np.linspace(0, t[-1], _STEPS + 1)
+    stretches = runs_of(design).between(edges)
+    low, high, line = _of_estimates([own["unavailability"] for own in stretches])[:, edges[1:-1].searchsorted(t)]
     return Band(low, high, line, _SIMULATED)
 
 

@@ -143,21 +143,28 @@ class Runs:
             figures["mean"] = Estimate(tally.mean, _INTERVALS.of_mean(tally, std))
         return {key: found for key, found in figures.items() if found.interval[1] < math.inf}
 
+    def between(self, edges: Array) -> list[dict[str, Estimate]]:
+        """The mean unavailability and the frequency of failure, from each of some rising times to the next."""
+        runs, found = self._enough(edges[-1]), []
+        with _within_the_budget():
+            outcomes = self.simulator.play(np.random.default_rng(SEED), runs, edges, 0.0)
+            downtimes, counts = np.diff(outcomes.downtime, axis=0), np.diff(outcomes.outages, axis=0)
+            for down, outages, length in zip(downtimes, counts, np.diff(edges).tolist()):
+                shares, failed = down / length, int(np.count_nonzero(down))
+                interval = _INTERVALS.of_share_down(shares.sum(), shares @ shares, runs, failed)
+                low, high = _INTERVALS.of_count(outages.sum(), outages @ outages, runs, failed)
+                frequency = Estimate(float(outages.mean()) / length, (low / length, high / length))
+                found.append({"unavailability": Estimate(float(shares.mean()), interval), "frequency": frequency})
+            return found
+        raise _out_of_time(self.title)
+
     def of_the_long_run(self, highest_frequency: float | None = None) -> dict[str, Estimate]:
-        """The unavailability and the frequency of failure, late in each run; or neither, if few runs would fail."""
+        """Those two figures, late in each run; or neither, if few runs would fail."""
         start, end = late_window(self.root)
         runs = self._enough(end)
         if highest_frequency is not None and highest_frequency * (end - start) * runs < _FEWEST_LATE_FAILURES:
             return {}
-        with _within_the_budget():
-            outcomes = self.simulator.play(np.random.default_rng(SEED), runs, np.array([start, end]), 0.0)
-            (down,), (outages,) = np.diff(outcomes.downtime, axis=0), np.diff(outcomes.outages, axis=0)
-            shares, failed = down / (end - start), int(np.count_nonzero(down))
-            interval = _INTERVALS.of_share_down(shares.sum(), shares @ shares, runs, failed)
-            low, high = (x / (end - start) for x in _INTERVALS.of_count(outages.sum(), outages @ outages, runs, failed))
-            frequency = Estimate(float(outages.mean()) / (end - start), (low, high))
-            return {"unavailability": Estimate(float(shares.mean()), interval), "frequency": frequency}
-        raise _out_of_time(self.title)
+        return self.between(np.array([start, end]))[0]
 
 
 def runs_of(design: Design) -> Runs:

@@ -1,7 +1,7 @@
 """netrel beside RePyability, Graphillion, SCRAM and plain NumPy. It prints Markdown, and stops if two answers differ.
 
-usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [verdicts] [wide]
-                                     [trees[=FOLDER]] [allocation[=FOLDER]]
+usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [maintenance]
+                                     [verdicts] [wide] [trees[=FOLDER]] [allocation[=FOLDER]]
 """
 
 import importlib
@@ -9,7 +9,8 @@ import importlib.util
 import sys
 from pathlib import Path
 
-PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "verdicts", "wide", "trees", "allocation")
+PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "maintenance", "verdicts", "wide")
+PARTS += ("trees", "allocation")
 
 if __name__ == "__main__":
     if not {word.partition("=")[0] for word in sys.argv[1:]} <= set(PARTS):

@@ -249,7 +249,7 @@ def test_a_periodic_test_with_a_rate_of_repair():
 
 
 def test_a_test_that_takes_time_is_refused_with_its_line_and_cure():
-    with pytest.raises(SpecError, match="takes time.*Keep") as found:
+    with pytest.raises(SpecError, match=r"takes time.*Keep") as found:
         alone(law("periodic-test", 1e-4, 1e-4, 0.1, 720, 0, 0.01, 2, 1, 0.9, 0.01, TIME))
     assert found.value.line == 4
 
