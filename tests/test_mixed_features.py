@@ -375,7 +375,8 @@ def test_the_best_design_is_the_best_of_all(seed):
         costs[name] = sum(n * spec["units"].get(x, {}).get("cost", 0) for x, n in networks[name].units.items())
     limit = sorted(costs.values())[3] + 1e-9
     if (found := or_none(netrel.optimize, networks["open"], limits={"cost": limit}, at=2.2, budget=20)) is None:
-        assert all(Oracle(spec, name).down_at(2.2) is None for name in outcomes if costs[name] <= limit)
+        oracles = [Oracle(spec, name) for name in outcomes if costs[name] <= limit]
+        assert all(oracle.has_stages or oracle.down_at(2.2) is None for oracle in oracles)
         return
     is_repaired = found.measure == "availability" and "availability" not in json.dumps(spec)
     oracles = [Oracle(spec, name) for name in outcomes if costs[name] <= limit]

@@ -224,7 +224,10 @@ class Enclosure:
             works, fails = self.logs(t, steady_state=steady_state)
             if t.size and not self.exact:
                 self.tighten(read, t, steady_state, tolerance / 10)
-        return self.exact.with_hazard(t, steady_state) if self.exact else (works, fails, density - works)
+        if self.exact:
+            return self.exact.with_hazard(t, steady_state)
+        with np.errstate(invalid="ignore"):  # a design that has surely failed has no hazard
+            return works, fails, density - works
 
 
 def _is_hopeless(found: Bounds, width_before: float, tolerance: float, room: float) -> bool:

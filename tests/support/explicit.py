@@ -230,7 +230,7 @@ class Staged(Component):
         self.law, self.schedules = law, [schedule[:2] for schedule in schedules]
         self.life = stages_of(law) if "gamma" in law else (1, share * real(law.get("rate", 0)))
         self.repair = stages_of(law["repair"]) if "repair" in law else None
-        down = real(law.get("failed_at_start", 1 - law.get("reliability", 1)))
+        down = real(law.get("failed_at_start", law.get("unreliability", 1 - real(law.get("reliability", 1)))))
         self.start = {state: p for state, p in ((("up", 0), 1 - down), (("down", 0), down)) if p}
         tests = {first + n * every for every, first in self.schedules for n in range(int(2 / every))}
         self.instants, self.is_renewed = sorted(tests | {mp.mpf(2)}) if tests else (), bool(self.repair or tests)
