@@ -29,7 +29,7 @@ from netrel.reduce.form import Copies, Form, Leaf, Pool
 
 _MAX_SIZES = 1000
 _MOST_EXACT_STEPS = 200  # of a birth-death chain whose steady state is wanted as a fraction
-_MOST_EXACT_STATES = 120  # the same for any other chain
+_MOST_EXACT_STATES = 400  # the same for any other chain
 _STEADY_BITS = 256  # of the rates that have no fraction
 
 

@@ -210,6 +210,10 @@ def _multisets(kinds: int, size: int) -> int:
 
 def _multinomial(starts: Weighted, n: int) -> Iterator[tuple[Any, frozenset[tuple[State, int]]]]:
     """Each way in which n independent copies can start, with its probability."""
+    merged: dict[State, Any] = {}  # a tally must have each state once
+    for chance, state in starts:
+        merged[state] = merged.get(state, 0) + chance
+    starts = [(chance, state) for state, chance in merged.items()]
     if len(starts) == 1 or not n:
         yield 1, frozenset([(starts[0][1], n)] if n else [])
         return

@@ -31,6 +31,7 @@ def _without_tests(
             spent[rows] += float(own.repair) + float(own.replacement) * np.floor(lives / float(own.age or math.inf))
 
     (start, end), process = late_window(block), MaintainedPool(block, runs, random)
+    process.stagger()
     process.advance(start)
     process.on_failure = pay
     process.advance(end)

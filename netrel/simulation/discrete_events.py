@@ -24,8 +24,9 @@ from netrel.simulation.units import RepairedUnit
 _MAX_DEPTH, _MAX_UNITS = 150, 5_000_000
 _MAX_EVENTS = 3e8  # spent in waiting for first failures; a hundred times as many may be spent on the times asked
 _PATIENCE = 2000  # mean lives
-_WINDOW, _MOST_IN_A_WINDOW = (10, 40), 20_000  # in cycles of the slowest unit; and in events of the quickest
-_EVENTS_IN_A_WAIT = 200_000, 8_000  # of a unit, and of a pool
+_WINDOW = 10, 40  # in cycles of the slowest unit
+_USUAL_CYCLES, _MOST_CYCLES = 1000, 10_000  # of the quickest, up to the end of that window
+_EVENTS_IN_A_WAIT = 40_000, 8_000  # of a unit, and of a pool
 _PILOT_RUNS, _PILOT_EVENTS = 300, 10_000
 
 
@@ -48,12 +49,21 @@ def _pace(unit: Component) -> float:
 
 
 def late_window(root: Core) -> tuple[float, float]:
-    """Two times between which a run stands for the long run. The first is after many cycles of its slowest unit."""
+    """Two times between which a run with a staggered start stands for the long run.
+
+    The first is after many cycles of its slowest unit, if the quickest allows that; and always after many outages.
+    """
     plans = [(x.life, x.maintenance) for x in parts_of(root) if isinstance(x, Component) and x.maintenance]
-    cycles = [mean_of(life) + plan.typical_repair + float(plan.longest_interval) for life, plan in plans]
-    if 2 * _WINDOW[1] * max(cycles) / min(cycles) > _MOST_IN_A_WINDOW:
-        raise LimitError("its units fail at rates too far apart for its long run to be simulated.")
-    return _WINDOW[0] * max(cycles), _WINDOW[1] * max(cycles)
+    outages = [
+        (mean_of(plan.repair) if plan.repair else 0)
+        + float(max((max(x.every, x.first) for x in plan.tests), default=0))
+        for _, plan in plans
+    ]
+    cycles = [mean_of(life) + outage for (life, _), outage in zip(plans, outages)]
+    end = max(min(_WINDOW[1] * max(cycles), _USUAL_CYCLES * min(cycles)), _WINDOW[1] * max(outages))
+    if end > _MOST_CYCLES * min(cycles):
+        raise LimitError("its repairs and tests are on scales of time too far apart for its long run to be simulated.")
+    return end * _WINDOW[0] / _WINDOW[1], end
 
 
 class EventSimulator(Simulator):
@@ -119,6 +129,10 @@ class EventSimulator(Simulator):
                 self._play(random, batch, times, patience)
         return found
 
+    def started(self, process: RepairedUnit | MaintainedPool) -> Process:
+        """Each of these passes through here when it is made. All units start new."""
+        return process
+
     def _play(self, random: np.random.Generator, found: Outcomes, times: Array, patience: float) -> None:
         live = np.arange(len(found.lives))
         process = _Builder(self, random, len(live)).process(self.root, live)
@@ -147,6 +161,14 @@ class EventSimulator(Simulator):
                 live = live[waiting]
 
 
+class LateSimulator(EventSimulator):
+    """For the long run. Units that start new together can stay in step for hundreds of lives, so these do not."""
+
+    def started(self, process: RepairedUnit | MaintainedPool) -> Process:
+        process.stagger()
+        return process
+
+
 class _Builder:
     """Starts the processes of some runs. Each shared part gets one history for each run."""
 
@@ -173,7 +195,7 @@ class _Builder:
                 links = [self.process(member, runs) for member in block.members]
                 return processes.Connected(self.simulator.sampler.connectivity(block), links)
             case Pool():
-                return MaintainedPool(block, size, self.random)
+                return self.simulator.started(MaintainedPool(block, size, self.random))
             case Shared():
                 if block.identity not in self.shared:
                     self.shared[block.identity] = SharedHistory(self.process(block.members[0], np.arange(self.total)))
@@ -198,7 +220,8 @@ class _Builder:
         for share, maintenance in unit.maintenance.by_share():
             for part, copies in ((share, whole), (share * rest, int(bool(rest)))):
                 if copies and maintenance:
-                    process: Process = RepairedUnit(unit.life, maintenance, size * copies, self.random, float(part))
+                    repaired = RepairedUnit(unit.life, maintenance, size * copies, self.random, float(part))
+                    process = self.simulator.started(repaired)
                 else:
                     process = processes.FailsOnce(draw_lives(unit.life, self.random, size * copies, float(part or 1)))
                 pieces += [(process, np.repeat(each, copies))] if copies else []

@@ -16,7 +16,7 @@ from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scop
 from netrel.numerics.logs import Array
 from netrel.running import check_time
 from netrel.simulation.connectivity import Connectivity
-from netrel.simulation.processes import Changes, Process, draw_lives, gathered
+from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives_under_way, gathered
 
 
 @dataclass(eq=False)
@@ -48,6 +48,13 @@ class MaintainedPool(Process):
         self.up = np.ones(size, bool)
         self.advance(0.0)  # some units may not start
         self.up = self._works(self.root, np.arange(size), {})
+
+    def stagger(self) -> None:
+        """Start each repaired unit at the ages of the long run, and not new."""
+        for column, (unit, share) in enumerate(self.units):
+            if unit.maintenance:
+                under_way = draw_lives_under_way(unit.life, self.random, len(self.up), share)
+                self.lives[:, column], self.left[:, column] = under_way
 
     def _part(self, block: Core) -> _Part:
         part = _Part(len(self.units))

@@ -77,6 +77,13 @@ def draw_lives(life: Law, random: np.random.Generator, size: int, share: float =
     return life.draw(random, size) if share == 1 else life.time_at(-random.standard_exponential(size) / share)
 
 
+def draw_lives_under_way(life: Law, random: np.random.Generator, size: int, share: float) -> tuple[Array, Array]:
+    """The lives that a late instant falls in, and what is left of each. A life is met in proportion to its length."""
+    lives = draw_lives(life, random, max(size, 20_000), share).clip(0)
+    met = random.choice(lives, size, p=lives / lives.sum())
+    return met, met * random.random(size)
+
+
 class SharedHistory:
     """The one process of a shared part. It advances once in each window, however often it is mentioned."""
 

@@ -7,7 +7,7 @@ from netrel.laws.maintenance import Maintenance, ProofTest, instants_of
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.simulation.processes import Changes, Process, draw_lives, gathered
+from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives_under_way, gathered
 
 _SURE_FAILURE = 1e3  # a cumulative hazard that no draw exceeds
 
@@ -31,6 +31,11 @@ class RepairedUnit(Process):
         if maintenance.failed_at_start:
             self.up = random.random(size) >= float(maintenance.failed_at_start)
             self.next[~self.up] = self._restored(np.zeros((~self.up).sum()))
+
+    def stagger(self) -> None:
+        """Start at the ages of the long run, and not new. Tests make a unit forget its start by themselves."""
+        if not self.tests:
+            self.next[self.up] = draw_lives_under_way(self.life, self.random, int(self.up.sum()), self.share)[1]
 
     @lazy_property
     def _hazards_at_tests(self) -> tuple[Array, Array, int]:

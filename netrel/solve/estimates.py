@@ -20,7 +20,7 @@ from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, time_budget
 from netrel.simulation import costs
-from netrel.simulation.discrete_events import EventSimulator, late_window
+from netrel.simulation.discrete_events import EventSimulator, LateSimulator, late_window
 from netrel.simulation.intervals import Interval, Intervals
 from netrel.simulation.tally import KEPT, Tally, run_job, simulator_for
 from netrel.solve.workspace import workspace_of
@@ -143,11 +143,11 @@ class Runs:
             figures["mean"] = Estimate(tally.mean, _INTERVALS.of_mean(tally, std))
         return {key: found for key, found in figures.items() if found.interval[1] < math.inf}
 
-    def between(self, edges: Array) -> list[dict[str, Estimate]]:
+    def between(self, edges: Array, simulator: EventSimulator | None = None) -> list[dict[str, Estimate]]:
         """The mean unavailability and the frequency of failure, from each of some rising times to the next."""
         runs, found = self._enough(edges[-1]), []
         with _within_the_budget():
-            outcomes = self.simulator.play(np.random.default_rng(SEED), runs, edges, 0.0)
+            outcomes = (simulator or self.simulator).play(np.random.default_rng(SEED), runs, edges, 0.0)
             downtimes, counts = np.diff(outcomes.downtime, axis=0), np.diff(outcomes.outages, axis=0)
             for down, outages, length in zip(downtimes, counts, np.diff(edges).tolist()):
                 shares, failed = down / length, int(np.count_nonzero(down))
@@ -164,7 +164,7 @@ class Runs:
         runs = self._enough(end)
         if highest_frequency is not None and highest_frequency * (end - start) * runs < _FEWEST_LATE_FAILURES:
             return {}
-        return self.between(np.array([start, end]))[0]
+        return self.between(np.array([start, end]), LateSimulator(self.root))[0]
 
 
 def runs_of(design: Design) -> Runs:

@@ -60,7 +60,7 @@ def log_integrals_until(design: Design, survival: Survival, log_f: LogFunction, 
         low,
         high,
         np.arange(len(low)),
-        _RENEWAL_TOLERANCE if design.by_renewal else _TOLERANCE,
+        min(_RENEWAL_TOLERANCE if design.by_renewal else _TOLERANCE, _ACCURACY / (10 * len(low) + 1)),
         _MOST_PANELS,
         group=np.searchsorted(ends, high),
     )

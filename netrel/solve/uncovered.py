@@ -6,6 +6,7 @@ import numpy as np
 
 from netrel.dynamics.uncovered_failures import with_uncovered_failures
 from netrel.errors import LimitError
+from netrel.laws.lifetimes import Law
 from netrel.laws.means import mean_of
 from netrel.model.design import Design
 from netrel.model.inventory import inventory
@@ -16,12 +17,20 @@ from netrel.solve.workspace import workspace_of
 _MOST_OVERLAP = 0.05
 
 
+def _most_failures_within(life: Law, time: float) -> float:
+    """In any stretch of this length. Early failures, or a narrow life, make that far more than the average."""
+    starts = np.r_[0, life.time_at(-np.geomspace(1e-6, 5, 60)).clip(0)]
+    by_start, by_end = np.exp(life.logs_at(np.r_[starts, starts + time])[1]).reshape(2, -1)
+    return max(float((by_end - by_start).max()), time / mean_of(life))
+
+
 def _overlap(design: Design) -> float:
-    """About what share of the failures strike a block while it still recovers from one that was not covered."""
+    """At most about what share of the failures strike a block while it still recovers from one that was not covered."""
     shares = []
     for pool in (pool for pool in design.pools if pool.rule.recovery):
         repaired = ((unit, amount) for unit, amount in inventory(pool).items() if unit.maintenance)
-        shares.append(float(pool.rule.recovery or 0) * sum(float(n) / mean_of(unit.life) for unit, n in repaired))
+        recovery = float(pool.rule.recovery or 0)
+        shares.append(sum(float(n) * _most_failures_within(unit.life, recovery) for unit, n in repaired))
     return max(shares)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from netrel.laws import maintenance
-from netrel.laws.lifetimes import ANY, Fixed, Law, constant_rate
+from netrel.laws.lifetimes import ANY, Fixed, Gamma, Law, Weibull, constant_rate
 from netrel.laws.maintenance import Maintenance, ProofTest
 from netrel.laws.mixtures import Mixture
 from netrel.laws.numbers import non_negative, probability
@@ -108,6 +108,9 @@ class _Reader:
             hint = " To restore one that has failed unseen, add a test that finds all." * ("tested" in self.fields)
             problem = "a unit with a constant failure rate is always as good as new, so replacing it buys nothing."
             self.values.faults.warn(self.fields["replaced"], f"{problem} Give it a life that wears out.{hint}")
+        elif isinstance(life, Weibull | Gamma) and life.shape < 1:
+            problem = "a unit with a shape below 1 is likeliest to fail when new, so replacing it does harm."
+            self.values.faults.warn(self.fields["replaced"], f"{problem} Remove `replaced`, or check the shape.")
         return found
 
     def may_not_start(self, life: Law, failed: Fraction) -> Law:

@@ -81,7 +81,7 @@ def _may_fail_at_any_age(life: Law) -> bool:
 def _is_up_and_down(unit: Unit) -> bool:
     """Whether a unit is, in the long run, sometimes up and sometimes down."""
     if unit.maintenance:
-        return _may_fail_at_any_age(unit.life)
+        return _may_fail_at_any_age(unit.life) and not unit.maintenance.misses_failures
     return isinstance(unit.life, Fixed) and unit.life.certain is None
 
 

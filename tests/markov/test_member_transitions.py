@@ -44,6 +44,12 @@ def test_against_a_chain_that_tells_every_unit_apart_and_against_a_simulation(bl
         assert low < getattr(row, f"exact_{key}") < high
 
 
+def test_copies_of_a_pool_that_can_start_in_one_state_in_two_ways():
+    pool = {"standby": {"count": 2, "of": {"series": ["start", "g"]}, "switch": 0.9}}
+    spec = {"units": UNITS, "designs": {"A": {"parallel": [pool, pool]}}}
+    assert loaded(spec)["A"].cdf(0.3) == pytest.approx(float(Oracle(spec, "A").failed_by(0.3)), rel=1e-10)
+
+
 def test_crews_over_a_standby_and_a_graph_agree_with_a_simulation():
     ring = {"graph": {"source": 0, "target": 1, "links": [[0, 1, "g"], [0, 1, "g"], [0, 1, "h"]], "directed": True}}
     block = {"series": {"of": [{"standby": {"of": ["g", "h"], "switch": 0.8}}, ring], "crews": 1}}

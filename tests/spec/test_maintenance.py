@@ -73,6 +73,7 @@ def test_bad_input_gets_its_line_and_cure(text, line, words):
     ("text", "words"),
     [
         (ONE % "mtbf: 1000, replaced: 500", ":2:.*buys nothing"),
+        (ONE % "weibull: {shape: 0.7, scale: 900}, replaced: 500", ":2:.*does harm"),
         (ONE % "mtbf: 1000, repair: 8, upkeep: {test: 1}", ":2:.*no `tested`"),
         (PAIR.replace("2,", "3,") % ("fit: 100", "coverage: [0.9]"), ":4:.*taken as always covered"),
     ],
@@ -114,3 +115,9 @@ def test_a_unit_that_may_have_failed_at_the_start():
     repaired = netrel.unit("x", law | {"repair": 10})
     assert repaired.sf(500) == pytest.approx(0.8 * math.exp(-0.5), rel=1e-12)
     assert repaired.unavailability(7) == pytest.approx(1 / 101 + (0.2 - 1 / 101) * math.exp(-0.707), rel=1e-12)
+
+
+def test_designs_that_both_end_failed_are_not_told_apart_in_the_long_run():
+    valve = netrel.unit("valve", {"rate": 0.1, "tested": {"every": 2, "coverage": 0.9}})
+    found = netrel.compare(netrel.series(valve, count=3), netrel.series(valve, count=2)).long_run
+    assert not found.proved or found.verdict == "equal"

@@ -476,6 +476,8 @@ class Instance:
 
     def serviced_pool(self, members, body, kind):
         blocks = [next(iter(x.items())) if isinstance(x, dict) else ("series", [x]) for x in members]
+        if any(isinstance(name, dict) for _, names in blocks for name in names):
+            raise OverflowError
         own, causes = 1, []
         if "common_cause" in body:
             (causes, *_), own = self.under_causes(

@@ -97,7 +97,7 @@ def test_a_budget_cuts_short_the_search_in_floats(endless_floats):
     units = {"x": {"mtbf": 1000, "repair": 5}, "y": {"mtbf": 700, "repair": 1}}
     found = compare({"parallel": ["x", "x"]}, {"parallel": ["y", "y"]}, units, at=100, budget=0)
     assert (found.verdict, found.given_lifetimes.proved) == ("undecided", False)
-    assert "cannot be said: no proof was reached in 0 s" in str(found) and found.at[0].better == "second"
+    assert "is not proved: no proof was reached in 0 s" in str(found) and found.at[0].better == "second"
 
 
 def test_a_proved_crossing_stands_if_there_is_no_time_to_measure_its_gaps(endless_floats):

@@ -21,11 +21,12 @@ from netrel.laws.renewal.functions import DENSITY, FAILURE, SURVIVAL, as_factor,
 from netrel.lazy import lazy_property
 from netrel.numerics.convolution import log_convolution
 from netrel.numerics.densities import Density
-from netrel.numerics.logs import Array, tidy
+from netrel.numerics.logs import Array, complement, tidy
 from netrel.running import check_time
 
-_UNFINISHED = 1e-13  # a repair that is less likely than this to be still going on is taken to have ended
-_MOST_STARTS = 60  # earlier tests, at which a repair that is still going on may have begun
+_UNFINISHED = 1e-10  # a repair that is less likely than this to be still going on is taken to have ended
+_FAINT = 1e-8  # where a case is less likely than this, it hardly matters when in the interval its repair ends
+_MOST_STARTS, _MOST_CONVOLVED = 1000, 60  # times since a repair began that are told apart; and those that are not faint
 _MOST_FOLLOWED = 50_000  # tests, until the probabilities repeat
 
 
@@ -40,6 +41,7 @@ class _UnderRepair:
     def __init__(self, life: Law, repair: Law, offset: float, longest: float) -> None:
         self.life, self.repair, self.offset, self.longest = life, repair, offset, 1.001 * longest
         self.log_unfinished = float(repair.logs_at([offset])[0][0])
+        self.is_faint = offset > 0 and self.log_unfinished + life.logs_at([longest])[1][0] < math.log(_FAINT)
 
     @lazy_property
     def _tables(self) -> list[Density]:
@@ -62,6 +64,9 @@ class _UnderRepair:
             since = age + (self.offset - float(self.repair.time))
             has_ended = self.repair.logs_at(self.offset + age)[0] == -np.inf
             return np.where(has_ended, _of_new(self.life, np.maximum(since, 0)), -np.inf)
+        if self.is_faint:
+            ended = complement(np.minimum(self.repair.logs_at(self.offset + age)[0] - self.log_unfinished, 0))
+            return _of_new(self.life, age / 2) + self.log_unfinished + ended
         return np.array([table(age * (1 - 1e-15)) for table in self._tables])  # a table has no value on a corner
 
     def at(self, age: Array) -> Array:
@@ -101,8 +106,10 @@ class TestedRenewal:
             assert self.repair is not None
             if offset not in known:
                 known[offset] = _UnderRepair(self.life, self.repair, float(offset), longest)
-            if sum(x.log_unfinished > math.log(_UNFINISHED) for x in known.values()) > _MOST_STARTS:
-                raise LimitError(f"a repair may outlast more than {_MOST_STARTS} tests of its unit", USE_SIMULATION)
+                going_on = [x for x in known.values() if x.log_unfinished > math.log(_UNFINISHED)]
+                if len(going_on) > _MOST_STARTS or sum(not x.is_faint for x in going_on) > _MOST_CONVOLVED:
+                    reason = "a repair may outlast too many tests of its unit, or tests at too many different intervals"
+                    raise LimitError(reason, USE_SIMULATION)
             return known[offset]
 
         return follow
@@ -149,6 +156,7 @@ class TestedRenewal:
             test = np.searchsorted((instants[1:] + instants[:-1]) / 2, last_test)
             found += log_new[test]
             for course, log_chances in log_begun.items():
+                check_time()
                 if (some := log_chances[test] > -np.inf).any():
                     found[:, some] = np.logaddexp(found[:, some], course.at(age[some]) + log_chances[test[some]])
         return *tidy(found[SURVIVAL], found[FAILURE]), found[DENSITY]

@@ -97,7 +97,7 @@ def constant(curve: Curve, with_stand_ins: bool) -> Chances:
     if isinstance(curve, CompositeLife):
         return _never_failing(curve)
     if not isinstance(curve, Untested):
-        raise NoProof(f"{curve} has too many states, or irrational rates, for its long run to be found exactly")
+        raise NoProof(f"{curve} has too many states for its long run to be solved in fractions, or rates that are none")
     means = []
     for law, in_floats in zip((curve.life, curve.repair), curve.means):
         if (mean := mean_of(law)) is None and not with_stand_ins:

@@ -88,7 +88,7 @@ def _given(finding: Finding, names: dict[str, str], unit: TimeUnit, timed: bool,
     if finding.verdict == "equal":
         return f"{both} are equally reliable{always} (proved)."
     if finding.method == NO_METHOD:
-        return f"Which of {both} fails first cannot be said: {finding.reason}."
+        return f"Which of {both} fails first is not proved: {finding.reason}."
     if finding.verdict == "undecided":
         return f"{both} showed no difference {_status(finding)}."
     winner, loser = _winner_first(finding, names)

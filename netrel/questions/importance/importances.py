@@ -259,7 +259,8 @@ def importance(
             survival, filled = positions.with_unsolved_parts(design), Filled.blank(positions, len(t))
             if ranked_by == "fussell_vesely":
                 raise LimitError(f"{design.title} has no Fussell-Vesely importances. Rank by criticality.") from None
-            estimated, notes = simulated(positions, survival, t, solved_for is Measure.LONG_RUN), [error.note]
+            notes = [error.note]
+            estimated = simulated(positions, survival, t, solved_for is Measure.LONG_RUN, notes)
             filled.measures[:], filled.totals[:] = np.nan, np.nan
     if solved_for is not Measure.RELIABILITY and main_measure(design) is Measure.RELIABILITY:
         notes.append(wording.OF_DOWNTIME)

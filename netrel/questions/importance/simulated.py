@@ -19,6 +19,9 @@ from netrel.reduce.form import Form, Leaf
 from netrel.solve.estimates import Estimate, Runs
 from netrel.solve.positions import Positions
 
+_FEWEST_SEEN = 30  # runs in which a pool is down at an instant
+_AVERAGED = "Few runs have {} down at any one instant, so its mean over the second half of the time stands for that."
+
 
 class SimulatedMeasures(NamedTuple):
     """Each is by measure, position and time."""
@@ -28,7 +31,20 @@ class SimulatedMeasures(NamedTuple):
     high: Array
 
 
-def _pools_down(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> dict[Curve, list[Estimate]]:
+def _down_at(runs: Runs, t: Array, notes: list[str]) -> list[Estimate]:
+    found = []
+    for time, (count, figures) in zip(t.tolist(), runs.at_times(t)):
+        down = figures.get("unavailability", figures["unreliability"])
+        if "unavailability" in figures and time and down.value * count < _FEWEST_SEEN:
+            down = runs.between(np.array([time / 2, time]))[0]["unavailability"]
+            notes += {_AVERAGED.format(runs.title)} - set(notes)
+        found.append(down)
+    return found
+
+
+def _pools_down(
+    positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
+) -> dict[Curve, list[Estimate]]:
     found: dict[Curve, list[Estimate]] = {}
     for leaf, _ in survival.leaves():
         try:
@@ -39,14 +55,15 @@ def _pools_down(positions: Positions, survival: Survival, t: Array, steady_state
             if leaf.curve not in found and steady_state:
                 found[leaf.curve] = [runs.of_the_long_run()["unavailability"]] * len(t)
             elif leaf.curve not in found:
-                figures = (own.figures for own in runs.at_times(t))
-                found[leaf.curve] = [own.get("unavailability", own["unreliability"]) for own in figures]
+                found[leaf.curve] = _down_at(runs, t, notes)
     return found
 
 
-def simulated(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> SimulatedMeasures:
-    """`survival` is the written-out design, with its unsolved pools as leaves."""
-    pools = _pools_down(positions, survival, t, steady_state)
+def simulated(
+    positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
+) -> SimulatedMeasures:
+    """`survival` is the written-out design, with its unsolved pools as leaves. It may add to `notes`."""
+    pools = _pools_down(positions, survival, t, steady_state, notes)
 
     def measures(column: int, chances: dict[Curve, float]) -> Array:
         def recast(leaf: Leaf) -> Leaf:
@@ -59,8 +76,8 @@ def simulated(positions: Positions, survival: Survival, t: Array, steady_state: 
 
     found = SimulatedMeasures(*np.empty((3, 4, len(positions.all), len(t))))
     for column in range(len(t)):
-        # A pool that no run saw down stands in the middle of its interval, or there would be no risk to share out.
-        chances = {curve: own[column].value or own[column].interval[1] / 2 for curve, own in pools.items()}
+        # A pool that no run saw down is given a trace of risk, or there might be none to share out.
+        chances = {curve: own[column].value or own[column].interval[1] / 1e9 for curve, own in pools.items()}
         found.value[..., column] = found.low[..., column] = found.high[..., column] = middle = measures(column, chances)
         for curve, own in pools.items():
             ends = (max(end, 1e-6 * chances[curve]) for end in own[column].interval)

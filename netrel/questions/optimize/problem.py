@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from netrel import budget
 from netrel.api.network import Network
-from netrel.errors import BadValue, LimitError, suggest, warn
+from netrel.errors import USE_SIMULATION, BadValue, LimitError, suggest, warn
 from netrel.laws.numbers import non_negative, probability, show
 from netrel.lazy import lazy_property
 from netrel.model import choices
@@ -61,6 +61,9 @@ class Trade:
 
 def amount(n: Any) -> str:
     return f"{float(n):,.12g}"
+
+
+_BY_HAND = "The search needs exact figures. Write the candidates as designs: `compare` bounds or simulates them."
 
 
 class Problem:
@@ -160,7 +163,8 @@ class Problem:
     def nothing_found(self, search: Search, target: Fraction | None) -> LimitError | BadValue:
         of, objective = (f" of {self.design.title}" if self.design.name else ""), search.objective
         if search.unsolved:
-            return search.unsolved[0].reason
+            error = search.unsolved[0].reason
+            return LimitError(error.reason, _BY_HAND) if error.remedy == USE_SIMULATION else error
         if not search.finished:
             seconds = budget.current().seconds
             return LimitError(f"no design{of} that meets the limits was found in {seconds:g} s. Raise --budget.")

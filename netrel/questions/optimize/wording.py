@@ -37,11 +37,11 @@ def doubts(search: Search, problem: Problem, bound: float, least_price: float | 
         notes.append(f"The search {'was interrupted' if search.interrupted else 'ran out of time; raise --budget'}.")
     if unsolved := search.unsolved:
         designs = "One design" if len(unsolved) == 1 else f"{len(unsolved):,} designs"
-        notes.append(f"{designs} could not be solved, and may be better: {unsolved[0].reason}")
-    if notes and least_price is None:
+        notes.append(f"{designs} could not be solved, and may be better. {unsolved[0].reason.note}")
+    if notes and least_price is None and bound:
         most = reliability(math.exp(-bound), -math.expm1(-bound))
         notes[-1] += f" No allowed design has {with_article(problem.figure)} above {most}."
-    elif notes:
+    elif notes and least_price is not None:
         notes[-1] += f" No design that reaches the target has {problem.priced_by()} below {amount(least_price)}."
     best = search.incumbents.found[-1]
     if search.objective.was_bounded:

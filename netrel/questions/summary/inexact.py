@@ -65,9 +65,11 @@ class Range(NamedTuple):
 
 
 def tighter(bounds: tuple[float, float] | None, estimate: Estimate | None) -> Range | None:
-    """Of a probability's bounds and its estimate, the one that says more. Bounds of 0 and 1 say nothing."""
+    """Of a probability's bounds and its estimate, the one that says more. An estimate is kept within the bounds."""
     sure = Range(*bounds) if bounds and bounds != (0, 1) else None
     seen = Range.of(estimate) if estimate else None
     if sure and seen:
-        return sure if sure.high - sure.low <= seen.high - seen.low else seen
+        low, high = max(sure.low, seen.low), min(sure.high, seen.high)
+        says_more = low < high and seen.high - seen.low < sure.high - sure.low
+        return Range(low, high, min(max(seen.guess, low), high)) if says_more else sure
     return sure or seen

@@ -113,7 +113,9 @@ class Filler:
         steady, late = self.summary.long_run, so_far.long_run.frequency
         frequency = steady.frequency if steady else late.value if late else self.summary._highest_frequency
         if self.design.never_restored:
-            frequency = 1 / min(unit.life.midlife() or math.inf for unit in self.design.never_restored)
+            seen = [(row.unreliability.value, row.t) for row in so_far.at if row.unreliability and row.t]
+            rates = [-math.log1p(-min(failed, 0.999)) / t for failed, t in seen]
+            frequency = max(*rates, *(1 / (unit.life.midlife() or math.inf) for unit in self.design.never_restored), 0)
         if not frequency:
             return {}
         try:

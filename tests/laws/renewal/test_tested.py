@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 from support.explicit import Oracle
 from support.mixed import loaded
 
@@ -56,3 +57,19 @@ def test_a_first_test_that_comes_after_several_intervals():
     time_up = sum(-math.expm1(-1e-3 * length) for length in (350, *[100] * 500)) / 1e-3
     assert unit.mean_unavailability(50_350) == pytest.approx(1 - time_up / 50_350, rel=1e-8)
     assert netrel.summarize(netrel.parallel(unit, unit), 420).designs["design 1"].at[0].unreliability is None
+
+
+def test_weekly_tests_for_ten_years_with_a_repair_that_has_a_long_tail():
+    """In the long run, a cycle is a life, the wait for a test, and a repair. The life starts when that ends."""
+    rate, every, repair = 2e-6, 168, stats.lognorm(1, scale=24)
+    unit = netrel.unit("x", {"rate": rate, "tested": every, "repair": {"lognormal": {"median": 24, "sigma": 1}}})
+
+    def tests_in_a_cycle(time):
+        return math.ceil(time / every) + math.exp(-rate * (-time % every)) / -math.expm1(-rate * every)
+
+    weeks = range(0, 400 * every, every)
+    cycle = every * sum(integrate.quad(lambda x: repair.pdf(x) * tests_in_a_cycle(x), a, a + every)[0] for a in weeks)
+    assert unit.long_run().unavailability == pytest.approx(1 - 1 / rate / cycle, rel=1e-6)
+    assert netrel.parallel(unit, unit).mean_unavailability(87_600) == pytest.approx(
+        netrel.parallel(unit, unit).long_run().unavailability, rel=2e-3
+    )

@@ -96,3 +96,43 @@ def test_rare_failures_are_bounded_and_not_simulated():
     found = netrel.summarize({"code": netrel.k_of_n(17, disk, count=20)}, "10 years", measure="reliability")
     assert re.match(r"code fails over 10 years with a probability of at most 1\.\d+e-09", str(found))
     assert found.designs["code"].simulated is None
+
+
+def test_units_that_start_in_step_do_not_stay_so_in_a_simulated_long_run():
+    unit = netrel.unit("x", {"normal": {"mean": 1000, "std": 20}, "repair": {"fixed": 24}})
+    found = netrel.summarize({"pair": netrel.standby(unit, unit, dormant=1, switch=0.999999)}, 10).designs["pair"]
+    low, high = found.simulated.long_run.unavailability.interval
+    assert low * 0.95 < (24 / 1024) ** 2 < high * 1.05
+
+
+BACKUP = """
+units:
+  mains: {rate: 2/year, repair: {fixed: 2 h}}
+  diesel: {mtbf: 1000 h, repair: 20 h}
+  bus: {fit: 100, repair: 8 h}
+  ups: {mtbf: 100000 h, repair: 8 h}
+designs:
+  site: {series: [{standby: {of: [mains, diesel], switch: 0.98}}, bus]}
+  hall: {series: [site, ups]}
+"""
+BACKUP_DOWN = 2 / 8760 * (0.02 * 2 + 0.98 * 2**2 / 2 / 1000) + 8e-7  # to first order
+
+
+def test_a_long_run_is_simulated_though_one_unit_hardly_ever_fails():
+    found = netrel.summarize(netrel.loads(BACKUP)["site"], 8760).designs["site"].simulated.long_run
+    assert found.unavailability.value == pytest.approx(BACKUP_DOWN, rel=0.15)
+
+
+def test_a_block_that_is_rarely_down_gets_its_true_share_of_the_risk():
+    found = netrel.importance(netrel.loads(BACKUP)["hall"], 87_600, by="criticality")
+    leader = found.simulated()[0]
+    assert leader["unit"] == "ups" and leader["criticality"].value == pytest.approx(
+        8e-5 / (8e-5 + BACKUP_DOWN), rel=0.02
+    )
+    assert "second half" in str(found)
+
+
+def test_early_failures_that_overlap_their_recoveries_are_simulated_and_not_overstated():
+    unit = netrel.unit("x", {"weibull": {"shape": 0.4, "scale": 3000}, "repair": {"fixed": 3}})
+    found = netrel.summarize({"net": netrel.parallel(unit, count=3, coverage=0, recovery=10)}, 20).designs["net"]
+    assert found.at[0].expected_failures is None and found.simulated.at[0].expected_failures.value < 0.39
