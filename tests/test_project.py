@@ -66,7 +66,7 @@ def test_the_examples_in_the_docs_run_and_their_links_lead_somewhere(page, run, 
             for case in set(re.findall(r"pglib_opf_\w+", text)):
                 shutil.copy(Path(PATH_PYPGLIB_OPF, f"{case}.m"), tmp_path)
         else:
-            assert all(0 < net.sf(1) <= 1 for net in netrel.loads(text).values())
+            assert all(0 <= net.bounds(1, measure="reliability")[1] < 1 for net in netrel.loads(text).values())
     for command, expected in re.findall(
         r"^\$ netrel (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE
     ):

@@ -73,7 +73,8 @@ class Law(Curve):
 
     def midlife(self) -> float:
         """A time by which about half have failed."""
-        return float(self.time_at(np.array([-0.7]))[0])
+        with np.errstate(over="ignore"):
+            return float(self.time_at(np.array([-0.7]))[0])
 
     def draw(self, random: np.random.Generator, size: int) -> Array:
         return self.time_at(-random.standard_exponential(size))

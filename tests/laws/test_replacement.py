@@ -39,6 +39,7 @@ def test_a_replacement_that_comes_before_any_failure_or_after_all():
     assert early.sf() == 1 and late.mean() == pytest.approx(15)
 
 
+@pytest.mark.filterwarnings("ignore:.*does harm")
 def test_replacing_is_proved_to_help_wear_and_to_harm_early_failures():
     for shape, verdict in ((2.5, "first"), (0.7, "second")):
         law = {"weibull": {"shape": shape, "scale": 1000}}

@@ -306,7 +306,7 @@ def rival_spec(seed):
         designs, names = spec["designs"], {}
         designs["B"] = designs[pick("AB")]
         text = json.dumps(designs["B"])
-        used = [name for name in "abcefghk" + "st" * ("common_causes" not in spec) if f'"{name}"' in text]
+        used = [x for x in "abcefghk" + "st" * ("common_causes" not in spec) if re.search(f'"{x}"(?!:)', text)]
         for name in {pick(used) for _ in range(pick([1, 1, 2, 3]))} if used else ():
             names[name] = f"{name}2"
         for name in sorted(names):
