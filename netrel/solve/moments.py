@@ -163,7 +163,7 @@ def _about_the_middle(life: Exact, highest: int) -> _Moments:
 def _by_periods(life: Exact, schedule: periodic.Schedule, highest: int) -> _Moments:
     """The moments about 0 of a life whose hazard drops at each proof test or replacement."""
     width, end = life_span(life, [0.5])[0], time_of(life, np.array([_ALL_FAILED]), np.zeros(1))[0]
-    if not end < 1e200:
+    if not (width > 0 and end < 1e200):
         return _all_alike(np.nan, highest)
     return _Moments(0.0, width, periodic.moments(lambda t: life.survival.logs(t)[0], schedule, end, highest, width))
 

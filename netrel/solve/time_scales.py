@@ -37,7 +37,8 @@ def round_times(designs: Sequence[Design]) -> list[float]:
     if maintained := [unit for design in designs for unit in design.maintained]:
         # The first failure may be ages away. What matters is the span from one repair or test to a long mission.
         cycle = max(unit.maintenance.typical_repair + float(unit.maintenance.longest_interval) for unit in maintained)
-        return spread(cycle, max(10 * cycle, min(unit.life.midlife() for unit in maintained) / 4))
+        ends = cycle, max(10 * cycle, min(unit.life.midlife() for unit in maintained) / 4)
+        return spread(*np.clip(ends, 1e-300, 1e300).tolist())
     marks = np.concatenate([span_of(design, [0.002, 0.95]) for design in timed])
     marks = marks[(marks > 1e-300) & (marks < 1e300)]
     return spread(marks.min(), marks.max()) if marks.size else [1.0]

@@ -19,7 +19,8 @@ _MOST_OVERLAP = 0.05
 
 def _most_failures_within(life: Law, time: float) -> float:
     """In any stretch of this length. Early failures, or a narrow life, make that far more than the average."""
-    starts = np.r_[0, life.time_at(-np.geomspace(1e-6, 5, 60)).clip(0)]
+    with np.errstate(over="ignore"):
+        starts = np.r_[0, life.time_at(-np.geomspace(1e-6, 5, 60)).clip(0, 1e300)]
     by_start, by_end = np.exp(life.logs_at(np.r_[starts, starts + time])[1]).reshape(2, -1)
     return max(float((by_end - by_start).max()), time / mean_of(life))
 
