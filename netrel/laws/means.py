@@ -37,7 +37,7 @@ def _log_mean(law: Law) -> float:
     if isinstance(law, Weibull):
         return math.log(law.scale) + math.lgamma(1 + 1 / law.shape)
     if isinstance(law, Lognormal):
-        return float(min(law.mu + law.sigma**2 / 2, 10**6))  # past any float, and still one itself
+        return float(min(law.mu + law.sigma**2 / 2, Fraction(10**6)))  # past any float, and still one itself
     if isinstance(law, Replaced):  # the mean time in one interval, times the mean number of intervals
         return _log_area(law.life, math.log(law.age))[0] - law.life.logs_at([float(law.age)])[1][0]
     log_area, last_height = _log_area(law, _LAST_LOG_TIME)
