@@ -206,6 +206,12 @@ class Enclosure:
         density = np.where(works == -np.inf, -np.inf, works + hazard)
         return np.array([works, fails, density, highest + math.log(self.unit_count)])
 
+    def density_and_error(self, cases: Cases, t: Array, steady_state: bool) -> tuple[Array, Array]:
+        """The density of the best case, and how far from it the true one can be; see `rates`."""
+        best, worst = (np.exp(self.rates(case, t, steady_state)) for case in cases[:2])
+        lost = np.minimum(*np.abs(best[:2] - worst[:2]))
+        return best[2], np.abs(best[2] - worst[2]) + np.where(lost > 0, lost * best[3], 0)
+
     def with_hazard(self, t: Array, steady_state: bool = False) -> tuple[Array, Array, Array]:
         """The hazard is NaN where it is not sure to be within the tolerance."""
         density, tolerance = np.full(len(t), np.nan), relative_tolerance.get()
@@ -214,10 +220,8 @@ class Enclosure:
             found = cases.bounds(t[at], steady_state)
             close = at[found.are_within(10 * tolerance)]
             with np.errstate(all="ignore"), suppress(LimitError):
-                best, worst = (np.exp(self.rates(case, t[close], steady_state)) for case in cases[:2])
-                lost = np.minimum(*np.abs(best[:2] - worst[:2]))
-                error = np.abs(best[2] - worst[2]) + np.where(lost > 0, lost * best[3], 0)
-                density[close] = np.where(error <= tolerance * best[2], np.log(best[2]), np.nan)
+                value, error = self.density_and_error(cases, t[close], steady_state)
+                density[close] = np.where(error <= tolerance * value, np.log(value), np.nan)
             return ~np.isnan(density[at]) | found.are_within(2.001 * ROUNDING)  # past that, rounding is the limit
 
         with budget.question():

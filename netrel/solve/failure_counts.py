@@ -64,12 +64,10 @@ def counted(design: Design, survival: Survival, ends: Array, log_rate: LogFuncti
 
 
 def _highest_log_rate(solution: Bounded, cases: Cases, t: Array) -> Array:
-    """The most that the density of a wide graph can be; see `Enclosure.rates`."""
+    """The most that the density of a wide graph can be."""
     with np.errstate(all="ignore"):
-        best, worst = (np.exp(solution.enclosure.rates(case, t, False)) for case in cases[:2])
-        lost = np.minimum(*np.abs(best[:2] - worst[:2]))
-        error = np.abs(best[2] - worst[2]) + np.where(lost > 0, lost * best[3], 0)
-        return np.log(best[2] + error)
+        density, error = solution.enclosure.density_and_error(cases, t, False)
+        return np.log(density + error)
 
 
 def count_bounds(solution: Bounded, ends: Array) -> tuple[Array, Array]:

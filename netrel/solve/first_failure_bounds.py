@@ -28,7 +28,7 @@ from netrel.solve.measures import Measure
 from netrel.solve.solutions import FAILS, Bounded, Unsolved
 from netrel.solve.workspace import workspace_of
 
-_ERROR = 1e-6  # relative, of a renewal equation and an integral of it; the bounds are moved outward by this
+RENEWAL_ERROR = 1e-6  # relative, of a renewal equation and an integral of it; bounds are moved outward by this
 _LOOKS = 50  # times before the last, at which the probability of being down is a lower bound
 
 
@@ -120,7 +120,7 @@ def _at_rising_times(design: Design, ends: Array) -> Pair:
         low, high = np.maximum.accumulate(leading.failure_bounds(ends)[0]), count_bounds(leading, ends)[1]
     else:
         low, high = _by_parts(design, ends)
-    return low * (1 - _ERROR), np.minimum(high * (1 + _ERROR), 1)
+    return low * (1 - RENEWAL_ERROR), np.minimum(high * (1 + RENEWAL_ERROR), 1)
 
 
 def first_failure_bounds(design: Design, t: Array) -> Pair:

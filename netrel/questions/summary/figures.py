@@ -20,7 +20,7 @@ from netrel.solve import moments
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.enclosure import NotTight
 from netrel.solve.failure_counts import expected_failures
-from netrel.solve.first_failure_bounds import first_failure_bounds
+from netrel.solve.first_failure_bounds import RENEWAL_ERROR, first_failure_bounds
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
 from netrel.solve.long_run import LongRun, long_run
 from netrel.solve.measures import Measure, has_pfd, is_maintained, leading_measure, main_measure, measures_of
@@ -33,7 +33,6 @@ from netrel.solve.upkeep import cost_rate, long_run_with_costs
 
 T = TypeVar("T")
 Bounds = tuple[float, float]
-_RENEWAL_ERROR = 1e-6
 
 
 @dataclass(frozen=True)
@@ -208,7 +207,7 @@ class _Figures:
             return summary
 
         def at_most(value: float) -> Bounds:
-            return 0.0, min(float(value) * (1 + _RENEWAL_ERROR), 1.0)
+            return 0.0, min(float(value) * (1 + RENEWAL_ERROR), 1.0)
 
         now, so_far = np.exp(worst.logs(self.t)[FAILS]), mean_unavailability(worst, np.r_[self.t, design.mission or 0])
         rows = tuple(
