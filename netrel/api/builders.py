@@ -334,6 +334,7 @@ def from_networkx(
     per: str | None = None,
     node: Any = None,
     nodes: Mapping[Hashable, Any] | None = None,
+    crews: Number | None = None,
 ) -> Network:
     """A block that works while working links and nodes join its terminals.
 
@@ -355,6 +356,8 @@ def from_networkx(
         What every node carries.
     nodes : mapping, optional
         What single nodes carry.
+    crews : whole number, optional
+        The most units that are repaired at once. The others wait their turn.
 
     Returns
     -------
@@ -386,4 +389,4 @@ def from_networkx(
     mesh = wiring.mesh(details, links, ends)
     if problem := wiring.unreachable(mesh):
         warn(problem)
-    return _network(mesh, parts)
+    return _network(mesh if crews is None else pooling.with_crews(mesh, crews), parts)

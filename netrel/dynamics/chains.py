@@ -12,6 +12,7 @@ import numpy as np
 from flint import arb, fmpq, fmpq_mat
 
 from netrel.dynamics.composite import Composite, CompositeLife, is_repaired
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.laws.numbers import fraction, precision
 from netrel.laws.sizes import Count, masses
 from netrel.lazy import lazy_property
@@ -157,13 +158,15 @@ class PoolOfBlocks(_OfAChain):
 
     def repairs(self) -> list[tuple[Leaf, float]]:
         """Each unit that some state repairs, and how often that repair ends in the long run."""
+        if self.explored.tests:
+            raise LimitError("tested units have crews, a standby or a load", USE_SIMULATION)
         by_state = zip(self.long_run.tolist(), self.explored.states)
         return [(unit, p * float(rate)) for p, state in by_state for unit, rate in self.members.repairs(state[-1])]
 
     @lazy_property
     def share_up(self) -> Fraction | None:
         """From the balance equations, if they are few and rational, and have one solution."""
-        if self.size > _MOST_EXACT_STATES:
+        if self.size > _MOST_EXACT_STATES or self.explored.tests:
             return None
         with precision(_STEADY_BITS):
             space = StateSpace(self.form, self.root, EXACT)
@@ -183,8 +186,20 @@ class PoolOfBlocks(_OfAChain):
         return fraction(sum((p for p, state in zip(chances, states) if space.works(state)), fmpq(0)))
 
     def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        if isinstance(solver := self.solver, UnderTests):
+            return _as_logs(solver.in_the_long_run(t))
         up, down, frequency = np.log(self.explored.chain.rewards @ self.long_run)
         return *tidy(up, down), frequency - up if up > -np.inf else -np.inf
+
+    def in_cycle(self, since: Array, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
+        if isinstance(solver := self.solver, UnderTests):
+            return _as_logs(solver.after_instants(*np.broadcast_arrays(since, t)))
+        return self.steady_state(t)
+
+
+def _as_logs(found: Readings) -> tuple[Array, Array, Array]:
+    up, down = tidy(found.up, found.down)
+    return up[None], down[None], found.hazard[None]
 
 
 class BySize(CompositeLife):

@@ -65,3 +65,7 @@ class CompositeLife(Composite, Law):
 
 def is_repaired(form: Form, root: int) -> bool:
     return any(isinstance(leaf.curve, Repairable) for leaf in form.leaves(root))
+
+
+def is_tested(form: Form, root: int) -> bool:
+    return any(isinstance(leaf.curve, Repairable) and leaf.curve.maintenance.tests for leaf in form.leaves(root))

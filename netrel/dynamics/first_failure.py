@@ -20,7 +20,7 @@ from netrel.laws.sizes import Count
 from netrel.markov.transitions import only_an_availability, too_large
 from netrel.numerics.logs import Pair
 from netrel.reduce.bdd import FAILED, WORKING
-from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power, Shared
+from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Pool, Power, Shared
 from netrel.running import Recursion, unwind
 
 _MOST_PIVOTS = 100  # shared parts that are tried as single points of failure
@@ -103,7 +103,8 @@ class _Splitter:
 
     def of_part(self, index: int) -> int:
         form, node = self.form, self.form.nodes[index]
-        is_random_vote = isinstance(node, Copies) and isinstance(node.count, Count) and node.k
+        vote = node.rule if isinstance(node, Pool) else node if isinstance(node, Copies) else None
+        is_random_vote = vote and isinstance(vote.count, Count) and vote.k
         life = BySize(form, index, partial(_at_the_end, form, index)) if is_random_vote else FirstPassage(form, index)
         return form.add(Leaf("first failure", life))
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from netrel.dynamics.composite import Composite, is_repaired
+from netrel.dynamics.composite import Composite, is_repaired, is_tested
 from netrel.dynamics.coverage import members_of
 from netrel.dynamics.pools import UnsolvedPool, solved_exactly
 from netrel.evaluate.survival import Survival
@@ -76,7 +76,7 @@ class Uncovered(Composite):
 def _stand_in(curve: Curve) -> Curve:
     if isinstance(curve, UnsolvedPool) and is_repaired(curve.form, curve.root):
         pool = curve.form.nodes[curve.root]
-        if isinstance(pool, Pool) and pool.rule.has_independent_members:
+        if isinstance(pool, Pool) and pool.rule.has_independent_members and not is_tested(curve.form, curve.root):
             return Uncovered(curve.form, curve.root)
     return curve
 

@@ -23,6 +23,7 @@ from netrel.laws.proportional import with_hazard_times
 from netrel.laws.renewal.equations import Renewal
 from netrel.laws.renewal.tested import TestedRenewal
 from netrel.laws.replacement import LifeUnderTests
+from netrel.laws.thinning import Thinned
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import TINY, Array, Pair, complement, tidy
 
@@ -308,6 +309,8 @@ class InPieces(EvaluatedAlone):
 
 def first_life(unit: Repairable) -> Law:
     """The distribution of the time to the first failure of a maintained unit that starts new."""
+    if isinstance(unit.life, Thinned):
+        raise unit.life.refusal()
     if not (tests := unit.maintenance.tests) or constant_rate(unit.life):
         return unit.life
     if len(tests) > 1 or tests[0].starts_late:

@@ -82,6 +82,7 @@ class Maintenance:
     tests: tuple[ProofTest, ...] = ()
     coverages: tuple[Fraction, ...] = ()
     failed_at_start: Fraction = Fraction(0)  # the probability that it starts under repair
+    needs_a_crew: bool = True  # False for a common cause inside a block with crews
 
     def __str__(self) -> str:
         finds = [f", finding {show(100 * share)}%" for share in self.coverages] or [""] * len(self.tests)

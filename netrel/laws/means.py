@@ -10,6 +10,7 @@ from netrel.errors import LimitError
 from netrel.laws.lifetimes import Gamma, Law, Lognormal, Weibull, constant_mean
 from netrel.laws.maintenance import FixedTime
 from netrel.laws.replacement import Replaced
+from netrel.laws.thinning import Thinned
 from netrel.numerics.logs import Array
 from netrel.numerics.quadrature import log_integrals
 
@@ -19,6 +20,8 @@ _LAST_LOG_TIME = 700
 
 def rational_mean(law: Law) -> Fraction | None:
     """The mean, where that is known as an exact fraction."""
+    if isinstance(law, Thinned):
+        return (mean := rational_mean(law.life)) and mean / law.share
     if isinstance(law, Gamma):
         return law.shape * law.scale
     return law.time if isinstance(law, FixedTime) else constant_mean(law)
@@ -34,6 +37,8 @@ def mean_of(law: Law) -> float:
 
 
 def _log_mean(law: Law) -> float:
+    if isinstance(law, Thinned):
+        return _log_mean(law.life) - math.log(law.share)
     if isinstance(law, Weibull):
         return math.log(law.scale) + math.lgamma(1 + 1 / law.shape)
     if isinstance(law, Lognormal):

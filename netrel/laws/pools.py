@@ -1,9 +1,10 @@
 """The rule of a pool: members that are spares, share a load, queue for repair, or whose failure may stop the others."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from netrel.laws.maintenance import Maintenance
 from netrel.laws.numbers import show
 from netrel.laws.sizes import Count
 
@@ -64,6 +65,15 @@ class PoolRule:
     def is_sure_to_hold(self) -> bool:
         """Whether the pool is up whenever enough members are."""
         return self.switch == 1 and not self.coverage
+
+    def only_counts(self, maintenance: Maintenance | None) -> bool:
+        """Whether, for copies of a unit that is repaired so, all that matters is how many are down."""
+        is_plain = maintenance is not None and not maintenance.tests and not maintenance.failed_at_start
+        return is_plain and isinstance(self.count, int) and self.is_sure_to_hold
+
+    @property
+    def has_only_crews(self) -> bool:
+        return bool(self.crews) and replace(self, crews=None).is_plain_vote
 
     @property
     def is_plain_vote(self) -> bool:

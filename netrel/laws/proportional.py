@@ -10,6 +10,7 @@ from netrel.laws.curves import EvaluatedAlone
 from netrel.laws.lifetimes import Law, Weibull, constant_rate
 from netrel.laws.numbers import show
 from netrel.laws.replacement import Replaced
+from netrel.laws.thinning import Thinned
 from netrel.numerics.logs import Array, Pair, power
 
 
@@ -48,6 +49,8 @@ def with_hazard_times(law: Law, share: Fraction) -> Law:
         return Weibull(Fraction(1), 1 / (rate * share))
     if isinstance(law, Replaced):
         return Replaced(with_hazard_times(law.life, share), law.age)
+    if isinstance(law, Thinned):
+        return Thinned(with_hazard_times(law.life, share), law.share)
     if isinstance(law, Proportional):
         return Proportional(law.law, law.share * share)
     return Proportional(law, share)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from netrel.errors import LimitError
-from netrel.laws.availability import Repairable
+from netrel.laws.availability import Repairable, Untested
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
@@ -140,8 +140,9 @@ class PoolStates(BlockStates):
 
 
 def is_birth_death(form: Form, node: Pool) -> bool:
-    """Whether a repaired pool is copies of one unit, and is up whenever enough of them are."""
-    return isinstance(form.nodes[node.inputs[0]], Leaf) and node.rule.count is not None and node.rule.is_sure_to_hold
+    """Whether a repaired pool is so many copies of one plain unit, and is up whenever enough of them are."""
+    unit = form.nodes[node.inputs[0]]
+    return isinstance(unit, Leaf) and isinstance(unit.curve, Untested) and node.rule.only_counts(unit.curve.maintenance)
 
 
 def can_be_counted(form: Form, node: Pool) -> bool:

@@ -301,6 +301,8 @@ def label(block: Block) -> str:
         case Span() | CommonCauseBlock():
             return label(block.members[0])
         case Pool():
+            if block.rule.count == 1 and block.rule.has_only_crews and block.members[0].members:
+                return label(block.members[0])
             return "standby" if block.rule.standby else vote_word(block.rule.k)
         case Mesh():
             return "graph"

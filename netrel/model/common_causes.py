@@ -15,6 +15,7 @@ from netrel.errors import BadValue
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, constant_rate
 from netrel.laws.numbers import Number, probability, show
 from netrel.laws.proportional import with_hazard_times
+from netrel.laws.thinning import Thinned
 from netrel.model import blocks
 from netrel.model.blocks import Block, CommonCauseBlock, CommonCauseGroup, Group, Named, Pool, Repeat, Span, Unit
 
@@ -63,11 +64,6 @@ def group_of(name: str, model: Model, size: int | None, members: tuple[str, ...]
 
 
 def check_divisible(unit: Unit) -> None:
-    """Under repair, a cause takes a share of a rate. An ageing unit has no rate, unless tests alone renew it."""
-    if unit.maintenance and unit.maintenance.repair and not constant_rate(unit.life):
-        raise BadValue(
-            f"{unit.name!r} is repaired, so a common cause needs its life to be exponential. Give it a `rate`."
-        )
     if unit.maintenance and unit.maintenance.failed_at_start:
         raise BadValue(f"{unit.name!r} has failed_at_start, which a common cause cannot share out. Remove one of them.")
 
@@ -115,7 +111,7 @@ def among_copies(block: Block, model: Model) -> CommonCauseBlock:
 
 
 def split(unit: Unit, share: Fraction) -> Unit | Span:
-    """What fails by one share of a unit's failures: that share of its hazard, or of its fixed failure probability."""
+    """What fails by one share of a unit's failures: a share of its hazard, its renewals, or its fixed probability."""
     unit, life = replace(unit, shared=False, common_cause=None), unit.life
     if share in (0, 1) or not unit.is_hardware:
         return unit if share else blocks.PERFECT
@@ -123,6 +119,8 @@ def split(unit: Unit, share: Fraction) -> Unit | Span:
         return replace(unit, life=ConstantAvailability(life.p / (life.p + share * (1 - life.p)), life.rate * share))
     if isinstance(life, Fixed):
         return replace(unit, life=type(life)(1 - share * (1 - life.p)))
+    if unit.maintenance and not unit.maintenance.tests and not constant_rate(life):
+        return replace(unit, life=Thinned(life, share))
     if unit.maintenance:
         return replace(unit, life=with_hazard_times(life, share))
     return Span(share, (unit,))  # its survival is the unit's to the power of the share

@@ -76,5 +76,4 @@ def with_coverage(rule: PoolRule, members: Sequence[Block], coverage: Any, recov
     time = None if recovery is None else positive(recovery, "recovery")
     if min(coverages, default=1) == 1:
         return rule
-    is_timed = any(unit.maintenance and not unit.maintenance.tests for unit in repaired)  # tests are refused later
-    return replace(rule, coverage=coverages, recovery=time or (_mean_repair(repaired) if is_timed else None))
+    return replace(rule, coverage=coverages, recovery=time or (_mean_repair(repaired) if repaired else None))

@@ -12,10 +12,12 @@ from typing import assert_never
 
 from netrel.errors import NetrelError
 from netrel.laws.lifetimes import Absent
+from netrel.laws.pools import PoolRule
 from netrel.model import blocks, core
 from netrel.model.blocks import PERFECT, Block, CommonCauseBlock, CommonCauseGroup, Unit, label
 from netrel.model.common_causes import split, struck_sets
 from netrel.model.core import Component, Core
+from netrel.model.crews import check_ties, only_unit, ties_in
 
 
 def lower(root: Block, parts: list[Block] | None = None) -> Core:
@@ -23,13 +25,22 @@ def lower(root: Block, parts: list[Block] | None = None) -> Core:
 
     A caller that has `parts_of(root)` may pass it, which saves a walk.
     """
-    lowering = _Lowering()
-    return lowering.tree(parts or blocks.parts_of(root), lowering.unit)
+    lowering, parts = _Lowering(), parts or blocks.parts_of(root)
+    found = lowering.tree(parts, lowering.unit)
+    if lowering.has_ties_under_crews:
+        check_ties(parts)
+    return found
 
 
 def without_causes(block: Block) -> Core:
     """A unit, a length or a repaired pool, in which each unit has all its failures to itself."""
-    return _Lowering().tree(blocks.parts_of(block), _component)
+
+    def stripped(part: Block) -> Block:
+        if isinstance(part, Unit):
+            return replace(part, common_cause=None, shared=part.shared and part is not block)
+        return part.members[0] if isinstance(part, CommonCauseBlock) else part
+
+    return lower(blocks.rewritten(block, stripped))
 
 
 def _component(unit: Unit) -> Component:
@@ -69,8 +80,9 @@ def _without_absent(block: blocks.Pool, members: tuple[Core, ...]) -> Core:
 
 
 class _Lowering:
-    def __init__(self) -> None:
+    def __init__(self, under_crews: bool = False) -> None:
         self.causes: dict[str, core.Shared] = {}  # those of units and of named groups, each made once
+        self.under_crews, self.has_ties_under_crews = under_crews, False
 
     def tree(self, parts: list[Block], unit: Callable[[Unit], Core]) -> Core:
         """Lower some blocks, each after its members, and give the last. `unit` says what a unit becomes."""
@@ -128,15 +140,28 @@ class _Lowering:
 
     def cause(self, name: str, unit: Unit, share: Fraction) -> core.Shared:
         if name not in self.causes:
-            self.causes[name] = core.Shared(name, name, (_share_of(unit, share),))
+            self.causes[name] = core.Shared(name, name, (self.event(unit, share),))
         return self.causes[name]
+
+    def event(self, unit: Unit, share: Fraction) -> Core:
+        """A common cause. It is repaired as its units are, but waits for no crew."""
+        if self.under_crews and unit.maintenance:
+            unit = replace(unit, maintenance=replace(unit.maintenance, needs_a_crew=False))
+        return _share_of(unit, share)
 
     def pool(self, block: blocks.Pool, members: tuple[Core, ...]) -> Core:
         if block.rule.coverage and any(map(_is_absent, members)):
             return _without_absent(block, members)
-        unit = blocks.under_names(block.members[0])
-        if block.rule.count is None or not isinstance(unit, Unit) or not (group := unit.common_cause):
-            return core.Pool(label(block), block.rule, members)
+        if block.rule.crews and not self.under_crews and any(member.members for member in members):
+            inner = _Lowering(under_crews=True)
+            members = tuple(inner.tree(blocks.parts_of(member), inner.unit) for member in block.members)
+        pool = core.Pool(label(block), block.rule, members)
+        if ties_in(block):  # the block is all that uses them, so they are its own
+            self.has_ties_under_crews = True
+            whole = core.Scope(members[0].label, (core.without_rule(pool),))
+            return core.Pool(label(block), PoolRule(1, 1, crews=block.rule.crews), (whole,))
+        if not (unit := only_unit(block)) or not (group := unit.common_cause):
+            return pool
         # The unit's common cause stops the whole pool, spares and all, so it stands outside.
         pool = core.Pool(label(block), block.rule, (_share_of(unit, group.own),))
         return _exposed(pool, self.causes_of(unit, group))
@@ -145,10 +170,10 @@ class _Lowering:
         """A block whose copies are a common-cause group. `repeated` is that block without its causes."""
         group, member = block.common_cause, block.members[0].members[0]
 
-        def share_of(share: Fraction) -> Core:
-            return self.tree(blocks.parts_of(member), lambda unit: _share_of(unit, share))
+        def share_of(share: Fraction, of_unit: Callable[[Unit, Fraction], Core] = self.event) -> Core:
+            return self.tree(blocks.parts_of(member), lambda unit: of_unit(unit, share))
 
-        own = _named(label(member), share_of(group.own))
+        own = _named(label(member), share_of(group.own, _share_of))
         if not any(group.some):  # one cause stops every copy, so it is in series with the block
             return _exposed(core.with_members(repeated, [own]), [_named(group.name, share_of(group.all))])
         # Each set of copies has a cause of its own, so the copies are written out.

@@ -10,21 +10,18 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.model.blocks import (
     Block,
-    CommonCauseBlock,
     Group,
     Pool,
     Repeat,
     Unit,
     count_of,
-    is_shared,
-    label,
     parts_of,
     repeat,
-    under_names,
 )
 from netrel.model.choices import Counts, among_counts, is_open, of_copies
 from netrel.model.common_causes import Model, among_copies
 from netrel.model.coverage import with_coverage
+from netrel.model.crews import ties_in
 
 MAX_LOAD = 100
 _POOLS = "a standby, or a block with a load, crews or coverage"
@@ -73,54 +70,32 @@ def _check(block: Pool) -> None:
     """Refuse the members that a pool's rule has no model for."""
     inside = parts_of(*block.members)
     units = [part for part in inside if isinstance(part, Unit)]
-    is_repaired = any(unit.maintenance for unit in units)
-    first = under_names(block.members[0])
-    only_unit = first if block.rule.count is not None and isinstance(first, Unit) else None
-    if block.rule.crews and not is_repaired:
+    if block.rule.crews and not any(unit.maintenance and unit.maintenance.repair for unit in units):
         raise BadValue(
             "crews are for repaired units, and this block has none. Add `repair:` to its unit, or remove crews.",
             "crews",
         )
-    for part in inside:
-        _check_independent(part, only_unit)
+    for kind, name in sorted(ties_in(block)):
+        tie = f"{name!r} {'has a common cause with units outside' if kind == 'cause' else 'is shared'}"
+        if not block.rule.has_only_crews:
+            raise BadValue(
+                f"{tie}, so it cannot be inside a standby, or a block with a load or coverage. "
+                "Put it in series with the block, or declare a plain unit under `units`.",
+                "of",
+            )
+        if any(isinstance(count_of(part), Count) for part in (block, *inside)):
+            raise BadValue(f"{tie}, so with crews no count may be random. Give fixed ones, or take it out.", "of")
     if any(isinstance(unit.life, ConstantAvailability) for unit in units):
         raise BadValue(
             f"a unit with only an availability cannot be inside {_POOLS}. Give it a life and a `repair`.", "of"
         )
-    if is_repaired:
-        for part in (block, *inside):
-            _check_under_repair(part)
-        if block.rule.count is not None and _must_choose_alike(block.members[0]):
-            raise BadValue("these copies must all be alike. Choose between whole blocks.", "of")
+    if block.rule.count is not None and _must_choose_alike(block.members[0]):
+        raise BadValue("these copies must all be alike. Choose between whole blocks.", "of")
 
 
-def _check_independent(part: Block, only_unit: Unit | None) -> None:
-    """Nothing in a pool may be tied to the outside. The common cause of its only unit is, but that stops it whole."""
-    if is_shared(part):
-        tie = "is shared"
-    elif isinstance(part, Unit) and part.common_cause and part is not only_unit:
-        tie = "has a common cause with units outside"
-    else:
-        return
-    raise BadValue(
-        f"{label(part)!r} {tie}, so it cannot be inside {_POOLS}. "
-        "Put it in series with the block, or declare a plain unit under `units`.",
-        "of",
-    )
-
-
-def _check_under_repair(part: Block) -> None:
-    if isinstance(part, Unit) and part.maintenance and part.maintenance.tests:
-        problem = f"{part.name!r} is tested. Give it a `repair` and no tests, or use a plain parallel or k_of_n"
-    elif isinstance(part, Unit) and part.maintenance and part.maintenance.failed_at_start:
-        problem = f"{part.name!r} has failed_at_start. Remove that key"
-    elif isinstance(count_of(part), Count):
-        problem = "a count is random. Give it a fixed one"
-    elif isinstance(part, CommonCauseBlock):
-        problem = "a member has a common cause inside it. Put that cause on this block, or in series with it"
-    else:
-        return
-    raise BadValue(f"under repair, {_POOLS} cannot be modelled if {problem}.", "of")
+def with_crews(block: Block, crews: Any) -> Block:
+    """Any one block, such as a graph, whose units share some crews."""
+    return pool(Group(1, (block,)), crews=crews)
 
 
 def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | None, **rule: Any) -> Block:
@@ -138,9 +113,11 @@ def repeated(k: Any, count: Any, member: Block, standby: bool, cause: Model | No
 
 def dependent(plain: Group | Repeat, standby: bool, cause: Model | None, **rule: Any) -> Block:
     """A series, parallel or vote, with any rule and any common cause among its members."""
-    if plain.k is None and (rule.get("load") or (rule.get("crews") and not isinstance(count_of(plain), int | None))):
-        raise BadValue("a series has no load to share, and its crews need a fixed count. Remove the key.", "load")
+    if plain.k is None and rule.get("load"):
+        raise BadValue("a series has no load to share. Remove the key.", "load")
     if plain.k is None and (key := next((key for key in ("coverage", "recovery") if key in rule), None)):
         raise BadValue(f"a series rides out no failure, so it has no {key}. Remove the key.", key)
+    if plain.k is None and isinstance(count_of(plain), Count) and "crews" in rule:  # a rule needs a fixed k
+        return with_crews(plain if cause is None else among_copies(plain, cause), rule["crews"])
     block = pool(plain, standby, **rule) if standby or rule else plain
     return block if cause is None else among_copies(block, cause)

@@ -87,4 +87,4 @@ def _gains_by_better_members(a: Pool, b: Pool) -> bool:
 
 
 def _are_birth_death(*pools: Pool) -> bool:
-    return all(isinstance(pool.members[0], Component) and pool.rule.is_sure_to_hold for pool in pools)
+    return all(isinstance(unit := x.members[0], Component) and x.rule.only_counts(unit.maintenance) for x in pools)

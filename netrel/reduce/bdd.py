@@ -26,7 +26,8 @@ class BDD:
     Either way, state 2 of the first layer is the START.
 
     One that is not `monotone` may switch between inputs that stand for one part under different conditions.
-    One that is `symmetric` depends only on how many inputs work. One that is `partial` is only a bound on a graph.
+    One that is `symmetric` depends only on how many inputs work. One that is `partial` is never taken for a constant:
+    it is only a bound on a graph, or has an input that matters without being read.
     """
 
     def __init__(

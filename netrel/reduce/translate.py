@@ -21,6 +21,7 @@ from netrel.reduce import frontier
 from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
 from netrel.reduce.form import Form, Leaf, Origin, Shared, Wide
+from netrel.reduce.idle_parts import with_idle_parts
 from netrel.reduce.modules import factor_shared
 from netrel.running import Recursion, unwind
 
@@ -33,11 +34,7 @@ def translate(form: Form, root: Core, logic: bool = False, patient: bool = False
     it is `patient`, a graph that is not cheap to solve stays a `Wide` node.
     """
     order = core.parts_of(root)
-    translator = _Translator(form, _nested_votes(order), logic, patient)
-    for block in order:
-        if id(block) not in translator.nested:
-            translator.done[id(block)] = translator.node(block)
-    return translator.done[id(root)]
+    return _Translator(form, _nested_votes(order), logic, patient).last_of(order)
 
 
 def _is_series_or_parallel(block: Core) -> bool:
@@ -55,6 +52,12 @@ class _Translator:
     def __init__(self, form: Form, nested: set[int], logic: bool, patient: bool) -> None:
         self.form, self.nested, self.logic, self.patient = form, nested, logic, patient
         self.done: dict[int, int] = {}  # the node of each block, by its id
+
+    def last_of(self, order: list[Core]) -> int:
+        for block in order:
+            if id(block) not in self.nested:
+                self.done[id(block)] = self.node(block)
+        return self.done[id(order[-1])]
 
     def inputs(self, block: Core) -> list[int]:
         return [self.done[id(member)] for member in block.members]
@@ -109,8 +112,9 @@ class _Translator:
     def pool(self, block: core.Pool) -> int:
         """Under repair its members go up and down, so each must be the same Boolean function of its units."""
         inputs = self.inputs(block)
-        if not self.logic and any(isinstance(part, Component) and part.maintenance for part in core.parts_of(block)):
-            inputs = [translate(self.form, member, True, self.patient) for member in block.members]
+        if any(isinstance(part, Component) and part.maintenance for part in core.parts_of(block)):
+            inside = _InRepairedPool(self.form, set(), True, self.patient)
+            inputs = [inside.last_of(core.parts_of(member)) for member in block.members]
         return self.form.pool(block.rule, inputs, block.position)
 
     def vote(self, block: Vote) -> int:
@@ -155,6 +159,19 @@ class _Translator:
         for part in parts:
             found.append(part if isinstance(part, int) else (yield self.reduced(part)))
         return found
+
+
+class _InRepairedPool(_Translator):
+    """It keeps the units that cannot stop their block, such as a graph's dead end, since they take a crew too."""
+
+    def node(self, block: Core) -> int:
+        index = super().node(block)
+        if not isinstance(block, Vote | Graph | core.Scope):
+            return index
+        return with_idle_parts(self.form, index, self.inputs(block), isinstance(block, core.Scope))
+
+    def pool(self, block: core.Pool) -> int:
+        return self.form.pool(block.rule, self.inputs(block), block.position)
 
 
 def _two_way(form: Form, graph: nx.MultiGraph) -> nx.MultiGraph:

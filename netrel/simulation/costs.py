@@ -10,7 +10,7 @@ from netrel.laws.maintenance import instants_of
 from netrel.model.blocks import Pool, Span, Unit, Upkeep
 from netrel.model.core import Component
 from netrel.model.design import Design
-from netrel.model.inventory import parts_with_upkeep
+from netrel.model.inventory import inventory, parts_with_upkeep
 from netrel.model.lowering import without_causes
 from netrel.numerics.logs import Array
 from netrel.simulation.discrete_events import late_window
@@ -21,13 +21,22 @@ _RUNS, _LIVES = 2000, 4000  # of each part; and of the parts together, if they a
 _FEWEST_RUNS = 50
 
 
-def _without_tests(
+def _cost_of_tests(unit: Unit) -> float:
+    """In a unit of time."""
+    if not (unit.upkeep and unit.maintenance and (tests := unit.maintenance.tests)):
+        return 0.0
+    instants = instants_of(tests)
+    done = sum(any(test.falls_at(instant) for test in tests) for instant in instants)
+    return float(unit.upkeep.test * done / instants[-1])
+
+
+def _event_by_event(
     part: Unit | Span | Pool, upkeep: Mapping[str, Upkeep], runs: int, random: np.random.Generator
 ) -> Array:
     block, spent = without_causes(part), np.zeros(runs)
 
     def pay(rows: Array, unit: Component, lives: Array) -> None:
-        if unit.maintenance and (own := upkeep.get(unit.name)):
+        if own := upkeep.get(unit.name):
             spent[rows] += float(own.repair) + float(own.replacement) * np.floor(lives / float(own.age or math.inf))
 
     (start, end), process = late_window(block), MaintainedPool(block, runs, random)
@@ -35,15 +44,14 @@ def _without_tests(
     process.advance(start)
     process.on_failure = pay
     process.advance(end)
-    return spent / (end - start)
+    return spent / (end - start) + sum(float(n) * _cost_of_tests(unit) for unit, n in inventory(part).items())
 
 
 def _with_tests(unit: Unit, length: Fraction, runs: int, random: np.random.Generator) -> Array:
     assert unit.maintenance and unit.upkeep
-    tests, (whole, rest) = unit.maintenance.tests, divmod(length, 1)
-    instants, pieces = instants_of(tests), [1] * whole + [rest] if unit.maintenance.repair else [length]
-    done = sum(any(test.falls_at(instant) for test in tests) for instant in instants)
-    found = np.full(runs, float(unit.upkeep.test * length * done / instants[-1]))
+    whole, rest = divmod(length, 1)
+    pieces = [1] * whole + [rest] if unit.maintenance.repair else [length]
+    found = np.full(runs, float(length) * _cost_of_tests(unit))
     start, end = late_window(without_causes(unit))
     for share, plan in unit.maintenance.by_share():
         for piece in filter(None, pieces if plan else ()):
@@ -63,7 +71,7 @@ def cost_rate(design: Design, random: np.random.Generator) -> tuple[float, float
         unit, length = (part.members[0], part.length) if isinstance(part, Span) else (part, Fraction(1))
         with np.errstate(all="ignore"):
             if not isinstance(unit, Unit) or (unit.maintenance and not unit.maintenance.tests):
-                rates = _without_tests(part, design.upkeep, runs, random)
+                rates = _event_by_event(part, design.upkeep, runs, random)
             elif unit.maintenance:
                 rates = _with_tests(unit, length, runs, random)
             else:  # it fails for good, unless it is always replaced first

@@ -1,155 +1,140 @@
 """Playing out a pool whose members are repaired, event by event, for many instances at once.
 
 The members may be any blocks, with any lives and times to repair. Every unit inside has a column of its own. It uses
-up its life at a speed that the pools around it set, and after a failure it queues for their crews.
+up its life at a speed that the pools around it set, and once its failure is seen it queues for their crews.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import assert_never
 
 import numpy as np
 
-from netrel.laws.pools import PoolRule
-from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote
+from netrel.laws.lifetimes import constant_rate
+from netrel.laws.maintenance import Maintenance
+from netrel.model.core import Component, Core
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.simulation.connectivity import Connectivity
+from netrel.simulation.pool_layout import Layout, Part
 from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives_under_way, gathered
+from netrel.simulation.units import next_test
 
-
-@dataclass(eq=False)
-class _Part:
-    """One instance of a block, whose units have the columns from `first` up to `end`."""
-
-    first: int
-    end: int = 0
-    members: list["_Part"] = field(default_factory=list)
-    k: int = 0
-    graph: Connectivity | None = None
-    rule: PoolRule | None = None
+_FAILURE, _REPAIR, _RECOVERY, _TEST = range(4)  # the kinds of event
+_SAME_INSTANT = 1e-12  # relative; two schedules of tests round differently
+_OF_EACH_INSTANCE = "now left lives alive failed_at queued_at repair_ends tested_at held recovery_ends up".split()  # noqa: SIM905
 
 
 class MaintainedPool(Process):
     def __init__(self, block: Core, size: int, random: np.random.Generator) -> None:
-        self.random = random
-        self.units: list[tuple[Component, float]] = []  # each with its share of its kind's hazard
-        self.pools: dict[_Part, PoolRule] = {}  # each after those inside it
-        self.root = self._part(block)
-        self.now = np.zeros(size)
-        self.left = np.array([draw_lives(unit.life, random, size, share) for unit, share in self.units]).T.copy()
-        self.lives = self.left.copy()  # the whole of each present life
+        self.random, self.layout = random, Layout(block, size, random)
+        self.root, self.pools, self.pieces = self.layout.root, self.layout.pools, self.layout.pieces
+        self.plans = [piece.maintenance or Maintenance(None) for piece in self.pieces]
+        self.needs_a_crew = np.array([plan.needs_a_crew for plan in self.plans])
+        self.tested = [column for column, plan in enumerate(self.plans) if plan.tests]
         self.on_failure: Callable[[Array, Component, Array], None] | None = None  # told the rows, and their lives
-        self.alive = np.ones(self.left.shape, bool)
-        self.queued_at, self.repair_ends = np.full((2, *self.left.shape), np.inf)
+        self.now, self.up = np.zeros(size), np.ones(size, bool)
+        self.alive = np.array(self.layout.present, bool).reshape(-1, size).T.copy()
+        self.left = np.zeros(self.alive.shape)  # of each present life
+        self.lives = self.left.copy()  # and the whole of it
+        self.failed_at, self.queued_at, self.repair_ends, self.tested_at = np.full((4, *self.left.shape), np.inf)
         self.held = np.zeros((size, len(self.pools)), bool)  # by a change-over that failed, or an uncovered failure
         self.recovery_ends = np.full(self.held.shape, np.inf)
-        self.up = np.ones(size, bool)
-        self.advance(0.0)  # some units may not start
-        self.up = self._works(self.root, np.arange(size), {})
+        self._start()
+
+    def _start(self) -> None:
+        """Some units do not start. Those that are repaired queue in a random order."""
+        for column, plan in enumerate(self.plans):
+            (rows,) = np.nonzero(self.alive[:, column])
+            self._renew(rows, column)
+            if plan.failed_at_start:
+                self.left[rows[self.random.random(len(rows)) < float(plan.failed_at_start)], column] = 0
+        rows = every = np.arange(len(self.up))
+        while (rows := rows[(self.alive[rows] & (self.left[rows] <= 0)).any(axis=1)]).size:
+            self._step(rows, 0.0)
+        self.failed_at[self.failed_at == 0] = -self.random.random((self.failed_at == 0).sum())
+        self._start_repairs(every)
+        self.up = self._works(self.root, every, {})
 
     def stagger(self) -> None:
-        """Start each repaired unit at the ages of the long run, and not new."""
-        for column, (unit, share) in enumerate(self.units):
-            if unit.maintenance:
+        """Start each repaired unit at the ages of the long run, and not new. Tests make a unit forget by themselves."""
+        for column, (unit, share, plan) in enumerate(self.pieces):
+            if plan and not plan.tests:
                 under_way = draw_lives_under_way(unit.life, self.random, len(self.up), share)
                 self.lives[:, column], self.left[:, column] = under_way
 
-    def _part(self, block: Core) -> _Part:
-        part = _Part(len(self.units))
-        match block:
-            case Component():
-                self.units.append((block, 1.0))
-            case Length():
-                (unit,), (whole, rest) = block.members, divmod(block.length, 1)
-                shares = [1.0] * whole + [float(rest)] * bool(rest) if unit.maintenance else [float(block.length)]
-                self.units += [(unit, share) for share in shares if share]
-            case Vote() | Graph():
-                part.members = list(map(self._part, block.members))
-                part.k = (block.k or len(part.members)) if isinstance(block, Vote) else 0
-                part.graph = Connectivity(block) if isinstance(block, Graph) else None
-            case Copies() | Pool():
-                count, k = (block.count, block.k) if isinstance(block, Copies) else (block.rule.count, block.rule.k)
-                assert isinstance(count, int | None)
-                part.members = [self._part(member) for member in block.members * (count or 1)]
-                part.k = k or len(part.members)
-                if isinstance(block, Pool):
-                    self.pools[part] = part.rule = block.rule
-            case Shared() | Scope():
-                raise TypeError("nothing in a repaired pool is shared")
-            case _:
-                assert_never(block)
-        part.end = len(self.units)
-        return part
-
-    def _works(self, part: _Part, rows: Array, members_up: dict[_Part, Array]) -> Array:
+    def _works(self, part: Part, rows: Array, members_up: dict[Part, Array]) -> Array:
         """Whether a part works in some instances. For each part inside, `members_up` is told which members do."""
         if not part.members:
             return np.asarray(self.alive[rows, part.first : part.end].all(axis=1))
         members_up[part] = up = np.array([self._works(member, rows, members_up) for member in part.members])
         if part.graph:
             return part.graph.lives(up.astype(float)) > 0
+        if part.sizes is not None:
+            up &= np.arange(len(up))[:, None] < part.sizes[rows]
         is_held = self.held[rows, list(self.pools).index(part)] if part.rule else False
-        return (up.sum(axis=0) >= part.k) & ~np.asarray(is_held)
+        return (up.sum(axis=0) >= (part.k or part.size_in(rows))) & ~np.asarray(is_held)
 
-    def _running(self, rows: Array, members_up: dict[_Part, Array]) -> dict[_Part, Array]:
+    def _running(self, rows: Array) -> dict[Part, Array]:
         """For each pool, which members run. A standby whose change-over has failed runs one too few."""
+        self._works(self.root, rows, members_up := dict[Part, Array]())
         found = {}
         for column, (pool, rule) in enumerate(self.pools.items()):
             up = members_up[pool]
-            found[pool] = up & (np.cumsum(up, axis=0) <= pool.k - self.held[rows, column]) if rule.standby else up
+            found[pool] = up & (np.cumsum(up, axis=0) <= rule.k - self.held[rows, column]) if rule.standby else up
         return found
 
-    def _speeds(self, size: int, running: dict[_Part, Array]) -> Array:
-        speeds = np.ones((size, len(self.units)))
+    def _speeds(self, rows: Array, running: dict[Part, Array]) -> Array:
+        speeds = self.alive[rows].astype(float)
         for pool, rule in self.pools.items():
-            strain = (len(pool.members) / np.maximum(running[pool].sum(axis=0), 1)) ** float(rule.load)
+            strain = (pool.size_in(rows) / np.maximum(running[pool].sum(axis=0), 1)) ** float(rule.load)
             for member, runs in zip(pool.members, running[pool]) if rule.load or rule.dormant < 1 else ():
                 speeds[:, member.first : member.end] *= np.where(runs, strain, float(rule.dormant))[:, None]
         return speeds
 
+    def _waits(self, rows: Array, speeds: Array, running: dict[Part, Array]) -> list[Array]:
+        """Until each event of each kind. A spare that is dead at once goes first, since it is not called on."""
+        left, now = self.left[rows], self.now[rows, None]
+        failures = np.where(self.alive[rows] & (left <= 0), 0, np.where(speeds > 0, left / speeds, np.inf))
+        for pool in (pool for pool, rule in self.pools.items() if rule.standby):
+            for member, runs in zip(pool.members, running[pool]):
+                failures[:, member.first : member.end] -= 1e-300 * ~runs[:, None]
+        tests = self.tested_at[rows[:, None], self.tested].min(axis=1, initial=np.inf, keepdims=True)
+        return [failures, self.repair_ends[rows] - now, self.recovery_ends[rows] - now, tests - now]
+
     def _step(self, rows: Array, until: float) -> Array:
         """Take each of these instances to its next event, or to `until`. Returns those that met an event."""
-        self._works(self.root, rows, members_up := dict[_Part, Array]())
-        running = self._running(rows, members_up)
-        speeds, left, now = self._speeds(len(rows), running) * self.alive[rows], self.left[rows], self.now[rows]
-        waits = np.where(self.alive[rows] & (left <= 0), 0, np.where(speeds > 0, left / speeds, np.inf))
-        waits = np.c_[waits, self.repair_ends[rows] - now[:, None], self.recovery_ends[rows] - now[:, None]]
-        ties = np.zeros(waits.shape)
-        for pool in (pool for pool, rule in self.pools.items() if rule.standby):  # a dead spare is not called
-            for member, runs in zip(pool.members, running[pool]):
-                ties[:, member.first : member.end] += 1e-300 * ~runs[:, None]
-        event = (waits - ties).argmin(axis=1)
-        wait = np.maximum(waits[np.arange(len(rows)), event], 0)
+        running, now = self._running(rows), self.now[rows]
+        waits = self._waits(rows, speeds := self._speeds(rows, running), running)
+        firsts = np.cumsum([0, *(own.shape[1] for own in waits[:-1])])  # where the events of each kind start
+        event = (joined := np.hstack(waits)).argmin(axis=1)
+        kind, wait = np.searchsorted(firsts, event, "right") - 1, np.maximum(joined[np.arange(len(rows)), event], 0)
         met = wait <= until - now
-        wait = np.where(met, wait, until - now)
-        self.now[rows], self.left[rows] = (
-            np.where(met, np.minimum(now + wait, until), until),
-            left - speeds * wait[:, None],
-        )
-        count = len(self.units)
-        failed, mended, recovered = (met & (np.minimum(event // count, 2) == kind) for kind in range(3))
-        self._fail(rows[failed], event[failed], {pool: runs[:, failed] for pool, runs in running.items()})
-        self._mend(rows[mended], event[mended] - count)
-        cells = rows[recovered], event[recovered] - 2 * count
+        wait, column = np.where(met, wait, until - now), event - firsts[kind]
+        self.now[rows] = np.where(met, np.minimum(now + wait, until), until)
+        self.left[rows] -= speeds * wait[:, None]
+        failed, mended, recovered, tested = (met & (kind == one) for one in (_FAILURE, _REPAIR, _RECOVERY, _TEST))
+        self._fail(rows[failed], column[failed], {pool: runs[:, failed] for pool, runs in running.items()})
+        for unit in np.unique(column[mended]).tolist():
+            self._restore(rows[mended & (column == unit)], unit)
+        cells = rows[recovered], column[recovered]
         self.held[cells], self.recovery_ends[cells] = False, np.inf
-        self._start_repairs(rows[met])
+        self._test(rows[tested])
         return rows[met]
 
-    def _fail(self, rows: Array, units: Array, were_running: dict[_Part, Array]) -> None:
-        self.alive[rows, units] = False
-        for column in np.unique(units).tolist() if self.on_failure else ():
-            own = rows[units == column]
-            self.on_failure(own, self.units[column][0], self.lives[own, column])  # type: ignore[misc]
-        is_repaired = np.array([unit.maintenance is not None for unit, _ in self.units])[units]
-        self.queued_at[rows, units] = np.where(is_repaired, self.now[rows], np.inf)
+    def _fail(self, rows: Array, units: Array, were_running: dict[Part, Array]) -> None:
+        self.alive[rows, units], self.failed_at[rows, units] = False, self.now[rows]
+        for column in np.unique(units).tolist():
+            own, plan = rows[units == column], self.plans[column]
+            if self.on_failure and self.pieces[column].maintenance:
+                self.on_failure(own, self.pieces[column].unit, self.lives[own, column])
+            if plan.tests:
+                self.tested_at[own, column] = next_test(plan.tests, self.now[own])
+            elif plan.repair:
+                self.queued_at[own, column] = self.now[own]
         for column, (pool, rule) in enumerate(self.pools.items()):
-            if rule.switch == 1 and not rule.coverage:
+            if rule.is_sure_to_hold:
                 continue
-            self._works(pool, rows, members_up := dict[_Part, Array]())
+            self._works(pool, rows, members_up := dict[Part, Array]())
             up = members_up[pool]
-            is_called = (were_running[pool] & ~up).any(axis=0) & (up.sum(axis=0) >= pool.k)
+            is_called = (were_running[pool] & ~up).any(axis=0) & (up.sum(axis=0) >= rule.k)
             chances = np.array([float(rule.switch * rule.covered(down)) for down in range(1, len(up) + 1)])
             held = rows[is_called & (self.random.random(len(rows)) >= chances[len(up) - up.sum(axis=0) - 1])]
             self.held[held, column] = True
@@ -157,37 +142,62 @@ class MaintainedPool(Process):
                 recoveries = self.random.exponential(float(rule.recovery), len(held))
                 self.recovery_ends[held, column] = self.now[held] + recoveries
 
-    def _mend(self, rows: Array, units: Array) -> None:
-        self.alive[rows, units], self.repair_ends[rows, units] = True, np.inf
-        for column in np.unique(units).tolist():
-            (unit, share), own = self.units[column], rows[units == column]
-            self.left[own, column] = self.lives[own, column] = draw_lives(unit.life, self.random, len(own), share)
+    def _renew(self, rows: Array, column: int) -> None:
+        """A working unit waits for its next test only if it ages, since that test makes it new."""
+        unit, share, plan = self.pieces[column]
+        self.left[rows, column] = self.lives[rows, column] = draw_lives(unit.life, self.random, len(rows), share)
+        if plan and plan.tests:
+            self.tested_at[rows, column] = np.inf if constant_rate(unit.life) else next_test(plan.tests, self.now[rows])
+
+    def _restore(self, rows: Array, unit: int) -> None:
+        self.alive[rows, unit], self.repair_ends[rows, unit] = True, np.inf
+        self._renew(rows, unit)
         for column, (pool, rule) in enumerate(self.pools.items()):
-            if rule.standby:
-                self.held[rows[(pool.first <= units) & (units < pool.end)], column] = False
+            if rule.standby and pool.first <= unit < pool.end:
+                self.held[rows, column] = False
+
+    def _test(self, rows: Array) -> None:
+        """All the tests that fall at this instant."""
+        for column in self.tested if rows.size else ():
+            due = rows[self.tested_at[rows, column] <= self.now[rows] * (1 + _SAME_INSTANT)]
+            working, found = due[self.alive[due, column]], due[~self.alive[due, column]]
+            self._renew(working, column)
+            if self.plans[column].repair:
+                self.queued_at[found, column], self.tested_at[found, column] = self.now[found], np.inf
+            else:
+                self._restore(found, column)
 
     def _start_repairs(self, rows: Array) -> None:
-        """Of the units that wait and could have a crew, the one that has waited longest gets it; and so on."""
+        """Of the units that wait and could have a crew, the one that has waited longest gets it; and so on.
+
+        Of those that have waited as long, it is the one that failed first.
+        """
         while rows.size:
             waiting_since = self.queued_at[rows]
-            for pool, rule in self.pools.items():
-                at_work = (self.repair_ends[rows, pool.first : pool.end] < np.inf).sum(axis=1)
-                waiting_since[at_work >= (rule.crews or math.inf), pool.first : pool.end] = np.inf
-            begins = waiting_since.min(axis=1) < np.inf
-            rows, units = rows[begins], waiting_since[begins].argmin(axis=1)
+            for pool, rule in ((pool, rule) for pool, rule in self.pools.items() if rule.crews):
+                columns = pool.first + np.flatnonzero(self.needs_a_crew[pool.first : pool.end])
+                at_work = (self.repair_ends[np.ix_(rows, columns)] < np.inf).sum(axis=1)
+                waiting_since[np.ix_(at_work >= rule.crews, columns)] = np.inf
+            longest = waiting_since.min(axis=1, keepdims=True)
+            units = np.where(waiting_since == longest, self.failed_at[rows], np.inf).argmin(axis=1)
+            rows, units = rows[longest[:, 0] < np.inf], units[longest[:, 0] < np.inf]
             self.queued_at[rows, units] = np.inf
             for column in np.unique(units).tolist():
-                maintenance, own = self.units[column][0].maintenance, rows[units == column]
-                assert maintenance and maintenance.repair
-                self.repair_ends[own, column] = self.now[own] + maintenance.repair.draw(self.random, len(own))
+                repair, own = self.plans[column].repair, rows[units == column]
+                assert repair is not None
+                self.repair_ends[own, column] = self.now[own] + repair.draw(self.random, len(own))
 
     def advance(self, until: float) -> Changes:
         found, rows = [], np.arange(len(self.up))
         while (rows := self._step(rows, until)).size:
             check_time()
+            self._start_repairs(rows)
             found.append(Changes(rows, self.now[rows], self._works(self.root, rows, {})))
         return self._turns(gathered(found)[0])
 
     def keep(self, chosen: Array) -> None:
-        for name in ("now", "left", "lives", "alive", "queued_at", "repair_ends", "held", "recovery_ends", "up"):
+        for name in _OF_EACH_INSTANCE:
             setattr(self, name, getattr(self, name)[chosen])
+        for part in self.layout.of_random_size:
+            assert part.sizes is not None
+            part.sizes = part.sizes[chosen]

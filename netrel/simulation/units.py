@@ -12,7 +12,7 @@ from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives
 _SURE_FAILURE = 1e3  # a cumulative hazard that no draw exceeds
 
 
-def _next_test(tests: tuple[ProofTest, ...], t: Array) -> Array:
+def next_test(tests: tuple[ProofTest, ...], t: Array) -> Array:
     schedules = ((float(test.every), float(test.first)) for test in tests)
     return np.min(
         [first + every * np.maximum(np.floor((t - first) / every + 1e-12) + 1, 0) for every, first in schedules], 0
@@ -67,12 +67,12 @@ class RepairedUnit(Process):
         """When a unit that is new at these times next fails."""
         failure = new_at + draw_lives(self.life, self.random, len(new_at), self.share)
         if self.tests:
-            test = _next_test(self.tests, new_at)
+            test = next_test(self.tests, new_at)
             failure[failure > test] = self._failure_after(test[failure > test])
         return failure
 
     def _restored(self, failed_at: Array) -> Array:
-        noticed = _next_test(self.tests, failed_at) if self.tests else failed_at
+        noticed = next_test(self.tests, failed_at) if self.tests else failed_at
         return noticed + (self.repair.draw(self.random, len(noticed)) if self.repair else 0)
 
     def advance(self, until: float) -> Changes:

@@ -155,7 +155,7 @@ LINK_COLUMNS = Keys(
 DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 GRAPH = Keys(
     "a graph",
-    ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed", *FILE_KEYS),
+    ("source", "target", "terminals", "links", "file", "link", "nodes", "node", "directed", "crews", *FILE_KEYS),
     (),
     {"edges": "links"},
 )

@@ -9,7 +9,7 @@ from netrel.errors import SpecError, suggest, warn
 from netrel.formats.tables.measures import length_in_km
 from netrel.formats.tables.options import Options
 from netrel.formats.topology import Topology
-from netrel.model import blocks, wiring
+from netrel.model import blocks, pooling, wiring
 from netrel.model.blocks import Block, Mesh
 from netrel.running import Recursion
 from netrel.spec import grammar
@@ -61,7 +61,10 @@ class GraphReader:
             mesh = replace(mesh, table=from_file.note)
         typed = enumerate(fields["links"].value if "links" in fields else [], first_typed)
         self.meshes.append((mesh, item.spot, {key: entry.spot for key, entry in typed}))
-        return mesh
+        if "crews" not in fields:
+            return mesh
+        crews = self.values.number(fields["crews"], "crews")
+        return None if crews is None else self.values.checked(item, fields, pooling.with_crews, mesh, crews)
 
     def typed_links(
         self,

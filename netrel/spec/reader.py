@@ -17,6 +17,7 @@ from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, Quantity, Time, as_
 from netrel.lazy import lazy_property
 from netrel.model import blocks, choices, pooling
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
+from netrel.model.crews import check_ties
 from netrel.model.design import MEASURES, measure_named
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
@@ -105,7 +106,7 @@ class _Reader:
         self.built: dict[str, Block | None] = {}
         self.building: dict[str, None] = {}  # in order, to show a cycle
         self.aliased: dict[Item, Block | None] = {}
-        self.may_choose = "choose" in document.source.text.lower()
+        self.may_choose, self.may_have_crews = (word in document.source.text.lower() for word in ("choose", "crews"))
 
     def read(self, root: Item, overrides: Mapping[str, Any]) -> Contents:
         self.check_version(root)
@@ -151,6 +152,8 @@ class _Reader:
         for name, (section, key, _) in self.declared.items():
             if section == "designs" and (design := unwind(self.named(name, key))):
                 self.contents.designs[name] = design
+                if self.may_have_crews and not choices.is_open(design):
+                    self.values.checked(key, {}, check_ties, blocks.parts_of(design))
 
     def read_what_is_unused(self) -> None:
         """What no design uses is read too, so that its faults are found."""

@@ -138,6 +138,7 @@ def schema() -> Schema:
         "nodes": _named(block, "The nodes that can fail."),
         "node": block,
         "directed": truth,
+        "crews": whole,
     }
     parts = _mapping(grammar.PARTS, {"file": _TEXT, **_table_keys(grammar.PART_COLUMNS, truth)})
     structures = {

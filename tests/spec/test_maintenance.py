@@ -50,7 +50,7 @@ designs:
         (PAIR % ("fit: 100", "coverage: 0.9, recovery: 2 min"), 4, "nothing in this one is repaired. Add `repair:`"),
         (PAIR % ("fit: 100, repair: 8", "recovery: 2 min"), 4, "Add `coverage`"),
         (PAIR % ("fit: 100, repair: 8", "coverage: 0.9, recovery: 0"), 4, "above zero"),
-        (PAIR % ("fit: 100, tested: 8", "coverage: 0.9"), 4, "'x' is tested"),
+        (PAIR % ("fit: 100, tested: 8", "coverage: 0.9"), 4, "no one mean time to repair"),
         (PAIR.replace("parallel", "series") % ("fit: 100", "coverage: 0.9"), 4, "a series rides out no failure"),
         (PAIR.replace("parallel", "standby") % ("fit: 100", "coverage: 0.9"), 4, "Write `switch`"),
         (PAIR.replace("2,", "{poisson: {mu: 2}},") % ("fit: 100", "coverage: 0.9"), 4, "fixed number"),

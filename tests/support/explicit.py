@@ -125,7 +125,7 @@ class Chain:
 class Component:
     """Something that fails independently of all else. By default it is read off its own small chain."""
 
-    instants, is_renewed, has_chain = (), False, True
+    instants, is_renewed, has_chain, needs_a_crew = (), False, True, True
 
     def jump(self, state, instant):
         return state
@@ -156,6 +156,8 @@ class Single(Component):
 
     def __init__(self, law, share=1, as_length=False):
         self.law, self.share, self.rate, down = law, share, share * real(law.get("rate", 0)), 0
+        # Under repair, a common cause takes a share of the failures, and a length a share of the hazard.
+        self.counts, self.hazard = (share, 1) if "repair" in law and not as_length else (1, share)
         self.mend = 1 / real(law["repair"]) if "repair" in law else 0
         if "unreliability" in law or "reliability" in law:
             q = real(law["unreliability"]) if "unreliability" in law else 1 - real(law["reliability"])
@@ -193,7 +195,7 @@ class Single(Component):
         if self.mend and not late:
             raise OverflowError
         if self.mend:
-            mean = scale * self.share ** (-1 / shape) * mp.gamma(1 + 1 / shape)
+            mean = scale * self.hazard ** (-1 / shape) * mp.gamma(1 + 1 / shape) / self.counts
             return 1 / (1 + mean * self.mend), 1 / (mean + 1 / self.mend)
         age = t + LATE * late
         if self.instants and age > self.first:
@@ -224,9 +226,10 @@ class Staged(Component):
 
     is_certain = False
 
-    def __init__(self, law, share=1, schedules=()):
-        if "weibull" in law or ("gamma" in law and share != 1):
+    def __init__(self, law, share=1, schedules=(), as_length=False):
+        if "weibull" in law or ("gamma" in law and share != 1 and (as_length or schedules or "repair" not in law)):
             raise OverflowError
+        self.counts = share if "gamma" in law else 1  # the chance that the end of a life is a failure
         self.law, self.schedules = law, [schedule[:2] for schedule in schedules]
         self.life = stages_of(law) if "gamma" in law else (1, share * real(law.get("rate", 0)))
         self.repair = stages_of(law["repair"]) if "repair" in law else None
@@ -241,7 +244,10 @@ class Staged(Component):
             return []
         stages, rate = self.life if doing == "up" else self.repair
         after = "up" if doing == "down" else "hidden" if self.instants else "down"
-        return [(rate, (doing, stage + 1) if stage + 1 < stages else (after, 0))]
+        if stage + 1 < stages:
+            return [(rate, (doing, stage + 1))]
+        counts = self.counts if doing == "up" else 1
+        return [(rate * counts, (after, 0)), (rate * (1 - counts), ("up", 0))]
 
     def jump(self, state, instant):
         if state[0] == "down" or not any((instant - first) % every == 0 for every, first in self.schedules):
@@ -259,70 +265,88 @@ class Replaced(Single):
         (shape, scale), age = map(real, self.law["weibull"].values()), real(self.law["replaced"])
 
         def survival(x):
-            return mp.exp(-self.share * (x / scale) ** shape)
+            return mp.exp(-self.hazard * (x / scale) ** shape)
 
         if self.mend and not late:
             raise OverflowError
         if self.mend:
-            mean = mp.quad(survival, [0, age]) / (1 - survival(age))
+            mean = mp.quad(survival, [0, age]) / (1 - survival(age)) / self.counts
             return 1 / (1 + mean * self.mend), 1 / (mean + 1 / self.mend)
         up = 0 if late else survival(age) ** mp.floor(t / age) * survival(t % age)
         return 1 - up, up * self.share * shape / scale * (t % age / scale) ** (shape - 1)
 
 
 class ServicedPool(Component):
-    """Members with any rule, each a series or a parallel of `Staged` units.
+    """Members with any rule, each some `Staged` units and a function of those that are up.
 
-    A state has each unit's own; those that are down and repairable, in the order of their failure; and whether a
-    change-over that failed, or a failure that was not covered, keeps the block down.
+    A state has each unit's own; those that are down and need a crew, in the order in which that was seen; those that
+    have failed unseen, in the order of that; and whether a change-over that failed, or a failure that was not covered,
+    keeps the block down.
     """
 
     def __init__(self, members, body, kind):
         self.units = [unit for _, units in members for unit in units]
         ends = list(itertools.accumulate(len(units) for _, units in members))
-        self.members = [(needs, range(end - len(units), end)) for (needs, units), end in zip(members, ends)]
+        self.members = [(works, range(end - len(units), end)) for (works, units), end in zip(members, ends)]
         self.k, self.standby = len(members) if kind == "series" else body.get("k", 1), kind == "standby"
         self.switch, self.dormant = real(body.get("switch", 1)), real(body.get("dormant", 0 if self.standby else 1))
         self.load, self.crews = real(body.get("load", 0)), body.get("crews", len(self.units))
         coverage = body.get("coverage", 1)
         self.coverage = list(map(real, coverage if isinstance(coverage, list) else [coverage] * len(members)))
         repairs = [unit.repair for unit in self.units if unit.repair]
-        self.is_renewed, self.start = bool(repairs), defaultdict(int)
-        self.recovery = repairs and "coverage" in body and real(body.get("recovery", repairs[0][0] / repairs[0][1]))
+        self.is_renewed, self.start = any(unit.is_renewed for unit in self.units), defaultdict(int)
+        self.instants = sorted({instant for unit in self.units for instant in unit.instants})
+        self.recovery = self.is_renewed and "coverage" in body
+        self.recovery = self.recovery and real(
+            body.get("recovery") or (repairs[0][0] / repairs[0][1] if repairs else 1)
+        )
         for picks in itertools.product(*(unit.start.items() for unit in self.units)):
             up = self.up(own := tuple(state for state, _ in picks))
             holds = self.switch ** min(up[: self.k].count(False), sum(up[self.k :]))
-            holds *= mp.fprod(self.coverage[: min(up.count(False), len(up) - self.k)])
-            for is_held, p in ((False, holds), (True, 1 - holds)):
+            holds *= mp.fprod(self.coverage[: max(min(up.count(False), len(up) - self.k), 0)])
+            queues = list(itertools.permutations(i for i, (doing, _) in enumerate(own) if doing == "down"))
+            for queue, (is_held, p) in itertools.product(queues, ((False, holds), (True, 1 - holds))):
                 if p:
-                    self.start[own, (), is_held] += p * mp.fprod(chance for _, chance in picks)
+                    state = own, self.joined((), *queue), (), is_held
+                    self.start[state] += p * mp.fprod(chance for _, chance in picks) / len(queues)
 
     def up(self, own):
-        return [needs(own[i][0] == "up" for i in units) for needs, units in self.members]
+        working = {unit for unit, (doing, _) in zip(self.units, own) if doing == "up"}
+        return [works(working) for works, _ in self.members]
+
+    def joined(self, queue, *newly_down):
+        queue = (*queue, *(i for i in newly_down if self.units[i].repair and self.units[i].needs_a_crew))
+        return queue if self.crews < len(self.units) else tuple(sorted(queue))
 
     def moves(self, state):
-        own, queue, is_held = state
+        own, queue, hidden, is_held = state
         up = self.up(own)
         running = [i for i, works in enumerate(up) if works][: self.k - is_held if self.standby else None]
-        found = [(1 / self.recovery, (own, queue, False))] if is_held and self.recovery else []
+        found = [(1 / self.recovery, (own, queue, hidden, False))] if is_held and self.recovery else []
         for member, i in ((member, i) for member, (_, units) in enumerate(self.members) for i in units):
             for rate, after in self.units[i].moves(own[i]):
                 changed = (*own[:i], after, *own[i + 1 :])
-                if own[i][0] == "down" and i in queue[: self.crews]:
+                if own[i][0] == "down" and i not in queue[self.crews :]:
                     rest = tuple(j for j in queue if j != i or after[0] == "down")
-                    found.append((rate, (changed, rest, is_held and not (self.standby and after[0] == "up"))))
+                    found.append((rate, (changed, rest, hidden, is_held and not (self.standby and after[0] == "up"))))
                 elif own[i][0] == "up":
                     rate *= (mp.mpf(len(up)) / sum(up)) ** self.load if member in running else self.dormant
-                    joined = (*queue, i) if after[0] == "down" and self.units[i].repair else queue
-                    joined = joined if self.crews < len(self.units) else tuple(sorted(joined))
+                    lists = self.joined(queue, *[i] * (after[0] == "down")), hidden + (i,) * (after[0] == "hidden")
                     left = sum(self.up(changed))
                     is_called = member in running and self.k <= left < sum(up)
                     holds = self.switch * self.coverage[len(up) - left - 1] if is_called else 1
-                    found += [(rate * holds, (changed, joined, is_held)), (rate * (1 - holds), (changed, joined, True))]
+                    found += [(rate * holds, (changed, *lists, is_held)), (rate * (1 - holds), (changed, *lists, True))]
         return found
 
+    def jump(self, state, instant):
+        own, queue, hidden, is_held = state
+        after = tuple(unit.jump(before, instant) for unit, before in zip(self.units, own))
+        queue = self.joined(queue, *(i for i in hidden if after[i][0] == "down"))
+        is_held &= not (self.standby and any(after[i][0] == "up" for i in hidden))
+        return after, queue, tuple(i for i in hidden if after[i][0] == "hidden"), is_held
+
     def works(self, state):
-        return not state[2] and sum(self.up(state[0])) >= self.k
+        return not state[-1] and sum(self.up(state[0])) >= self.k
 
 
 def is_staged(law):
@@ -395,19 +419,27 @@ class Instance:
 
     def __init__(self, spec, name, draw):
         self.spec, self.draw, self.components, self.known = spec, draw, [], {}
+        self.is_in_a_pool = False
         self.works = self.block(spec["designs"][name])
 
     def add(self, component):
         self.components.append(component)
         return lambda up: component in up
 
-    def share(self, law, share):
+    def cause(self, law, share):
+        first = len(self.components)
+        works = self.share(law, share)
+        for component in self.components[first:]:
+            component.needs_a_crew = False
+        return works
+
+    def share(self, law, share, as_length=False):
         if not share:
             return lambda _: True
-        if not is_staged(law):
-            return self.add((Replaced if "replaced" in law else Single)(law, share))
+        if not is_staged(law) and not self.is_in_a_pool:
+            return self.add((Replaced if "replaced" in law else Single)(law, share, as_length))
         if not (schedules := schedules_of(law)):
-            return self.add(Staged(law, share))
+            return self.add(Staged(law, share, as_length=as_length))
         # Each slice of the rate between two coverages is found by all the tests that reach the higher.
         parts, levels = [], sorted({0, 1, *(coverage for _, _, coverage in schedules)})
         for low, high in itertools.pairwise(levels):
@@ -426,7 +458,7 @@ class Instance:
         shares, hits = shares_by_size(model, size), [[] for _ in range(size)]
         for k, share in shares.items():
             for group in [range(size)] if k == "all" else itertools.combinations(range(size), k) if k > 1 else ():
-                causes = [self.share(law, share) for law in laws]
+                causes = [self.cause(law, share) for law in laws]
                 for i in group:
                     hits[i] += causes
         return hits, shares[1]
@@ -436,7 +468,7 @@ class Instance:
             return lambda _: name == "perfect"
         if law := self.spec["units"].get(name):
             beta = real(law.get("common_cause", 0))
-            return all_of([self.share(law, 1 - beta), self.once(("cause", name), lambda: self.share(law, beta))])
+            return all_of([self.share(law, 1 - beta), self.once(("cause", name), lambda: self.cause(law, beta))])
         return self.once(name, lambda: self.shared(name, self.spec["shared"][name]))
 
     def shared(self, name, body):
@@ -451,6 +483,8 @@ class Instance:
         if isinstance(block, str):
             return self.named(block)
         ((kind, body),) = block.items()
+        if kind == "graph" and "crews" in body:
+            return self.serviced_pool([{kind: {k: v for k, v in body.items() if k != "crews"}}], body, "series")
         if kind == "graph":
             return self.graph(body)
         body = {"of": body} if isinstance(body, list) else body
@@ -458,8 +492,10 @@ class Instance:
         members = body["of"] if count is None else [body["of"]] * count
         k = len(members) if kind == "series" else body.get("k", 1)
         is_pool = kind == "standby" or body.get("load") or body.get("crews")
-        if "coverage" in body or (is_pool and re.search('"[ghk]2?"', json.dumps(members))):
-            return self.serviced_pool(members, body, kind)
+        if is_pool and self.is_in_a_pool:
+            raise OverflowError
+        if "coverage" in body or (is_pool and re.search('"[ghkm]2?"', json.dumps(body["of"]))):
+            return self.serviced_pool(members, body, kind) if members else at_least(k, [])
         if not is_pool and "common_cause" not in body:
             return at_least(k, [self.block(member) for member in members])
         names = [[member] if isinstance(member, str) else member["series"] for member in members]
@@ -475,26 +511,27 @@ class Instance:
         return all_of([self.add(pool), *(hits[0] if hits else ())])
 
     def serviced_pool(self, members, body, kind):
-        blocks = [next(iter(x.items())) if isinstance(x, dict) else ("series", [x]) for x in members]
-        if any(isinstance(name, dict) for _, names in blocks for name in names):
+        """Its members are read as any blocks are, and their components then become the pool's own."""
+        if self.is_in_a_pool:
             raise OverflowError
-        own, causes = 1, []
+        causes, first, own = [], members[0], None
         if "common_cause" in body:
-            (causes, *_), own = self.under_causes(
-                [self.spec["units"][x] for x in blocks[0][1]], body["common_cause"], 1
-            )
-        units = [
-            ({"series": all, "parallel": any}[x], [Staged(self.spec["units"][y], own) for y in names])
-            for x, names in blocks
-        ]
-        return all_of([self.add(ServicedPool(units, body, kind)), *causes])
+            laws = [self.spec["units"][x] for x in ([first] if isinstance(first, str) else first["series"])]
+            (causes, *_), own = self.under_causes(laws, body["common_cause"], 1)
+        outside, read, self.is_in_a_pool = self.components, [], True
+        for member in members:
+            self.components = []
+            works = self.block(member) if own is None else all_of([self.share(law, own) for law in laws])
+            read.append((works, self.components))
+        self.components, self.is_in_a_pool = outside, False
+        return all_of([self.add(ServicedPool(read, body, kind)), *causes])
 
     def length(self, law, length):
-        if "repair" not in law and (is_staged(law) or "replaced" in law):
-            return self.share(law, length)
+        if "repair" not in law and (is_staged(law) or "replaced" in law or self.is_in_a_pool):
+            return self.share(law, length, as_length=True)
         if "repair" not in law:
             return self.add(Single(law, length, as_length=True))
-        return all_of([self.share(law, piece) for piece in [1] * int(length) + [length % 1]])
+        return all_of([self.share(law, piece, as_length=True) for piece in [1] * int(length) + [length % 1]])
 
     def graph(self, body):
         links = [

@@ -192,6 +192,10 @@ class MaintenanceGenerator(Generator):
             repair = {"repair": self.staged_repair() if name == "k" and self.chance(0.3) else self.repair()}
             self.units[name] = life | (repair if is_repaired and (name == "g" or self.chance(0.85)) else {})
             self.units[name]["cost"] = 1
+        tested = [{"tested": 1}, {"tested": {"every": 2, "first": 0.5}, "repair": 1}, {"tested": 2, "repair": 0.5}]
+        begun = {"repair": 0.5, "failed_at_start": 0.3} if is_repaired else {}
+        self.units["m"] = {"rate": self.rate(), "cost": 1} | (self.pick(tested) if self.world == "tests" else begun)
+        self.shared["own"] = {"rate": self.rate()} | ({"repair": 1} if is_repaired else {})  # of one block with crews
 
     def repair(self):
         return self.pick([0.5, 1, 2])
@@ -228,7 +232,11 @@ class MaintenanceGenerator(Generator):
     def pool(self, room):
         size = self.random.randint(2, min(room, 3))
         members = ["g", "g", "h", "k", {"series": ["g", "h"]}, {"parallel": ["g", "h"]}, {"series": ["start", "g"]}]
-        members = members[:4] if size > 2 and self.chance(0.7) else members
+        members = ["m", "m", *members, {"parallel": {"count": 2, "of": "g", "common_cause": 0.2}}]
+        members += [{"series": {"count": {"table": {1: 0.5, 2: 0.5}}, "of": "g"}}, {"parallel": ["perfect", "g"]}]
+        members = members[:6] if size > 2 and self.chance(0.7) else members
+        if self.world != "wear" and self.chance(0.15):
+            return self.crews_over_all()
         body = {"k": self.random.randint(1, size - 1)}
         body |= (
             {"count": size, "of": self.pick(members)}
@@ -239,6 +247,8 @@ class MaintenanceGenerator(Generator):
             body["crews"] = self.pick([1, 1, 2])
         if body.get("count") and body["of"] == "g" and self.chance(0.3):
             body["common_cause"] = 0.2
+        if "count" in body and self.chance(0.15):
+            body["count"] = {"table": {self.pick([0, 1]): 0.25, size: 0.75}}
         if self.chance(0.35):
             return {"standby": body | {"dormant": self.pick([0, 0, 0.25, 1]), "switch": self.pick([1, 0.9, 0.9])}}
         if "crews" in body and self.chance(0.2):
@@ -247,6 +257,19 @@ class MaintenanceGenerator(Generator):
             body["coverage"] = self.pick([0.9, 0.9, 0, [1, 0.8][-(size - body["k"]) :]])
             body |= {"recovery": self.pick([0.02, 0.3])} if self.world != "wear" and self.chance(0.7) else {}
         return {"k_of_n": body | ({"load": 1} if self.chance(0.15) else {})}
+
+    def crews_over_all(self):
+        """Over a shared unit, which may not matter; or over a graph with a dead end."""
+        other = self.pick("ghm")
+        blocks = [
+            ("parallel", {"count": 2, "of": {"series": ["own", "g"]}}),
+            ("parallel", {"of": [{"series": ["own", "g"]}, "own", other]}),
+            ("k_of_n", {"k": 2, "count": 3, "of": "g", "common_cause": 0.2}),
+            ("graph", {"links": [[0, 1, "g"], [1, 3, other], [1, 2, "g"]], "source": 0, "target": 3}),
+            ("graph", {"links": [[0, 1, "own"], [1, 3, "g"], [0, 3, "own"]], "terminals": "all"}),
+        ]
+        kind, body = self.pick(blocks)
+        return {kind: body | {"crews": 1}}
 
     def changed(self, block):
         ((kind, body),) = copy.deepcopy(block).items() if isinstance(block, dict) else [(None, None)]
@@ -306,7 +329,7 @@ def rival_spec(seed):
         designs, names = spec["designs"], {}
         designs["B"] = designs[pick("AB")]
         text = json.dumps(designs["B"])
-        used = [x for x in "abcefghk" + "st" * ("common_causes" not in spec) if re.search(f'"{x}"(?!:)', text)]
+        used = [x for x in "abcefghkm" + "st" * ("common_causes" not in spec) if re.search(f'"{x}"(?!:)', text)]
         for name in {pick(used) for _ in range(pick([1, 1, 2, 3]))} if used else ():
             names[name] = f"{name}2"
         for name in sorted(names):

@@ -5,9 +5,11 @@ new at 0, and X⁻(t) for the same if a repair starts at 0. The first event then
 
     X⁺(t) = (what X is if L has not ended) + E X⁻(t − L),     X⁻(t) = (what X is if R has not ended) + E X⁺(t − R).
 
-Under replacement at the age T, only the lives up to T count, and X⁺(t) gains the term S(T) X⁺(t − T). Four figures
-are solved together, each from positive terms alone: the probabilities of being down and up, the intensity of failure,
-and the expected number of failures. The last never falls, so no narrow peak can hide between two nodes.
+Under replacement at the age T, only the lives up to T count, and X⁺(t) gains the term S(T) X⁺(t − T). If only a
+share p of the failures count, the terms of a failure take the factor p, and X⁺(t) gains (1 − p) E X⁺(t − L).
+
+Four figures are solved together, each from positive terms alone: the probabilities of being down and up, the intensity
+of failure, and the expected number of failures. The last never falls, so no narrow peak can hide between two nodes.
 
 Each is a Chebyshev series on each of some panels, found by collocation at Radau's nodes (Brunner 2004). A panel is
 as long as the series allow: minutes after a kink, and years later on. Its length depends on the unit alone, so no
@@ -29,6 +31,7 @@ from netrel.laws.means import mean_of
 from netrel.laws.renewal.functions import DENSITY, SURVIVAL, as_factor, corners_of
 from netrel.laws.renewal.kernels import TERMS, Kernel, Moments, at_one_point, mass_between
 from netrel.laws.replacement import Replaced
+from netrel.laws.thinning import Thinned
 from netrel.numerics.convolution import log_convolution
 from netrel.numerics.logs import Array, complement, tidy
 from netrel.running import check_time
@@ -116,6 +119,7 @@ class Renewal:
     """One kind of unit. It is solved as far as it is asked, and keeps that."""
 
     def __init__(self, life: Law, repair: Law) -> None:
+        life, self.share = (life.life, float(life.share)) if isinstance(life, Thinned) else (life, 1.0)
         self.first_life, self.repair = life, repair
         self.life, self.age = (life.life, float(life.age)) if isinstance(life, Replaced) else (life, math.inf)
         self.delay = max(float(repair.support[0]), 0.0)
@@ -128,7 +132,7 @@ class Renewal:
             self.repair_kernel = Kernel(repair, 1e-13, shift=self.delay)
         self.steady: Array | None = None
         with suppress(LimitError):  # with an infinite mean it never settles
-            up, down = mean_of(life), mean_of(repair)
+            up, down = mean_of(life) / self.share, mean_of(repair)
             self.steady = np.array([down, up, 1 - at_once / fails_young]) / (up + down)
         lasts, takes = float(life.time_at(np.array([-0.7 + math.log1p(-at_once)]))[0]), repair.midlife()
         self.cycle, self.corners = lasts + takes, self._corners()  # about how long one failure is from the next
@@ -144,6 +148,7 @@ class Renewal:
         for _ in range(3):
             failures = {start + life for start in starts for life in lives}
             starts = {failure + repair for failure in failures for repair in repairs}
+            starts |= failures if self.share < 1 else set()
             found |= failures | starts | {start - self.delay for start in starts}
         return np.array(sorted(found))
 
@@ -170,6 +175,11 @@ class Renewal:
         by_life, life_matrix = _summed(self.life_kernel.moments(earlier, edges), table.from_failed, np.exp(log_f[0]))
         by_repair, repair_matrix = _summed(self.repair_kernel.moments(t, edges), table.from_new, repaired)
         new, failed, system = new + by_life, _TO_SERIES @ (failed + by_repair), _AT_NODES
+        if self.share < 1:
+            new[:, UP] += (1 / self.share - 1) * np.exp(log_s[1]) * is_young  # a life that has not ended counts whole
+            by_others, others_matrix = _summed(self.life_kernel.moments(t, edges), table.from_new, np.exp(log_f[1]))
+            new, life_matrix = self.share * new + (1 - self.share) * by_others, self.share * life_matrix
+            system = system - (1 - self.share) * others_matrix
         if not is_young.all():
             by_age, age_matrix = _summed([at_one_point(t - self.age, self.reaches_age, edges)], table.from_new)
             new, system = new + by_age, system - age_matrix
@@ -238,7 +248,7 @@ class Renewal:
             width = _GROWTH * (end - corner)
         else:
             width *= gain * min((end - corner) / (table.end - corner), 1 + _GROWTH)
-        first = np.exp(self.first_life.log_density_at(panel.t))
+        first = self.share * np.exp(self.first_life.log_density_at(panel.t))
         later = _TO_SERIES @ (panel.values[0, :, INTENSITY] - first)
         is_steady = self.steady is not None and np.abs(panel.values[0, :, :3] / self.steady - 1).max() < _SETTLED
         peaks = np.maximum(table.peaks, panel.values.max(axis=1) * (np.arange(4) != INTENSITY))
@@ -299,7 +309,7 @@ class Renewal:
         table, found = self._solved_until(t[~is_early].max(initial=0)), np.zeros((len(t), 3))
         inside = ~is_early & (t <= table.end)
         with np.errstate(all="ignore"):
-            log_first = self.first_life.log_density_at(t)
+            log_first = self.first_life.log_density_at(t) + math.log(self.share)
             time, panel, terms = at_one_point(t * inside, 1.0, table.edges)
             found[time, :INTENSITY] = (terms[:, None, :] @ table.from_new[panel, :, :INTENSITY])[:, 0]
             found[time, INTENSITY] = np.exp(log_first[time]) + (terms * table.later_failures[panel]).sum(axis=1)
@@ -307,6 +317,7 @@ class Renewal:
                 found[is_late] = self.steady
             down, up, intensity = np.log(np.maximum(found, 0)).T
             if is_early.any():
-                down[is_early], intensity[is_early] = self._log_first_outage(t[is_early]), log_first[is_early]
+                down[is_early] = self._log_first_outage(t[is_early]) + math.log(self.share)
+                intensity[is_early] = log_first[is_early]
                 up[is_early] = complement(down[is_early])
             return *tidy(up, down), intensity

@@ -15,6 +15,7 @@ from netrel.laws.maintenance import FixedTime
 from netrel.laws.numbers import ball, raised
 from netrel.laws.proportional import Proportional
 from netrel.laws.replacement import Replaced
+from netrel.laws.thinning import Thinned
 from netrel.markov.exact_chain import exact_chain
 from netrel.proofs import law_balls
 from netrel.proofs.findings import NoProof
@@ -41,6 +42,8 @@ def mean_of(life: Law) -> arb | None:
     """The mean of a built-in life, in which any mass below zero counts as zero."""
     if isinstance(life, Weibull):
         return _weibull_mean(life)
+    if isinstance(life, Thinned):
+        return None if (mean := mean_of(life.life)) is None else mean / ball(life.share)
     if isinstance(life, FixedTime):
         return ball(life.time)
     if isinstance(life, Replaced) and isinstance(wearing := life.life, Weibull):  # ∫ S up to that age, over F there

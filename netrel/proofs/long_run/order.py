@@ -1,12 +1,13 @@
 """The order of two mean unavailabilities: exactly where that will do, and else by intervals that are apart."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
 from flint import arb
 
+from netrel.dynamics.composite import Composite, is_tested
 from netrel.laws.availability import ProofTested, Repairable, TestedByRenewal
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed, Law
@@ -68,11 +69,13 @@ def sign(prover: Prover, first: Reduced, second: Reduced, is_ordered: bool) -> i
     raise NoProof("they agree to over forty digits, but are not shown to be equal")
 
 
-def _refuse_renewals(curves: Iterable[Curve]) -> None:
+def _refuse_renewals(curves: Collection[Curve]) -> None:
     if any(isinstance(curve, TestedByRenewal) for curve in curves):
         raise NoProof(
             "interval arithmetic follows a tested unit only on one schedule, and with constant rates if repaired"
         )
+    if any(isinstance(curve, Composite) and is_tested(curve.form, curve.root) for curve in curves):
+        raise NoProof("interval arithmetic does not follow tested units that have crews, a standby or a coverage")
 
 
 def _are_equal(form: Form, a: int, b: int) -> bool:
