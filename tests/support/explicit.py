@@ -15,6 +15,7 @@ from functools import cache
 import mpmath as mp
 
 DIGITS, MOST_STATES, MOST_DENSE = 30, 150, 14
+BITS = 400  # after the point; a weight of exp(−150) still has over 50 digits
 LATE = 2**40  # a whole number of every period of tests, by which all else has settled
 
 
@@ -22,11 +23,16 @@ def real(x):
     return mp.mpf(str(x))
 
 
+def fixed(x):
+    """Whole numbers are far quicker than mpmath's."""
+    return int(mp.ldexp(x, BITS))
+
+
 class Chain:
     """Named states, their `start` chances, and rates between them. `jumps` says where a test at an instant leads."""
 
     def __init__(self, start, moves, jump=None, instants=()):
-        self.states, self.instants = list(start), instants
+        self.states, self.instants, self.after_tests = list(start), instants, {}
         self.number = {state: i for i, state in enumerate(self.states)}
         self.moves, self.jumps = [], {instant: [] for instant in instants}
         for i, state in enumerate(self.states):
@@ -52,22 +58,30 @@ class Chain:
             matrix[i, i] -= rate
         return matrix
 
-    def flow(self, chances, t):
-        """Uniformisation; or if that would take too many steps, the matrix exponential."""
-        leaving = [0] * len(chances)
+    @cache  # noqa: B019
+    def steps(self):
+        """The highest rate of leaving a state; and each move's share of it, in fixed point."""
+        leaving = [0] * len(self.states)
         for i, _, rate in self.moves:
             leaving[i] += rate
-        if (pace := max(leaving)) * t > 150:
+        pace = max(leaving)
+        moves = [*self.moves, *((i, i, pace - out) for i, out in enumerate(leaving))]
+        return pace, [(i, j, fixed(rate / pace)) for i, j, rate in moves if rate]
+
+    def flow(self, chances, t):
+        """Uniformisation; or if that would take too many steps, the matrix exponential."""
+        pace, steps = self.steps()
+        if pace * t > 150:
             return list(mp.matrix([chances]) * mp.expm(self.generator() * t))
-        weight = mp.exp(-pace * t)
-        total, steps = [weight * p for p in chances], [(i, j, rate / pace) for i, j, rate in self.moves]
+        weight, mean, chances = fixed(mp.exp(-pace * t)), fixed(pace * t), list(map(fixed, chances))
+        total, least = [weight * p for p in chances], fixed(1e-30)
         for n in itertools.count(1):
-            if weight < 1e-26 and n > pace * t or not pace:  # noqa: RUF021
-                return total
-            after = [p * (1 - out / pace) for p, out in zip(chances, leaving)]
+            if weight < least and n << BITS > mean:
+                return [mp.ldexp(p, -2 * BITS) for p in total]
+            after = [0] * len(chances)
             for i, j, share in steps:
                 after[j] += chances[i] * share
-            chances, weight = after, weight * pace * t / n
+            chances, weight = [p >> BITS for p in after], (weight * mean >> BITS) // n
             total = [p + weight * q for p, q in zip(total, chances)]
 
     def tested(self, chances, instant):
@@ -76,13 +90,16 @@ class Chain:
             after[target] += p
         return after
 
-    def at(self, t, chances=None):
-        chances, now = chances or self.start, 0
+    def at(self, t, start=None):
+        chances, now, start = start or self.start, 0, tuple(start or ())
         for period in itertools.count() if self.instants else ():
             for instant in self.instants:
                 if (test := period * self.instants[-1] + instant) >= t:
                     return self.flow(chances, t - now)
-                chances, now = self.tested(self.flow(chances, test - now), instant), test
+                known = self.after_tests.setdefault(start, {})
+                if test not in known:
+                    known[test] = self.tested(self.flow(chances, test - now), instant)
+                chances, now = known[test], test
         return self.flow(chances, t)
 
     def one_period(self, counted=()):
