@@ -10,7 +10,11 @@ UNITS = {
     "h": {"rate": 0.3, "repair": 2},
     "k": {"rate": 0.05},
     "start": {"reliability": 0.9},
+    "m": {"rate": 0.2, "repair": 1, "failed_at_start": 0.4},
+    "m2": {"rate": 0.1, "repair": 3, "failed_at_start": 0.6},
 }
+SHARED = {"header": {"rate": 0.2, "repair": 1}}
+DEAD_END = {"source": 0, "target": 2, "links": [[0, 1, "g"], [1, 2, "g"], [1, 3, "h"]]}
 TRAIN = {"series": ["g", "h"]}
 
 
@@ -27,11 +31,19 @@ TRAIN = {"series": ["g", "h"]}
         {"standby": {"of": [{"parallel": ["g", "h"]}, "g"]}},
         {"k_of_n": {"k": 1, "of": ["g", "h", TRAIN], "coverage": [0.9, 0.5], "recovery": 0.1}},
         {"parallel": {"count": 3, "of": "g", "coverage": 0.7, "crews": 1}},
+        {"parallel": {"of": ["m", "m2", "m"], "crews": 1}},
+        {"standby": {"of": ["m2", "m"], "switch": 0.7}},
+        {"parallel": {"count": {"table": {0: 0.1, 1: 0.2, 3: 0.7}}, "of": "h", "crews": 1, "load": 1}},
+        {"series": {"count": {"table": {0: 0.1, 1: 0.2, 3: 0.7}}, "of": "h", "crews": 1}},
+        {"series": {"of": ["g", {"parallel": {"count": 2, "of": "h", "common_cause": 0.3}}], "crews": 1}},
+        {"parallel": {"count": 2, "of": {"series": ["header", "h"]}, "crews": 1}},
+        {"parallel": {"of": ["header", {"series": ["header", "h"]}], "crews": 1}},
+        {"graph": DEAD_END | {"crews": 1}},
     ],
     ids=str,
 )
 def test_against_a_chain_that_tells_every_unit_apart_and_against_a_simulation(block):
-    spec = {"units": UNITS, "designs": {"A": block}}
+    spec = {"units": UNITS, "shared": SHARED, "designs": {"A": block}}
     network, oracle = loaded(spec)["A"], Oracle(spec, "A")
     assert network.unavailability(2.5) == pytest.approx(float(oracle.down_at(2.5)), rel=1e-10)
     assert network.cdf(2.5) == pytest.approx(float(oracle.failed_by(2.5)), rel=1e-10)
@@ -42,6 +54,48 @@ def test_against_a_chain_that_tells_every_unit_apart_and_against_a_simulation(bl
     for key in ("unreliability", "unavailability", "mean_unavailability", "expected_failures"):
         low, high = getattr(row, f"{key}_interval")
         assert low < getattr(row, f"exact_{key}") < high
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        {"parallel": {"of": ["g", "h"], "crews": 1}},
+        {"standby": {"of": ["k", "g"], "switch": 0.8, "dormant": 0.5}},
+        {"standby": {"count": 2, "of": "m", "switch": 0.8}},
+        {"parallel": {"of": ["m", "k"], "coverage": 0.7, "recovery": 0.5}},
+    ],
+    ids=str,
+)
+def test_the_same_for_tested_units(block):
+    units = {
+        "g": {"rate": 0.3, "repair": 0.5, "tested": 1},
+        "h": {"rate": 0.5, "repair": 2, "tested": 2},
+        "k": {"rate": 0.4, "repair": 1},
+        "m": {"rate": 0.3, "tested": {"every": 2, "first": 0.5}},
+    }
+    spec = {"units": units, "designs": {"A": {"series": [block, "m"]}}}
+    network, oracle = loaded(spec)["A"], Oracle(spec, "A")
+    assert network.unavailability(4.2) == pytest.approx(float(oracle.down_at(4.2)), rel=1e-10)
+    assert network.cdf(4.2) == pytest.approx(float(oracle.failed_by(4.2)), rel=1e-10)
+    found = network.long_run()
+    assert [found.unavailability, found.frequency] == pytest.approx(list(map(float, oracle.long_run())), rel=1e-8)
+    (row,) = netrel.simulate(network, 20_000, seed=1, confidence=0.99999, at=6).at
+    for key in ("unreliability", "unavailability", "mean_unavailability", "expected_failures"):
+        low, high = getattr(row, f"{key}_interval")
+        assert low < getattr(row, f"exact_{key}") < high
+
+
+def test_a_shared_unit_under_crews_may_not_stand_outside_them(run):
+    spec = """units: {p: {mtbf: 90, repair: 2}}
+shared: {s: {mtbf: 500, repair: 4}}
+designs:
+  d: {series: [s, {parallel: {of: [s, p], crews: 1}}]}
+"""
+    status, _, error = run("eval", "s.yaml", files={"s.yaml": spec})
+    assert status and "s.yaml:4" in error and "'s' stands both inside a block with crews and outside it" in error
+    unit = netrel.unit("s", {"mtbf": 500, "repair": 4}, shared=True)
+    with pytest.raises(netrel.NetrelError, match="both inside"):
+        netrel.parallel(netrel.series(unit, netrel.unit("p", {"mtbf": 90, "repair": 2}), crews=1), count=2).long_run()
 
 
 def test_copies_of_a_pool_that_can_start_in_one_state_in_two_ways():

@@ -93,3 +93,15 @@ def test_a_bad_group_is_refused_with_its_line(group, words):
     with pytest.raises(netrel.NetrelError, match=words) as caught:
         netrel.loads(f"shared: {{a: any, b: any, c: {{rate: 1}}}}\ncommon_causes: {{g: {group}}}\ndesigns: {{net: a}}")
     assert caught.value.line == 2
+
+
+@pytest.mark.parametrize("shape", [0.7, 3])
+def test_a_cause_has_its_share_of_the_failures_of_a_repaired_unit_that_ages(shape):
+    """At every time, and not only in the first life. The repair is too short to matter."""
+    law = {"weibull": {"shape": shape, "scale": 1}, "repair": {"fixed": 1e-7}}
+    unit, times = netrel.unit("x", law), [0.3, 1.5, 40]
+    pair = netrel.parallel(unit, count=2, common_cause=0.1)
+    assert pair.expected_failures(times) == pytest.approx(0.1 * unit.expected_failures(times), rel=2e-5)
+    assert pair.long_run().unavailability == pytest.approx(0.1 * unit.long_run().unavailability, rel=2e-5)
+    (row,) = netrel.simulate(pair, 20_000, seed=1, confidence=0.99999, at=5).at
+    assert row.expected_failures_interval[0] < row.exact_expected_failures < row.expected_failures_interval[1]

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from support.explicit import Oracle
 from support.mixed import loaded
+from support.renewals import weibull_code_losses
 from support.wide import as_if_wide
 
 import netrel
@@ -69,3 +70,12 @@ def test_a_wide_graph_has_the_count_of_its_exact_solution():
         wide = grid()
         assert wide.expected_failures([1000, 87_600]) == pytest.approx(exact, rel=2e-6)
         assert np.allclose(wide.bounds([1000, 87_600], measure="reliability")[1], exact, rtol=5e-6, atol=0)
+
+
+@pytest.mark.parametrize(("needed", "size"), [(7, 8), (14, 16), (17, 20)])
+def test_the_losses_of_a_code_of_weibull_disks_have_six_digits(needed, size):
+    repair = {"weibull": {"shape": 1.65, "scale": 22.7}}
+    disk = netrel.unit("disk", {"weibull": {"shape": 1.13, "scale": 302016}, "repair": repair})
+    expected = weibull_code_losses(size - needed, size, (1.13, 302016), (1.65, 22.7), 87600)
+    found = netrel.k_of_n(needed, disk, count=size).expected_failures(87600)
+    assert found == pytest.approx(expected, rel=3e-7, abs=0)

@@ -14,8 +14,10 @@ from netrel.model.design import Design
 from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
 from netrel.questions.compare import pages
+from netrel.questions.compare.lead import RangeFinding, order_by_ranges
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, summaries_of
+from netrel.questions.summary.main_figure import main_figure
 from netrel.solve.dispatch import is_left_out
 from netrel.solve.measures import Measure, common_measure, measures_of
 from netrel.verdicts.findings import Finding, LongRunFinding, Margin
@@ -76,9 +78,20 @@ class Comparison(OfSeveralDesigns):
     def _page(self) -> Page:
         return pages.of_a_pair(self, self._summaries(), self._times, self._verbose)
 
+    @property
+    def by_ranges(self) -> RangeFinding | None:
+        """The order by the main figure, if that is only bounded or simulated for one of them."""
+        if not any(is_left_out(design, x) for design in self._designs.values() for x in measures_of(design)):
+            return None
+        return order_by_ranges(main_figure(self._designs, self._summaries(), self._times), list(self._designs))
+
     def _record(self) -> Record:
+        return self._record_with(self.by_ranges)
+
+    def _record_with(self, by_ranges: RangeFinding | None) -> Record:
         first, second = self._designs
-        return {"first": first, "second": second, "verdict": self.verdict, **public_fields(self)}
+        record = {"first": first, "second": second, "verdict": self.verdict, **public_fields(self)}
+        return record | ({"by_ranges": by_ranges} if by_ranges else {})
 
     def _rows(self, summaries: Mapping[str, Summary] | None = None) -> Iterator[Record]:
         first, second = self._designs

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from netrel.output.digits import listing
@@ -21,6 +22,15 @@ class Standing(NamedTuple):
 
     winner: str | None
     proved: bool
+
+
+@dataclass(frozen=True)
+class RangeFinding:
+    """The better of two designs by a main figure that is only bounded or simulated. It is never a proof."""
+
+    verdict: str  # "first" or "second"; or "undecided", if simulated ranges overlap
+    apart: bool  # whether their ranges are
+    simulated: bool
 
 
 def downtime_finding(pair: "Comparison", main: MainFigure) -> LongRunFinding | None:
@@ -61,21 +71,32 @@ def when_words(main: MainFigure) -> str:
     return f"{over[0].upper()}{over[1:]}" if over else "In the long run"
 
 
-def by_ranges(main: MainFigure) -> str:
-    """For two designs, of which one or both have no exact figure. Nothing is proved that way."""
-    best, other = main.ranking()
-    ranges = []
-    for name in (best, other):
+def order_by_ranges(main: MainFigure | None, names: Sequence[str]) -> RangeFinding | None:
+    """Of two designs; None if the main figure of both is exact."""
+    if main is None or main.ranges.keys().isdisjoint(names):
+        return None
+    ranked, ranges = [name for name in main.ranking() if name in names], []
+    for name in ranked:
         exact = main.chances[name].fails if name in main.chances else main.summaries[name].mean or 0.0
         ranges.append(main.ranges.get(name, Range(exact, exact)))
     ours, theirs = ranges[:: -1 if main.kind is Kind.MTTF else 1]
+    apart, simulated = bool(ours.high < theirs.low), any(own.is_simulated for own in ranges)
+    verdict = "undecided" if simulated and not apart else "first" if ranked[0] == names[0] else "second"
+    return RangeFinding(verdict, apart, simulated)
+
+
+def by_ranges(main: MainFigure) -> str:
+    """For two designs, of which one or both have no exact figure. Nothing is proved that way."""
+    best, other = main.ranking()
+    finding = order_by_ranges(main, [best, other])
+    assert finding is not None
     when = (
         "By its MTTF" if main.kind is Kind.MTTF else when_words(main) if main.t or main.is_an_availability else "Here"
     )
-    how = "simulated" if any(own.is_simulated for own in ranges) else "only bounded"
-    if ours.high < theirs.low:
+    if finding.apart:
+        how = "simulated" if finding.simulated else "only bounded"
         return f"{when}, {best} is the better (not proved: a figure is {how}, though their ranges are apart)."
-    if how == "simulated":
+    if finding.simulated:
         return f"{when}, {best} and {other} cannot be told apart: a figure is simulated, and their ranges overlap."
     return f"{when}, {best} seems the better (not proved: a figure is only bounded, and their ranges overlap)."
 

@@ -20,6 +20,7 @@ from netrel.output.exports import Record
 from netrel.output.pages import Page
 from netrel.questions.compare import pages
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
+from netrel.questions.compare.lead import order_by_ranges
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, marked_times, summaries_of
 from netrel.questions.summary.main_figure import MainFigure, main_figure
@@ -68,7 +69,9 @@ class Ranking(OfSeveralDesigns):
         return pages.of_many(self.pairs, self._designs, self.designs, self._times, self._verbose)
 
     def _record(self) -> Record:
-        record = {"designs": self.designs, "pairs": [pair._record() for pair in self.pairs]}
+        main = self._main
+        pairs = [pair._record_with(order_by_ranges(main, list(pair._designs))) for pair in self.pairs]
+        record = {"designs": self.designs, "pairs": pairs}
         return record | {key: getattr(self, key) for key in ("ranking", "ranking_at", "measure", "ranking_by_measure")}
 
     def _rows(self) -> Iterator[Record]:

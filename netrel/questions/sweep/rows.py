@@ -9,9 +9,10 @@ from netrel.laws.quantities import Quantity
 from netrel.model.design import Design
 from netrel.output.digits import number
 from netrel.questions.compare.comparison import compare_designs
+from netrel.questions.compare.lead import RangeFinding, order_by_ranges
 from netrel.questions.summary.figures import Summary, summaries_of
 from netrel.questions.summary.inexact import Range
-from netrel.questions.summary.main_figure import Chances, Kind, chances_in, range_in
+from netrel.questions.summary.main_figure import Chances, Kind, chances_in, main_figure, range_in
 from netrel.questions.summary.sentences import cost_range
 from netrel.settings import Settings
 from netrel.solve.measures import Measure, common_measure, has_pfd
@@ -44,6 +45,7 @@ class SweepRow(Summary):
     verdict: str | None = None
     proved: bool | None = None
     crossings: Sequence[float] | None = None
+    by_ranges: RangeFinding | None = None  # if their main figure is only bounded or simulated
     _less_down: LongRunFinding | None = None  # of the two, if their main measure is an availability
 
     @property
@@ -67,10 +69,17 @@ def rows_of(
             finding = (pair := compare_designs(dict(designs)))._deciding
             verdict = {"verdict": finding.verdict, "proved": finding.proved, "crossings": finding.crossings}
             verdict["_less_down"] = pair.over_mission or pair.long_run
+            times = [row.t for row in next(iter(summaries.values())).at if row.t is not None]
+            verdict["by_ranges"] = order_by_ranges(main_figure(designs, summaries, times), list(designs))
+    absent = () if verdict.get("by_ranges") else ("by_ranges",)
     return [
-        SweepRow(**vars(summary), parameters=parameters, _typed=typed, design=name, **verdict)
+        SweepRow(**_with_absent(summary, absent), parameters=parameters, _typed=typed, design=name, **verdict)
         for name, summary in summaries.items()
     ]
+
+
+def _with_absent(summary: Summary, keys: tuple[str, ...]) -> dict[str, Any]:
+    return vars(summary) | {"_absent": (*summary._absent, *keys)}
 
 
 def cheapest(rows: Sequence[SweepRow]) -> list[SweepRow]:

@@ -9,6 +9,7 @@ from netrel.output.labels import span_words
 from netrel.output.pages import Table
 from netrel.output.terms import common_terms, terms_of
 from netrel.output.time_units import TimeUnit, reader_unit
+from netrel.questions.compare.lead import RangeFinding
 from netrel.questions.summary import tables
 from netrel.questions.summary.sentences import cost_range
 from netrel.questions.sweep.rows import (
@@ -24,15 +25,22 @@ from netrel.solve.measures import Measure, has_pfd, measures_of
 _CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
 
 
+def _by_ranges(finding: RangeFinding, names: dict[str, str]) -> str:
+    how = "simulated" if finding.simulated else "by bounds" if finding.apart else "by upper bounds"
+    return f"{names.get(finding.verdict, 'too close')} ({how})"
+
+
 def _more_reliable(row: SweepRow, names: dict[str, str], unit: TimeUnit) -> str:
     assert row.verdict is not None
+    if row.by_ranges and not row.proved:
+        return _by_ranges(row.by_ranges, names)
     crossings = f" at {listing([number(x / unit.size, 4) for x in row.crossings])}" if row.crossings else ""
     return names.get(row.verdict, row.verdict) + crossings + ("" if row.proved else " (not proved)")
 
 
 def _less_down(row: SweepRow, names: dict[str, str]) -> str:
     if (finding := row._less_down) is None:
-        return "-"
+        return _by_ranges(row.by_ranges, names) if row.by_ranges else "-"
     return names.get(finding.verdict, finding.verdict) + ("" if finding.proved else " (not proved)")
 
 

@@ -34,3 +34,15 @@ def test_a_sweep_of_two_designs_has_the_verdict_of_each_combination():
     assert [(row.parameters["n1"], row.design, row.verdict, row.proved) for row in rows] == [
         (2, "A", "second", True), (2, "B", "second", True), (4, "A", "crossing", True), (4, "B", "crossing", True)
     ]  # fmt: skip
+
+
+def test_simulated_designs_have_a_better_one_that_is_marked_as_such():
+    spec = netrel.loads("""
+        parameters: {t: 1}
+        units: {x: {weibull: {shape: 2, scale: 10}, repair: t}}
+        designs: {two: {parallel: {count: 2, of: x, crews: 1}}, three: {parallel: {count: 3, of: x, crews: 1}}}
+    """)
+    found, expected = netrel.sweep(spec, {"t": [2]}, at=5), {"verdict": "second", "apart": True, "simulated": True}
+    assert "three (simulated)" in str(found) and found.to_dict()["rows"][0]["by_ranges"] == expected
+    assert netrel.compare_all(spec).to_dict()["pairs"][0]["by_ranges"] == expected
+    assert netrel.compare(spec["three"], spec["two"]).to_dict()["by_ranges"] == expected | {"verdict": "first"}
