@@ -226,12 +226,13 @@ def test_verdicts_between_designs_whose_tests_are_only_moved_hold_in_the_explici
             check_leader(found.given_lifetimes, Oracle(spec, "A"), Oracle(spec, "B"), [24 + n / 8 for n in range(16)])
 
 
-def mean_down(oracle, end):
+def mean_down(oracle, end, is_stiff):
     """By Gauss's rule between the tests, all of which fall on a half."""
     if oracle.down_at(end) is None:
         return None
     places, weights = np.polynomial.legendre.leggauss(6)
-    panels = itertools.pairwise([0, 0.01, 0.1, *(n / 2 for n in range(1, math.ceil(2 * end))), end])
+    ages = [0, 0.02, 0.06, 0.15] if is_stiff else [0]
+    panels = itertools.pairwise(sorted({0.01, 0.1, *(n / 2 + x for n in range(math.ceil(2 * end)) for x in ages), end}))
     areas = (
         w * (b - a) / 2 * oracle.down_at(a + (b - a) * (1 + x) / 2) for a, b in panels for x, w in zip(places, weights)
     )
@@ -244,7 +245,7 @@ def test_the_pfdavg_over_a_mission_and_its_verdict_are_those_of_the_explicit_cha
     spec = next(spec for spec in specs if all(x._design.tests for x in loaded(spec).values())) | {"mission": 2.7}
     if (found := or_none(netrel.compare_all, loaded(spec), budget=5)) is None:
         return
-    ours, theirs = means = [mean_down(Oracle(spec, name), 2.7) for name in "AB"]
+    ours, theirs = means = [mean_down(Oracle(spec, name), 2.7, is_stiff(spec)) for name in "AB"]
     assert all(agrees(found.designs[name].pfd_avg, mean, 1e-7) for name, mean in zip("AB", means))
     if (finding := found.pairs[0].over_mission) and finding.proved and None not in means:
         assert SIGN.get(finding.verdict, 0) == mp.sign(theirs - ours) or abs(theirs - ours) < 1e-13 * ours + 1e-24
@@ -271,6 +272,8 @@ def with_law(spec, section, name, law):
 def total_birnbaum(spec, kind, t):
     """How fast the design's chance of being down moves with that of one kind."""
     chances = []
+    if spec["units"][kind].keys() >= {"gamma", "common_cause"}:  # its scale and its hazard move the cause differently
+        return None
     for step in (1 - 1e-7, 1 + 1e-7):
         law = copy.deepcopy(spec["units"][kind])
         holder = law.get("weibull") or law.get("gamma") or law.get("availability") or law

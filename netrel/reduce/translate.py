@@ -19,6 +19,7 @@ from netrel.model.traversal import mentioned_often
 from netrel.model.wiring import as_arcs, is_one_way, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.bdd import FAILED, WORKING
+from netrel.reduce.certainty import certainty
 from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
 from netrel.reduce.form import Form, Leaf, Origin, Shared, Wide
 from netrel.reduce.idle_parts import with_idle_parts
@@ -115,7 +116,9 @@ class _Translator:
         if any(isinstance(part, Component) and part.maintenance for part in core.parts_of(block)):
             inside = _InRepairedPool(self.form, set(), True, self.patient)
             inputs = [inside.last_of(core.parts_of(member)) for member in block.members]
-        return self.form.pool(block.rule, inputs, block.position)
+        index = self.form.pool(block.rule, inputs, block.position)
+        is_sure = certainty(self.form, index) if block.position is None else None
+        return index if is_sure is None else int(is_sure)
 
     def vote(self, block: Vote) -> int:
         if block.k is not None and block.k > 1:

@@ -23,6 +23,7 @@ from netrel.model.blocks import Pool, Span, Unit, Upkeep
 from netrel.model.design import Design
 from netrel.model.inventory import inventory, parts_with_upkeep
 from netrel.model.lowering import without_causes
+from netrel.model.positions import write_out
 from netrel.solve.dispatch import solved
 from netrel.solve.long_run import LongRun, long_run
 from netrel.solve.measures import Measure
@@ -65,7 +66,8 @@ def _of_a_pool(block: Pool, upkeep: Mapping[str, Upkeep]) -> float:
     if any(unit.upkeep and unit.upkeep.age and unit.life.certain for unit in inventory(block)):
         raise LimitError("a pool has a unit that is always replaced before it can fail, so its upkeep has no cost.")
     found = 0.0
-    for leaf, _ in Reduction(without_causes(block)).survival.leaves():
+    in_place = write_out(without_causes(block)).root  # as a position, it is kept even if it never fails
+    for leaf, _ in Reduction(in_place).survival.leaves():
         pool = leaf.curve
         if isinstance(pool, UnsolvedPool):
             raise LimitError(pool.reason, USE_SIMULATION)

@@ -111,3 +111,19 @@ def test_in_any_two_way_graph_a_change_counts_just_where_enumeration_says(seed):
         pair = design(part), design(None)
         assert census.long_runs_differ(pair) == matters
         assert census.restorations_differ(pair) == (matters and states[frozenset([part])])
+
+
+@pytest.mark.parametrize("life", ["{rate: 0.1}", "{rate: 0.1, repair: 1}"])
+@pytest.mark.parametrize(
+    ("pool", "gate"),
+    [
+        ("{standby: {of: [perfect, g], switch: 0.5}}", "parallel"),
+        ("{standby: [g, {parallel: [g, perfect]}]}", "parallel"),
+        ("{parallel: {of: [g, sure], load: 1}}", "parallel"),
+        ("{k_of_n: {k: 2, of: [g, dead], load: 1}}", "series"),
+    ],
+)
+def test_a_pool_that_surely_works_or_never_does_hides_what_stands_beside_it(life, pool, gate):
+    units = f"{{g: {life}, a: {{rate: 0.02}}, sure: {{reliability: 1}}, dead: {{reliability: 0}}}}"
+    spec = netrel.loads(f"units: {units}\ndesigns:\n  A: {pool}\n  B: {{{gate}: [A, a]}}")
+    assert netrel.compare(spec["A"], spec["B"]).verdict == "equal"
