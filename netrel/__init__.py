@@ -11,7 +11,7 @@ from netrel.moved import forward_old_names
 from netrel.version import __version__
 
 _HOMES = {
-    "api.builders": "choose absent from_networkx k_of_n parallel perfect series shared standby unit",
+    "api.builders": "choose absent from_networkx k_of_n parallel perfect series shared standby supply unit",
     "api.network": "Network",
     "api.specs": "Spec load loads",
     "limits": "memory_limit tolerance",
@@ -60,6 +60,7 @@ __all__ = [
     "simulate",
     "standby",
     "summarize",
+    "supply",
     "sweep",
     "tolerance",
     "unit",
@@ -77,6 +78,7 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
         series,
         shared,
         standby,
+        supply,
         unit,
     )
     from netrel.api.network import Network

@@ -14,11 +14,11 @@ from netrel.laws import lifetimes, scipy_laws
 from netrel.laws.numbers import Number, whole
 from netrel.laws.quantities import PLAIN, TIME, Clock, quantity, same_unit
 from netrel.laws.sizes import Count
-from netrel.model import blocks, choices, pooling, wiring
+from netrel.model import blocks, choices, pooling, supplies, wiring
 from netrel.model.blocks import PERFECT, Block, Unit
 from netrel.model.choices import Counts
 from netrel.model.design import Design
-from netrel.spec.units import UnitReader, as_item, python_values
+from netrel.spec.units import UnitReader, as_item, demand_from_python, python_values
 
 perfect = Network(Design(PERFECT, PERFECT.name))
 absent = Network(Design(blocks.ABSENT, blocks.ABSENT.name))
@@ -322,6 +322,32 @@ def standby(
     3000
     """
     return _combine(whole(k, "k"), members, count, common_cause, True, switch=switch, dormant=dormant, crews=crews)
+
+
+def supply(block: Network, demand: Any) -> Network:
+    """A block that works while what is inside it can deliver a demand.
+
+    Parameters
+    ----------
+    block : Network
+        What delivers: units with a `capacity`, in any structure.
+    demand : number, text, mapping or list
+        An amount, such as "100 MW"; a mapping of amounts to their probabilities; a mapping as in a spec;
+        or a list or array of numbers, with one for each period.
+
+    Returns
+    -------
+    Network
+        The supply.
+
+    Examples
+    --------
+    >>> train = unit("train", {"reliability": 0.9, "capacity": "50 MW"})
+    >>> round(supply(parallel(train, count=3), "0.1 GW").sf(), 12)
+    0.972
+    """
+    found = demand_from_python(demand)
+    return _network(supplies.supply(design_of(block).block, *found), [block])
 
 
 def from_networkx(

@@ -20,6 +20,7 @@ from netrel.numerics.logs import Array
 from netrel.output.labels import amounts
 from netrel.simulation.lifetimes import LifetimeSampler
 from netrel.solve import formula, moments, quantiles
+from netrel.solve.capacity import Levels, capacity_of
 from netrel.solve.dispatch import is_left_out, solved
 from netrel.solve.failure_counts import expected_failures
 from netrel.solve.first_failure_bounds import first_failure_bounds
@@ -434,6 +435,28 @@ class Network:
         """
         return long_run_with_costs(self._design)
 
+    def capacity(self, t: ArrayLike | None = None) -> Levels:
+        """What a supply, or any block with capacities, can deliver: each level, and its probability.
+
+        Parameters
+        ----------
+        t : number or text, optional
+            One time. By default, the long run if the design is repaired, and otherwise any mission time.
+
+        Returns
+        -------
+        levels, probabilities : arrays
+            The levels rise, and are in the unit of the supply. One that has no limit is infinite.
+
+        Examples
+        --------
+        >>> import netrel
+        >>> train = netrel.unit("train", {"reliability": 0.5, "capacity": "50 MW"})
+        >>> netrel.parallel(train, count=2).capacity()
+        Levels(levels=array([  0.,  50., 100.]), probabilities=array([0.25, 0.5 , 0.25]))
+        """
+        return capacity_of(self._design, t)
+
     def _quantile(self, p: ArrayLike, failed: bool) -> Any:
         shares = floats(p, "a probability")
         if (outside := (shares < 0) | (shares > 1)).any():
@@ -758,8 +781,8 @@ class Network:
         ----------
         ax : matplotlib.axes.Axes, optional
             By default, new ones.
-        kind : {"survival", "failure", "hazard"}
-            The failure probability is on a log axis.
+        kind : {"survival", "failure", "hazard", "capacity"}
+            The failure probability is on a log axis. The last is a supply's chance of delivering each level.
 
         Returns
         -------

@@ -10,12 +10,13 @@ from netrel.dynamics.coverage import CoveredLife, covered_vote
 from netrel.dynamics.standby import ConvolvedStandby
 from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival
+from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.markov.ctmc import Readings
 from netrel.markov.pool_transitions import can_be_counted, is_birth_death
 from netrel.markov.uniformization import MAX_DENSE
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Form, Leaf, Pool
+from netrel.reduce.form import Form, Leaf, Pool, RatedPool
 from netrel.reduce.modules import factor_shared
 
 
@@ -31,6 +32,20 @@ class UnsolvedPool(CompositeLife):
 
     def steady_state(self, t: Array, *columns: Any) -> tuple[Any, Any, Any]:
         raise LimitError(self.reason, USE_SIMULATION)
+
+
+def _unsolved(form: Form, index: int, rule: PoolRule, error: LimitError) -> UnsolvedPool:
+    what = "standby" if rule.standby else "block"
+    return UnsolvedPool(form, index, f"a {what} ({rule}) has no exact solution, since {error}")
+
+
+def _rated_curve(form: Form, index: int, node: RatedPool) -> Composite:
+    try:
+        curve = PoolOfBlocks(form, index) if is_repaired(form, index) else FirstPassage(form, index)
+        curve.logs_at([0.0])  # only the search shows whether it has too many states
+    except LimitError as error:
+        return _unsolved(form, index, node.rule, error)
+    return curve
 
 
 def _curve(form: Form, index: int, node: Pool) -> Composite:
@@ -52,9 +67,7 @@ def _curve(form: Form, index: int, node: Pool) -> Composite:
     except LimitError as error:
         if can_convolve:
             return ConvolvedStandby(form, index)
-        return UnsolvedPool(
-            form, index, f"a {'standby' if rule.standby else 'block'} ({rule}) has no exact solution, since {error}"
-        )
+        return _unsolved(form, index, rule, error)
     # Unlike members may have rates far apart, which only a small chain can follow.
     is_too_stiff = rule.count is None and life.state_space.most_working > MAX_DENSE
     return ConvolvedStandby(form, index) if can_convolve and is_too_stiff else life
@@ -68,12 +81,15 @@ def with_pools_as_leaves(form: Form, root: int) -> int:
 
     def is_solved_whole(index: int) -> bool:
         """One chain takes a repaired pool with all that is inside it."""
-        return isinstance(form.nodes[index], Pool) and is_repaired(form, index)
+        node = form.nodes[index]
+        return isinstance(node, RatedPool) or (isinstance(node, Pool) and is_repaired(form, index))
 
     for index in form.below(root, stop=is_solved_whole):
         node = form.nodes[index]
         inputs = list(node.inputs) if is_solved_whole(index) else [new[inner] for inner in node.inputs]
         new[index] = index if inputs == list(node.inputs) else form.rebuilt(node, inputs)
+        if isinstance(node, RatedPool):
+            new[index] = form.add(Leaf(f"pool ({node.rule})", _rated_curve(form, index, node), node.position))
         if not isinstance(pool := form.nodes[new[index]], Pool):
             continue
         if pool.rule.has_independent_members and pool.position is None and not is_repaired(form, new[index]):

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple, assert_never
 import numpy as np
 from flint import arb
 
-from netrel.evaluate import balls, passes
-from netrel.evaluate.batches import BDDGates, Gates, Powers, Repeats, Tables
+from netrel.evaluate import balls, passes, supplies
+from netrel.evaluate.batches import BDDGates, Gates, Powers, Repeats, SupplyGates, Tables
 from netrel.evaluate.survival import Survival
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import OrNone, certain
 from netrel.numerics.logs import Array, times
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
+from netrel.reduce.bdd import WORKING
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable, SupplyGate
 
 
 class Slopes(NamedTuple):
@@ -39,7 +40,7 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
     columns = np.arange(len(tables.t))
     for batch in reversed(survival.batches):
         # The slope in one copy of a random number of them subtracts, so it is left to interval arithmetic.
-        if isinstance(batch, Repeats):
+        if isinstance(batch, Repeats) and not all(node.inputs[0] <= WORKING for node in batch.nodes):
             return Slopes(one, every), np.ones(len(columns), bool)
         own = slice(batch.start, batch.start + len(batch.nodes))
         first: Any = 1
@@ -55,6 +56,9 @@ def in_floats(survival: Survival, tables: Tables) -> tuple[Slopes, Array]:
             found = passes.bdd_slopes(batch.nodes[0].bdd, log_s, log_f, by_failure, sharpen=True)
             slopes, sizes, copies = *(values.reshape(*inputs.shape, -1) for values in found), np.ones(1)
             first = np.array([[[i not in node.later_copies] for node in batch.nodes] for i in range(len(inputs))])
+        elif isinstance(batch, SupplyGates):
+            slopes, copies = batch.slopes(tables, slice(None), tables.fails[own] < tables.works[own]), np.ones(1)
+            first = np.array([[[i not in node.later_copies] for node in batch.nodes] for i in range(len(batch.inputs))])
         else:
             continue
         # The chain rule: add this node's slope, times its own derivatives, to each input's. `noise` follows the size of
@@ -88,11 +92,24 @@ def _first_copy(node: Copies, s: arb, f: arb) -> arb:
 def of_large_bdd(survival: Survival, tables: Tables, index: int) -> list[arb]:
     """A BDD's slopes at the first time, found in floats. Each is a ball that allows for what was rounded away."""
     node, own = survival.form.nodes[index], survival.rows[index]
+    if isinstance(node, SupplyGate):
+        return of_a_supply(survival, tables, index, 0)
     assert isinstance(node, BDDGate)
     rows = [survival.rows[inner] for inner in node.inputs]
     by_failure = tables.fails[own, :1] < tables.works[own, :1]
     slopes, sizes = passes.bdd_slopes(node.bdd, tables.works[rows, :1], tables.fails[rows, :1], by_failure)
     return [arb(slope, 1e-13 * size) for slope, size in zip(slopes[:, 0].tolist(), sizes[:, 0].tolist())]
+
+
+def of_a_supply(survival: Survival, tables: Tables, index: int, at: int) -> list[arb]:
+    """Its slopes at one time. Its floats are taken as exact."""
+    node, own = survival.form.nodes[index], survival.rows[index]
+    assert isinstance(node, SupplyGate)
+    log_s, log_f = (
+        table[[survival.rows[inner] for inner in node.inputs], at : at + 1] for table in (tables.works, tables.fails)
+    )
+    by_failure = tables.fails[own, at : at + 1] < tables.works[own, at : at + 1]
+    return list(map(arb, supplies.supply_slopes(node, log_s, log_f, by_failure)[:, 0].tolist()))
 
 
 def in_balls(
@@ -123,8 +140,9 @@ def _own_slopes(node: Solvable, inputs: list[balls.Chances], own: balls.Chances,
             return [Slopes(0, slope * ball(node.length))]
         case Copies():
             return [Slopes(_first_copy(node, *inputs[0]), balls.slope(node, *inputs[0]))]
-        case BDDGate():
+        case BDDGate() | SupplyGate():
             if known is None:
+                assert isinstance(node, BDDGate)
                 works, fails = map(passes.column, zip(*inputs))
                 known = passes.slopes(node.bdd, works, fails, np.array([own[1] < 0.5]))[0][:, 0]
             return [Slopes(0 if i in node.later_copies else slope, slope) for i, slope in enumerate(known)]

@@ -15,10 +15,11 @@ from typing import Any, NamedTuple, assert_never
 from flint import arb, arb_series, ctx
 
 from netrel.evaluate.passes import exact_expectation
+from netrel.evaluate.supplies import exact_tails
 from netrel.laws.numbers import ball, raised
 from netrel.laws.sizes import Count, certain
 from netrel.reduce.bdd import BDD
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, SupplyGate
 from netrel.running import check_time
 
 Chances = tuple[arb, arb]  # works, fails
@@ -154,6 +155,8 @@ def propagate(
                 found[index] = vote(count, k, *inputs[0][::-1])[::-1] if dual else vote(count, k, *inputs[0])
             case BDDGate():
                 found[index] = bdd_gate(node.bdd, inputs)
+            case SupplyGate():
+                found[index] = exact_tails(node, inputs, lambda p: one * (ball(p) if p.denominator > 1 else int(p)))
             case _:
                 assert_never(node)
     return found
@@ -208,7 +211,10 @@ def expansions(
 
 
 def _failure_series(
-    node: Gate | Power | Copies | BDDGate, inputs: list[tuple[arb_series, arb_series]], own: Chances, length: int
+    node: Gate | Power | Copies | BDDGate | SupplyGate,
+    inputs: list[tuple[arb_series, arb_series]],
+    own: Chances,
+    length: int,
 ) -> Any:
     """A node's F as a power series, but for its constant term, from the series of its inputs' S and F."""
     match node:
@@ -223,5 +229,8 @@ def _failure_series(
             zero = arb_series([], prec=length + 1)
             outcomes = (zero + 1, zero) if own[1].mid() < 0.5 else (zero, zero - 1)
             return exact_expectation(node.bdd, inputs, *outcomes)
+        case SupplyGate():
+            works, fails = exact_tails(node, inputs, lambda p: arb_series([ball(p)], prec=length + 1))
+            return fails if own[1].mid() < 0.5 else -works
         case _:
             assert_never(node)

@@ -11,10 +11,10 @@ from typing import Any, assert_never
 
 import numpy as np
 
-from netrel.evaluate import passes
+from netrel.evaluate import passes, supplies
 from netrel.laws import binomial
 from netrel.numerics.logs import TINY, Array, complement, leave_one_out, log_sum, power, times
-from netrel.reduce.form import BDDGate, Constant, Copies, Gate, Leaf, Power, Solvable
+from netrel.reduce.form import BDDGate, Constant, Copies, Gate, Leaf, Power, Solvable, SupplyGate
 
 
 @dataclass
@@ -174,6 +174,28 @@ class BDDGates(Batch):
         return works.reshape(shape), fails.reshape(shape), hazard
 
 
+class SupplyGates(Batch):
+    """Uses of one supply. The density is Σ ∂S/∂Sᵢ × fᵢ here too."""
+
+    def slopes(self, tables: Tables, piece: slice, by_failure: Array) -> Array:
+        inputs = self.inputs[:, piece]
+        log_s, log_f = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
+        return supplies.supply_slopes(self.nodes[0], log_s, log_f, by_failure.ravel()).reshape(*inputs.shape, -1)
+
+    def values(self, tables: Tables, piece: slice) -> tuple[Any, Any, Any]:
+        inputs = self.inputs[:, piece]
+        log_s, log_f = (table[inputs].reshape(len(inputs), -1) for table in (tables.works, tables.fails))
+        works, fails = (tail.reshape(inputs.shape[1], -1) for tail in supplies.supply_logs(self.nodes[0], log_s, log_f))
+        if tables.hazard is None:
+            return works, fails, None
+        densities = np.where(tables.works[inputs] == -np.inf, 0, np.exp(tables.hazard[inputs] + tables.works[inputs]))
+        if not (densities != 0).any():
+            return works, fails, -np.inf
+        if np.isnan(densities).any(axis=0).all():  # as for units that have only an availability
+            return works, fails, np.nan
+        return works, fails, np.log((self.slopes(tables, piece, fails < works) * densities).sum(axis=0)) - works
+
+
 def batch_key(node: Solvable) -> tuple[type[Batch], Hashable]:
     """Nodes with one key can be evaluated together."""
     match node:
@@ -185,6 +207,8 @@ def batch_key(node: Solvable) -> tuple[type[Batch], Hashable]:
             return Repeats, (node.k, node.count)
         case BDDGate():
             return BDDGates, node.bdd
+        case SupplyGate():
+            return SupplyGates, (node.delivery, node.demand)
         case Power():
             return Powers, None
         case Constant():

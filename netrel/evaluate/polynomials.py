@@ -10,11 +10,12 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from netrel.errors import LimitError
 from netrel.evaluate.balls import as_vote, fewer_than
 from netrel.evaluate.passes import exact_expectation
+from netrel.evaluate.supplies import exact_tails
 from netrel.laws.lifetimes import Fixed
 from netrel.laws.numbers import raised, rational
 from netrel.laws.sizes import Count
 from netrel.numerics.logs import Array
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable, SupplyGate
 from netrel.running import check_time
 
 MAX_DEGREE = 1500
@@ -93,6 +94,8 @@ def _reliability(node: Solvable, inputs: list[Any], one: Any, as_ring: Callable[
             return short if dual else 1 - short
         case BDDGate():
             return exact_expectation(node.bdd, [(s, 1 - s) for s in inputs], one * 0, one)
+        case SupplyGate():
+            return exact_tails(node, [(s, 1 - s) for s in inputs], lambda p: one * rational(p))[0]
         case _:
             assert_never(node)
 
@@ -107,6 +110,8 @@ def own_degree(node: Any) -> float:
     """By how much a node multiplies the degree of its input; infinite if it is not algebraic."""
     if isinstance(node, Copies):
         return node.count if isinstance(node.count, int) else node.count.degree
+    if isinstance(node, SupplyGate) and (node.delivery.refusal or not node.delivery.steps.has_exact_chances):
+        return math.inf
     if isinstance(node, Power):
         return float(node.length) if node.length.denominator == 1 else math.inf
     return 1
@@ -114,6 +119,8 @@ def own_degree(node: Any) -> float:
 
 def input_degrees(node: Any) -> Sequence[float]:
     """The degree of a node in each of its inputs."""
+    if isinstance(node, SupplyGate):
+        return [node.delivery.copies.get(slot, 1) for slot in range(len(node.inputs))]
     return node.copies if isinstance(node, Gate) else [own_degree(node)] * len(node.inputs)
 
 
@@ -139,6 +146,7 @@ def _check_size(form: Form, order: Sequence[int], variables: Sequence[int]) -> N
         terms[index] = min(sparse, sum(math.log1p(degree) for variable, degree in own.items() if variable >= 0))
         total, size = sum(own.values()), math.exp(min(terms[index], 100))
         widest = node.bdd.widest if isinstance(node, BDDGate) else 1
+        widest = node.delivery.steps.widest if isinstance(node, SupplyGate) else widest
         if total > MAX_DEGREE or size > MAX_TERMS or size * (1 + total / 64) * widest > 4e7:
             raise LimitError("the polynomial is too large to expand")
 

@@ -13,7 +13,7 @@ from netrel.evaluate.batches import Batch, Leaves, Tables, batch_key
 from netrel.laws.numbers import precision
 from netrel.laws.sizes import mean_size
 from netrel.numerics.logs import Array, Pair
-from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power
+from netrel.reduce.form import Copies, Form, Gate, Leaf, Node, Power, SupplyGate
 from netrel.running import check_time
 
 
@@ -21,6 +21,8 @@ def _gain(node: Node, inputs: list[float]) -> float:
     """A bound on how many times a node can multiply a small probability of one of its units."""
     if isinstance(node, Copies):
         return inputs[0] * float(min(mean_size(node.count), 1e300))
+    if isinstance(node, SupplyGate):
+        return sum(gain * node.delivery.copies.get(slot, 1) for slot, gain in enumerate(inputs))
     if isinstance(node, Power):
         return inputs[0] * max(float(node.length), 1)
     return sum(map(operator.mul, inputs, node.copies)) if isinstance(node, Gate) else sum(inputs)
@@ -148,6 +150,10 @@ class Survival:
         works, _, hazard = self.with_hazard(t, steady_state)
         return np.where(works == -np.inf, -np.inf, works + hazard)
 
+    @property
+    def supplies(self) -> list[int]:
+        return [index for index in self.order if isinstance(self.form.nodes[index], SupplyGate)]
+
     def leaves(self) -> Iterator[tuple[Leaf, int]]:
         """Each unit, and its row."""
         for index in self.order:
@@ -155,7 +161,8 @@ class Survival:
                 yield node, self.rows[index]
 
     def ball_values(self, tables: Tables, at: int, kept: Iterable[int] = ()) -> dict[int, balls.Chances]:
-        """Every node again in ball arithmetic. The floats of the units, and of the `kept` nodes, are taken as exact."""
+        """Every node again in ball arithmetic. The floats of units, supplies and `kept` nodes are taken as exact."""
+        kept = [*kept, *self.supplies]
 
         def as_found(row: int) -> balls.Chances:
             return balls.from_logs(tables.works[row, at], tables.fails[row, at])

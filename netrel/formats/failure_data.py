@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from netrel.formats.tables import fields
@@ -155,6 +156,17 @@ class FailureData:
                 f"{title!r} has no unit, so this row's repair takes {took}",
                 f"Give its unit with {numbers.entry()}.",
             )
+
+
+def capacities(reader: TableReader, rows: Sequence[int]) -> dict[int, Amount]:
+    """Those of some rows, if the table has a column of them."""
+    is_wanted = reader.options.has_supply or reader.is_chosen(fields.CAPACITY)
+    if not is_wanted or (numbers := reader.take_numbers(fields.CAPACITY, if_any=True)) is None:
+        return {}
+    found = {row: amount for row in rows if (amount := numbers.at(row))}
+    problem = f"this row's {numbers.column.title} is blank, so it sets no limit"
+    reader.warn_of_rows([row for row in rows if row not in found], problem, "Fill it in, unless that is meant.")
+    return found
 
 
 def failure_rate(data: Data, hour: float = 1.0) -> float | None:

@@ -49,6 +49,7 @@ class Link:
     data: Data | None = None  # its own
     length: Fraction | SpecError | None = None  # a fault in it is told only if the link fails by length
     circuits: int = 1  # how many such links are side by side
+    capacity: Amount | None = None  # of each of them
 
 
 def read_links(
@@ -68,11 +69,13 @@ def read_links(
     if keys.per is not None:
         _read_lengths(reader, links, keys)
     _read_own_data(reader, {row: link for row, link in links.items() if not (link.block or link.type)}, keys)
+    for row, amount in failure_data.capacities(reader, list(links)).items():
+        links[row].capacity = amount
 
     if not layout.ends:
         reader.accounted.update(column for column in table.columns if not _is_telling(column))
     warn_of_unused(reader, fields.OF_LINKS, [lambda column: _as_length(reader, column, keys)])
-    has_news = layout.noun or reader.left_out or reader.taken.keys() & _LAWS
+    has_news = layout.noun or reader.left_out or reader.taken.keys() & {*_LAWS, "capacity"}
     return list(links.values()), reader.note(file, layout.noun or "links") if has_news else None
 
 

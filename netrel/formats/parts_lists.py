@@ -69,7 +69,10 @@ def read_parts(path: Path, file: str, options: Options, time_label: str) -> Part
     items = _in_use(items, reader)
     _check_rows(reader, items)
     laws.question({item.row: item.data for item in items})
+    capacities = failure_data.capacities(reader, [item.row for item in items])
     part_counts.question(reader, items)
+    for item in (item for item in items if item.row in capacities):
+        item.data["capacity"] = capacities[item.row]
     parts = [Part(reader.table.lines[item.row], item.name, item.quantity or 0, item.data) for item in items]
     return PartsList(reader.table.source, parts, reader.note(file), bool(levels and levels.assemblies))
 

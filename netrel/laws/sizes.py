@@ -622,3 +622,8 @@ def masses(count: Count, most: int, negligible: float = 1e-305) -> list[tuple[in
             if (left := left - chance) < negligible:
                 break
         return [(size, chance) for size, chance in [(0, float(empty)), *found] if chance > 0]
+
+
+def chance_of_one(chance: Fraction) -> Count:
+    """A size that is 1 with this probability, and else 0. So many copies of a perfect part work with that chance."""
+    return OrNone(certain(1), 1 - chance)

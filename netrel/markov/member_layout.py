@@ -11,8 +11,9 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.markov.arithmetic import Arithmetic, Sizes
 from netrel.markov.transitions import maintenance_of, rate_of, too_large
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, RatedPool
 
+_POOLS = Pool, RatedPool
 # The cell of a unit. Places in the queue count up from the first, and the order of hidden failures counts down.
 FIRST_HIDDEN, GONE, UP, UNDER_REPAIR, FIRST_IN_QUEUE = -2, -1, 0, 1, 2
 CLEAR, HELD_DOWN = 0, 1  # the cell of a pool
@@ -32,22 +33,23 @@ class Part:
     k: int | None = None  # how many members must work; all, if it is None
     alike: list[list["Part"]] = field(default_factory=list)  # the members, in runs that may change places
     sizes: Sizes = field(default_factory=list)  # if its size is random. It then has the members of the largest
+    amount: Fraction = Fraction(0)  # what it delivers, as a member of a pool that has a demand to meet
     failure_rate: Fraction = Fraction(0)
     maintenance: Maintenance = _UNMAINTAINED
     starts: tuple[Fraction, Fraction] | None = None  # the probability that it works at first, and an exponent of that
 
     @property
     def rule(self) -> PoolRule | None:
-        return self.node.rule if isinstance(self.node, Pool) else None
+        return self.node.rule if isinstance(self.node, _POOLS) else None
 
     @property
     def size_cell(self) -> int:
-        return self.first + isinstance(self.node, Pool)
+        return self.first + isinstance(self.node, _POOLS)
 
     @property
     def is_a_train(self) -> bool:
         """Whether it is units in series, so that it has only one way to work."""
-        is_a_series = not isinstance(self.node, Pool | BDDGate) and self.k is None and not self.sizes
+        is_a_series = not self.rule and not isinstance(self.node, BDDGate) and self.k is None and not self.sizes
         return is_a_series and all(member.is_a_train for member in self.members)
 
     def present(self, members: list["Part"], cells: Cells) -> list["Part"]:
@@ -66,7 +68,16 @@ class Part:
         up = self.members_up(cells)
         if isinstance(node, BDDGate):
             return bool(node.bdd.works(up))
+        if isinstance(node, RatedPool):
+            return self._delivers_enough(node, up, cells[self.first])
         return not (isinstance(node, Pool) and cells[self.first]) and sum(up) >= (self.k or len(up))
+
+    def _delivers_enough(self, node: RatedPool, up: list[bool], is_held: int) -> bool:
+        """A standby runs one member fewer while a change-over has failed. Any other pool then delivers nothing."""
+        amounts = [member.amount for member, works in zip(self.members, up) if works]
+        if node.rule.standby:
+            return sum(amounts[: node.rule.k - is_held]) >= node.needed
+        return not is_held and sum(map(bool, amounts)) >= node.rule.k and sum(amounts) >= node.needed
 
 
 class Layout:
@@ -84,7 +95,7 @@ class Layout:
                 return self.part(node.inputs[0], node.length)
             node = Gate(True, node.inputs, (int(node.length),))  # each whole piece is repaired by itself
         part = Part(node, self.size)
-        self.size += isinstance(node, Leaf | Pool)
+        self.size += isinstance(node, (Leaf, *_POOLS))
         if isinstance(node, Leaf):
             self._set_rates(part, node, length)
         else:
@@ -108,7 +119,7 @@ class Layout:
             counts, part.k = node.copies, None if node.series else 1
         elif isinstance(node, Copies):
             counts, part.k = [node.count], node.k
-        elif isinstance(node, Pool):
+        elif isinstance(node, _POOLS):
             counts, part.k = [node.rule.count] if node.rule.count else counts, node.rule.k
         elif not isinstance(node, BDDGate | Constant):
             raise too_large()
@@ -117,10 +128,13 @@ class Layout:
             counts, self.size = [max(size for _, size in part.sizes)], self.size + 1
         if self.size + sum(counts) > _MOST_CELLS:
             raise too_large()
-        inputs = [index for index, count in zip(node.inputs, counts) for _ in range(count)]
-        is_in_order = isinstance(node, BDDGate) or (isinstance(node, Pool) and node.rule.standby)
-        for index, run in itertools.groupby(inputs if is_in_order else sorted(inputs)):
+        amounts = node.amounts if isinstance(node, RatedPool) else [Fraction(0)] * len(node.inputs)
+        inputs = [pair for pair, count in zip(zip(node.inputs, amounts), counts) for _ in range(count)]
+        is_in_order = isinstance(node, BDDGate) or bool(part.rule and part.rule.standby)
+        for (index, amount), run in itertools.groupby(inputs if is_in_order else sorted(inputs)):
             members = [self.part(index) for _ in run]
+            for member in members:
+                member.amount = amount
             part.members += members
-            may_swap = not is_in_order or (isinstance(node, Pool) and members[0].is_a_train)
+            may_swap = not is_in_order or (part.rule and members[0].is_a_train)
             part.alike += [members] if may_swap else [[member] for member in members]

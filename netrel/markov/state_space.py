@@ -26,7 +26,20 @@ from netrel.markov.transitions import (
     too_large,
 )
 from netrel.numerics.logs import Array
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Pool, Power, Shared, Wide
+from netrel.reduce.form import (
+    BDDGate,
+    Constant,
+    Copies,
+    Form,
+    Gate,
+    Leaf,
+    Pool,
+    Power,
+    RatedPool,
+    Shared,
+    SupplyGate,
+    Wide,
+)
 from netrel.running import check_time
 
 MAX_TESTED_STATES = 400  # a chain with proof tests is solved with dense matrices
@@ -67,6 +80,8 @@ def _states_of(form: Form, index: int, inputs: list[BlockStates], is_root: bool,
             if can_be_counted(form, node):
                 return pool_states(form, node, arithmetic, is_root)
             return MemberStates(form, index, arithmetic)
+        case RatedPool():
+            return MemberStates(form, index, arithmetic)
         case Power():
             return _length_states(form, node, inputs[0], arithmetic)
         case Gate():
@@ -75,6 +90,8 @@ def _states_of(form: Form, index: int, inputs: list[BlockStates], is_root: bool,
             return GateStates(node, inputs, [arithmetic.sizes(node.count)])
         case BDDGate():
             return GateStates(node, inputs, [arithmetic.sizes(1)] * len(inputs))
+        case SupplyGate():
+            raise LimitError("a supply has too many levels, or a block in it whose units affect each other")
         case Wide():
             raise too_large()
         case _:

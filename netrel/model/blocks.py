@@ -12,6 +12,7 @@ from typing import Any, assert_never
 import networkx as nx
 
 from netrel.errors import BadValue
+from netrel.laws.capacities import Capacity, Demand
 from netrel.laws.lifetimes import Absent, Fixed, Law
 from netrel.laws.maintenance import Maintenance
 from netrel.laws.numbers import non_negative, whole
@@ -65,6 +66,7 @@ class Unit:
     typed: str = field(default="", compare=False)  # its declaration as it was written
     timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
     upkeep: Upkeep | None = field(default=None, compare=False)
+    capacity: Capacity | None = field(default=None, compare=False)  # the links of one kind may each have their own
     members = ()
 
     @property
@@ -152,6 +154,17 @@ class Mesh:
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Supply:
+    """It works while its member can deliver the demand. That is in `unit`, to which the capacities are converted."""
+
+    demand: Demand
+    unit: str
+    members: tuple["Block"]
+    periods: int = 0  # the rows of the demand's file, if it has one
+    table: TableNote | None = None  # how that was read
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Choice:
     """A choice of one member, for each of which it has `words`. Each mention and each copy chooses for itself."""
 
@@ -171,7 +184,7 @@ class Chosen:
     is_count: bool
 
 
-Concrete = Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | CommonCauseBlock
+Concrete = Unit | Group | Repeat | Span | Named | Subsystem | Mesh | Pool | CommonCauseBlock | Supply
 Open = Choice | Chosen  # only the search works with these
 Block = Concrete | Open
 PERFECT = Unit("perfect", Fixed(Fraction(1)))
@@ -275,10 +288,17 @@ def count_of(block: Block) -> "int | Count | None":
             return block.count
         case Pool():
             return block.rule.count
-        case Unit() | Group() | Span() | Named() | Subsystem() | Mesh() | CommonCauseBlock() | Choice() | Chosen():
+        case Unit() | Group() | Span() | Named() | Subsystem() | Mesh() | CommonCauseBlock() | Supply():
+            return None
+        case Choice() | Chosen():
             return None
         case _:
             assert_never(block)
+
+
+def is_repeated(block: Block) -> bool:
+    """Whether it may have more than one copy of its member."""
+    return count_of(block) not in (None, 1)
 
 
 def without_rule(block: Pool) -> Group | Repeat:
@@ -306,5 +326,7 @@ def label(block: Block) -> str:
             return "standby" if block.rule.standby else vote_word(block.rule.k)
         case Mesh():
             return "graph"
+        case Supply():
+            return "supply"
         case _:
             assert_never(block)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from netrel.laws.capacities import Demand, Table
 from netrel.laws.lifetimes import Law
 from netrel.laws.maintenance import Maintenance
 from netrel.laws.pools import PoolRule
@@ -58,6 +59,7 @@ class Vote:
     k: int | None
     members: tuple["Core", ...]
     is_named: bool = False  # it is then reduced by itself, and is one link of the block around it
+    runs_only_k: bool = False  # as a standby does. That matters only to what it delivers
 
 
 @dataclass(frozen=True, slots=True, eq=False, repr=False)
@@ -117,7 +119,25 @@ class Scope:
     members: tuple["Core"]
 
 
-Core = Component | Length | Vote | Copies | Graph | Pool | Shared | Scope
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Rated:
+    """Inside a supply, a block that delivers an amount from a table while it works."""
+
+    label: str
+    table: Table
+    members: tuple["Core"]
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Supply:
+    """It works while its member delivers the demand. A block in it that holds nothing `Rated` sets no limit."""
+
+    label: str
+    demand: Demand
+    members: tuple["Core"]
+
+
+Core = Component | Length | Vote | Copies | Graph | Pool | Shared | Scope | Rated | Supply
 
 
 def parts_of(root: Core) -> list[Core]:
@@ -143,3 +163,12 @@ def without_rule(pool: Pool) -> Vote | Copies:
     if pool.rule.count is None:
         return Vote(pool.label, pool.rule.k, pool.members)
     return Copies(pool.label, pool.rule.k, pool.rule.count, (pool.members[0],))
+
+
+def carrying_blocks(root: Core) -> dict[int, Core]:
+    """The blocks that have a capacity in them, by their ids, each after its members. A supply only works or fails."""
+    found: dict[int, Core] = {}
+    for block in bottom_up(root, closed=Supply):
+        if isinstance(block, Rated) or (not isinstance(block, Supply) and any(id(x) in found for x in block.members)):
+            found[id(block)] = block
+    return found

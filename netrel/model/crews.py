@@ -3,10 +3,9 @@
 Its queue sets when a shared unit is back. If the rest of the design saw that too, the block would be no component.
 """
 
-from collections import Counter
-
 from netrel.errors import BadValue
-from netrel.model.blocks import Block, Pool, Subsystem, Unit, count_of, is_shared, label, parts_of, under_names
+from netrel.model.blocks import Block, Pool, Unit, is_repeated, is_shared, label, parts_of, under_names
+from netrel.model.traversal import mentions_in
 
 Tie = tuple[str, str]  # what kind of thing it is, and its name
 
@@ -29,22 +28,12 @@ def ties_in(pool: Pool) -> set[Tie]:
     return set() if only_unit(pool) else {tie for part in parts_of(*pool.members) for tie in _own_ties(part)}
 
 
-def _mentions(order: list[Block], pool: Pool) -> Counter[int]:
-    """How often each block is met outside a pool, by its id: never, once, or more (2)."""
-    found = Counter({id(order[-1]): 1})
-    for block in reversed(order):
-        instances = min(found[id(block)], 1) if isinstance(block, Subsystem) else found[id(block)]
-        for member in () if block is pool else block.members:
-            found[id(member)] = min(2, found[id(member)] + instances * (1 if count_of(block) in (None, 1) else 2))
-    return found
-
-
 def check_ties(order: list[Block]) -> None:
     """Refuse a design in which a block with crews does not have its ties to itself. `order` is its `parts_of`."""
     for pool in (block for block in order if isinstance(block, Pool) and block.rule.crews):
         if not (ties := ties_in(pool)):
             continue
-        mentions = _mentions(order, pool)
+        mentions = mentions_in(order, is_repeated, is_shared, closed=pool)
         outside = {tie for block in order if mentions[id(block)] for tie in _own_ties(block)}
         for kind, name in sorted(ties if mentions[id(pool)] > 1 else ties & outside):
             what = f"the common cause of {name!r} strikes" if kind == "cause" else f"the shared {kind} {name!r} stands"

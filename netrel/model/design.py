@@ -24,7 +24,10 @@ from netrel.model.blocks import (
     CommonCauseGroup,
     Group,
     Mesh,
+    Named,
     Pool,
+    Subsystem,
+    Supply,
     Unit,
     Upkeep,
     parts_of,
@@ -219,6 +222,18 @@ class Design:
         return [part for part in self.parts if isinstance(part, Pool)]
 
     @lazy_property
+    def supplies(self) -> list[Supply]:
+        return [part for part in self.parts if isinstance(part, Supply)]
+
+    @property
+    def supply(self) -> Supply | None:
+        """The whole design, if that is a supply."""
+        block = self.block
+        while isinstance(block, Named | Subsystem):
+            block = block.members[0]
+        return block if isinstance(block, Supply) else None
+
+    @lazy_property
     def common_causes(self) -> list[CommonCauseGroup]:
         groups = (part.common_cause for part in self.parts if isinstance(part, Unit | CommonCauseBlock))
         return list(dict.fromkeys(group for group in groups if group))
@@ -226,7 +241,7 @@ class Design:
     @lazy_property
     def tables(self) -> list[TableNote]:
         """How each table that it is made of was read."""
-        return list(dict.fromkeys(x.table for x in self.parts if isinstance(x, Group | Mesh) and x.table))
+        return list(dict.fromkeys(x.table for x in self.parts if isinstance(x, Group | Mesh | Supply) and x.table))
 
     @property
     def evaluable(self) -> bool:

@@ -6,18 +6,19 @@ can strike it.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import assert_never
 
 from netrel.errors import NetrelError
 from netrel.laws.lifetimes import Absent
 from netrel.laws.pools import PoolRule
-from netrel.model import blocks, core
+from netrel.model import blocks, core, supplies
 from netrel.model.blocks import PERFECT, Block, CommonCauseBlock, CommonCauseGroup, Unit, label
 from netrel.model.common_causes import split, struck_sets
 from netrel.model.core import Component, Core
 from netrel.model.crews import check_ties, only_unit, ties_in
+from netrel.model.thresholds import Inside
 
 
 def lower(root: Block, parts: list[Block] | None = None) -> Core:
@@ -27,9 +28,16 @@ def lower(root: Block, parts: list[Block] | None = None) -> Core:
     """
     lowering, parts = _Lowering(), parts or blocks.parts_of(root)
     found = lowering.tree(parts, lowering.unit)
-    if lowering.has_ties_under_crews:
+    if lowering.found.has_ties_under_crews:
         check_ties(parts)
+    if lowering.found.opened:
+        supplies.check_stands_once(parts, lowering.found.opened)
     return found
+
+
+def needs_a_check(parts: list[Block]) -> bool:
+    """Whether `lower` could refuse a design that has these parts."""
+    return any(isinstance(part, blocks.Pool | CommonCauseBlock) or blocks.is_shared(part) for part in parts)
 
 
 def without_causes(block: Block) -> Core:
@@ -79,10 +87,23 @@ def _without_absent(block: blocks.Pool, members: tuple[Core, ...]) -> Core:
     return core.without_rule(pool) if pool.rule.is_plain_vote else pool
 
 
+@dataclass
+class _Found:
+    """What can be checked only once the whole design is known."""
+
+    has_ties_under_crews: bool = False
+    opened: list[Block] = field(default_factory=list)  # the blocks that a supply has taken apart
+    cause_groups: dict[int, int] = field(default_factory=dict)  # a number for each of those that has causes, by its id
+
+
+@dataclass
 class _Lowering:
-    def __init__(self, under_crews: bool = False) -> None:
-        self.causes: dict[str, core.Shared] = {}  # those of units and of named groups, each made once
-        self.under_crews, self.has_ties_under_crews = under_crews, False
+    """Some blocks are lowered again for what is around them: crews, or a supply."""
+
+    under_crews: bool = False
+    supply: blocks.Supply | None = None
+    found: _Found = field(default_factory=_Found)
+    causes: dict[str, core.Shared] = field(default_factory=dict)  # those of units and of named groups, each made once
 
     def tree(self, parts: list[Block], unit: Callable[[Unit], Core]) -> Core:
         """Lower some blocks, each after its members, and give the last. `unit` says what a unit becomes."""
@@ -104,11 +125,14 @@ class _Lowering:
             case blocks.Repeat():
                 return core.Copies(label(block), block.k, block.count, (members[0],))
             case blocks.Span():
-                return core.Length(label(block), block.length, (_component(block.members[0]),))
+                (unit,) = block.members
+                return self.rated(unit, core.Length(label(block), block.length, (_component(unit),)))
             case blocks.Named() | blocks.Chosen():
                 return _named(block.name, members[0])
             case blocks.Subsystem():
-                return core.Shared(block.name, block.name, (members[0],))
+                return self.subsystem(block, members[0])
+            case blocks.Supply():
+                return self.supplied(block)
             case blocks.Mesh():
                 return core.Graph(label(block), block.graph, block.terminals, members)
             case blocks.Pool():
@@ -125,7 +149,34 @@ class _Lowering:
         own = _share_of(unit, group.own) if group else _component(unit)
         if unit.shared:
             own = core.Shared(unit.name, unit.name, (own,), is_unit=True)
-        return _exposed(own, self.causes_of(unit, group)) if group else own
+        whole = self.rated(unit, _exposed(own, self.causes_of(unit, group)) if group else own)
+        if unit.shared and isinstance(whole, core.Rated) and len(whole.table) > 1:
+            self.found.opened.append(unit)
+        return whole
+
+    def rated(self, unit: Unit, lowered: Core) -> Core:
+        """Only a supply knows of capacities."""
+        if not (self.supply and unit.capacity):
+            return lowered
+        return core.Rated(lowered.label, supplies.table_in(unit.capacity, self.supply.unit), (lowered,))
+
+    def supplied(self, block: blocks.Supply) -> core.Supply:
+        inner = replace(self, supply=block)
+        member = inner.tree(blocks.parts_of(block.members[0]), inner.unit)
+        if any(isinstance(part, core.Pool) for part in core.parts_of(member)):
+            Inside(member, block.demand.peak).check_pools()
+        return core.Supply(label(block), block.demand, (member,))
+
+    def subsystem(self, block: blocks.Subsystem, member: Core) -> Core:
+        """In a supply, one that always delivers the same is like a shared unit with that capacity."""
+        if not self.supply or id(member) not in (inside := Inside(member, self.supply.demand.peak)).carrying:
+            return core.Shared(block.name, block.name, (member,))
+        if (amount := inside.amount(member)) is None:
+            self.found.opened.append(block)
+            return _named(block.name, member)
+        outside = replace(self, supply=None)
+        whole = outside.tree(blocks.parts_of(block), outside.unit)
+        return core.Rated(block.name, ((Fraction(amount), Fraction(1)),), (whole,))
 
     def causes_of(self, unit: Unit, group: CommonCauseGroup) -> list[Core]:
         """The common causes that can strike a unit."""
@@ -153,17 +204,17 @@ class _Lowering:
         if block.rule.coverage and any(map(_is_absent, members)):
             return _without_absent(block, members)
         if block.rule.crews and not self.under_crews and any(member.members for member in members):
-            inner = _Lowering(under_crews=True)
+            inner = replace(self, under_crews=True, causes={})
             members = tuple(inner.tree(blocks.parts_of(member), inner.unit) for member in block.members)
         pool = core.Pool(label(block), block.rule, members)
         if ties_in(block):  # the block is all that uses them, so they are its own
-            self.has_ties_under_crews = True
-            whole = core.Scope(members[0].label, (core.without_rule(pool),))
+            self.found.has_ties_under_crews = True
+            whole = core.Scope(label(block), (core.without_rule(pool),))
             return core.Pool(label(block), PoolRule(1, 1, crews=block.rule.crews), (whole,))
         if not (unit := only_unit(block)) or not (group := unit.common_cause):
             return pool
         # The unit's common cause stops the whole pool, spares and all, so it stands outside.
-        pool = core.Pool(label(block), block.rule, (_share_of(unit, group.own),))
+        pool = core.Pool(label(block), block.rule, (self.rated(unit, _share_of(unit, group.own)),))
         return _exposed(pool, self.causes_of(unit, group))
 
     def among_copies(self, block: CommonCauseBlock, repeated: Core) -> Core:
@@ -173,15 +224,23 @@ class _Lowering:
         def share_of(share: Fraction, of_unit: Callable[[Unit, Fraction], Core] = self.event) -> Core:
             return self.tree(blocks.parts_of(member), lambda unit: of_unit(unit, share))
 
-        own = _named(label(member), share_of(group.own, _share_of))
+        own = _named(label(member), share_of(group.own, lambda unit, share: self.rated(unit, _share_of(unit, share))))
         if not any(group.some):  # one cause stops every copy, so it is in series with the block
             return _exposed(core.with_members(repeated, [own]), [_named(group.name, share_of(group.all))])
         # Each set of copies has a cause of its own, so the copies are written out.
         assert isinstance(repeated, core.Copies) and isinstance(repeated.count, int)
         numbers = [str(i + 1) for i in range(repeated.count)]
-        causes = []
+        causes, is_opened = [], bool(self.supply and supplies.carrying_parts(member))
+        title = self.opened_group(block) if is_opened else group.name
         for struck, share in struck_sets(group, numbers):
-            name = f"{group.name} ({', '.join(struck)})"
+            name = f"{title} ({', '.join(struck)})"
             causes.append((struck, core.Shared(name, name, (share_of(share),))))
         copies = (_exposed(own, [cause for struck, cause in causes if number in struck]) for number in numbers)
-        return core.Scope(repeated.label, (core.Vote(repeated.label, repeated.k, tuple(copies)),))
+        vote = core.Vote(repeated.label, repeated.k, tuple(copies))
+        return vote if is_opened else core.Scope(repeated.label, (vote,))
+
+    def opened_group(self, block: CommonCauseBlock) -> str:
+        """A supply cannot see into a scope. So the causes of such a block are shared, under a name of their own."""
+        self.found.opened.append(block)
+        number = self.found.cause_groups.setdefault(id(block), len(self.found.cause_groups) + 1)
+        return f"{block.common_cause.name} {number} of {label(block.members[0].members[0])}"

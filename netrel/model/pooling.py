@@ -22,6 +22,7 @@ from netrel.model.choices import Counts, among_counts, is_open, of_copies
 from netrel.model.common_causes import Model, among_copies
 from netrel.model.coverage import with_coverage
 from netrel.model.crews import ties_in
+from netrel.model.supplies import carrying_parts
 
 MAX_LOAD = 100
 _POOLS = "a standby, or a block with a load, crews or coverage"
@@ -55,7 +56,7 @@ def pool(
         raise BadValue(f"load is the power of n / j by which ageing speeds up, and must be at most {MAX_LOAD}.", "load")
     if coverage is not None or recovery is not None:
         rule = with_coverage(rule, members, coverage, recovery)
-    if rule.is_plain_vote:
+    if rule.is_plain_vote and not (standby and carrying_parts(plain)):  # a hot spare still delivers nothing
         return plain
     _check(block := Pool(rule, members))
     return block
@@ -117,7 +118,8 @@ def dependent(plain: Group | Repeat, standby: bool, cause: Model | None, **rule:
         raise BadValue("a series has no load to share. Remove the key.", "load")
     if plain.k is None and (key := next((key for key in ("coverage", "recovery") if key in rule), None)):
         raise BadValue(f"a series rides out no failure, so it has no {key}. Remove the key.", key)
-    if plain.k is None and isinstance(count_of(plain), Count) and "crews" in rule:  # a rule needs a fixed k
+    # A rule needs a fixed k; and to need all members is not the same as to deliver what the least of them does.
+    if plain.k is None and "crews" in rule and (isinstance(count_of(plain), Count) or carrying_parts(plain)):
         return with_crews(plain if cause is None else among_copies(plain, cause), rule["crews"])
     block = pool(plain, standby, **rule) if standby or rule else plain
     return block if cause is None else among_copies(block, cause)

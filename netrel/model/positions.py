@@ -13,7 +13,7 @@ import networkx as nx
 from netrel.errors import LimitError
 from netrel.model import core
 from netrel.model.blocks import vote_word
-from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote
+from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Rated, Scope, Shared, Supply, Vote
 from netrel.model.wiring import is_one_way, node_name
 from netrel.running import Recursion, unwind
 
@@ -97,7 +97,12 @@ class _Writer:
             case Copies():
                 return (yield self.copies(block, path))
             case Pool():
-                return (yield self.block(core.without_rule(block), path)) if self.unroll else self.pool(block, path)
+                if not self.unroll:
+                    return self.pool(block, path)
+                vote = yield self.block(core.without_rule(block), path)
+                return replace(vote, runs_only_k=block.rule.standby)
+            case Rated() | Supply():
+                return core.with_members(block, [(yield self.block(block.members[0], path))])
             case Shared():
                 return (yield self.shared_part(block))
             case Scope():

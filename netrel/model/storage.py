@@ -12,6 +12,7 @@ import networkx as nx
 
 from netrel.errors import NetrelError
 from netrel.laws import lifetimes, sizes
+from netrel.laws.capacities import Capacity, Demand
 from netrel.laws.maintenance import FixedTime, Maintenance, ProofTest
 from netrel.laws.mixtures import Mixture
 from netrel.laws.pools import PoolRule
@@ -35,6 +36,9 @@ _KINDS: dict[str, Any] = {
     "causes": blocks.CommonCauseGroup,
     "choice": blocks.Choice,
     "mesh": blocks.Mesh,
+    "supply": blocks.Supply,
+    "capacity": Capacity,
+    "demand": Demand,
     "table note": TableNote,
     "column note": ColumnNote,
     "weibull": lifetimes.Weibull,

@@ -14,8 +14,8 @@ class HasMembers(Protocol):
 B = TypeVar("B", bound=HasMembers)  # a block of the model, or a core block
 
 
-def bottom_up(*roots: B) -> list[B]:
-    """Every distinct block under the roots, each after its members."""
+def bottom_up(*roots: B, closed: type | tuple[()] = ()) -> list[B]:
+    """Every distinct block under the roots, each after its members. It does not look into the `closed` kind."""
     order: list[B] = []
     seen: set[int] = set()
     stack: list[tuple[B | None, Iterator[B]]] = [(None, iter(roots))]
@@ -23,7 +23,7 @@ def bottom_up(*roots: B) -> list[B]:
         for member in stack[-1][1]:
             if id(member) not in seen:
                 seen.add(id(member))
-                if member.members:
+                if member.members and not isinstance(member, closed):
                     stack.append((member, iter(member.members)))
                     break
                 order.append(member)
@@ -47,3 +47,18 @@ def mentioned_often(order: Sequence[B]) -> set[int]:
     """The ids of the blocks, other than units, that stand in more than one position."""
     mentions = Counter(id(member) for block in order for member in block.members if member.members)
     return {key for key, n in mentions.items() if n > 1}
+
+
+def mentions_in(
+    order: Sequence[B], repeats: Callable[[B], bool], is_one: Callable[[B], bool], closed: B | None = None
+) -> Counter[int]:
+    """How often each block is met when a design is written out, by its id: never, once, or more (2).
+
+    A block that `is_one` thing has its members once, however often it stands. Those of `closed` are not met there.
+    """
+    found = Counter({id(order[-1]): 1})
+    for block in reversed(order):
+        instances = min(found[id(block)], 1) if is_one(block) else found[id(block)]
+        for member in () if block is closed else block.members:
+            found[id(member)] = min(2, found[id(member)] + instances * (1 + repeats(block)))
+    return found

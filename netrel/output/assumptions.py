@@ -18,11 +18,24 @@ def assumptions(designs: Sequence[Design]) -> list[str]:
     notes = (f"{design.name}: {note}" if design.name else note for design in designs for note in size_notes(design))
     return [
         "Each unit either works or has failed.",
+        *_about_supplies(designs),
         *_about_dependence(designs),
         *_about_repair(designs),
         *_about_copies(designs),
         *dict.fromkeys(notes),
     ]
+
+
+def _about_supplies(designs: Sequence[Design]) -> list[str]:
+    supplies = [supply for design in designs for supply in design.supplies]
+    facts = [
+        "A supply works while it can deliver its demand. Nothing is stored, and a unit with no capacity sets no limit."
+    ]
+    if any(len(unit.capacity.table) > 1 for design in designs for unit in design.kinds if unit.capacity):
+        facts.append("A unit's derating is drawn once, and is the same after each repair.")
+    if not all(supply.demand.is_fixed for supply in supplies):
+        facts.append("A demand is drawn once, independently of the units. So its changes cause no outage in the MTBF.")
+    return facts if supplies else []
 
 
 def _is_redundant(block: Block) -> bool:

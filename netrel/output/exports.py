@@ -13,7 +13,14 @@ from typing import Any
 from netrel.output.pages import inert
 
 Record = dict[str, Any]
-_LATER_COLUMNS = "pfd_avg", "expected_failures", "cost_rate", "_bounds_", "simulated_"  # a part of their names
+_LATER_COLUMNS = (
+    "pfd_avg",
+    "expected_failures",
+    "cost_rate",
+    "_bounds_",
+    "simulated_",
+    "supply_",
+)  # a part of their names
 
 
 class Infinity(str):
@@ -44,7 +51,8 @@ def as_json(record: Any) -> str:
 
 
 def _simulated(record: Record, t: float | None) -> Record:
-    at: Record = next((point for point in record["at"] if point["t"] == t), {})
+    at: Record = dict(next((point for point in record["at"] if point["t"] == t), {}))
+    at |= {f"supply_{key}": value for key, value in record.get("supply", {}).items()}
     return simulated_columns(record | at | {f"long_run_{key}": value for key, value in record["long_run"].items()})
 
 
@@ -73,6 +81,8 @@ def by_time(record: Any, **labels: Any) -> Iterator[Record]:
                 row[f"{key}_low"], row[f"{key}_high"] = value
             elif key == "simulated":
                 row |= _simulated(value, point.get("t"))
+            elif key == "supply":
+                row |= {f"supply_{name}": figure for name, figure in value.items() if name != "bounds"}
             elif key == "long_run":
                 row |= {f"long_run_{name}": figure for name, figure in (value or {}).items()}
             elif not isinstance(value, list | dict) and key not in labels:

@@ -30,6 +30,7 @@ from netrel.model.blocks import (
     Repeat,
     Span,
     Subsystem,
+    Supply,
     Unit,
     is_shared,
     label,
@@ -38,6 +39,7 @@ from netrel.model.blocks import (
 )
 from netrel.model.design import Design
 from netrel.model.inventory import inventory
+from netrel.output.amounts import demand_words
 from netrel.output.digits import number
 from netrel.pictures import fault_trees, graph_shapes
 from netrel.pictures.canvas import INK, literal, style
@@ -64,7 +66,7 @@ def _describe(block: Block) -> str:
     if isinstance(block, Unit):
         return _name(block) + (f" ({_history(block)})" if _history(block) else "")
     if isinstance(block, Span):
-        return f"{_name(block)}, by length"
+        return f"{_name(block)}, by length" + (f" ({own})" if (own := block.members[0].capacity) else "")
     words = _name(block)
     if not isinstance(block, Named | Subsystem):
         words += f" of {_first_few(block.members)}" + (f" × {block.count}" if isinstance(block, Repeat) else "")
@@ -74,7 +76,7 @@ def _describe(block: Block) -> str:
 
 def _history(unit: Unit) -> str:
     """What is special about a unit."""
-    words = ["shared"] if unit.shared else []
+    words = [str(unit.capacity)[:60]] * bool(unit.capacity) + ["shared"] * unit.shared
     if unit.maintenance:
         tested = "partly tested" if unit.maintenance.misses_failures else "tested"
         words.append(tested if unit.maintenance.tests else "repaired")
@@ -86,6 +88,8 @@ def _history(unit: Unit) -> str:
 
 
 def _unit(unit: Unit) -> Shape:
+    if unit.capacity and not unit.is_hardware:
+        return box(f"at most {unit.capacity}", **_DOTTED)
     if unit == PERFECT:  # a plain wire
         return Shape(24, 3, 3, [Mark("line", [(0, 0), (24, 0)], {"color": INK, "linewidth": 1.1})])
     if unit == ABSENT:
@@ -145,6 +149,9 @@ class _Layout:
                 return framed(self.shape(block.members[0], names + 1, depth), title)
             case Pool():
                 return self.folded(block) if is_too_deep else self.pool(block, names, depth)
+            case Supply():
+                inside = self.folded(block.members[0]) if is_too_deep else self.shape(block.members[0], names, depth)
+                return framed(inside, f"supply: {demand_words(block)}")
             case Mesh():
                 return self.folded(block) if is_too_deep else self.graph(block)
             case Group() | Repeat():
@@ -169,7 +176,9 @@ class _Layout:
         return voted(joined, f"{block.k}/{n if isinstance(n, int) else 'N'}")
 
     def pool(self, block: Pool, names: int, depth: int) -> Shape:
-        inside = self.shape(without_rule(block), names, depth)
+        plain, size = without_rule(block), block.rule.count or len(block.members)
+        is_a_series = block.rule.k == size and not block.rule.standby
+        inside = self.shape(replace(plain, k=None) if is_a_series else plain, names, depth)
         if block.rule.standby:
             return framed(switched(inside), f"standby: {block.rule}")
         return framed(inside, str(block.rule))

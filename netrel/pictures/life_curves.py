@@ -18,7 +18,7 @@ from netrel.output.labels import time_words, timed_one
 from netrel.output.terms import common_terms
 from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.output.uptime import in_its_band
-from netrel.pictures import sawtooth, ticks, time_axes
+from netrel.pictures import delivery, sawtooth, ticks, time_axes
 from netrel.pictures.bands import SHARE_OF_A_CURVE, VISIBLE, Band, band_of
 from netrel.pictures.canvas import ink, literal, pen
 from netrel.pictures.panels import Legend, Panel, dress, log_axis, short, x_label
@@ -189,8 +189,10 @@ def _curves(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None, at: 
 
 def plot(ax: Axes, designs: Designs, kind: str, overlay: Overlay | None = None, at: Sequence[float] = ()) -> None:
     """One of `KINDS` for each design."""
+    if kind == "capacity":
+        return delivery.plot(ax, designs, at)
     if kind not in KINDS:
-        raise BadValue(f"there is no kind of plot called {kind!r}. {suggest(str(kind), KINDS)}")
+        raise BadValue(f"there is no kind of plot called {kind!r}. {suggest(str(kind), [*KINDS, 'capacity'])}")
     axes = {design.axis for design in designs.values()} - {"fixed"}
     if len(axes) > 1:
         raise NetrelError("some designs run along time and others along q, so they cannot share a plot. Name fewer.")
@@ -242,5 +244,7 @@ def _kinds(designs: list[Design], overlay: Overlay | None, at: Sequence[float]) 
 
 def panels(designs: Designs, overlay: Overlay | None = None, at: Sequence[float] = ()) -> list[Panel]:
     """A panel for each kind that has something to show."""
-    kinds = _kinds(list(designs.values()), overlay, at)
-    return [partial(plot, designs=designs, kind=kind, overlay=overlay, at=at) for kind in kinds]
+    of_supplies, kinds = delivery.panels(designs, at), _kinds(list(designs.values()), overlay, at)
+    if of_supplies:  # with one more, they fill a row
+        kinds = kinds[:1] if any(design.axis != "fixed" for design in designs.values()) else []
+    return [*of_supplies, *(partial(plot, designs=designs, kind=kind, overlay=overlay, at=at) for kind in kinds)]

@@ -6,9 +6,10 @@ from typing import assert_never
 import networkx as nx
 
 from netrel.laws.availability import curve_of
+from netrel.laws.capacities import Demand, Table
 from netrel.laws.lifetimes import constant_rate
 from netrel.model import core
-from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote
+from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Rated, Scope, Shared, Supply, Vote
 from netrel.model.wiring import is_one_way
 from netrel.proofs.better_units import is_no_worse
 from netrel.proofs.structure import is_no_harsher, is_only_better_covered
@@ -40,7 +41,7 @@ def _is_no_worse_block(a: Core, b: Core, partners: dict[tuple[bool, Hashable], H
         case Length():
             return isinstance(b, Length) and a.length == b.length
         case Vote():
-            return isinstance(b, Vote) and (a.k or len(a.members)) <= (b.k or len(b.members))
+            return isinstance(b, Vote) and _needs_no_more(a, b)
         case Copies():
             return isinstance(b, Copies) and _is_no_harder(a, b)
         case Graph():
@@ -54,8 +55,27 @@ def _is_no_worse_block(a: Core, b: Core, partners: dict[tuple[bool, Hashable], H
             return all(partners.setdefault(key, partner) == partner for key, partner in pairs)
         case Scope():
             return isinstance(b, Scope)
+        case Rated():
+            return isinstance(b, Rated) and _delivers_no_less(a.table, b.table)
+        case Supply():
+            return isinstance(b, Supply) and _asks_no_more(a.demand, b.demand)
         case _:
             assert_never(a)
+
+
+def _needs_no_more(a: Vote, b: Vote) -> bool:
+    """A series delivers less than a vote that needs all its members."""
+    if a.k is None and b.k is not None and core.carrying_blocks(a):
+        return False
+    return (a.k or len(a.members)) <= (b.k or len(b.members))
+
+
+def _delivers_no_less(ours: Table, theirs: Table) -> bool:
+    return ours == theirs or ours[0][0] >= theirs[-1][0]
+
+
+def _asks_no_more(ours: Demand, theirs: Demand) -> bool:
+    return ours == theirs or (ours.peak <= theirs.least and not theirs.is_spread)
 
 
 def _is_no_harder(a: Copies, b: Copies) -> bool:
@@ -74,6 +94,8 @@ def _gains_by_better_members(a: Pool, b: Pool) -> bool:
     """
     if a.rule.count != b.rule.count or not is_no_harsher(a.rule, b.rule):
         return False
+    if core.carrying_blocks(a) or core.carrying_blocks(b):  # to work for as long is not to deliver as much
+        return a.rule == b.rule and all(map(has_no_worse_units, b.members, a.members))
     units = [part for pool in (a, b) for part in core.parts_of(pool) if isinstance(part, Component)]
     is_repaired = any(unit.maintenance for unit in units)
     if a.rule.switch == 1 and not is_repaired:

@@ -27,7 +27,7 @@ from netrel.proofs.points import Rivals
 from netrel.proofs.prover import Match
 from netrel.proofs.structure import as_vote
 from netrel.proofs.timeline import with_intervals
-from netrel.reduce.form import Copies, Form, Leaf, Pool
+from netrel.reduce.form import Copies, Form, Leaf, Pool, RatedPool, SupplyGate
 from netrel.reduce.modules import factor_shared
 from netrel.solve.reduction import Rooted
 
@@ -139,7 +139,7 @@ def repair_matters(first: Rooted, second: Rooted) -> bool:
     if any(life.support != (0, math.inf) for life in _timed(curves_of(first, second))):
         return False
     for node in (form.nodes[index] for form, root in (first, second) for index in form.below(root)):
-        if isinstance(node, Copies) and isinstance(node.count, Count):
+        if isinstance(node, RatedPool | SupplyGate) or (isinstance(node, Copies) and isinstance(node.count, Count)):
             return False
         if isinstance(node, Pool) and (isinstance(node.rule.count, Count) or not node.rule.is_sure_to_hold):
             return False

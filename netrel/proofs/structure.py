@@ -19,7 +19,8 @@ from netrel.laws.sizes import Count
 from netrel.lazy import lazy_property
 from netrel.markov.pool_transitions import is_birth_death
 from netrel.reduce.bdd import FAILED, WORKING
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power, Shared
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Leaf, Node, Origin, Pool, Power, Shared, SupplyGate
+from netrel.reduce.supplies.recipes import PoolSource
 from netrel.running import Recursion, check_time, unwind
 
 
@@ -158,7 +159,7 @@ class _Pairing:
     def bdd_gates(self, a: int, b: int) -> Recursion[bool]:
         """Of two gates with the same logic, the one with the better inputs is the better."""
         x, y = self.form.nodes[a], self.form.nodes[b]
-        if not isinstance(x, BDDGate) or not isinstance(y, BDDGate) or x.bdd != y.bdd:
+        if not _have_one_logic(x, y):
             return False
         for pair in zip(x.inputs, y.inputs):
             if not (yield self.covers(*pair)):
@@ -210,6 +211,14 @@ class _Pairing:
             return False
         banks = [(self.form.gate(False, [(part, y.copies[0])]), n) for part, n in zip(chain.inputs, chain.copies)]
         return (yield self.covers(a, self.form.gate(True, banks)))
+
+
+def _have_one_logic(x: Node, y: Node) -> bool:
+    """The inputs that stand for the levels of one pool are not independent, so they cannot be paired one by one."""
+    if isinstance(x, SupplyGate) and isinstance(y, SupplyGate):
+        has_pools = any(isinstance(ingredient, PoolSource) for ingredient in x.delivery.recipe.ingredients)
+        return (x.delivery, x.demand) == (y.delivery, y.demand) and not has_pools
+    return isinstance(x, BDDGate) and isinstance(y, BDDGate) and x.bdd == y.bdd
 
 
 def _may_gain_by_a_failure(form: Form, node: Node) -> bool:

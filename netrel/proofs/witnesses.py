@@ -10,7 +10,7 @@ import numpy as np
 from netrel.evaluate.survival import Survival
 from netrel.numerics.logs import Array, Pair, log_of
 from netrel.proofs.points import Rivals
-from netrel.reduce.form import BDDGate, Copies, Node
+from netrel.reduce.form import BDDGate, Copies, Node, SupplyGate
 
 _SMALL = [Fraction(1, n) for n in (10**12, 10**9, 10**6, 10**5, 10**4, 1000, 250, 100, 50, 20, 10, 5)]
 _SMALL += [Fraction(3, 10), Fraction(4, 10)]
@@ -42,6 +42,8 @@ def _cost(node: Node) -> int:
     """The work of evaluating both designs at one point, counted in states of a BDD."""
     if isinstance(node, Copies) and not isinstance(node.count, int):
         return 200 * max(node.k or 1, len(getattr(node.count, "chances", ())))
+    if isinstance(node, SupplyGate) and not node.delivery.refusal:
+        return int(node.delivery.steps.work)
     return node.bdd.states if isinstance(node, BDDGate) else 20
 
 

@@ -1,6 +1,10 @@
 """Whether a pool surely works, or surely has failed. A proof must know that, since such a part hides all beside it."""
 
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, Shared
+from fractions import Fraction
+
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, RatedPool, Shared
+
+_MOST_COPIES = 10_000
 
 
 def _by_count(k: int | None, members: list[bool | None], least: float, most: float) -> bool | None:
@@ -9,6 +13,23 @@ def _by_count(k: int | None, members: list[bool | None], least: float, most: flo
         return True if all(members) else False if least and False in members else None
     may_work = sum(most for member in members if member is not False)
     return True if least * members.count(True) >= k else False if may_work < k else None
+
+
+def _of_a_rated_pool(node: RatedPool, members: list[bool | None]) -> bool | None:
+    """No spare delivers more than a member before it, so the worst case is that all have failed that can."""
+    rule, count = node.rule, node.rule.count or 1
+    least, most = (count, count) if isinstance(count, int) else (count.smallest, int(min(count.largest, _MOST_COPIES)))
+    may_be_held = not rule.is_sure_to_hold and not all(members[: rule.k] if rule.standby else members)
+
+    def meets(amounts: list[Fraction], is_held: bool) -> bool:
+        if rule.standby:
+            return sum(amounts[: rule.k - is_held]) >= node.needed
+        return not is_held and sum(map(bool, amounts)) >= rule.k and sum(amounts) >= node.needed
+
+    if meets([amount for amount, works in zip(node.amounts, members) if works] * least, may_be_held):
+        return True
+    may_work = [amount for amount, works in zip(node.amounts, members) if works is not False]
+    return None if meets(may_work * most, False) or (most == _MOST_COPIES and may_work) else False
 
 
 def _of_node(node: Node, members: list[bool | None]) -> bool | None:
@@ -21,6 +42,8 @@ def _of_node(node: Node, members: list[bool | None]) -> bool | None:
     if isinstance(node, BDDGate) and node.bdd.monotone:
         at_worst, at_best = (node.bdd.works(unsure if x is None else x for x in members) for unsure in (False, True))
         return bool(at_worst) if at_worst == at_best else None
+    if isinstance(node, RatedPool):
+        return _of_a_rated_pool(node, members)
     if not isinstance(node, Copies | Pool):
         return None
     vote = node if isinstance(node, Copies) else node.rule

@@ -16,12 +16,16 @@ from flint import fmpz_poly
 from netrel.errors import LimitError
 from netrel.reduce.bdd import BDD, WORKING
 from netrel.reduce.bdd_building import BYTES_PER_NODE, STACK_PER_VARIABLE, new_manager
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable
+from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Power, Solvable, SupplyGate
 from netrel.running import check_time, gigabytes, progress, with_stack
 
 NO_SETS, EMPTY_SET = 0, 1
 Branch = tuple[int, int, int]  # an input; the sets that have it, less that input; and the sets that do not
 Pending = tuple[int, "Pending"] | None  # a linked list
+
+
+def too_many_levels() -> LimitError:
+    return LimitError("a supply has too many levels for its cut sets to be found. `netrel importance` ranks its units.")
 
 
 def _branches(bdd: BDD, capacity: int) -> list[Branch]:
@@ -102,6 +106,8 @@ class CutSets:
                 for i, has, lacks in branches[2:]:
                     own.append(self._add(inputs[i], own[has], own[lacks]))
                 return own[len(branches) - 1]
+            case SupplyGate():
+                raise too_many_levels()
             case _:
                 assert_never(node)
 

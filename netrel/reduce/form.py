@@ -6,16 +6,18 @@ The exception is `Shared`, which `reduce.modules` factors out before anything is
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import assert_never
 
+from netrel.laws.capacities import Demand
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Law
 from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.reduce.bdd import BDD, FAILED, WORKING, vote_bdd
 from netrel.reduce.frontier import Plan
+from netrel.reduce.supplies.deliveries import Delivery, TooFine
 
 _FLATTEN = 64  # a wider gate is not copied into its parents, or a chain of blocks would cost n²
 _MOST_COPIES = 10**90  # keeps copies × (the smallest float) far below `logs.TINY`
@@ -102,6 +104,16 @@ class BDDGate:
 
 
 @dataclass(frozen=True, slots=True)
+class SupplyGate:
+    """It works while its inputs deliver a demand. An input stands for all the instances that its slot has."""
+
+    delivery: Delivery
+    demand: Demand
+    inputs: tuple[int, ...]
+    later_copies: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True, slots=True)
 class Pool:
     """Inputs that affect each other. `dynamics.pools` turns it into a leaf before anything is evaluated."""
 
@@ -111,16 +123,30 @@ class Pool:
 
 
 @dataclass(frozen=True, slots=True)
-class Wide:
-    """A graph that is not cheap to solve. `solve.cases` bounds it by two BDDs: a best and a worst case."""
+class RatedPool:
+    """A pool that works while its running members deliver what is `needed`. Each input has its amount.
 
-    plan: Plan
+    It is no `Pool`, since none of the shortcuts for those holds. Only its Markov chain solves it.
+    """
+
+    rule: PoolRule
+    amounts: tuple[Fraction, ...]
+    needed: Fraction
+    inputs: tuple[int, ...]
+    position: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Wide:
+    """A graph or a supply that is not cheap to solve. `solve.cases` bounds it by a best and a worst case."""
+
+    plan: Plan | TooFine
     inputs: tuple[int, ...]
 
 
-Solvable = Constant | Leaf | Gate | Copies | Power | BDDGate  # what the evaluators interpret
-Node = Solvable | Shared | Pool | Wide
-_NOT_SOLVABLE = Shared, Pool, Wide
+Solvable = Constant | Leaf | Gate | Copies | Power | BDDGate | SupplyGate  # what the evaluators interpret
+Node = Solvable | Shared | Pool | RatedPool | Wide
+_NOT_SOLVABLE = Shared, Pool, RatedPool, Wide
 
 
 @dataclass(frozen=True)
@@ -233,6 +259,22 @@ class Form:
             return WORKING
         return self.add(BDDGate(bdd, tuple(inputs), later_copies))
 
+    def rated_pool(self, node: RatedPool) -> int:
+        self.has_pools = True
+        return self.add(node)
+
+    def supply(self, node: SupplyGate) -> int:
+        """A constant, if even its highest level always falls short, or its lowest never does."""
+        delivery = node.delivery
+        if delivery.refusal:
+            return self.add(node)
+        lowest = delivery.level_if([index == WORKING for index in node.inputs], is_lucky=False)
+        highest = delivery.level_if([index != FAILED for index in node.inputs], is_lucky=True)
+        (at_worst, at_best), total = node.demand.exceeds([lowest, highest], delivery.grid)
+        if not at_worst or (at_best == total and delivery.steps.has_exact_chances):
+            return int(not at_worst)
+        return self.add(node)
+
     def rebuilt(self, node: Node, inputs: Sequence[int]) -> int:
         """The same kind of node over other inputs, simplified where that can be done."""
         match node:
@@ -250,6 +292,10 @@ class Form:
                 return self.shared(node.name, inputs[0])
             case Pool():
                 return self.pool(node.rule, inputs, node.position)
+            case RatedPool():
+                return self.rated_pool(replace(node, inputs=tuple(inputs)))
+            case SupplyGate():
+                return self.supply(replace(node, inputs=tuple(inputs)))
             case Wide():
                 return self.add(Wide(node.plan, tuple(inputs)))
             case Constant():

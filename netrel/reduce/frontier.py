@@ -203,10 +203,16 @@ def solve(subgraph: IrreducibleSubgraph, patient: bool) -> tuple[BDD | Plan, lis
 
     Unless it is `patient`, an irreducible subgraph that is not cheap is left as its plan.
     """
+    plan, parts = planned(subgraph)
+    return _diagram(plan, patient, gigabytes.get()), parts
+
+
+def planned(subgraph: IrreducibleSubgraph) -> tuple[Plan, list[Part]]:
+    """The order of its sweep, and the part that each step decides."""
     number = {v: i for i, v in enumerate(sorted({v for link in subgraph.links for v in link[:2]}))}
     parts = {Step(number[u], number[v]): part for u, v, part in subgraph.links}
     links = tuple(sorted(parts))
     parts |= {Step(number[v], number[v]): part for v, part in subgraph.nodes.items()}
     failing, terminals = frozenset(number[v] for v in subgraph.nodes), tuple(number[v] for v in subgraph.terminals)
     plan = _plan(links, failing, terminals, subgraph.directed)
-    return _diagram(plan, patient, gigabytes.get()), [parts[step] for step in plan.steps]
+    return plan, [parts[step] for step in plan.steps]

@@ -7,7 +7,7 @@ import numpy as np
 
 from netrel.laws.availability import Repairable
 from netrel.reduce.bdd import BDD, FAILED, WORKING, layer
-from netrel.reduce.form import Copies, Form, Leaf, Pool, Power, Shared
+from netrel.reduce.form import Copies, Form, Leaf, Pool, Power, RatedPool, Shared, SupplyGate
 from netrel.reduce.module_bdds import uses
 
 _READS_THE_FIRST = BDD([layer(np.array([[FAILED], [WORKING]])), layer(np.empty((2, 0), int))], partial=True)
@@ -35,7 +35,7 @@ def with_idle_parts(form: Form, reduced: int, members: Sequence[int], is_factore
 
     If it `is_factored`, the members' shared parts stand in it as plain ones.
     """
-    whole = (Leaf, Power, Pool) if is_factored else (Leaf, Power, Pool, Shared)
+    whole = (Leaf, Power, Pool, RatedPool, SupplyGate, *[Shared] * (not is_factored))
     dropped = _parts_under(form, members, whole) - _parts_under(form, [reduced], whole)
     idle = [pair for pair in dropped.items() if any(isinstance(x.curve, Repairable) for x in form.leaves(pair[0]))]
     return form.bdd_gate(_READS_THE_FIRST, (reduced, form.gate(True, idle))) if idle else reduced

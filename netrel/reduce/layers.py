@@ -71,7 +71,7 @@ class Layers(ABC):
         if twin is not None:
             still_open[half:] &= ~twin
         chosen = np.flatnonzero(still_open)
-        first, number = _distinct(digits, chosen)
+        first, number = distinct_columns(digits, chosen)
         successors = outcome.astype(np.int32)
         successors[chosen] = number + START
         if twin is not None:
@@ -190,7 +190,7 @@ class Nearest(Partial):
         return states[followed]
 
 
-def _distinct(digits: Iterable[tuple[Array, int]], chosen: Array) -> tuple[Array, Array]:
+def distinct_columns(digits: Iterable[tuple[Array, int]], chosen: Array) -> tuple[Array, Array]:
     """Among the chosen columns: one position for each distinct one, and the number of each."""
     size = len(chosen)
     if size == 0:

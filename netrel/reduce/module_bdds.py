@@ -7,12 +7,14 @@ given whether each of those works, its copies are independent again, and the who
 import math
 from typing import NamedTuple
 
+from netrel.errors import USE_SIMULATION, LimitError
 from netrel.reduce.bdd import FAILED, WORKING, vote_bdd
 from netrel.reduce.bdd_building import Circuit, Element, bdd_too_large, decide
-from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Shared
+from netrel.reduce.form import BDDGate, Copies, Form, Gate, Node, Shared, SupplyGate
 from netrel.running import Recursion, check_time, gigabytes, unwind
 
 _CONDITION_ABOVE = 200  # a part is split on its shared parts if it is this much larger than the number of their cases
+_MOST_SUPPLY_CASES = 10  # shared parts
 
 
 class Use(NamedTuple):
@@ -32,6 +34,8 @@ class _Variable(NamedTuple):
 def uses(node: Node) -> list[Use]:
     if isinstance(node, Gate):
         return list(map(Use, node.inputs, node.copies))
+    if isinstance(node, SupplyGate):
+        return [Use(index, 1 + (node.delivery.copies.get(slot, 1) > 1)) for slot, index in enumerate(node.inputs)]
     return [Use(index, 2 if isinstance(node, Copies) else 1) for index in node.inputs]
 
 
@@ -140,6 +144,10 @@ class _Writer:
     def wants_cases(self, index: int) -> bool:
         """Whether a node is far larger than its cases, and large in itself, so its inputs cannot be split."""
         node, shared = self.form.nodes[index], len(self.support[index])
+        if isinstance(node, SupplyGate):  # it has no BDD to be written out
+            if self.keep_logic or shared > _MOST_SUPPLY_CASES:
+                raise LimitError("a supply has too many levels to be solved with its shared units", USE_SIMULATION)
+            return True
         if self.keep_logic or self.size[index] <= _CONDITION_ABOVE * 2.0 ** min(shared, 100):
             return False
         return shared <= 3 or not isinstance(node, Gate) or max(node.copies) > 1

@@ -8,8 +8,24 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.reduce.bdd import BDD, FAILED, WORKING
-from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, Shared, Wide
+from netrel.reduce.cut_sets import too_many_levels
+from netrel.reduce.form import (
+    BDDGate,
+    Constant,
+    Copies,
+    Form,
+    Gate,
+    Leaf,
+    Node,
+    Pool,
+    Power,
+    RatedPool,
+    Shared,
+    SupplyGate,
+    Wide,
+)
 from netrel.reduce.layers import Nearest
+from netrel.reduce.supplies.deliveries import TooFine
 
 MAX_CUTS = 1_000_000
 Family = list[frozenset[int]]
@@ -117,13 +133,17 @@ def _cuts_of(node: Node, inputs: list[Family], order: int, shared: set[int]) -> 
             costs = [_cost(family, inner in shared, order) for inner, family in zip(node.inputs, inputs)]
             if isinstance(node, BDDGate):
                 bdd = node.bdd
+            elif isinstance(node.plan, TooFine):
+                raise too_many_levels()
             else:
                 bdd = node.plan.sweep(Nearest(node.plan.steps, costs, order)).cases()[0]
             each = (
                 _all_fail((inputs[i] for i in chosen), order, may_overlap) for chosen in _input_cuts(bdd, costs, order)
             )
             return _bounded(itertools.chain.from_iterable(each))
-        case Pool():
+        case SupplyGate():
+            raise too_many_levels()
+        case Pool() | RatedPool():
             raise TypeError("a pool is written out as a vote before its cut sets are found")
         case _:
             assert_never(node)

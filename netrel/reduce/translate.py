@@ -15,15 +15,18 @@ from netrel.laws.availability import InPieces, curve_of, pieces_of
 from netrel.model import core
 from netrel.model.blocks import carriers
 from netrel.model.core import Component, Core, Graph, Length, Vote
-from netrel.model.traversal import mentioned_often
+from netrel.model.thresholds import Inside, is_repaired, simplified
+from netrel.model.traversal import bottom_up, mentioned_often
 from netrel.model.wiring import as_arcs, is_one_way, wire, with_junctions
 from netrel.reduce import frontier
 from netrel.reduce.bdd import FAILED, WORKING
 from netrel.reduce.certainty import certainty
 from netrel.reduce.collapse import IrreducibleSubgraph, Join, Part, collapse
-from netrel.reduce.form import Form, Leaf, Origin, Shared, Wide
+from netrel.reduce.form import Form, Leaf, Origin, RatedPool, Shared, SupplyGate, Wide
 from netrel.reduce.idle_parts import with_idle_parts
 from netrel.reduce.modules import factor_shared
+from netrel.reduce.supplies import nodes as supplies
+from netrel.reduce.supplies.recipes import Repeated
 from netrel.running import Recursion, unwind
 
 
@@ -34,8 +37,13 @@ def translate(form: Form, root: Core, logic: bool = False, patient: bool = False
     function of them, as cut sets need: a unit that never fails, or never works, is then a constant. Unless
     it is `patient`, a graph that is not cheap to solve stays a `Wide` node.
     """
-    order = core.parts_of(root)
+    order = _outside_supplies(root)
     return _Translator(form, _nested_votes(order), logic, patient).last_of(order)
+
+
+def _outside_supplies(root: Core) -> list[Core]:
+    """The blocks under a root, each after its members. What is inside a supply is translated as that needs it."""
+    return bottom_up(root, closed=core.Supply)
 
 
 def _is_series_or_parallel(block: Core) -> bool:
@@ -83,6 +91,10 @@ class _Translator:
                 return form.shared(block.name, *self.inputs(block))
             case core.Scope():
                 return factor_shared(form, self.inputs(block)[0], keep_logic=self.logic)
+            case core.Supply():
+                return self.supply(block)
+            case core.Rated():  # outside a supply, it only works or fails
+                return self.inputs(block)[0]
             case _:
                 assert_never(block)
 
@@ -112,13 +124,46 @@ class _Translator:
 
     def pool(self, block: core.Pool) -> int:
         """Under repair its members go up and down, so each must be the same Boolean function of its units."""
-        inputs = self.inputs(block)
-        if any(isinstance(part, Component) and part.maintenance for part in core.parts_of(block)):
-            inside = _InRepairedPool(self.form, set(), True, self.patient)
-            inputs = [inside.last_of(core.parts_of(member)) for member in block.members]
-        index = self.form.pool(block.rule, inputs, block.position)
+        inputs = self.repaired_members(block) if is_repaired(block) else self.inputs(block)
+        return self.unless_certain(self.form.pool(block.rule, inputs, block.position), block)
+
+    def repaired_members(self, block: Core) -> list[int]:
+        inside = _InRepairedPool(self.form, set(), True, self.patient)
+        return [inside.by_itself(member) for member in block.members]
+
+    def unless_certain(self, index: int, block: core.Pool) -> int:
         is_sure = certainty(self.form, index) if block.position is None else None
         return index if is_sure is None else int(is_sure)
+
+    def by_itself(self, block: Core) -> int:
+        """The node of a block that is not in the order being followed, and may have been made just now."""
+        if isinstance(block, Component):
+            return self.component(block)
+        order = _outside_supplies(block)
+        return type(self)(self.form, self.nested_in(order), self.logic, self.patient).last_of(order)
+
+    @staticmethod
+    def nested_in(order: list[Core]) -> set[int]:
+        return _nested_votes(order)
+
+    def supply(self, block: core.Supply) -> int:
+        if (simpler := simplified(block)) is not block:
+            return self.by_itself(simpler)
+        (member,), demand = block.members, block.demand
+        if isinstance(member, core.Pool) and demand.is_fixed:
+            return self.rated_pool(member, demand.peak)
+        return self.supply_gate(supplies.gate_of(member, demand, self.by_itself))
+
+    def supply_gate(self, gate: SupplyGate) -> int:
+        return supplies.node_of_gate(self.form, gate, self.logic, may_be_bounded=not self.patient)
+
+    def rated_pool(self, block: core.Pool, needed: Fraction) -> int:
+        inside = Inside(block, needed)
+        amounts = tuple(Fraction(inside.amount(member) or 0) for member in block.members)
+        plain = core.with_members(block, list(map(inside.plain, block.members)))
+        inputs = self.repaired_members(plain) if is_repaired(block) else map(self.by_itself, plain.members)
+        node = RatedPool(block.rule, amounts, needed, tuple(inputs), block.position)
+        return self.unless_certain(self.form.rated_pool(node), block)
 
     def vote(self, block: Vote) -> int:
         if block.k is not None and block.k > 1:
@@ -175,6 +220,23 @@ class _InRepairedPool(_Translator):
 
     def pool(self, block: core.Pool) -> int:
         return self.form.pool(block.rule, self.inputs(block), block.position)
+
+    def unless_certain(self, index: int, block: core.Pool) -> int:
+        return index
+
+    @staticmethod
+    def nested_in(order: list[Core]) -> set[int]:
+        return set()
+
+    def supply_gate(self, gate: SupplyGate) -> int:
+        index = super().supply_gate(gate)
+        if isinstance(self.form.nodes[index], SupplyGate | Wide):
+            return index
+        if any(isinstance(x, Repeated) and not isinstance(x.size, int) for x in gate.delivery.recipe.ingredients):
+            return self.form.add(gate)  # its BDD would have every copy fail and queue, even those that are not there
+        copies = [(inner, int(gate.delivery.copies.get(slot, 1))) for slot, inner in enumerate(gate.inputs)]
+        every = self.form.gate(False, [(inner, n) for inner, n in copies if inner > WORKING])
+        return with_idle_parts(self.form, index, [every], is_factored=False)
 
 
 def _two_way(form: Form, graph: nx.MultiGraph) -> nx.MultiGraph:

@@ -2,6 +2,7 @@
 
 That is exact because a design's reliability rises with that of each independent part. It is not so for a part that
 shares a unit or a cause with the rest, nor for a member of a pool, whose whole life matters. Those stay open.
+Inside a supply, a part is more than its reliability; `search.supply_fronts` folds those.
 """
 
 import itertools
@@ -25,6 +26,7 @@ from netrel.model.blocks import (
     Pool,
     Repeat,
     Subsystem,
+    Supply,
     Unit,
     count_of,
     is_shared,
@@ -36,6 +38,7 @@ from netrel.running import check_time
 from netrel.search.objectives import Objective
 from netrel.search.pareto import Joined, ParetoFront, Sieve
 from netrel.search.skeletons import Skeleton, Slot
+from netrel.search.supply_fronts import supply_front
 
 _MOST_SOLVED = 400  # designs of a part that are each solved by themselves
 _MOST_FILLINGS, _MOST_WORK = 200_000, 10**8  # of a skeleton that is tried in every way
@@ -138,7 +141,7 @@ class Folder:
     def _opened(self, block: Block, context: Ties) -> Block:
         """The block itself is kept, and its members are folded."""
         is_tied_branch = choices.is_branch(block) and self.known[id(block)][2]
-        if isinstance(block, Choice | Pool) or is_tied_branch or not self._may_fold_into(block):
+        if isinstance(block, Choice | Pool | Supply) or is_tied_branch or not self._may_fold_into(block):
             raise Undecided(*choices.first_open(block))
         if isinstance(block, Subsystem) and block.name in self.subsystems:
             return self.subsystems[block.name]
@@ -202,6 +205,9 @@ class Folder:
         """Where the members are independent too, and their fronts can be merged."""
         if not self.known[id(block)][1]:
             return ParetoFront(self.objective.cost(block)[None], np.array([self._cum_hazard(block)]), lambda _: block)
+        if isinstance(block, Supply):
+            may_fold = not (self.known[id(block)][2] or self.objective.folds_only_series)
+            return supply_front(block, self.objective, self.sieve) if may_fold else None
         if not isinstance(block, Choice | Named | Chosen) and not self._joins_independent_members(block):
             return None
         parts = [front for member in block.members if (front := self._front(member))]

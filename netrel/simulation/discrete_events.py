@@ -11,14 +11,17 @@ from netrel.errors import LimitError
 from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.means import mean_of
 from netrel.laws.sizes import mean_size
-from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote, parts_of
+from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Rated, Scope, Shared, Supply, Vote, parts_of
 from netrel.numerics.logs import Array
 from netrel.running import check_time
 from netrel.simulation import processes
+from netrel.simulation.layouts import SupplyLayout
+from netrel.simulation.levels import has_a_flow
 from netrel.simulation.lifetimes import LifetimeSampler
 from netrel.simulation.maintained_pools import MaintainedPool
 from netrel.simulation.processes import Process, SharedHistory, draw_lives
 from netrel.simulation.simulator import Effort, Outcomes, Simulator
+from netrel.simulation.supplies import Supplying
 from netrel.simulation.units import RepairedUnit
 
 _MAX_DEPTH, _MAX_UNITS = 150, 5_000_000
@@ -26,6 +29,7 @@ _MAX_EVENTS = 3e8  # spent in waiting for first failures; a hundred times as man
 _PATIENCE = 2000  # mean lives
 _WINDOW = 10, 40  # in cycles of the slowest unit
 _USUAL_CYCLES, _MOST_CYCLES = 1000, 10_000  # of the quickest, up to the end of that window
+_TRIAL_LIVES, _LEAST_SPREAD, _MOST_UNDER_WAY = 2000, 0.05, 0.02  # the last is of the first lives, as the window opens
 _EVENTS_IN_A_WAIT = 40_000, 8_000  # of a unit, and of a pool
 _PILOT_RUNS, _PILOT_EVENTS = 300, 10_000
 
@@ -66,6 +70,17 @@ def late_window(root: Core) -> tuple[float, float]:
     return end * _WINDOW[0] / _WINDOW[1], end
 
 
+def slow_to_forget(root: Core, random: np.random.Generator) -> list[str]:
+    """The units of its pools whose lives are too regular, or have too long a tail, to settle by the late window."""
+    start, found = late_window(root)[0], []
+    for unit in (part for pool in parts_of(root) if isinstance(pool, Pool) for part in parts_of(pool)):
+        if isinstance(unit, Component) and unit.maintenance and not unit.maintenance.tests:
+            lives, left = processes.draw_lives_under_way(unit.life, random, _TRIAL_LIVES, 1.0)
+            if lives.std() < _LEAST_SPREAD * lives.mean() or (left > start).mean() > _MOST_UNDER_WAY:
+                found.append(unit.name)
+    return list(dict.fromkeys(found))
+
+
 class EventSimulator(Simulator):
     def __init__(self, root: Core) -> None:
         self.root, self.sampler = root, LifetimeSampler(root)
@@ -86,8 +101,9 @@ class EventSimulator(Simulator):
             )
             sizes[key] = max(_copies(block), 1) * sum(map(sizes.__getitem__, inner)) or 1
             depths[key] = 1 + max(map(depths.__getitem__, inner), default=0)
-            if isinstance(block, Pool | Graph) and key in self.with_history:  # each event looks at all its members
-                self.event_work = max(self.event_work, 2 + sizes[key] / 4)
+            if isinstance(block, Pool | Graph | Supply) and key in self.with_history:  # each event looks at all members
+                is_a_flow = isinstance(block, Supply) and has_a_flow(block)
+                self.event_work = max(self.event_work, 2 + sizes[key] * (2 if is_a_flow else 1 / 4))
             if isinstance(block, Pool | Component):
                 self.highest_pace = max(self.highest_pace, paces[key])
                 events = _EVENTS_IN_A_WAIT[isinstance(block, Pool)]
@@ -202,8 +218,19 @@ class _Builder:
                 return processes.Mention(self.shared[block.identity], runs)
             case Scope():
                 return _Builder(self.simulator, self.random, size).process(block.members[0], each)
+            case Rated():  # outside a supply, it only works or fails
+                return self.process(block.members[0], runs)
+            case Supply():
+                return self.supply(block, runs)
             case _:
                 assert_never(block)
+
+    def supply(self, block: Supply, runs: Array) -> Process:
+        layout, members = SupplyLayout(block, len(runs), self.random), []
+        for whole, has_levels in layout.wholes:
+            pool = MaintainedPool(whole, len(runs), self.random, layout.scale) if has_levels else None
+            members.append(self.simulator.started(pool) if pool else self.process(whole, runs))
+        return Supplying(layout, members)
 
     def copies(self, block: Copies, runs: Array) -> Process:
         size = len(runs)

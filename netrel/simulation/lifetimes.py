@@ -9,15 +9,21 @@ import numpy as np
 
 from netrel.errors import LimitError
 from netrel.laws.sizes import OrNone, mean_size
-from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Scope, Shared, Vote, parts_of
+from netrel.model.core import Component, Copies, Core, Graph, Length, Pool, Rated, Scope, Shared, Supply, Vote, parts_of
 from netrel.numerics.logs import Array
 from netrel.running import Recursion, check_time, unwind
 from netrel.simulation.connectivity import Connectivity
+from netrel.simulation.layouts import SupplyLayout
+from netrel.simulation.levels import has_a_flow
+from netrel.simulation.maintained_pools import MaintainedPool
 from netrel.simulation.pools import PoolRun, one_at_a_time
+from netrel.simulation.processes import Process
 from netrel.simulation.simulator import Effort, Outcomes, Simulator
+from netrel.simulation.supplies import lives_of
 
 MAX_DRAWS = 20_000_000  # for one run
 _MANY = 10_000  # past this many copies of one unit, the copy that decides is drawn directly
+_LOOKS_AT_A_SUPPLY, _LOOKS_AT_A_FLOW = 8, 200  # each counts as much work as a draw
 _FLOATS_AT_ONCE = 2**23
 _PILOT_RUNS, _PILOT_DRAWS = (200, 10_000), 2e8
 
@@ -51,6 +57,9 @@ class LifetimeSampler(Simulator):
         for block in order:
             draws[id(block)] = (sum(draws[id(member)] for member in block.members) or 1.0) * _copies_drawn(block)
             held[id(block)] = _arrays_held(block) + max((held[id(member)] for member in block.members), default=0)
+            if isinstance(block, Supply):  # it holds all its members' lives, and looks at them again and again
+                held[id(block)] += 8 * int(min(draws[id(block)], MAX_DRAWS))
+                draws[id(block)] *= _LOOKS_AT_A_FLOW if has_a_flow(block) else _LOOKS_AT_A_SUPPLY
         self.shared = sum(isinstance(block, Shared) for block in order)
         self.draws = draws[id(root)]  # lives, in one run
         self.batch = int(np.clip(_FLOATS_AT_ONCE // (held[id(root)] + self.shared), 16, 2**15))
@@ -123,8 +132,20 @@ class _Batch:
                 return self.shared[block.identity][runs]
             case Scope():
                 return (yield _Batch(self.sampler, self.random, n).lives(block.members[0], n, np.arange(n)))
+            case Rated():  # outside a supply, it only works or fails
+                return (yield self.lives(block.members[0], n, runs))
+            case Supply():
+                return (yield self.supply(block, n, runs))
             case _:
                 assert_never(block)
+
+    def supply(self, block: Supply, n: int, runs: Array | None) -> Recursion[Array]:
+        layout, members = SupplyLayout(block, n, self.random), list[Array | Process]()
+        with np.errstate(invalid="ignore"):
+            for whole, has_levels in layout.wholes:
+                pool = MaintainedPool(whole, n, self.random, layout.scale) if has_levels else None
+                members.append(pool or (yield self.lives(whole, n, runs)))
+            return lives_of(layout, members)
 
     def of_members(self, block: Core, n: int, runs: Array | None) -> Recursion[Array]:
         rows = np.empty((len(block.members), n))

@@ -10,10 +10,12 @@ import numpy as np
 
 from netrel.laws.lifetimes import constant_rate
 from netrel.laws.maintenance import Maintenance
+from netrel.laws.means import mean_of
 from netrel.model.core import Component, Core
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.simulation.pool_layout import Layout, Part
+from netrel.simulation.layouts import Layout, Part
+from netrel.simulation.levels import Scale
 from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives_under_way, gathered
 from netrel.simulation.units import next_test
 
@@ -23,8 +25,10 @@ _OF_EACH_INSTANCE = "now left lives alive failed_at queued_at repair_ends tested
 
 
 class MaintainedPool(Process):
-    def __init__(self, block: Core, size: int, random: np.random.Generator) -> None:
-        self.random, self.layout = random, Layout(block, size, random)
+    """In a supply, whose `scale` it is then given, its state `up` is the level that it delivers."""
+
+    def __init__(self, block: Core, size: int, random: np.random.Generator, scale: Scale | None = None) -> None:
+        self.random, self.layout = random, Layout(block, size, random, scale)
         self.root, self.pools, self.pieces = self.layout.root, self.layout.pools, self.layout.pieces
         self.plans = [piece.maintenance or Maintenance(None) for piece in self.pieces]
         self.needs_a_crew = np.array([plan.needs_a_crew for plan in self.plans])
@@ -46,12 +50,26 @@ class MaintainedPool(Process):
             self._renew(rows, column)
             if plan.failed_at_start:
                 self.left[rows[self.random.random(len(rows)) < float(plan.failed_at_start)], column] = 0
-        rows = every = np.arange(len(self.up))
-        while (rows := rows[(self.alive[rows] & (self.left[rows] <= 0)).any(axis=1)]).size:
-            self._step(rows, 0.0)
-        self.failed_at[self.failed_at == 0] = -self.random.random((self.failed_at == 0).sum())
+            self._go_down(failed := rows[self.left[rows, column] <= 0], column)
+            self.failed_at[failed, column] = -self.random.random(len(failed))
+        every = np.arange(len(self.up))
+        for pool, rule in ((pool, rule) for pool, rule in self.pools.items() if not rule.is_sure_to_hold):
+            self._works(pool, every, members_up := dict[Part, Array]())
+            up, down = members_up[pool], pool.present(every) & ~members_up[pool]
+            calls = np.minimum(down[: rule.k].sum(axis=0), up[rule.k :].sum(axis=0))
+            covered = np.array([float(rule.all_covered(count)) for count in range(len(up) + 1)])[down.sum(axis=0)]
+            self._hold(pool, every[self.random.random(len(every)) >= float(rule.switch) ** calls * covered])
         self._start_repairs(every)
-        self.up = self._works(self.root, every, {})
+        self.up = self._state(every)
+
+    def _state(self, rows: Array) -> Array:
+        return self._level(self.root, rows) if self.root.has_levels else self._works(self.root, rows, {})
+
+    def _level(self, part: Part, rows: Array) -> Array:
+        return part.level(rows, lambda x: self._works(x, rows, {}) * x.top, lambda x: self._is_held(x, rows))
+
+    def _is_held(self, pool: Part, rows: Array) -> Array:
+        return self.held[rows, list(self.pools).index(pool)]
 
     def stagger(self) -> None:
         """Start each repaired unit at the ages of the long run, and not new. Tests make a unit forget by themselves."""
@@ -59,6 +77,10 @@ class MaintainedPool(Process):
             if plan and not plan.tests:
                 under_way = draw_lives_under_way(unit.life, self.random, len(self.up), share)
                 self.lives[:, column], self.left[:, column] = under_way
+                # If all began up, too many would be in their longest lives, and stay there throughout the run.
+                time_down = mean_of(plan.repair) if plan.repair else 0
+                is_down = self.random.random(len(self.up)) * (time_down + mean_of(unit.life) / share) < time_down
+                self.left[is_down, column] = 0
 
     def _works(self, part: Part, rows: Array, members_up: dict[Part, Array]) -> Array:
         """Whether a part works in some instances. For each part inside, `members_up` is told which members do."""
@@ -67,9 +89,11 @@ class MaintainedPool(Process):
         members_up[part] = up = np.array([self._works(member, rows, members_up) for member in part.members])
         if part.graph:
             return part.graph.lives(up.astype(float)) > 0
+        if part.demands is not None:
+            return self._level(part.members[0], rows) >= part.demands[rows]
         if part.sizes is not None:
-            up &= np.arange(len(up))[:, None] < part.sizes[rows]
-        is_held = self.held[rows, list(self.pools).index(part)] if part.rule else False
+            up &= part.present(rows)
+        is_held = self._is_held(part, rows) if part.rule else False
         return (up.sum(axis=0) >= (part.k or part.size_in(rows))) & ~np.asarray(is_held)
 
     def _running(self, rows: Array) -> dict[Part, Array]:
@@ -89,20 +113,17 @@ class MaintainedPool(Process):
                 speeds[:, member.first : member.end] *= np.where(runs, strain, float(rule.dormant))[:, None]
         return speeds
 
-    def _waits(self, rows: Array, speeds: Array, running: dict[Part, Array]) -> list[Array]:
-        """Until each event of each kind. A spare that is dead at once goes first, since it is not called on."""
+    def _waits(self, rows: Array, speeds: Array) -> list[Array]:
+        """Until each event of each kind."""
         left, now = self.left[rows], self.now[rows, None]
         failures = np.where(self.alive[rows] & (left <= 0), 0, np.where(speeds > 0, left / speeds, np.inf))
-        for pool in (pool for pool, rule in self.pools.items() if rule.standby):
-            for member, runs in zip(pool.members, running[pool]):
-                failures[:, member.first : member.end] -= 1e-300 * ~runs[:, None]
         tests = self.tested_at[rows[:, None], self.tested].min(axis=1, initial=np.inf, keepdims=True)
         return [failures, self.repair_ends[rows] - now, self.recovery_ends[rows] - now, tests - now]
 
     def _step(self, rows: Array, until: float) -> Array:
         """Take each of these instances to its next event, or to `until`. Returns those that met an event."""
         running, now = self._running(rows), self.now[rows]
-        waits = self._waits(rows, speeds := self._speeds(rows, running), running)
+        waits = self._waits(rows, speeds := self._speeds(rows, running))
         firsts = np.cumsum([0, *(own.shape[1] for own in waits[:-1])])  # where the events of each kind start
         event = (joined := np.hstack(waits)).argmin(axis=1)
         kind, wait = np.searchsorted(firsts, event, "right") - 1, np.maximum(joined[np.arange(len(rows)), event], 0)
@@ -119,28 +140,30 @@ class MaintainedPool(Process):
         self._test(rows[tested])
         return rows[met]
 
+    def _go_down(self, rows: Array, column: int) -> None:
+        self.alive[rows, column], self.failed_at[rows, column], plan = False, self.now[rows], self.plans[column]
+        if self.on_failure and self.pieces[column].maintenance:
+            self.on_failure(rows, self.pieces[column].unit, self.lives[rows, column])
+        if plan.tests:
+            self.tested_at[rows, column] = next_test(plan.tests, self.now[rows])
+        elif plan.repair:
+            self.queued_at[rows, column] = self.now[rows]
+
+    def _hold(self, pool: Part, rows: Array) -> None:
+        column, recovery = list(self.pools).index(pool), self.pools[pool].recovery
+        self.held[rows, column] = True
+        if recovery:  # it has no memory, so one that is under way may start afresh
+            self.recovery_ends[rows, column] = self.now[rows] + self.random.exponential(float(recovery), len(rows))
+
     def _fail(self, rows: Array, units: Array, were_running: dict[Part, Array]) -> None:
-        self.alive[rows, units], self.failed_at[rows, units] = False, self.now[rows]
         for column in np.unique(units).tolist():
-            own, plan = rows[units == column], self.plans[column]
-            if self.on_failure and self.pieces[column].maintenance:
-                self.on_failure(own, self.pieces[column].unit, self.lives[own, column])
-            if plan.tests:
-                self.tested_at[own, column] = next_test(plan.tests, self.now[own])
-            elif plan.repair:
-                self.queued_at[own, column] = self.now[own]
-        for column, (pool, rule) in enumerate(self.pools.items()):
-            if rule.is_sure_to_hold:
-                continue
+            self._go_down(rows[units == column], column)
+        for pool, rule in ((pool, rule) for pool, rule in self.pools.items() if not rule.is_sure_to_hold):
             self._works(pool, rows, members_up := dict[Part, Array]())
             up = members_up[pool]
             is_called = (were_running[pool] & ~up).any(axis=0) & (up.sum(axis=0) >= rule.k)
             chances = np.array([float(rule.switch * rule.covered(down)) for down in range(1, len(up) + 1)])
-            held = rows[is_called & (self.random.random(len(rows)) >= chances[len(up) - up.sum(axis=0) - 1])]
-            self.held[held, column] = True
-            if rule.recovery:  # it has no memory, so one that is under way may start afresh
-                recoveries = self.random.exponential(float(rule.recovery), len(held))
-                self.recovery_ends[held, column] = self.now[held] + recoveries
+            self._hold(pool, rows[is_called & (self.random.random(len(rows)) >= chances[len(up) - up.sum(axis=0) - 1])])
 
     def _renew(self, rows: Array, column: int) -> None:
         """A working unit waits for its next test only if it ages, since that test makes it new."""
@@ -192,12 +215,10 @@ class MaintainedPool(Process):
         while (rows := self._step(rows, until)).size:
             check_time()
             self._start_repairs(rows)
-            found.append(Changes(rows, self.now[rows], self._works(self.root, rows, {})))
+            found.append(Changes(rows, self.now[rows], self._state(rows)))
         return self._turns(gathered(found)[0])
 
     def keep(self, chosen: Array) -> None:
         for name in _OF_EACH_INSTANCE:
             setattr(self, name, getattr(self, name)[chosen])
-        for part in self.layout.of_random_size:
-            assert part.sizes is not None
-            part.sizes = part.sizes[chosen]
+        self.layout.keep(chosen)

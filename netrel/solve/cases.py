@@ -3,10 +3,13 @@
 The sweep drops its least likely states into a third outcome, "not followed". Read as working, that gives a design
 that works whenever the true one does; read as failed, one that works only then. Every block is coherent, so the
 bounds pass through whatever is around the graph. They hold at every time, and are tight near the chosen one.
+
+A supply with too many levels has such cases too: its capacities are rounded up, and down.
 """
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +18,9 @@ from netrel.dynamics.pools import solved_exactly
 from netrel.evaluate.survival import Survival
 from netrel.numerics.logs import Array, Pair, tidy
 from netrel.reduce.bdd import WORKING
-from netrel.reduce.form import Form, Wide
+from netrel.reduce.form import Form, SupplyGate, Wide
 from netrel.reduce.layers import Likeliest
+from netrel.reduce.supplies.deliveries import TooFine
 
 ROUNDING = 1e-10  # the relative error of an evaluation, by which each bound is moved outward
 _LEAST_CHANCE = 1e-12  # so that the states kept for a time at which nothing has failed also serve later ones
@@ -113,6 +117,10 @@ def _solved(form: Form, root: int, bdd_gates: BDDGates) -> Survival:
     return solved_exactly(form, new[root])
 
 
+def _rounded(form: Form, plan: TooFine, keep: int, up: bool, inputs: list[int]) -> int:
+    return form.supply(SupplyGate(plan.rounded(keep, up), plan.demand, tuple(inputs), plan.later_copies))
+
+
 def build_cases(tied: Form, root: int, t: float, steady_state: bool, effort: Effort) -> Cases:
     """Sweep each wide graph, keeping the states that are likeliest at one time."""
     form = Form()
@@ -123,15 +131,19 @@ def build_cases(tied: Form, root: int, t: float, steady_state: bool, effort: Eff
     worst: BDDGates = {}
     dropped = 0.0
     for index, node in graphs.items():
+        if isinstance(plan := node.plan, TooFine):
+            best[index], worst[index] = (partial(_rounded, form, plan, effort.keep, up) for up in (True, False))
+            dropped += 1 / effort.keep
+            continue
         # A link may itself hold a wide graph, whose worst case is made by now.
         for link in set(node.inputs) - failures.keys():
             failures[link] = math.exp(_solved(form, link, worst).logs(np.array([t]), steady_state=steady_state)[1][0])
         fails = np.clip([failures[link] for link in node.inputs], 0, min(effort.most_failure, 1 - _LEAST_CHANCE))
         fails[(fails == 0) & (np.array(node.inputs) != WORKING)] = _LEAST_CHANCE
-        layers = Likeliest(node.plan.steps, np.c_[1 - fails, fails], effort.keep, effort.allowance / len(graphs))
+        layers = Likeliest(plan.steps, np.c_[1 - fails, fails], effort.keep, effort.allowance / len(graphs))
         # One sweep gives both cases. They differ only in the outcome of the states that it dropped.
         best[index], worst[index] = (
-            lambda inputs, table=table: form.bdd_gate(table, inputs) for table in node.plan.sweep(layers).cases()
+            lambda inputs, table=table: form.bdd_gate(table, inputs) for table in plan.sweep(layers).cases()
         )
         dropped += layers.dropped
     return Cases(_solved(form, root, best), _solved(form, root, worst), dropped)

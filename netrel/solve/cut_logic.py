@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +11,12 @@ import numpy as np
 from netrel.errors import LimitError
 from netrel.evaluate.fussell_vesely import fussell_vesely
 from netrel.evaluate.survival import Survival
+from netrel.laws.capacities import Demand
 from netrel.model.blocks import Repeat
-from netrel.model.core import Component, Copies, Length
+from netrel.model.core import Component, Copies, Core, Length, Rated, Supply, carrying_blocks, parts_of, rewritten
 from netrel.model.design import Design
 from netrel.model.positions import write_out
+from netrel.model.thresholds import with_supplies_simplified
 from netrel.numerics.logs import Array
 from netrel.reduce.bdd import WORKING
 from netrel.reduce.cut_sets import CutSets
@@ -40,16 +44,43 @@ class Found(NamedTuple):
     counts: list[int] | None  # of the sets of order 0, 1, 2, …, if they were counted
 
 
+def _at_full_rating(root: Core) -> Core:
+    """Each supply at its peak demand, with no unit derated."""
+
+    def rewrite(block: Core) -> Core:
+        if isinstance(block, Rated):
+            return replace(block, table=((block.table[-1][0], Fraction(1)),))
+        return replace(block, demand=Demand.fixed(block.demand.peak)) if isinstance(block, Supply) else block
+
+    return rewritten(root, rewrite)
+
+
+def _has_draws(design: Design) -> bool:
+    """Whether a derating or a demand is drawn. Its cut sets then do not tell the whole of its failure."""
+    is_derated = any(len(unit.capacity.table) > 1 for unit in design.kinds if unit.capacity)
+    return bool(design.supplies) and (is_derated or not all(supply.demand.is_fixed for supply in design.supplies))
+
+
 class CutLogic:
     """Every copy has a position of its own. The function is right for the cut sets of up to `order` positions."""
 
     def __init__(self, design: Design, order: float = math.inf) -> None:
         self.design, self.order = design, order
         self.random_sizes: dict[int, RandomSize] = {}  # by the id of the block
-        self.root, self.positions = write_out(design.core, self._unroll)
+        root = with_supplies_simplified(_at_full_rating(design.core)) if design.supplies else design.core
+        supplies = (block for block in parts_of(root) if isinstance(block, Supply)) if design.supplies else ()
+        self._adding_up = {key for block in supplies for key in carrying_blocks(block.members[0])}
+        self.root, self.positions = write_out(root, self._unroll)
 
     def _unroll(self, block: Copies, path: str) -> tuple[int | None, int]:
         size = block.count
+        if id(block) in self._adding_up:
+            if not isinstance(size, int):
+                raise LimitError(
+                    f"{path or self.design.title} has a random size, and what its copies deliver is added to more. "
+                    "So it has no cut sets of its own: give it a fixed count."
+                )
+            return block.k, size
         if not isinstance(size, int):
             size = size.smallest_from(block.k or 1)
             self.random_sizes.setdefault(id(block), RandomSize(block, path, size))
@@ -73,6 +104,10 @@ class CutLogic:
     def has_imperfect_coverage(self) -> bool:
         """Whether a block can also be stopped by a failure that is not covered, which no cut set shows."""
         return any(pool.rule.coverage for pool in self.design.pools)
+
+    @property
+    def has_draws(self) -> bool:
+        return _has_draws(self.design)
 
     def why_no_probabilities(self) -> str:
         """Why the probability of a cut set is not the product of its units', if it is not."""
@@ -126,16 +161,23 @@ def _by_search(form: Form, root: int, order: int, count: bool, top: int | None, 
     return Found(sets if top or not count else [], counts if count else None)
 
 
+def _has_a_large_supply(design: Design) -> bool:
+    return bool(design.supplies and reduction_of(design).survival.supplies)
+
+
 def fussell_vesely_of(design: Design, t: Array, steady_state: bool, patient: bool) -> Array | None:
     """A row for each position, and a column for each time. Unless it is `patient`, None where that would be slow."""
-    if design.pools or any(isinstance(part, Repeat) and not isinstance(part.count, int) for part in design.parts):
+    has_a_random_size = any(isinstance(part, Repeat) and not isinstance(part.count, int) for part in design.parts)
+    if design.pools or has_a_random_size or _has_draws(design):
         if not patient:
             return None
         raise LimitError(
-            f"{design.title} has a random size, or units that affect each other, so it has no fixed cut sets "
-            "of independent units. Rank by criticality."
+            f"{design.title} has a random size, derating or demand, or units that affect each other, so it has no "
+            "fixed cut sets of independent units. Rank by criticality."
         )
-    if not patient and (sum(design.units.values()) > _QUICK_UNITS or needs_bounds(design)):
+    if not patient and (
+        sum(design.units.values()) > _QUICK_UNITS or needs_bounds(design) or _has_a_large_supply(design)
+    ):
         return None
     logic = CutLogic(design)
     form, root = logic.reduced(patient)

@@ -16,6 +16,7 @@ from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival, gains
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Form, Wide
+from netrel.reduce.frontier import Plan
 from netrel.running import OutOfTime, gigabytes, relative_tolerance, status, time_budget
 from netrel.solve.cases import ROUNDING, Bounds, Cases, Effort, build_cases
 
@@ -23,6 +24,7 @@ _FIRST_KEEP, _SECOND_KEEP, _GROWTH = 60, 2000, 6  # states in a layer
 _BYTES_PER_STATE = 24
 _SECONDS_PER_STATE = 1e-6  # to solve a graph exactly, and evaluate it
 _COST_OF_BOUNDS = 15  # bounds cost about this many times as much, for each state kept, as an exact solution
+_LAYERS_OF_A_SUPPLY = 3000  # so that the usual memory ends the tightening near the most levels that there may be
 _MOST_REMEMBERED = 10_000  # times
 
 # Takes what it needs from a pair of cases, at some positions in an array of times, and says which of them are settled.
@@ -41,7 +43,9 @@ class Enclosure:
         self.gigabytes = gigabytes.get()
         order = form.below(root)
         plans = [node.plan for index in order if isinstance(node := form.nodes[index], Wide)]
-        self.layers = sum(len(plan.steps) for plan in plans)
+        self.layers = sum(len(plan.steps) if isinstance(plan, Plan) else _LAYERS_OF_A_SUPPLY for plan in plans)
+        has_a_graph = any(isinstance(plan, Plan) for plan in plans)
+        self.obstacle = "a graph too wide" if has_a_graph else "a supply with too many levels"
         self.exact_states = sum(plan.exact_states for plan in plans)  # infinite if they would not fit the memory
         self.unit_count = max(gains(form, order)[root], 1.0)
         self.exact: Survival | None = None
@@ -172,7 +176,7 @@ class Enclosure:
 
     def refusal(self, what_is_known: str) -> NotTight:
         return NotTight(
-            f"{self.title} has a graph too wide to solve exactly. Within {gigabytes.get():g} GB and "
+            f"{self.title} has {self.obstacle} to solve exactly. Within {gigabytes.get():g} GB and "
             f"{budget.current().seconds:g} s, {what_is_known}, which is not within the tolerance of "
             f"{relative_tolerance.get():g}. Raise --tolerance, --memory or --budget",
             USE_SIMULATION,

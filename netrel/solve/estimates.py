@@ -20,7 +20,7 @@ from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, time_budget
 from netrel.simulation import costs
-from netrel.simulation.discrete_events import EventSimulator, LateSimulator, late_window
+from netrel.simulation.discrete_events import EventSimulator, LateSimulator, late_window, slow_to_forget
 from netrel.simulation.intervals import Interval, Intervals
 from netrel.simulation.tally import KEPT, Tally, run_job, simulator_for
 from netrel.solve.workspace import workspace_of
@@ -48,17 +48,6 @@ class Estimates(NamedTuple):
     figures: dict[str, Estimate]  # by their keys in the JSON
 
 
-def _proportion(hits: float, runs: int) -> Estimate:
-    return Estimate(hits / runs, _INTERVALS.of_proportion(int(hits), runs))
-
-
-def _quantile(lives: Array, share: float) -> Estimate:
-    """Of sorted lives. The number of them below the true quantile is binomial."""
-    middle, half = share * len(lives), _INTERVALS.z * math.sqrt(share * (1 - share) * len(lives))
-    low, value, high = (lives[int(np.clip(middle + side * (half + 1), 0, len(lives) - 1))] for side in (-1, 0, 1))
-    return Estimate(float(value), (float(low), float(high)))
-
-
 @contextmanager
 def _within_the_budget() -> Iterator[None]:
     with budget.question(), suppress(OutOfTime), time_budget(max(budget.seconds_left(), _SECONDS_EVEN_SO)):
@@ -72,9 +61,19 @@ def _out_of_time(title: str) -> LimitError:
 class Runs:
     """The simulations of one design, or of a block of it. Each is kept once it is done."""
 
-    def __init__(self, root: Core, title: str) -> None:
+    def __init__(self, root: Core, title: str, seed: int = SEED, intervals: Intervals = _INTERVALS) -> None:
         self.root, self.title, self.simulator = root, title, simulator_for(root)
+        self.seed, self.intervals = seed, intervals
         self._tallies: dict[Hashable, Tally] = {}
+
+    def _proportion(self, hits: float, runs: int) -> Estimate:
+        return Estimate(hits / runs, self.intervals.of_proportion(int(hits), runs))
+
+    def _quantile(self, lives: Array, share: float) -> Estimate:
+        """Of sorted lives. The number of them below the true quantile is binomial."""
+        middle, half = share * len(lives), self.intervals.z * math.sqrt(share * (1 - share) * len(lives))
+        low, value, high = (lives[int(np.clip(middle + side * (half + 1), 0, len(lives) - 1))] for side in (-1, 0, 1))
+        return Estimate(float(value), (float(low), float(high)))
 
     def affordable(self, horizon: float) -> int:
         """How many runs up to a time the fixed amount of work allows."""
@@ -94,7 +93,7 @@ class Runs:
         size = min(math.ceil(runs / _JOBS), _MOST_CELLS // max(len(times), 1))
         with _within_the_budget(), np.errstate(all="ignore"):
             for number, start in enumerate(range(0, runs, size)):
-                found.append(run_job(self.simulator, SEED, number, min(size, runs - start), times, KEPT, patience))
+                found.append(run_job(self.simulator, self.seed, number, min(size, runs - start), times, KEPT, patience))
         if not found:
             raise _out_of_time(self.title)
         with np.errstate(all="ignore"):
@@ -106,20 +105,22 @@ class Runs:
         """The probability of a failure by each time; under repair, also the figures of the time spent down."""
         tally, found = self._tally(t, t.max(initial=0)), []
         for failed, sums in zip(tally.failures.tolist(), tally.downs.T.tolist()):
-            figures, n = {"unreliability": _proportion(failed, tally.n)}, tally.n
+            figures, n = {"unreliability": self._proportion(failed, tally.n)}, tally.n
             if isinstance(self.simulator, EventSimulator):
-                figures["unavailability"] = _proportion(sums[0], n)
+                figures["unavailability"] = self._proportion(sums[0], n)
                 figures["mean_unavailability"] = Estimate(
-                    sums[1] / n, _INTERVALS.of_share_down(sums[1], sums[2], n, failed)
+                    sums[1] / n, self.intervals.of_share_down(sums[1], sums[2], n, failed)
                 )
-                figures["expected_failures"] = Estimate(sums[3] / n, _INTERVALS.of_count(sums[3], sums[4], n, failed))
+                figures["expected_failures"] = Estimate(
+                    sums[3] / n, self.intervals.of_count(sums[3], sums[4], n, failed)
+                )
             found.append(Estimates(n, figures))
         return found
 
     def failure_curve(self, t: Array) -> list[Estimate]:
         """The probability of a failure alone, at many rising times."""
         lives = np.sort(self._tally(t[-1:], t[-1]).sample)
-        return [_proportion(failed, len(lives)) for failed in np.searchsorted(lives, t, "right").tolist()]
+        return [self._proportion(failed, len(lives)) for failed in np.searchsorted(lives, t, "right").tolist()]
 
     def _wait(self, rough_mean: float) -> tuple[float, float]:
         """How long a run takes on average, and at most. A trial shows whether some runs hardly ever fail."""
@@ -129,7 +130,7 @@ class Runs:
             raise LimitError(f"the first failure of {self.title} is too far off to wait for.")
         self._enough(rough_mean)
         with _within_the_budget():
-            trial = self.simulator.play(np.random.default_rng(SEED), _FEWEST_RUNS, np.empty(0), patience)
+            trial = self.simulator.play(np.random.default_rng(self.seed), _FEWEST_RUNS, np.empty(0), patience)
             return max(rough_mean, float(np.minimum(trial.lives, patience).mean())), patience
         raise _out_of_time(self.title)
 
@@ -137,22 +138,22 @@ class Runs:
         """The mean, the median and the B10 life. Under repair, `rough_mean` says how long a first failure takes."""
         tally = self._tally(np.empty(0), *self._wait(rough_mean))
         lives = np.sort(tally.sample)
-        figures = {"median": _quantile(lives, 0.5), "b10": _quantile(lives, 0.1)}
+        figures = {"median": self._quantile(lives, 0.5), "b10": self._quantile(lives, 0.1)}
         if not tally.endless:
             std = math.sqrt(tally.sums[0] / (tally.n - 1))
-            figures["mean"] = Estimate(tally.mean, _INTERVALS.of_mean(tally, std))
+            figures["mean"] = Estimate(tally.mean, self.intervals.of_mean(tally, std))
         return {key: found for key, found in figures.items() if found.interval[1] < math.inf}
 
     def between(self, edges: Array, simulator: EventSimulator | None = None) -> list[dict[str, Estimate]]:
         """The mean unavailability and the frequency of failure, from each of some rising times to the next."""
         runs, found = self._enough(edges[-1]), []
         with _within_the_budget():
-            outcomes = (simulator or self.simulator).play(np.random.default_rng(SEED), runs, edges, 0.0)
+            outcomes = (simulator or self.simulator).play(np.random.default_rng(self.seed), runs, edges, 0.0)
             downtimes, counts = np.diff(outcomes.downtime, axis=0), np.diff(outcomes.outages, axis=0)
             for down, outages, length in zip(downtimes, counts, np.diff(edges).tolist()):
                 shares, failed = down / length, int(np.count_nonzero(down))
-                interval = _INTERVALS.of_share_down(shares.sum(), shares @ shares, runs, failed)
-                low, high = _INTERVALS.of_count(outages.sum(), outages @ outages, runs, failed)
+                interval = self.intervals.of_share_down(shares.sum(), shares @ shares, runs, failed)
+                low, high = self.intervals.of_count(outages.sum(), outages @ outages, runs, failed)
                 frequency = Estimate(float(outages.mean()) / length, (low / length, high / length))
                 found.append({"unavailability": Estimate(float(shares.mean()), interval), "frequency": frequency})
             return found
@@ -165,6 +166,15 @@ class Runs:
         if highest_frequency is not None and highest_frequency * (end - start) * runs < _FEWEST_LATE_FAILURES:
             return {}
         return self.between(np.array([start, end]), LateSimulator(self.root))[0]
+
+    def long_run_notes(self) -> list[str]:
+        """An interval allows for chance alone, and not for runs that still show how they started."""
+        if not (slow := slow_to_forget(self.root, np.random.default_rng(self.seed))):
+            return []
+        return [
+            f"The simulated long run of {self.title} is rough, and may be outside its interval: the life of "
+            f"{slow[0]!r} is so regular, or has so long a tail, that the runs end before they forget their start."
+        ]
 
 
 def runs_of(design: Design) -> Runs:

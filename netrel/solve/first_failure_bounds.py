@@ -70,7 +70,8 @@ def _of_a_repaired_part(design: Design, form: Form, index: int, ends: Array) -> 
 def _of_a_pool_without_repair(form: Form, index: int, ends: Array) -> Pair:
     """Its members fail no later under a load than they would alone, and no sooner on standby."""
     pool = form.nodes[index]
-    assert isinstance(pool, Pool)
+    if not isinstance(pool, Pool):
+        return np.zeros(len(ends)), np.ones(len(ends))
     rule = replace(pool.rule, standby=False, switch=1, dormant=1, load=0)  # type: ignore[arg-type]
     if not rule.is_plain_vote:
         independent = form.pool(rule, pool.inputs)

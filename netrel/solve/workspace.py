@@ -12,7 +12,7 @@ from netrel.errors import USE_SIMULATION, LimitError
 from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
 from netrel.model.design import Design
-from netrel.reduce.form import Form, Pool
+from netrel.reduce.form import Form, Pool, RatedPool, SupplyGate
 from netrel.running import gigabytes, no_collection
 from netrel.solve.enclosure import Enclosure
 from netrel.solve.measures import Measure
@@ -43,7 +43,7 @@ class Workspace:
     def _enclose(self, form: Form, root: int) -> Enclosure | None:
         if not form.holds_wide(root):
             return None
-        if any(isinstance(form.nodes[i], Pool) and form.holds_wide(i) for i in form.below(root)):
+        if any(isinstance(form.nodes[i], Pool | RatedPool) and form.holds_wide(i) for i in form.below(root)):
             return None  # a pool needs the whole life of its members, and neither case is a life
         reduction = self.reduction
         return Enclosure(form, root, self.title, lambda: reduction.survival)
@@ -52,6 +52,9 @@ class Workspace:
     def exact(self) -> Survival | Unsolved:
         """The probability of working at a time."""
         survival = self.reduction.survival
+        for node in (survival.form.nodes[index] for index in survival.supplies):
+            if isinstance(node, SupplyGate) and (refusal := node.delivery.refusal):
+                return Unsolved(refusal.reason, refusal.remedy)
         try:
             for leaf, _ in survival.leaves() if survival.form.has_pools else ():
                 if isinstance(leaf.curve, Composite):

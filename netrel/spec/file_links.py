@@ -14,9 +14,10 @@ from netrel.formats.tables.options import Options
 from netrel.formats.topology import NO, YES, Topology
 from netrel.model import blocks, wiring
 from netrel.model.blocks import Block
+from netrel.model.supplies import with_capacity
 from netrel.model.table_notes import TableNote
 from netrel.running import Recursion
-from netrel.spec.row_units import RowUnits
+from netrel.spec.row_units import RowUnits, capacity_of
 from netrel.spec.tree import Item
 from netrel.spec.values import Values
 
@@ -70,6 +71,8 @@ class FileLinks:
                 carried = self._carried_by(row, carried)
             except SpecError as error:
                 return [*links, self.refuse(f"in the graph file, {error}")]
+            if carried and row.capacity and not row.data:
+                carried = with_capacity(carried, capacity_of(row.capacity))
             if carried and row.circuits > 1:
                 carried = blocks.repeat(1, row.circuits, carried)
             links.append(wiring.Link(row.u, row.v, carried, bool(row.one_way)) if carried else None)
@@ -95,7 +98,9 @@ class FileLinks:
             return named
         if link.data:
             try:
-                return self.units.unit(link.name, link.data, link.line)
+                return self.units.unit(
+                    link.name, link.data | ({"capacity": link.capacity} if link.capacity else {}), link.line
+                )
             except BadValue as error:
                 raise self.topology.error(link.line, str(error)) from None
         if "link" not in self.fields:
@@ -166,7 +171,8 @@ def _opposite_pairs(links: list[Link]) -> Iterator[tuple[Link, Link]]:
 
 def _are_alike(one: Link, other: Link) -> bool:
     def figures(link: Link) -> list[object]:
-        return [link.block, link.type, link.circuits, {field: x[:2] for field, x in (link.data or {}).items()}]
+        data = {field: x[:2] for field, x in (link.data or {}).items()}
+        return [link.block, link.type, link.circuits, data, link.capacity and capacity_of(link.capacity)]
 
     ours, theirs = (float(x.length) if isinstance(x.length, Fraction) else -1.0 for x in (one, other))
     return figures(one) == figures(other) and math.isclose(ours, theirs, rel_tol=1e-9)

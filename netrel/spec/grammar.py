@@ -94,7 +94,7 @@ TOP = Keys(
 UNIT_LAWS = (*LAWS | ONE_NUMBER, "scipy")
 UNIT = Keys(
     "a unit",
-    (*UNIT_LAWS, "repair", "tested", "replaced", "upkeep", "failed_at_start", "common_cause", "cost"),
+    (*UNIT_LAWS, "repair", "tested", "replaced", "upkeep", "failed_at_start", "common_cause", "cost", "capacity"),
     (),
     {"mttr": "repair", "mttf": "mtbf", "log_normal": "lognormal", "exp": "exponential"},
     {
@@ -106,6 +106,7 @@ UNIT = Keys(
         "sla uptime": "Give the share of the time that it is up, as in `availability: 99.95%`.",
         "coverage": "That goes with a test, as in tested: {every: 1 year, coverage: 90%}; or inside a parallel.",
         "replace replacement replacement_age pm": "Give the age at which it is made new, as in `replaced: 500 h`.",
+        "rating size output power flow bandwidth": "Give what it delivers as `capacity`, as in `capacity: 50 MW`.",
         "fixed": "A fixed time is for a repair, as in repair: {fixed: 24 h}.",
         "count quantity n": "A count belongs to a block, as in {parallel: {count: 2, of: pump}}.",
         "beta β ccf": "For a beta factor write `common_cause: 5%`; for a shape, {weibull: {shape: 2, scale: 900}}.",
@@ -114,12 +115,13 @@ UNIT = Keys(
 COUNT = Keys("a random count", (*COUNTS, "table", "choose"))
 BLOCK = Keys(
     "a block",
-    ("series", "parallel", "k_of_n", "standby", "graph", "choose"),
+    ("series", "parallel", "k_of_n", "standby", "graph", "supply", "choose"),
     (),
     {"k_out_of_n": "k_of_n"},
     {
         "common_cause crews load": "That goes inside the block, as in {parallel: {count: 2, of: a, …}}.",
         "coverage recovery": "That goes inside the block, as in {parallel: {count: 2, of: a, coverage: 99%}}.",
+        "demand": "That goes inside a supply, as in {supply: {demand: 100 MW, of: plant}}.",
         "switch dormant": "That goes inside a standby, as in {standby: {of: [mains, diesel], switch: 0.99}}.",
         "or and": "A block says when it works. Write `series` if all members must, or `parallel` if one will do.",
     },
@@ -135,6 +137,9 @@ STANDBY = Keys(
     {"n": "count"},
     {"coverage recovery": "Write `switch` for the chance that a change-over works."},
 )
+SUPPLY = Keys("a supply", ("demand", "of"), ("demand", "of"), hints={"load": "Write `demand`."})
+AMOUNT_TABLE = Keys("a capacity or a demand that varies", ("table",), ("table",))
+DEMAND_FILE = Keys("a demand from a file", ("file", "column", "unit", "sheet", "hidden_rows", "decimal"), ("file",))
 TESTED = Keys("tested", ("every", "first", "coverage"), ("every",))
 REPAIR = Keys(
     "a time to repair",
@@ -148,9 +153,12 @@ CAUSE = Keys("a common cause", ("beta", "mgl", "alpha"), (), {"β": "beta", "α"
 CAUSE_GROUP = Keys("a group with common causes", ("of", *CAUSE.names), ("of",), CAUSE.synonyms)
 FILE_KEYS = (*TABLE_KEYS, "merge_opposites", "link_types")
 _FIELD_SYNONYMS = {"qty": "quantity", "mttf": "mtbf", "repair": "mttr", "in_service": "fitted", "dnp": "not_fitted"}
-PART_COLUMNS = Keys("columns", (*(field.name for field in fields.OF_PARTS), "ignore"), (), _FIELD_SYNONYMS)
+PART_COLUMNS = Keys("columns", (*(field.name for field in fields.OF_PARTS), "capacity", "ignore"), (), _FIELD_SYNONYMS)
 LINK_COLUMNS = Keys(
-    "columns", ("source", "target", *(field.name for field in fields.OF_LINKS), "ignore"), (), _FIELD_SYNONYMS
+    "columns",
+    ("source", "target", *(field.name for field in fields.OF_LINKS), "capacity", "ignore"),
+    (),
+    _FIELD_SYNONYMS,
 )
 DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 GRAPH = Keys(
@@ -167,5 +175,7 @@ def column_keys(field: str) -> Keys:
     """The keys with which `columns` may say more of a field than its title."""
     if field in ("fitted", "not_fitted"):
         return Keys(field, ("column", "values"), ("column",))
-    has_a_unit = any(x.name == field and x.kind not in (None, fields.AMOUNT) for x in fields.OF_LINKS)
+    has_a_unit = any(
+        x.name == field and x.kind not in (None, fields.AMOUNT) for x in (*fields.OF_LINKS, fields.CAPACITY)
+    )
     return Keys(field, ("column", "unit", "unit_column") if has_a_unit else ("column",), ("column",))

@@ -8,6 +8,7 @@ from typing import Any
 
 from netrel.errors import BadValue
 from netrel.formats.graph_files import read_topology
+from netrel.formats.loads import Load, read_load
 from netrel.formats.parts_lists import Part, PartsList, read_parts
 from netrel.formats.tables.amounts import Amount
 from netrel.formats.tables.options import Options
@@ -21,8 +22,14 @@ from netrel.model.table_notes import TableNote
 class NamedFiles:
     """The keys of `graphs` and `lists` are stored in pickles, so those of a file with no options must never change."""
 
-    def __init__(self, folder: Path, graphs: dict[Hashable, Topology], lists: dict[Hashable, PartsList]) -> None:
-        self.folder, self.graphs, self.lists = folder, graphs, lists
+    def __init__(
+        self,
+        folder: Path,
+        graphs: dict[Hashable, Topology],
+        lists: dict[Hashable, PartsList],
+        loads: dict[Hashable, Load],
+    ) -> None:
+        self.folder, self.graphs, self.lists, self.loads = folder, graphs, lists, loads
 
     def _path(self, name: str) -> Path:
         return self.folder / name.replace("\\", "/")
@@ -40,10 +47,19 @@ class NamedFiles:
 
     def parts_list(self, name: str, options: Options, time_label: str) -> PartsList:
         path = self._path(name)
-        key = (path, options.sheet) if options == Options(options.sheet) else (path, *astuple(options))
+        key = (
+            (path, options.sheet)
+            if options == Options(options.sheet)
+            else (path, *astuple(options)[: 5 + options.has_supply])
+        )
         if key not in self.lists:
             self.lists[key] = read_parts(path, name, options, time_label)
         return self.lists[key]
+
+    def load(self, name: str, options: Options, unit: str) -> Load:
+        if (key := (self._path(name), unit, *astuple(options)[:5])) not in self.loads:
+            self.loads[key] = read_load(self._path(name), name, options, unit)
+        return self.loads[key]
 
 
 def list_as_plain(parts: PartsList) -> dict[str, Any]:

@@ -9,18 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from netrel.errors import BadValue, SpecError, suggest, warn
+from netrel.formats.loads import Load
 from netrel.formats.parts_lists import PartsList
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import is_number, positive, show
 from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
 from netrel.lazy import lazy_property
-from netrel.model import blocks, choices, pooling
+from netrel.model import blocks, choices, pooling, supplies
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
-from netrel.model.crews import check_ties
 from netrel.model.design import MEASURES, measure_named
+from netrel.model.lowering import lower, needs_a_check
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
+from netrel.spec.capacities import in_its_unit, is_an_amount, labelled, read_demand
 from netrel.spec.cause_groups import read_group
 from netrel.spec.graphs import GraphReader
 from netrel.spec.named_files import NamedFiles, list_as_plain, list_from_plain
@@ -43,6 +45,7 @@ class Contents:
     measure: str = ""
     parameters: dict[str, Fraction] = field(default_factory=dict)
     with_units: dict[str, int] = field(default_factory=dict)  # the parameters that have one, and their powers of time
+    labels: dict[str, str] = field(default_factory=dict)  # the units of those that are capacities or demands
     designs: dict[str, Block] = field(default_factory=dict)
     parts: dict[str, Block] = field(default_factory=dict)  # all else that has a name
     units: list[Unit] = field(default_factory=list)
@@ -66,6 +69,10 @@ class Document:
     def lists(self) -> dict[Hashable, PartsList]:
         return {}
 
+    @lazy_property
+    def loads(self) -> dict[Hashable, Load]:
+        return {}
+
     def as_plain(self) -> dict[str, Any]:
         """The text, and the files that have been read for it, as data that names none of netrel's classes."""
         files = {key: topology.as_plain() for key, topology in self.topologies.items()}
@@ -76,6 +83,7 @@ class Document:
             "folder": self.folder,
             "graphs": files,
             "lists": lists,
+            "loads": {key: load.as_plain() for key, load in self.loads.items()},
             "is_fault_tree": self.is_fault_tree,
         }
 
@@ -84,6 +92,7 @@ class Document:
         document = Document(Source(data["name"], data["text"]), data["folder"], data.get("is_fault_tree", False))
         document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
         document.lists.update({key: list_from_plain(plain) for key, plain in data["lists"].items()})
+        document.loads.update({key: Load.from_plain(plain) for key, plain in data.get("loads", {}).items()})
         return document
 
     def read(self, overrides: Mapping[str, Any]) -> Contents:
@@ -96,20 +105,42 @@ class Document:
             return contents
 
 
+def _has_a_supply(root: Item) -> bool:
+    seen, stack = {root}, [root]
+    while stack:
+        value = stack.pop().value
+        if isinstance(value, dict) and {"demand", "of"} <= set(map(grammar.keyword, value)):
+            return True
+        inner = (
+            [body for _, body in value.values()]
+            if isinstance(value, dict)
+            else value
+            if isinstance(value, list)
+            else []
+        )
+        stack += set(inner) - seen
+        seen.update(inner)
+    return False
+
+
 class _Reader:
     def __init__(self, document: Document, faults: Faults) -> None:
         self.faults, self.values, self.contents = faults, Values(faults, Clock()), Contents()
         self.declared: dict[str, tuple[str, Item, Item]] = {}
         self.units, self.row_units = UnitReader(self.values), RowUnits(self.values.clock, self.declared)
-        self.files = NamedFiles(document.folder, document.topologies, document.lists)
+        self.files = NamedFiles(document.folder, document.topologies, document.lists, document.loads)
         self.graphs = GraphReader(self.values, self.block, self.files, self.row_units, self.contents.meshes)
         self.built: dict[str, Block | None] = {}
         self.building: dict[str, None] = {}  # in order, to show a cycle
         self.aliased: dict[Item, Block | None] = {}
-        self.may_choose, self.may_have_crews = (word in document.source.text.lower() for word in ("choose", "crews"))
+        text = document.source.text.lower()
+        self.may_choose, self.may_have_crews, self.may_have_capacities = (
+            x in text for x in ("choose", "crews", "capacity")
+        )
 
     def read(self, root: Item, overrides: Mapping[str, Any]) -> Contents:
         self.check_version(root)
+        self.values.has_supply = "demand" in self.faults.source.text.lower() and _has_a_supply(root)
         top = self.values.fields(root, grammar.TOP, partial=True) or {}
         self.read_heading(top, overrides)
         self.read_declarations(top)
@@ -152,8 +183,15 @@ class _Reader:
         for name, (section, key, _) in self.declared.items():
             if section == "designs" and (design := unwind(self.named(name, key))):
                 self.contents.designs[name] = design
-                if self.may_have_crews and not choices.is_open(design):
-                    self.values.checked(key, {}, check_ties, blocks.parts_of(design))
+                self.check_design(key, design)
+
+    def check_design(self, key: Item, design: Block) -> None:
+        """What shows only once all of a design is known."""
+        if self.may_have_capacities and (unused := supplies.capacities_outside(design)):
+            self.faults.warn(key, supplies.outside_words(unused))
+        is_in_doubt = self.may_have_crews or self.values.has_supply
+        if is_in_doubt and needs_a_check(parts := blocks.parts_of(design)) and not choices.is_open(design):
+            self.values.checked(key, {}, lower, design, parts)
 
     def read_what_is_unused(self) -> None:
         """What no design uses is read too, so that its faults are found."""
@@ -193,7 +231,7 @@ class _Reader:
             if is_number(name) or not name:
                 self.faults.add(key, f"a parameter cannot be named {name!r}. Start its name with a letter.")
                 continue
-            value = self.values.quantity(body, name)
+            value = self.parameter(name, body)
             if name in overrides:
                 value = self.overridden(key, value, overrides[name])
             if value is None:
@@ -203,9 +241,21 @@ class _Reader:
                 self.contents.with_units |= {name: value.power} if value.power else {}
             self.values.parameters[name] = value or Quantity(Fraction(0))
 
+    def parameter(self, name: str, body: Item) -> Quantity | None:
+        """Beside a supply, one may be a capacity or a demand: its unit is then no time, rate or multiplier."""
+        values = self.values
+        if not (values.has_supply and isinstance(body.value, str) and is_an_amount(body.value, values)):
+            return values.quantity(body, name)
+        if (found := labelled(values, body, name)) is None:
+            return None
+        values.parameters.labels[name] = self.contents.labels[name] = found[1]
+        return Quantity(found[0])
+
     def overridden(self, key: Item, own: Quantity | None, given: Any) -> Quantity:
         file, name, clock = self.faults.source.name, key.value, self.values.clock
         try:
+            if name in self.contents.labels and isinstance(given, str):
+                given = in_its_unit(given, name, self.contents.labels[name])
             value = quantity(given, name, clock, self.values.parameters)
             if own and own.power in (TIME, RATE):
                 if not value.power:
@@ -282,9 +332,24 @@ class _Reader:
             members.append((yield self.block(member)))
         return self.values.checked(body, {}, choices.choice, members) if items is not None and all(members) else None
 
+    def supply(self, body: Item) -> Recursion[Block | None]:
+        if (fields := self.values.fields(body, grammar.SUPPLY)) is None:
+            return None
+        if isinstance(fields["of"].value, list):
+            self.faults.add(fields["of"], "a supply is of one block. To add these up, write of: {parallel: [...]}.")
+            return None
+        demand, member = read_demand(self.values, fields["demand"], self.files), (yield self.block(fields["of"]))
+        if demand is None or member is None:
+            return None
+        self.remember(demand.demand, fields["demand"])
+        with self.faults.placing_warnings(fields["of"]):
+            return self.values.checked(body, fields, supplies.supply, member, *demand)
+
     def structure(self, kind: str, body: Item) -> Recursion[Block | None]:
         if kind == "choose":
             return (yield self.options(body))
+        if kind == "supply":
+            return (yield self.supply(body))
         if (
             isinstance(body.value, dict)
             and "file" in map(grammar.keyword, body.value)

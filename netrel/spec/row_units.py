@@ -6,19 +6,25 @@ from fractions import Fraction
 
 from netrel.errors import BadValue
 from netrel.formats.failure_data import LAWS, Data
-from netrel.formats.tables.amounts import Amount
+from netrel.formats.tables.amounts import Amount, unit_of
 from netrel.laws import lifetimes
+from netrel.laws.capacities import Capacity
 from netrel.laws.lifetimes import ConstantAvailability, Law, Weibull
 from netrel.laws.maintenance import Maintenance, exponential_repair, maintenance_of
 from netrel.laws.quantities import YEAR, Clock, Quantity
 from netrel.model.blocks import PERFECT, Unit
 
+_SURE = Fraction(1)
 _SHARES = {
     "reliability": lifetimes.reliability,
     "unreliability": lifetimes.unreliability,
     "availability": lifetimes.share_up,
     "unavailability": lifetimes.share_down,
 }
+
+
+def capacity_of(amount: Amount) -> Capacity:
+    return Capacity(((amount.value, _SURE),), unit_of(amount))
 
 
 class RowUnits:
@@ -34,7 +40,8 @@ class RowUnits:
         typed = ", ".join([f"{field}: {amount.text}" for field, amount in data.items()])
         costs = (("cost", data["cost"].value),) if "cost" in data else ()
         timed_in = self.clock.unit if self.clock.conversions else ""
-        unit = Unit(name, life, maintenance=maintenance, costs=costs, typed=typed, timed_in=timed_in)
+        capacity = capacity_of(data["capacity"]) if "capacity" in data else None
+        unit = Unit(name, life, maintenance=maintenance, costs=costs, typed=typed, timed_in=timed_in, capacity=capacity)
         while not self._is_free(unit):
             unit = replace(unit, name=f"{unit.name} (row {line or len(self.known)})")
         return unit
@@ -43,7 +50,7 @@ class RowUnits:
         if unit.name in self.declared or unit.name.lower() == PERFECT.name:
             return False
         known = self.known.setdefault(unit.name, unit)
-        return known is unit or known == unit
+        return known is unit or (known == unit and known.capacity == unit.capacity)
 
     def _in_time_unit(self, amount: Amount) -> Fraction:
         return self.clock.converted(Quantity(amount.value, amount.time), amount.text).value

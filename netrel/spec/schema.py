@@ -115,8 +115,10 @@ def schema() -> Schema:
         "upkeep": _mapping(grammar.UPKEEP, dict.fromkeys(grammar.UPKEEP.names, amount)),
         "failed_at_start": chance,
     }
+    table = _mapping(grammar.AMOUNT_TABLE, {"table": _named(chance, "Amounts, and the probability of each.")})
+    amounts = [_number(minimum=0), table]
     cost = {"anyOf": [_number(minimum=0), _named(_number(minimum=0), "Costs by name, such as weight.")]}
-    units |= {"scipy": scipy, "common_cause": cause, "cost": cost}
+    units |= {"scipy": scipy, "common_cause": cause, "cost": cost, "capacity": {"anyOf": amounts}}
     one_law = [{"required": [word]} for word, name in grammar.UNIT.spellings.items() if name in grammar.UNIT_LAWS]
     keys = {"k": whole, "count": _ref("count"), "of": {"anyOf": [_list(block), block]}, "crews": whole}
     keys |= {"load": _number(minimum=0), "switch": chance, "dormant": chance, "common_cause": cause}
@@ -141,7 +143,11 @@ def schema() -> Schema:
         "crews": whole,
     }
     parts = _mapping(grammar.PARTS, {"file": _TEXT, **_table_keys(grammar.PART_COLUMNS, truth)})
+    load = _mapping(
+        grammar.DEMAND_FILE, _table_keys(grammar.PART_COLUMNS, truth) | dict.fromkeys(("file", "column", "unit"), _TEXT)
+    )
     structures = {
+        "supply": _mapping(grammar.SUPPLY, {"demand": {"anyOf": [*amounts, load]}, "of": block}),
         "series": {"anyOf": [members, parts]},
         "parallel": {"anyOf": [members, parts]},
         "k_of_n": vote,
@@ -176,6 +182,12 @@ def schema() -> Schema:
             "anyOf": [
                 {"enum": ["any", "perfect"]},
                 _mapping(grammar.UNIT, units, oneOf=one_law),
+                _mapping(
+                    grammar.UNIT,
+                    units | {"capacity": table},
+                    allOf=[{"required": ["capacity"]}],
+                    **{"not": {"anyOf": one_law}},
+                ),
             ]
         },
         "count": {

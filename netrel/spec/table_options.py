@@ -19,7 +19,11 @@ def read_options(values: Values, fields: dict[str, Item], column_keys: Keys) -> 
     entries = (values.fields(fields["columns"], column_keys) or {}) if "columns" in fields else {}
     ignore = _texts(values, entries.pop("ignore"), "a column's title") if "ignore" in entries else ()
     columns = tuple((field, _choice(values, field, item)) for field, item in entries.items())
-    return Options(sheet, columns, ignore, hidden_rows, decimal) if values.faults.count == before else None
+    return (
+        Options(sheet, columns, ignore, hidden_rows, decimal, values.has_supply)
+        if values.faults.count == before
+        else None
+    )
 
 
 def _texts(values: Values, item: Item, wanted: str) -> tuple[str, ...]:
@@ -37,7 +41,8 @@ def _choice(values: Values, field: str, item: Item) -> Choice:
     if "..." in marks:
         values.faults.add(item, "in place of the dots, list the cells that mean yes, like [built, lit].")
     texts = {key: values.expect(value, str, f"text for {key}") or "" for key, value in given.items()}
-    if texts.get("unit") and read_measure(texts["unit"], values.clock.label) is None and texts["unit"] != "nines":
+    unit = "" if field == "capacity" else texts.get("unit", "")  # that of a capacity is only a label
+    if unit and read_measure(unit, values.clock.label) is None and unit != "nines":
         cure = "Write it like FIT, 1/year, per million hours, h, years, % or km."
         values.faults.add(given["unit"], f"{texts['unit']!r} is no unit that netrel knows. {cure}")
     return Choice(texts.get("column", ""), texts.get("unit", ""), texts.get("unit_column", ""), marks)

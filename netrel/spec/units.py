@@ -1,20 +1,24 @@
 """Reading a unit: its law, and whatever else is said of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from netrel.errors import BadValue, warn
 from netrel.formats.text import Source
 from netrel.laws import lifetimes, scipy_laws
+from netrel.laws.capacities import Capacity, Demand
 from netrel.laws.numbers import non_negative
 from netrel.laws.quantities import PLAIN, RATE, TIME, YEAR, Clock
 from netrel.model import common_causes
 from netrel.model.blocks import CommonCauseGroup, Unit
 from netrel.spec import grammar
+from netrel.spec.capacities import ReadDemand, read_capacity, read_demand
 from netrel.spec.grammar import Keys
 from netrel.spec.maintenance import read_maintenance
+from netrel.spec.named_files import NamedFiles
 from netrel.spec.tree import Faults, Item
 from netrel.spec.values import Values
 
@@ -33,6 +37,14 @@ def with_causes(unit: Unit, group: CommonCauseGroup) -> Unit:
     return replace(unit, common_cause=group)
 
 
+def _by_its_table(capacity: Capacity) -> tuple[lifetimes.Law, Capacity]:
+    """A unit that has only a table has failed when it delivers nothing."""
+    working = [(amount, chance) for amount, chance in capacity.table if amount]
+    works = sum((chance for _, chance in working), Fraction(0))
+    table = tuple((amount, chance / works) for amount, chance in working) or capacity.table
+    return lifetimes.reliability(works), replace(capacity, table=table)
+
+
 class UnitReader:
     def __init__(self, values: Values) -> None:
         self.values, self.faults = values, values.faults
@@ -43,13 +55,24 @@ class UnitReader:
         if not isinstance(item.value, dict):
             return self.by_word(name, item, shared)
         before = values.clock.conversions
-        if (fields := values.fields(item, grammar.UNIT)) is None or (life := self.life(item, fields)) is None:
+        if (fields := values.fields(item, grammar.UNIT)) is None:
             return None
+        capacity = read_capacity(values, fields["capacity"]) if "capacity" in fields else None
+        if capacity is None and "capacity" in fields:
+            return None
+        if capacity and isinstance(fields["capacity"].value, dict) and fields.keys().isdisjoint(grammar.UNIT_LAWS):
+            life, capacity = _by_its_table(capacity)
+        elif (law := self.life(item, fields)) is None:
+            return None
+        else:
+            life = law
         if (kept := read_maintenance(values, self.law, life, item, fields)) is None:
             return None
         timed_in = values.clock.unit if values.clock.conversions > before else ""
         costs = self.costs(fields["cost"]) if "cost" in fields else ()
-        unit = Unit(name, kept.life, shared, kept.maintenance, None, costs, _as_typed(item), timed_in, kept.upkeep)
+        unit = Unit(
+            name, kept.life, shared, kept.maintenance, None, costs, _as_typed(item), timed_in, kept.upkeep, capacity
+        )
         return self.with_common_cause(unit, fields["common_cause"]) if "common_cause" in fields else unit
 
     def by_word(self, name: str, item: Item, shared: bool) -> Unit | None:
@@ -148,3 +171,16 @@ def as_item(value: Any, depth: int = 4) -> Item:
 def python_values(clock: Clock) -> Values:
     """A reader of values that raises at the first fault."""
     return Values(_Raising(Source("", "")), clock)
+
+
+def demand_from_python(demand: Any) -> ReadDemand:
+    """As a spec gives it; or a bare table; or a list, with an amount for each period."""
+    if isinstance(demand, Iterable) and not isinstance(demand, str | Mapping):
+        if not (amounts := [non_negative(amount, "a demand") for amount in demand]):
+            raise BadValue("the list of demands is empty. Give one for each period.")
+        return ReadDemand(Demand.of((amount, 1) for amount in amounts), "", len(amounts))
+    is_bare = isinstance(demand, Mapping) and demand.keys().isdisjoint({"table", "file"})
+    item, files = as_item({"table": demand} if is_bare else demand), NamedFiles(Path(), {}, {}, {})
+    found = read_demand(python_values(Clock()), item, files)
+    assert found is not None
+    return found

@@ -35,6 +35,7 @@ class Parameters(dict[str, Quantity]):
         self.clock = clock
         self.used: set[str] = set()
         self.faulty: set[str] = set()
+        self.labels: dict[str, str] = {}  # of those that are capacities or demands, such as MW
 
     def __getitem__(self, name: str) -> Quantity:
         self.used.add(name)
@@ -51,6 +52,7 @@ class _Reported(Exception):
 class Values:
     def __init__(self, faults: Faults, clock: Clock) -> None:
         self.faults, self.clock, self.parameters = faults, clock, Parameters(clock)
+        self.has_supply = False  # whether the spec has one
 
     def expect(self, item: Item, kind: type, wanted: str) -> Any:
         if isinstance(item.value, kind) and item.value != "":

@@ -8,6 +8,7 @@ from typing import Any, assert_never
 import yaml
 
 from netrel.errors import NetrelError
+from netrel.laws.capacities import with_unit
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, Weibull
 from netrel.model.blocks import (
     Block,
@@ -21,6 +22,7 @@ from netrel.model.blocks import (
     Repeat,
     Span,
     Subsystem,
+    Supply,
     Unit,
     count_of,
     vote_word,
@@ -51,6 +53,8 @@ def _declaration(unit: Unit) -> dict[str, Any]:
     else:
         assert isinstance(law, Weibull)
         body["mtbf"] = as_text(law.scale)
+    if unit.capacity:
+        body["capacity"] = with_unit(as_text(unit.capacity.table[0][0]), unit.capacity.unit)
     return body | {name: as_text(cost) for name, cost in unit.costs}
 
 
@@ -66,7 +70,7 @@ class _Writer:
             return {word: self.copied(inner, grammar.keyword(word), key) for word, (_, inner) in item.value.items()}
         if isinstance(item.value, list):
             return [self.copied(inner) for inner in item.value]
-        if key == "file" and above in ("graph", "series", "parallel") and not Path(item.value).is_absolute():
+        if key == "file" and above in ("graph", "series", "parallel", "demand") and not Path(item.value).is_absolute():
             return Path(os.path.relpath(self.document.folder / item.value.replace("\\", "/"), self.folder)).as_posix()
         return item.value
 
@@ -77,6 +81,8 @@ class _Writer:
         """A block by its name if it is declared; as it was typed if it is unchanged; or else written out."""
         if isinstance(block, Unit | Named | Subsystem) and id(block) in self.declared:
             return block.name
+        if isinstance(block, Unit) and block.capacity and (block.name in self.contents.parts or not block.is_hardware):
+            raise NetrelError("a spec cannot list links that take their capacities from a file. Leave out -o.")
         if isinstance(block, Unit) and not block.is_hardware:
             return block.name
         return self.typed(block) if id(block) in self.contents.typed else self.written_out(block)
@@ -90,6 +96,9 @@ class _Writer:
                 return self.subsystem(block)
             case Mesh():
                 return {"graph": self.graph(block)}
+            case Supply():
+                demand = self.copied(self.contents.typed[id(block.demand)][1], "demand")
+                return {"supply": {"demand": demand, "of": self.block(block.members[0])}}
             case CommonCauseBlock():
                 ((kind, body),) = self.structure(block.members[0]).items()
                 return {kind: body | {"common_cause": self.typed(block.common_cause)}}

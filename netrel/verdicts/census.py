@@ -45,8 +45,8 @@ def _times_used(node: Node) -> tuple[Sequence[int | Fraction], bool] | None:
 
 
 def _census(design: Design) -> _Census | None:
-    """With independent units and two-way links, all that the reducer keeps matters. Otherwise there is no census."""
-    if any(isinstance(part, Mesh) and part.graph.is_directed() for part in design.parts):
+    """With independent units, two-way links and no supply, all that the reducer keeps matters. Else there is none."""
+    if design.supplies or any(isinstance(part, Mesh) and part.graph.is_directed() for part in design.parts):
         return None
     if any(isinstance(part, Shared) for part in parts_of(design.core)):
         return None

@@ -10,6 +10,7 @@ How each step is done depends on whether the designs are solved exactly (`verdic
 """
 
 import math
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -58,6 +59,23 @@ def judge(kinds: Kinds, times: Times, measure: Measure) -> Judgement:
         given_lifetimes = _for_given_lives(evidence)
         margins = _margins(evidence, given_lifetimes or for_any_lives())
         return Judgement(for_any_lives(), given_lifetimes, margins, in_the_long_run, over_mission)
+
+
+def judge_one_figure(kinds: Kinds, t: float | None, in_the_long_run: bool) -> LongRunFinding | None:
+    """Only which design is the likelier to work: in the long run, or else at a time. None if a figure is not known."""
+    with budget.question(), suppress(LimitError):
+        is_bounded = any(map(needs_bounds, kinds.given))
+        evidence = BoundedEvidence(kinds, [t]) if is_bounded else SolvedEvidence(kinds, [t])
+        if in_the_long_run:
+            return _long_run(evidence)
+        (margin,) = evidence.margins(undecided("", Order(None)))
+        reason = (
+            None if margin.proved else "interval arithmetic does not reach these designs, or cannot tell them apart"
+        )
+        return LongRunFinding(
+            margin.better or ("equal" if margin.proved else "undecided"), margin.proved, margin.ratio, reason
+        )
+    return None
 
 
 def _solve_if_that_is_quicker(design: Design) -> None:

@@ -13,6 +13,8 @@ from netrel.model import blocks, core
 from netrel.model.blocks import Block, Unit
 from netrel.model.design import Design
 from netrel.model.inventory import same_amount
+from netrel.model.supplies import carrying_parts
+from netrel.model.thresholds import has_a_pool_with_levels, with_supplies_simplified
 from netrel.reduce.form import Form, Leaf
 from netrel.reduce.translate import translate
 from netrel.solve.reduction import Reduced, Reduction
@@ -81,7 +83,8 @@ class Kinds:
                 return self._recast(block, life_of)
             if isinstance(block, blocks.Pool) and (block.rule.crews or block.rule.recovery):
                 pool = replace(block, rule=replace(block.rule, crews=None, recovery=None))
-                return blocks.without_rule(pool) if pool.rule.is_plain_vote else pool
+                is_plain = pool.rule.is_plain_vote and not (pool.rule.standby and carrying_parts(pool))
+                return blocks.without_rule(pool) if is_plain else pool
             return block
 
         first, second = (Design(blocks.rewritten(design.block, rewrite)) for design in self.given)
@@ -104,5 +107,8 @@ class Kinds:
             (index,) = form.absorb_with(own := Form(), [translate(own, block)], self.of_topology)
             return core.Component(block.label, f"\0pool {index}", ANY)  # no unit can have such a name
 
-        first, second = (Reduction(core.rewritten(design.core, rewrite)).reduced for design in self.topologies)
+        roots = [with_supplies_simplified(design.core) for design in self.topologies]
+        if any(map(has_a_pool_with_levels, roots)):  # it is then no one unit, so nothing is made of either design
+            roots = [core.Component(side, f"\0{side}", ANY) for side in SIDES.values()]
+        first, second = (Reduction(core.rewritten(root, rewrite)).reduced for root in roots)
         return first, second

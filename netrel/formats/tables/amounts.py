@@ -8,7 +8,7 @@ from typing import NamedTuple
 from netrel.errors import BadValue
 from netrel.formats.tables.cells import TrueNumber, hours_of, is_blank, narrowed, word
 from netrel.formats.tables.decimals import PLAIN_DECIMAL, Decimals
-from netrel.formats.tables.fields import AMOUNT, SHARE, TIME, Field, Title
+from netrel.formats.tables.fields import AMOUNT, LABELLED, SHARE, TIME, Field, Title
 from netrel.formats.tables.measures import Measure, leading_multiplier, read_measure
 from netrel.formats.tables.table import Column, Table
 from netrel.laws import typed_text
@@ -27,6 +27,11 @@ class Amount(NamedTuple):
     time: int
     length: int
     text: str  # as the table gives it, with its unit
+
+
+def unit_of(amount: Amount) -> str:
+    """The label of a capacity or a demand."""
+    return amount.text.partition(" ")[2]
 
 
 def in_yaml(title: str) -> str:
@@ -145,6 +150,8 @@ class Amounts:
         suffix = text[number.end() :].strip()
         if half := re.fullmatch(r"(/\d+)\s*(\D+)", suffix) if self.kind is TIME else None:  # 1/2 year
             return number[0] + half[1], half[2]
+        if self.kind is LABELLED and re.fullmatch(r"%|[^\W\d][\w/³]*", suffix):
+            return number[0], suffix
         # More digits are part of a unit only in a divisor, as in "0.5%/1000 h". Otherwise it is a sum or a range.
         if re.match(r"[^/]*\d", re.sub(r"(?i)\bper\b", "/", re.sub(r"(?<=[^\W\d])\^?-1\b|^1(?=/)", "", suffix))):
             raise self._no_quantity(cell)
@@ -170,6 +177,8 @@ class Amounts:
         """The unit of a cell with this text after its number and in the column beside it; and that unit in words."""
         if self.kind is AMOUNT:
             return self._multiplier(cell, suffix)
+        if self.kind is LABELLED:
+            return Measure(), suffix or ("" if is_blank(beside) else beside) or self.title.unit
         measure, words = self._as_written(cell, suffix, beside)
         if not measure.has_dimension or (self.field.unit and measure.length and not measure.time):
             self._check_bare(bool(suffix or beside))

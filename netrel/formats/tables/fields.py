@@ -27,6 +27,7 @@ TIME = Kind("a time", time=1, example="h")
 SHARE = Kind("a probability", example="%")
 LENGTH = Kind("a length", length=1, example="km")
 AMOUNT = Kind("a plain number")  # a count or a cost, whose unit is only a label
+LABELLED = Kind("an amount", example="MW")  # a capacity or a demand, whose label is kept
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ SHARES = (
 LAWS = (*RATES_AND_LIVES, *SHARES)
 MTTR = _field("mttr", "mttr meantimetorepair repairtime timetorepair", TIME, with_unit="repair outageduration")
 COST = _field("cost", "cost", AMOUNT)
+CAPACITY = _field("capacity", "capacity ratedcapacity pmax bandwidth", LABELLED)
+DEMAND = _field("demand", "demand load", LABELLED)
 
 # Those that a spec's `columns` may name.
 OF_PARTS = (PART_NAME, QUANTITY, *LAWS, MTTR, COST, LEVEL, FITTED, NOT_FITTED)
@@ -86,6 +89,25 @@ OF_LINKS = (*LAWS, MTTR, COST, CIRCUITS, LINK_LENGTH, LINK_NAME, BLOCK, LINK_TYP
 _CONDITIONS = re.compile(
     r"(?i)(?:@|at|Ta ?=)?\s*\d+\s*°? ?[CF]|\d+ ?% ?(?:U?CL|confidence)|(?:SN|IEC|MIL|SR|Telcordia|FIDES)\b[\w -]*"
 )
+
+
+_USUAL_LABEL = re.compile(r"(?i)(?P<prefix>[kmgt]?)(?P<base>w|va|bps|bit/s|b/s)|(?:m3|m³|l|t|kg|bbl)/(?:s|min|h|d)|gpm")
+_SPELT = {"w": "W", "va": "VA", "bps": "bps", "bit/s": "bit/s"}
+
+
+def label_in(title: str) -> str:
+    """The unit of a capacity or a demand: a usual one anywhere in a title, or else what it has in brackets.
+
+    >>> label_in("p_max_mw"), label_in("Flow (bbl/day)"), label_in("Load (net) [kW]"), label_in("Capacity")
+    ('MW', 'bbl/day', 'kW', '')
+    """
+    stem, remarks = split_title(title)
+    for text in [*remarks, *re.split(r"[\s_,]+", stem)[::-1]]:
+        if found := _USUAL_LABEL.fullmatch(text):
+            is_in_one_case = found["base"] and found["base"].lower() in _SPELT and (text.islower() or text.isupper())
+            prefix = (found["prefix"] or "").upper().replace("K", "k")
+            return prefix + _SPELT[found["base"].lower()] if is_in_one_case else text
+    return remarks[-1] if remarks else ""
 
 
 class Title(NamedTuple):
@@ -99,8 +121,8 @@ class Title(NamedTuple):
 
 def _unit_after_name(text: str, field: Field, time_label: str) -> bool:
     """Whether what follows a field's name, with no brackets, is surely its unit. "MTBF A" is not in years."""
-    if field.kind is None or field.kind is AMOUNT:
-        return False
+    if field.kind is None or field.kind is AMOUNT or field.kind is LABELLED:
+        return field.kind is LABELLED and _USUAL_LABEL.fullmatch(text.strip("_ ")) is not None
     measure = read_measure(f"{field.unit} {text}" if text.startswith(("/", "per ")) else text, time_label)
     is_doubtful = (len(text) == 1 and text.lower() not in "hdy%m") or (text.lower() == "min" and field.name == "mtbf")
     if measure is None or is_doubtful or text.isdigit() or (measure.is_percent and field.unit):

@@ -20,6 +20,7 @@ class Options:
     ignore: tuple[str, ...] = ()
     hidden_rows: bool | None = None  # whether to use them; if None, they are left out with a warning
     decimal: str = ""  # the decimal mark, if it is given
+    has_supply: bool = False  # whether the spec has one. Only then is a column of capacities taken by its title
 
     def choice(self, field: str) -> Choice | None:
         return dict(self.columns).get(field)

@@ -7,7 +7,17 @@ from netrel.errors import did_you_mean, suggest
 from netrel.formats.tables import cells
 from netrel.formats.tables.amounts import Amounts, entry_for, entry_with_values
 from netrel.formats.tables.cells import is_blank, word
-from netrel.formats.tables.fields import AMOUNT, LENGTH, PART_NAME, Field, Title, match_title, read_chosen_title
+from netrel.formats.tables.fields import (
+    AMOUNT,
+    LABELLED,
+    LENGTH,
+    PART_NAME,
+    Field,
+    Title,
+    label_in,
+    match_title,
+    read_chosen_title,
+)
 from netrel.formats.tables.measures import length_in_km, read_measure, split_title
 from netrel.formats.tables.options import Choice, Options
 from netrel.formats.tables.sheets import SPACES, Row, Sheet
@@ -131,6 +141,8 @@ class TableReader:
     def _title(self, field: Field, column: Column, choice: Choice | None) -> Title:
         if choice and choice.unit:
             return Title(choice.unit)
+        if field.kind is LABELLED:
+            return Title(label_in(column.title))
         title = read_chosen_title(column.title, field, self.time_label)
         if "nines" in title.remarks:
             return Title("nines")
@@ -158,6 +170,8 @@ class TableReader:
         """A `Unit` may be a unit of the plant, such as A. So it never overrules a title, and no capital is a year."""
         assert field.kind is not None
         filled = other.filled()
+        if field.kind is LABELLED:
+            return all(label_in(cell) for cell in filled) and not label_in(column.title)
         measures = {read_measure(cell, self.time_label) for cell in filled if not re.fullmatch(r"[A-Z]|\d+", cell)}
         stated = read_measure(read_chosen_title(column.title, field, self.time_label).unit, self.time_label)
         if stated and stated.has_dimension:

@@ -147,6 +147,7 @@ def _doubt(reader: TableReader, column: Column, offered: Sequence[Field], checks
 
 def warn_of_unused(reader: TableReader, offered: Sequence[Field], checks: Sequence[Check] = ()) -> None:
     """One warning for all such columns. `offered` are the fields that `columns` may name, and `checks` come first."""
+    offered = [*offered, fields.CAPACITY] if reader.options.has_supply else offered
     found = ((column, _doubt(reader, column, offered, checks)) for column in reader.free_columns())
     if not (doubts := {column.title: doubt for column, doubt in found if doubt}):
         return

@@ -19,9 +19,10 @@ from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, summaries_of
 from netrel.questions.summary.main_figure import main_figure
 from netrel.solve.dispatch import is_left_out
-from netrel.solve.measures import Measure, common_measure, measures_of
+from netrel.solve.measures import Measure, common_measure, is_maintained, measures_of
+from netrel.solve.production import is_taken_in_the_long_run, production_of, supply_time
 from netrel.verdicts.findings import Finding, LongRunFinding, Margin
-from netrel.verdicts.judgement import judge
+from netrel.verdicts.judgement import judge, judge_one_figure
 from netrel.verdicts.kinds import Kinds
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class Comparison(OfSeveralDesigns):
     _measure: Measure  # the main one, of these designs and any others that they are ranked with
     _verbose: bool
     _at: Any = None  # the times as they were asked
+    production: LongRunFinding | None = None  # by the share of the demand that is lost, if both are supplies
 
     @property
     def _absent(self) -> tuple[str, ...]:
@@ -52,6 +54,7 @@ class Comparison(OfSeveralDesigns):
         applies = {
             "long_run": any(Measure.LONG_RUN in measures_of(design) for design in designs),
             "over_mission": self._measure is Measure.AVAILABILITY,
+            "production": all(design.supply for design in designs),
         }
         return tuple(key for key, does in applies.items() if not does)
 
@@ -125,6 +128,20 @@ def chosen_times(designs: list[Design], at: Any) -> list[float | None]:
     return list(dict.fromkeys(t for design in varying for t in design.asked_times(at) or ())) if varying else [None]
 
 
+def _by_production(first: Design, second: Design, at: Any) -> LongRunFinding | None:
+    """None unless both are supplies, whose figures are taken at one time."""
+    if not all(design.supply and design.evaluable for design in (first, second)):
+        return None
+    varying = [design for design in (first, second) if design.axis != "fixed"]
+    times = {supply_time(design, design.asked_times(at) or ()) for design in varying} or {None}
+    if len(times) > 1:
+        return None
+    is_steady = all(map(is_taken_in_the_long_run, (first, second)))
+    if not is_steady and any(map(is_maintained, varying)):
+        return None
+    return judge_one_figure(Kinds(production_of(first), production_of(second)), times.pop(), is_steady)
+
+
 def compare_designs(
     designs: dict[str, Design], at: Any = None, verbose: bool = False, measure: Measure | None = None
 ) -> Comparison:
@@ -136,8 +153,11 @@ def compare_designs(
             "Give both the same time_unit; a quantity such as 5 years may stand in either."
         )
     kinds = Kinds(first, second)
-    judgement = judge(kinds, chosen_times([first, second], at), measure)
-    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, measure, verbose, at)
+    with budget.question():
+        with budget.share(0.4):
+            production = _by_production(first, second, at)
+        judgement = judge(kinds, chosen_times([first, second], at), measure)
+    return Comparison(kinds.same_units, kinds.clashes, *judgement, designs, measure, verbose, at, production)
 
 
 def compare(

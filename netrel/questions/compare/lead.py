@@ -113,7 +113,13 @@ def best_of_all(main: MainFigure, pairs: Sequence["Comparison"]) -> list[str]:
     equals = [rival for rival, found in standings.items() if found == (None, True)]
     doubtful = [rival for rival, found in standings.items() if not (found.proved and found.winner in (best, None))]
     status = f"(not proved against {listing(doubtful)})" if doubtful else "(proved)"
-    if equals:
+    by_range = {rival: order_by_ranges(main, [best, rival]) for rival in doubtful}
+    if close := [rival for rival, found in by_range.items() if found and found.verdict == "undecided"]:
+        lines = [
+            f"Of {len(main.designs)} designs, {best} cannot be told apart from {listing(close)}: a figure is "
+            f"simulated, and their ranges overlap. It {predicate(main, best)}."
+        ]
+    elif equals:
         lines = [f"{listing([best, *equals])} are equally the best of {len(main.designs)} designs {status}."]
         lines[0] += f" Each {predicate(main, best)}."
     else:

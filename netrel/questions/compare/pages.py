@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from netrel.model.design import Design
 from netrel.output.pages import Page, Table
 from netrel.output.time_units import TimeUnit, reader_unit
-from netrel.questions.compare import lead, margins, wording
+from netrel.questions.compare import lead, margins, production, wording
 from netrel.questions.compare.claims import claims
 from netrel.questions.summary import tables
 from netrel.questions.summary.figures import Summary
@@ -92,7 +92,8 @@ def _in_full(
 def of_a_pair(pair: "Comparison", summaries: Summaries, times: Sequence[float], verbose: bool) -> Page:
     designs = pair._designs
     main, unit = main_figure(designs, summaries, times), reader_unit(designs.values(), times)
-    lines = [*conclusion(pair, main, unit), *wording.hardware(pair.same_units, pair.different_laws, designs)]
+    hardware = wording.hardware(pair.same_units, pair.different_laws, designs)
+    lines = [*production.lines([pair], designs, summaries), *conclusion(pair, main, unit), *hardware]
     if verbose:
         return [lines, tables.ranked(main) if main else "", *_in_full([pair], designs, summaries, unit)]
     is_about_crossings = not (main and main.is_an_availability)
@@ -118,7 +119,7 @@ def of_many(
     verbose: bool,
 ) -> Page:
     main, unit = main_figure(designs, summaries, times), reader_unit(designs.values(), times)
-    page = conclusions_of_many(pairs, main, unit)
+    page: Page = [production.lines(pairs, designs, summaries), *conclusions_of_many(pairs, main, unit)]
     if verbose:
         return [*page, tables.ranked(main) if main else "", *_in_full(pairs, designs, summaries, unit)]
     return [*page, *_figures(designs, summaries, main, times), "--verbose adds every pair, and how each is proved."]

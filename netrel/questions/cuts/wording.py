@@ -37,6 +37,8 @@ def notes(logic: CutLogic, never_works: bool) -> list[str]:
         found.append("A change-over that does not work also ends its standby; that is not listed.")
     if logic.has_imperfect_coverage:
         found.append("A failure that is not covered also stops its block; that is not listed.")
+    if logic.has_draws:
+        found.append("The sets are those at the peak demand, with no unit derated.")
     if never_works:
         found.append("The design never works, so its one minimal cut set is empty.")
     return found

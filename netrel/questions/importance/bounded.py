@@ -75,7 +75,7 @@ def _read_case(positions: Positions, survival: Survival, t: float, steady_state:
     layout, form, size = Layout(positions, survival), survival.form, len(positions.all)
     ((_, tables),) = survival.tables(np.array([t]), steady_state=steady_state)
     bdd_gates = {i: node for i in survival.order if isinstance(node := form.nodes[i], BDDGate)}
-    large = [i for i, node in bdd_gates.items() if node.bdd.partial or node.bdd.states > _LARGE]
+    large = [i for i, node in bdd_gates.items() if node.bdd.partial or node.bdd.states > _LARGE] + survival.supplies
     with precision(1400):
         values = survival.ball_values(tables, 0, large)
         own_slopes = {index: adjoints.of_large_bdd(survival, tables, index) for index in large}

@@ -1,5 +1,6 @@
 """The measures of importance of every position at once, from one backward pass over the reduced form."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,10 +63,11 @@ def _measures(layout: Layout, tables: Tables, most_criticality: float) -> Measur
 def _in_balls(layout: Layout, tables: Tables, at: int, towards_kind: Array, of_kind: Array) -> Measures:
     """The same at one time, with as many bits as it takes, where floats would cancel or underflow."""
     survival, tiny = layout.survival, arb(2) ** -1080
+    known = {index: adjoints.of_a_supply(survival, tables, index, at) for index in survival.supplies}
     for bits in (192, 1400, *balls.PRECISIONS[-2:]):
         with precision(bits):
             values = survival.ball_values(tables, at)
-            slopes, (_, risk) = adjoints.in_balls(survival.form, survival.order, values), values[survival.root]
+            slopes, (_, risk) = adjoints.in_balls(survival.form, survival.order, values, known), values[survival.root]
             rows = []
             for i, (leaf, part) in enumerate(zip(layout.leaves, layout.parts)):
                 (works, fails), birnbaum, total = (
@@ -111,12 +113,23 @@ class Filled(NamedTuple):
         self.measures[1:, :, columns], self.totals[1][:, columns] = np.nan, np.nan
 
 
+def _by_position(live: Array, found: Measures) -> Sequence[Array]:
+    """A pool in a supply has a leaf for each of its levels. Their effects add up to that of the whole pool."""
+    if len(np.unique(live)) == len(live):
+        return found
+    is_same = live[:, None] == live
+    birnbaum, criticality, rise = (is_same @ values for values in (found.birnbaum, found.criticality, found.raw - 1))
+    is_alone = is_same.sum(axis=1, keepdims=True) == 1
+    with np.errstate(divide="ignore"):
+        return birnbaum, criticality, 1 + rise, np.where(is_alone, found.rrw, 1 / np.maximum(1 - criticality, 0))
+
+
 def exactly(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> Filled:
     filled, layout = Filled.blank(positions, len(t)), Layout(positions, survival)
     for piece, tables in survival.tables(t, steady_state=steady_state):
         with np.errstate(all="ignore"):
             found = exact_measures(layout, tables)
-        for table, values in zip(filled.measures, found):
+        for table, values in zip(filled.measures, _by_position(layout.live, found)):
             table[layout.live, piece] = values
         width = len(tables.t)
         targets = (positions.kind_of[layout.live, None] * width + np.arange(width)).ravel()

@@ -13,6 +13,7 @@ from netrel.errors import LimitError
 from netrel.evaluate.survival import Survival
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed
+from netrel.model.core import carrying_blocks
 from netrel.numerics.logs import Array
 from netrel.questions.importance.measures import exactly
 from netrel.reduce.form import Form, Leaf
@@ -20,7 +21,7 @@ from netrel.solve.estimates import Estimate, Runs
 from netrel.solve.positions import Positions
 
 _FEWEST_SEEN = 30  # runs in which a pool is down at an instant
-_AVERAGED = "Few runs have {} down at any one instant, so its mean over the second half of the time stands for that."
+_AVERAGED = "Few runs have {} down at any one instant, so its mean within 5% of the time stands for that."
 
 
 class SimulatedMeasures(NamedTuple):
@@ -36,7 +37,7 @@ def _down_at(runs: Runs, t: Array, notes: list[str]) -> list[Estimate]:
     for time, (count, figures) in zip(t.tolist(), runs.at_times(t)):
         down = figures.get("unavailability", figures["unreliability"])
         if "unavailability" in figures and time and down.value * count < _FEWEST_SEEN:
-            down = runs.between(np.array([time / 2, time]))[0]["unavailability"]
+            down = runs.between(time * np.array([0.95, 1.05]))[0]["unavailability"]
             notes += {_AVERAGED.format(runs.title)} - set(notes)
         found.append(down)
     return found
@@ -51,9 +52,15 @@ def _pools_down(
             leaf.curve.logs_at(t[-1:])
         except LimitError:
             position = positions.all[positions.number(leaf)]
+            if carrying_blocks(position.block):
+                raise LimitError(
+                    f"{position.path!r} has capacities and no exact solution, so its importance is not found. "
+                    "Give its units constant rates."
+                ) from None
             runs = Runs(position.block, repr(position.path))
             if leaf.curve not in found and steady_state:
                 found[leaf.curve] = [runs.of_the_long_run()["unavailability"]] * len(t)
+                notes += runs.long_run_notes()
             elif leaf.curve not in found:
                 found[leaf.curve] = _down_at(runs, t, notes)
     return found

@@ -17,7 +17,9 @@ _LONG_NUMBER = re.compile(r"(?<![\d.])[1-9](\d*\.\d{4,}|\d{4,}(\.\d+)?)(?![\de.]
 
 
 def _as_understood(unit: Unit) -> str:
-    words = "; ".join(str(fact) for fact in (unit.life, unit.maintenance) if fact)
+    words = "; ".join(
+        str(fact) for fact in (unit.life, unit.maintenance, unit.capacity and f"capacity {unit.capacity}") if fact
+    )
     words = _LONG_NUMBER.sub(lambda found: number(float(found[0]), 7), words)
     if upkeep := unit.upkeep:
         costs = {"repair": upkeep.repair, "replacement": upkeep.replacement, "test": upkeep.test}

@@ -12,7 +12,7 @@ from netrel.model.design import Design, Provenance
 from netrel.output.assumptions import assumptions
 from netrel.output.pages import Page, Table, as_html, escaped
 from netrel.output.time_units import reader_unit
-from netrel.questions.compare import pages, wording
+from netrel.questions.compare import pages, production, wording
 from netrel.questions.compare.claims import claims
 from netrel.questions.compare.ranking import compare_all
 from netrel.questions.report.document import bullets, row_of_figures, subheading
@@ -70,6 +70,8 @@ class Sections:
             lines = [[*pages.conclusion(pairs[0], self.main, self.unit), *hardware]]
         else:
             lines = pages.conclusions_of_many(pairs, self.main, self.unit)
+        if self.compared:
+            lines = [production.lines(self.compared.pairs, self.designs, self.summaries), *lines]
         table = _html([tables.ranked(self.main)]) if self.main and self.compared else ""
         return f'<div id="verdict">{as_html(lines)}</div>{table}'
 
@@ -86,7 +88,8 @@ class Sections:
         from netrel.pictures.canvas import inline_svg
 
         axes = {design.axis for design in self.usable.values()}
-        if not self.usable or {"time", "q"} <= axes or (axes == {"fixed"} and len(self.usable) == 1):
+        is_one_number = axes == {"fixed"} and len(self.usable) == 1 and not any(x.supply for x in self.usable.values())
+        if not self.usable or {"time", "q"} <= axes or is_one_number:
             return ""
         with budget.share(0.5):
             if self.compared and self.usable == self.designs:

@@ -51,6 +51,19 @@ class RepairEstimate(Estimate):
     exact_expected_failures: float | None
 
 
+@dataclass(frozen=True)
+class SupplyEstimate:
+    """At the time `t`; or if that is None, in the long run or at any time."""
+
+    t: float | None
+    lolp: float
+    lolp_interval: Interval
+    exact_lolp: float | None
+    production_availability: float
+    production_availability_interval: Interval
+    exact_production_availability: float | None
+
+
 @dataclass(repr=False, eq=False)
 class Simulation(OfOneDesign):
     """What is not defined, or cannot be found exactly, is None."""
@@ -72,10 +85,12 @@ class Simulation(OfOneDesign):
     cost_rate: float | None = None  # of its upkeep, in the long run
     cost_rate_interval: Interval | None = None
     exact_cost_rate: float | None = None
+    supply: SupplyEstimate | None = None
 
     @property
     def _absent(self) -> tuple[str, ...]:
-        return ("sample",) + ("cost_rate", "cost_rate_interval", "exact_cost_rate") * (not self._design.upkeep)
+        costs = ("cost_rate", "cost_rate_interval", "exact_cost_rate") * (not self._design.upkeep)
+        return ("sample", *costs, *["supply"] * (not self._design.supply))
 
     def _page(self) -> Page:
         return wording.page(self)

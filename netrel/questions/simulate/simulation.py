@@ -5,6 +5,7 @@ import pickle
 import secrets
 from concurrent.futures import Executor
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,15 @@ from netrel.errors import BadValue, LimitError
 from netrel.jobs import in_order
 from netrel.laws.numbers import Number, positive, probability, whole
 from netrel.model.design import Design
-from netrel.questions.simulate.estimates import Estimate, RepairEstimate, Simulation
+from netrel.questions.simulate.estimates import Estimate, RepairEstimate, Simulation, SupplyEstimate
 from netrel.questions.simulate.planning import Plan
 from netrel.simulation.intervals import Intervals
 from netrel.simulation.tally import KEPT, Tally, run_job
 from netrel.solve.dispatch import is_left_out, solved
-from netrel.solve.estimates import of_the_cost_rate
+from netrel.solve.estimates import Runs, of_the_cost_rate
 from netrel.solve.failure_counts import expected_failures
 from netrel.solve.measures import Measure
+from netrel.solve.production import Risk, production_of, risk_of, simulated_risk, supply_time
 from netrel.solve.time_averages import mean_unavailability
 from netrel.solve.upkeep import cost_rate
 
@@ -95,6 +97,8 @@ def simulate(
         result.at = _with_downtime(plan, result.at, tally, intervals)
     if plan.has_downtime and design.upkeep:
         _estimate_costs(plan, intervals)
+    if design.supply:
+        _estimate_supply(plan, supply_time(design, () if at is None else plan.asked), intervals, executor)
     return result
 
 
@@ -144,6 +148,27 @@ def _estimate_costs(plan: Plan, intervals: Intervals) -> None:
         result.cost_rate, result.cost_rate_interval = found.value, found.interval
     except LimitError as error:
         result.notes.append(error.note)
+
+
+def _estimate_supply(plan: Plan, t: float | None, intervals: Intervals, executor: Executor | None) -> None:
+    """Under repair its figures are of the long run, which takes long runs of its own."""
+    result, found = plan.result, []
+    for design in (plan.design, production_of(plan.design)):
+        exact = Risk(None, None)
+        with suppress(LimitError), budget.question():
+            exact = risk_of(design, t)
+        try:
+            if plan.has_downtime:
+                seen = simulated_risk(design, t, Runs(design.core, design.title, result.seed, intervals))
+                found.append((seen.value, seen.interval, exact))
+            else:
+                tally = _run(Plan(design, replace(result, notes=[]), [t or 0.0]), executor)
+                short = int(tally.failures[0])
+                found.append((short / tally.n, intervals.of_proportion(short, tally.n), exact))
+        except LimitError as error:
+            return result.notes.append(error.note)
+    (lolp, interval, risk), (lost, (least, most), production) = found
+    result.supply = SupplyEstimate(t, lolp, interval, risk.short, 1 - lost, (1 - most, 1 - least), production.met)
 
 
 def _estimates(plan: Plan, tally: Tally, intervals: Intervals) -> list[Estimate]:

@@ -7,14 +7,20 @@ from netrel.output.labels import in_units, life_label, time_column
 from netrel.output.pages import Page, Table
 from netrel.output.terms import terms_of
 from netrel.output.time_units import TimeUnit
+from netrel.questions.summary import supply_words
 
 if TYPE_CHECKING:
-    from netrel.questions.simulate.estimates import Estimate, Simulation
+    from netrel.questions.simulate.estimates import Estimate, Simulation, SupplyEstimate
 
 
 def page(found: "Simulation") -> Page:
     design, level = found._design, f"{number(100 * found.confidence, 12)}% interval"
     parts: Page = [[f"{found._name}: {found.runs:,} runs, seed {found.seed}.", *found.notes]]
+    if found.supply:
+        when = supply_words.when_words(design, found.supply.t).strip()
+        titles = {"production_availability": "production availability", "lolp": "LOLP"}
+        rows = [[title, *_cells(found.supply, key)] for key, title in titles.items()]
+        parts.append(Table([when, "simulated", level, "exact"], rows))
     if found.mean is not None:
         rows = [[in_units(life_label(key, [design]), design), *_cells(found, key)] for key in ("mean", "std")]
         parts.append(Table(["", "simulated", level, "exact"], rows))
@@ -31,7 +37,7 @@ def page(found: "Simulation") -> Page:
     return parts
 
 
-def _cells(record: "Simulation | Estimate", key: str) -> list[str]:
+def _cells(record: "Simulation | Estimate | SupplyEstimate", key: str) -> list[str]:
     """An estimate, its interval, and the exact value."""
     ends = getattr(record, f"{key}_interval")
     interval = " to ".join(number(x, apart(list(ends), 5)) for x in ends) if ends else "-"

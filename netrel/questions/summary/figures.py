@@ -15,6 +15,7 @@ from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.output.labels import LIFE
 from netrel.questions.summary.simulated import Filler, Simulated
+from netrel.questions.summary.supplies import Found, SupplyFigures, supply_figures
 from netrel.settings import Settings
 from netrel.solve import moments
 from netrel.solve.dispatch import needs_bounds, solve, solved
@@ -24,6 +25,7 @@ from netrel.solve.first_failure_bounds import RENEWAL_ERROR, first_failure_bound
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
 from netrel.solve.long_run import LongRun, long_run
 from netrel.solve.measures import Measure, has_pfd, is_maintained, leading_measure, main_measure, measures_of
+from netrel.solve.production import supply_time
 from netrel.solve.quantiles import quantiles
 from netrel.solve.solutions import FAILS, Bounded
 from netrel.solve.time_averages import mean_over_mission, mean_unavailability
@@ -82,6 +84,7 @@ class Summary:
     pfd_avg: float | None = None  # under proof tests: the mean unavailability over the mission, or else in the long run
     simulated: Simulated | None = None  # the figures that have no exact value
     long_run_bounds: Bounds | None = None  # on its unavailability, where coverage leaves that no exact value
+    supply: SupplyFigures | None = None  # if the design is one
     _highest_frequency: float | None = None  # of failures in the long run, from the same worst case
     _mission_bounds: Bounds | None = None
     _over_mission: float | None = None  # the mean unavailability, if there is a mission and it has been found
@@ -92,11 +95,30 @@ class Summary:
         "pfd_avg",
         "simulated",
         "long_run_bounds",
+        "supply",
     )  # the keys that do not apply
 
 
-def figures_of(design: Design, times: Sequence[float]) -> Summary:
+def figures_of(design: Design, times: Sequence[float], are_asked: bool = True) -> Summary:
     """Where no unit has a lifetime there is one row, whose `t` is None."""
+    if design.supply is None:
+        return _as_any_design(design, times)
+    with budget.question():
+        with budget.share(0.6):
+            summary = _as_any_design(design, times)
+        return _with_supply(summary, supply_figures(design, supply_time(design, times if are_asked else ())))
+
+
+def _with_supply(summary: Summary, found: Found) -> Summary:
+    notes = tuple(dict.fromkeys((*summary.notes, *found.notes)))
+    absent = _without(summary._absent, "supply", *["notes"] * bool(notes), *["simulated"] * bool(found.simulated))
+    simulated = (
+        replace(summary.simulated or Simulated(), supply=found.simulated) if found.simulated else summary.simulated
+    )
+    return replace(summary, supply=found.figures, notes=notes, simulated=simulated, _absent=absent)
+
+
+def _as_any_design(design: Design, times: Sequence[float]) -> Summary:
     with budget.question():
         ranges = []
         if isinstance(leading := solve(design, leading_measure(design)), Bounded):
@@ -105,7 +127,7 @@ def figures_of(design: Design, times: Sequence[float]) -> Summary:
         figures = _Figures(design, times)
         summary = figures.summary()
         if isinstance(leading, Bounded) and needs_bounds(design):
-            summary = _marked_as_bounded(summary, ranges)
+            summary = _marked_as_bounded(summary, ranges, leading.enclosure.obstacle)
         return _with_simulated(design, summary, figures.unsolved) if figures.lacks_something else summary
 
 
@@ -117,11 +139,11 @@ def _with_simulated(design: Design, summary: Summary, unsolved: Sequence[Measure
     return replace(summary, notes=tuple(dict.fromkeys(notes)), simulated=simulated, _absent=absent)
 
 
-def _marked_as_bounded(summary: Summary, ranges: list[list[float]]) -> Summary:
+def _marked_as_bounded(summary: Summary, ranges: list[list[float]], obstacle: str) -> Summary:
     """`ranges` has the bounds at each time."""
     rows = [replace(row, bounds=(low, high), _is_wide=True) for row, (low, high) in zip(summary.at, ranges)]
     within = f"{Settings.in_force().tolerance:g}, relative"
-    note = f"Its graph is too wide to solve exactly. It is bounded: each figure given is within {within}."
+    note = f"It has {obstacle} to solve exactly. It is bounded: each figure given is within {within}."
     notes, absent = (note, *summary.notes), _without(summary._absent, "notes")
     return replace(summary, at=tuple(rows), notes=notes, _absent=absent)
 
@@ -197,7 +219,7 @@ class _Figures:
         summary = replace(summary, long_run=steady, _over_mission=over_mission, _cost_rate=costs)
         if not has_pfd(design):
             return replace(summary, _absent=_without(summary._absent, "long_run", "notes"))
-        absent = "simulated", "long_run_bounds"
+        absent = "simulated", "long_run_bounds", "supply"
         return replace(summary, pfd_avg=over_mission if design.mission else in_the_end, _absent=absent)
 
     def with_worst_case(self, summary: Summary) -> Summary:
@@ -323,7 +345,8 @@ def summaries_of(designs: Mapping[str, Design], at: Any, lenient: bool = False) 
     summaries = {name: Summary(design.unit_counts) for name, design in designs.items()}
     for i, (name, design) in enumerate(usable.items()):
         with budget.turn(i, len(usable)):
-            summaries[name] = figures_of(design, (usual[design.axis] if at is None else design.asked_times(at)) or [])
+            times = usual[design.axis] if at is None else design.asked_times(at)
+            summaries[name] = figures_of(design, times or [], are_asked=at is not None)
     return summaries
 
 

@@ -56,6 +56,8 @@ class Range(NamedTuple):
             return f"about {self._about()}{unit} (simulated; {INTERVAL} {low} to {high})"
         if self.is_simulated:
             return f"below {high}{unit} (simulated, with no failure seen; the end of a {INTERVAL})"
+        if not self.high:
+            return f"0{unit}"
         return f"between {low} and {high}{unit}" if self.low > _CLOSE * self.high else f"at most {high}{unit}"
 
     def cell(self) -> str:

@@ -9,6 +9,7 @@ from netrel.output.digits import first_few, listing, number, percent, rounded
 from netrel.output.labels import amounts, at_words, span_words
 from netrel.output.terms import terms_of, with_article
 from netrel.output.time_units import TimeUnit, reader_unit
+from netrel.questions.summary import supply_words
 from netrel.questions.summary.figures import Summary
 from netrel.questions.summary.inexact import Range, tighter
 from netrel.questions.summary.main_figure import (
@@ -190,6 +191,17 @@ def _of_the_upkeep(summary: Summary, unit: TimeUnit) -> Iterator[str]:
 
 def headline(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:
     """One design's answer: its main figure, and then a sentence for each other that matters."""
+    if summary.supply is None:
+        return _of_any_design(name, design, summary, times)
+    opening = supply_words.opening(name, design, summary.supply)
+    if design.measure == "reliability" and is_maintained(design):
+        return [*_of_any_design(name, design, summary, times), *supply_words.opening("It", design, summary.supply)]
+    if design.axis == "fixed":  # the first of the others would only say the LOLP again
+        return [*opening, *_of_the_long_run(design, summary, Kind.LONG_RUN, reader_unit([design], times))]
+    return [*opening, *_of_any_design("Meeting its whole demand, it", design, summary, times)]
+
+
+def _of_any_design(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:
     main, unit = main_figure({name: design}, {name: summary}, times), reader_unit([design], times)
     shown, lines, t = main.kind if main else None, [], leading_time(times)
     row = next((row for row in summary.at if row.t in (None, t)), None)

@@ -9,6 +9,8 @@ import numpy as np
 
 from netrel import budget
 from netrel.errors import LimitError
+from netrel.laws.thinning import Thinned
+from netrel.model.core import Component, parts_of
 from netrel.model.design import Design
 from netrel.solve import estimates
 from netrel.solve.estimates import Estimate, runs_of
@@ -20,6 +22,10 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 AT_A_TIME = "unreliability", "unavailability", "mean_unavailability", "expected_failures"
 _FEWEST_SEEN = 10  # failures, that all the runs together can be expected to have
+_LATE_FIRST_FAILURE = (
+    "That common cause keeps each unit's number of failures, but spreads them more widely in time. "
+    "So once the units are worn, the chance of no failure at all may be overstated; the expected failures are not."
+)
 
 
 @dataclass(frozen=True)
@@ -50,10 +56,19 @@ class Simulated:
     b10: Estimate | None = None
     at: tuple[SimulatedRow, ...] = ()
     long_run: SimulatedLongRun = field(default_factory=SimulatedLongRun)
+    supply: dict[str, Estimate] | None = None  # by the keys of a supply's exact figures
     _over_mission: Estimate | None = None
+
+    @property
+    def _absent(self) -> tuple[str, ...]:
+        return () if self.supply else ("supply",)
 
     def row_at(self, t: float | None) -> SimulatedRow | None:
         return next((row for row in self.at if row.t in (t, None)), None)
+
+
+def _has_a_thinned_life(design: Design) -> bool:
+    return any(isinstance(part, Component) and isinstance(part.life, Thinned) for part in parts_of(design.core))
 
 
 class Filler:
@@ -100,6 +115,7 @@ class Filler:
         if Measure.LONG_RUN in self.unsolved and not self.design.never_restored:
             figures = self._attempt(lambda: runs_of(self.design).of_the_long_run(self.summary._highest_frequency))
             found = SimulatedLongRun(**figures or {})
+            self.notes += runs_of(self.design).long_run_notes() if figures else []
         if self.design.upkeep and is_maintained(self.design) and self.summary._cost_rate is None:
             found = replace(found, cost_rate=self._attempt(lambda: estimates.of_the_cost_rate(self.design)))
         return found if steady is None or found.cost_rate else SimulatedLongRun()
@@ -129,4 +145,6 @@ class Filler:
         found = Simulated(at=rows, long_run=self._long_run(), _over_mission=over_mission)
         life = self._attempt(lambda: self._life(found)) or {}
         found = replace(found, mean=life.get("mean"), median=life.get("median"), b10=life.get("b10"))
+        if (life or any(row.unreliability for row in rows)) and _has_a_thinned_life(self.design):
+            self.notes.append(_LATE_FIRST_FAILURE)
         return None if found == Simulated() else found

@@ -15,6 +15,7 @@ from netrel.questions.summary.figures import Row, Summary
 from netrel.questions.summary.inexact import Range, tighter
 from netrel.questions.summary.main_figure import Chances, Kind, MainFigure, chances_in, range_in
 from netrel.questions.summary.sentences import between, cost_range, never_restored
+from netrel.questions.summary.supply_words import supply_columns
 from netrel.solve.measures import Measure, has_pfd, is_maintained, main_measure, measures_of
 
 _MOST_KINDS = 12  # in a table of several designs
@@ -147,10 +148,9 @@ def ranked(main: MainFigure) -> Table:
     """The designs by their main figure, the best first."""
     names, designs = main.ranking(), list(main.designs.values())
     summaries, over = [main.summaries[name] for name in names], span_words(main.t, main.timed_design)
+    labels = [Column("design", names), *supply_columns([x.supply for x in summaries])]
     if main.kind is Kind.MTTF:
-        return table_of(
-            [Column("design", names), *life_columns(summaries, designs, main.unit, "mean", "median", "b10")]
-        )
+        return table_of([*labels, *life_columns(summaries, designs, main.unit, "mean", "median", "b10")])
     chances = [main.chances[name] for name in names]
     fails = [own.fails for own in chances]
     if main.ranges:
@@ -164,7 +164,7 @@ def ranked(main: MainFigure) -> Table:
         terms = common_terms(designs)
         columns = [Column(terms.works + over, percents(chances)), Column(terms.fails, numbers(fails))]
         columns += [_against_the_best(fails), *life_columns(summaries, designs, main.unit, "mean")]
-    return table_of([Column("design", names), *columns, cost_column(summaries, main.unit)])
+    return table_of([*labels, *columns, cost_column(summaries, main.unit)])
 
 
 def failures_over_time(designs: Mapping[str, Design], summaries: Mapping[str, Summary]) -> list[str | Table]:

@@ -12,6 +12,7 @@ from netrel.output.time_units import TimeUnit, reader_unit
 from netrel.questions.compare.lead import RangeFinding
 from netrel.questions.summary import tables
 from netrel.questions.summary.sentences import cost_range
+from netrel.questions.summary.supply_words import supply_columns
 from netrel.questions.sweep.rows import (
     SweepRow,
     availabilities,
@@ -115,6 +116,7 @@ def table(rows: list[SweepRow], designs: Mapping[str, Design], has_asked_times: 
     names = dict(zip(("first", "second"), designs))
     columns = [Column("design", [row.design for row in rows])]
     columns += [Column(name, [row._typed[i] for row in rows]) for i, name in enumerate(rows[0].parameters)]
+    columns += supply_columns([row.supply for row in rows])
     if "unavailability" in figures_shown(rows, designs):
         columns += _availability_columns(rows, designs, unit)
         columns += _so_far_columns(rows, designs) if has_asked_times else []
