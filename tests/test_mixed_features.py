@@ -1,6 +1,6 @@
 """Every question, on specs that mix every feature, against an explicit chain and against each other.
 
-`NETREL_SEEDS=-1000:1000 pytest tests/test_mixed_features.py` runs it at length.
+`NETREL_SEEDS=-1000:1000 NETREL_SUPPLY_SEEDS=0:1000 pytest tests/test_mixed_features.py` runs it at length.
 """
 
 import copy
@@ -19,17 +19,22 @@ import mpmath as mp
 import numpy as np
 import pytest
 from support.explicit import Oracle
-from support.mixed import TIMES, loaded, masked_spec, mixed_spec, rival_spec, shifted_spec
+from support.mixed import TIMES, WITH_CAPACITY, loaded, masked_spec, mixed_spec, rival_spec, shifted_spec
 from support.tables import through_tables
 from support.verdicts import SIGN, leader_at
 from support.wide import as_if_wide
 
 import netrel
 from netrel.errors import LimitError
+from netrel.reduce.supplies import nodes
 from netrel.simulation import discrete_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
-SEEDS = range(*map(int, os.environ.get("NETREL_SEEDS", "-16:40").split(":")))
+SEEDS = [
+    first + seed
+    for name, usual, first in (("NETREL_SEEDS", "-16:40", 0), ("NETREL_SUPPLY_SEEDS", "0:14", WITH_CAPACITY))
+    for seed in range(*map(int, os.environ.get(name, usual).split(":")))
+]
 every_seed = pytest.mark.parametrize("seed", SEEDS)
 some_seeds = pytest.mark.parametrize("seed", SEEDS[::2])
 
@@ -96,6 +101,13 @@ def check_figures(summary, oracle, rel=1e-8):
         assert agrees(found.unavailability, down, rel) and agrees(found.frequency, frequency, rel)
 
 
+@pytest.fixture(autouse=True)
+def with_each_method_for_supplies(request, monkeypatch):
+    """These supplies are small enough for a decision diagram. For some seeds they get convolutions all the same."""
+    if request.getfixturevalue("seed") % 4 >= 2:
+        monkeypatch.setattr(nodes, "SMALL", 0)
+
+
 @every_seed
 def test_figures_are_those_of_the_explicit_chain(seed):
     spec = mixed_spec(seed)
@@ -118,6 +130,40 @@ def test_figures_are_those_of_the_explicit_chain(seed):
             relative = partial(lambda own, size, t: own.down_at(t) / size, oracle, scale or 1)
             mean = scale * mp.quad(relative, [0, 0.003, 0.03, 0.3], method="gauss-legendre", maxdegree=3) / 0.3
             assert agrees(summary.at[0].mean_unavailability, mean, 1e-5)
+
+
+def share_lost(spec, name, risk):
+    """The mean shortfall is the area under the chance of falling short, and every amount here is a number of halves."""
+    supply = spec["designs"][name]["supply"]
+    demands = supply["demand"]["table"] if isinstance(supply["demand"], dict) else {supply["demand"]: 1}
+    area = 0
+    for level in np.arange(0.5, max(demands) + 0.25, 0.5).tolist():
+        if (short := risk(Oracle(spec | {"designs": {name: {"supply": supply | {"demand": level}}}}, name))) is None:
+            return None
+        area += short / 2 * sum(chance for demand, chance in demands.items() if demand >= level)
+    return area / sum(demand * chance for demand, chance in demands.items())
+
+
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed >= WITH_CAPACITY])
+def test_the_production_availability_and_its_verdict_are_those_of_all_states(seed):
+    specs = (mixed_spec(seed * 100 + attempt) for attempt in range(100))
+    spec = next(spec for spec in specs if "supply" in spec["designs"]["A"])
+    if (found := or_none(netrel.compare_all, loaded(spec), at=2.5, budget=5)) is None:
+        return
+    lost = []
+    for name in "AB":
+        figures, is_late = found.designs[name].supply, found.designs[name].long_run is not None
+
+        def risk(oracle, t=figures.t, is_late=is_late):
+            return oracle.long_run()[0] if is_late else oracle.down_at(t or 0)
+
+        lost.append(share_lost(spec, name, risk))
+        assert agrees(figures.lolp, risk(Oracle(spec, name)), 1e-6)
+        assert figures.shortfall is None or agrees(figures.shortfall / figures._mean_demand, lost[-1], 1e-6)
+        assert lost[-1] is None or agrees(figures.production_availability, 1 - lost[-1], 1e-6)
+    if (finding := found.pairs[0].production) and finding.proved and None not in lost:
+        assert SIGN.get(finding.verdict, 0) == mp.sign(lost[1] - lost[0]) or abs(lost[1] - lost[0]) < 1e-15
+        assert finding.verdict == "equal" or lost[0] != lost[1]
 
 
 @every_seed
@@ -147,7 +193,7 @@ def with_other_laws(spec, seed):
         for name, law in spec[section].items():
             if "parallel" not in law:
                 own = grouped if name in "stu" and "common_causes" in spec else {"rate": pick([0.01, 0.3, 3])}
-                spec[section][name] = own | {key: law[key] for key in law.keys() & {"common_cause"}}
+                spec[section][name] = own | {key: law[key] for key in law.keys() & {"common_cause", "capacity"}}
     return spec
 
 
@@ -250,7 +296,7 @@ def test_the_pfdavg_over_a_mission_and_its_verdict_are_those_of_the_explicit_cha
     if (finding := found.pairs[0].over_mission) and finding.proved and None not in means:
         assert SIGN.get(finding.verdict, 0) == mp.sign(theirs - ours) or abs(theirs - ours) < 1e-13 * ours + 1e-24
         assert finding.verdict == "equal" or ours != theirs
-    assert "PFDavg" in str(found).splitlines()[0] or not finding
+    assert "PFDavg" in str(found).split("As to meeting the whole demand:\n")[-1].splitlines()[0] or not finding
 
 
 @some_seeds
@@ -316,9 +362,10 @@ def test_importance_and_cut_sets_are_those_of_all_states(seed):
     if found := or_none(netrel.importance, network, 2.2):
         assert str(found)
         check_importance(spec, found, 1e-6)
-    counts, expected = netrel.cuts(network, count=True).by_order, Oracle(spec, "A").cut_sets_by_order()
-    if expected is not None and '"km"' not in text_of(spec, "A"):
-        assert {order: n for order, n in counts.items() if n} == expected
+    if (cuts := or_none(netrel.cuts, network, count=True)) is None:
+        assert "supply" in text_of(spec, "A") and '"table"' in text_of(spec, "A")  # a sum of a random number of copies
+    elif (expected := Oracle(spec, "A").cut_sets_by_order()) is not None and '"km"' not in text_of(spec, "A"):
+        assert {order: n for order, n in cuts.by_order.items() if n} == expected
 
 
 @some_seeds

@@ -260,7 +260,7 @@ def of_kind(given: Any, what: str, kind: int, clock: Clock, names: Mapping[str, 
     return exact(value, what)
 
 
-def _check_commas(text: str) -> None:
+def check_commas(text: str) -> None:
     """In "1,5 years" the comma may be a decimal mark, and in "1,2,5 years" the unit may be meant for all."""
     if not (found := re.fullmatch(r"((?:[\d.]+,\s*)+)([\d.]+)(\s*(?:%|/?[^\W\d]+))", text.strip())):
         return
@@ -282,7 +282,7 @@ def spelt_out(text: str, what: str, clock: Clock) -> Iterator[tuple[Quantity, st
     >>> [typed for _, typed in spelt_out("1/year..3/year:1/year", "rate", Clock())]
     ['1/year', '2/year', '3/year']
     """
-    _check_commas(text)
+    check_commas(text)
     for part in text.split(","):
         if ".." not in part:
             yield quantity(part, what, clock), part.strip()

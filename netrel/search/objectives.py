@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netrel.errors import LimitError
+from netrel.errors import BadValue, LimitError
 from netrel.model.blocks import Block, Span, Unit
 from netrel.model.choices import resolved
 from netrel.model.design import Design
@@ -97,7 +97,7 @@ class Objective:
             if self.is_an_average:
                 return 0.0
             return -float(solution.rough(self.t).bounds(np.array([self.t]), solution.in_steady_state).works_high[0])
-        except LimitError:
+        except (LimitError, BadValue):  # options side by side may mention twice what a supply allows only once
             return 0.0
 
 

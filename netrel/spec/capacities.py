@@ -1,14 +1,15 @@
 """Reading a unit's `capacity`, and a supply's `demand`."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
 from netrel.errors import BadValue, NetrelWarning, SpecError, ignoring_warnings
 from netrel.formats.tables.options import Choice, Options
-from netrel.laws.capacities import Capacity, Demand, checked_table, conversion
-from netrel.laws.quantities import PLAIN, Clock, of_kind, quantity
+from netrel.laws.capacities import Capacity, Demand, checked_table, conversion, with_unit
+from netrel.laws.numbers import show
+from netrel.laws.quantities import PLAIN, Clock, check_commas, of_kind, quantity, spelt_out
 from netrel.model.table_notes import TableNote
 from netrel.spec import grammar
 from netrel.spec.named_files import NamedFiles
@@ -61,6 +62,22 @@ def in_its_unit(text: str, name: str, unit: str) -> Fraction:
     if (factor := conversion(given or unit, unit)) is None:
         raise BadValue(f"{name} is in {unit}, and cannot be set in {given}. Give it in {unit}.")
     return of_kind(number, name, PLAIN, Clock()) * factor
+
+
+def amounts_spelt_out(text: str, name: str, unit: str) -> Iterator[tuple[Fraction, str]]:
+    """A list of such values with ranges in it, each with its text. A range goes in steps of the unit at its end.
+
+    >>> [(float(value), typed) for value, typed in amounts_spelt_out("0.5, 800..900:100 kW", "load", "MW")]
+    [(0.5, '0.5 MW'), (0.8, '800 kW'), (0.9, '900 kW')]
+    """
+    check_commas(text)
+    for part in text.split(","):
+        pieces = re.split(r"([.][.]|:)", part)
+        last = next(filter(None, (split_label(piece.strip(), ())[1] for piece in pieces[::-2])), unit)
+        size = in_its_unit(f"1 {last}", name, unit)
+        pieces[::2] = [str(in_its_unit(piece, name, last)) for piece in pieces[::2]]
+        for number, _ in spelt_out("".join(pieces), name, Clock()):
+            yield number.value * size, with_unit(show(number.value), last)
 
 
 def labelled(values: Values, item: Item, what: str) -> tuple[Fraction, str] | None:

@@ -417,6 +417,40 @@ def all_of(parts):
     return at_least(len(parts), parts)
 
 
+class InASupply(frozenset):
+    """The components that are up. Asked with this, a block with capacities answers with the amount that it delivers."""
+
+
+def amount(part, up):
+    """What only works or fails delivers whatever is asked, or nothing."""
+    found = part(up)
+    return math.inf if found is True else found
+
+
+def joined(kind, k, parts):
+    def answer(up):
+        if not isinstance(up, InASupply):
+            return sum(part(up) for part in parts) >= k
+        amounts = [amount(part, up) for part in parts]
+        return min(amounts, default=math.inf) if kind == "series" else sum(amounts) * 1.0 if is_enough(amounts) else 0
+
+    def is_enough(amounts):
+        return sum(x > 0 for x in amounts) >= k
+
+    return answer
+
+
+def least_cut(arcs, nodes, sources, target, up):
+    """The maximum flow, as the cheapest of all the ways to put each node before a cut, behind it, or in it."""
+    ends = sorted({end for arc in arcs for end in arc[:2]})
+    sides = [["before"] * (end != target) + ["behind"] * (end not in sources) + ["in"] * (end in nodes) for end in ends]
+    arcs, costs = [(u, v, amount(link, up)) for u, v, link in arcs], []
+    for side in (dict(zip(ends, way)) for way in itertools.product(*sides)):
+        links = sum(x for u, v, x in arcs if (side[u], side[v]) == ("before", "behind"))
+        costs.append(links + sum(amount(nodes[end], up) for end in nodes if side.get(end) == "in"))
+    return min(costs)
+
+
 def shares_by_size(model, size):
     """The share of a unit's failures that goes to each one set of 1, 2, … units (NUREG/CR-5485)."""
     if not isinstance(model, dict) or "beta" in model:
@@ -465,6 +499,19 @@ class Instance:
             parts.append(self.add(Staged(own, share * (high - low), finders)))
         return all_of(parts)
 
+    def drawn(self, value):
+        return self.draw(value["table"]) if isinstance(value, dict) else value
+
+    def rated(self, law, works):
+        if "capacity" not in law:
+            return works
+        capacity = self.drawn(law["capacity"])
+        return lambda up: float(capacity) * works(up) if isinstance(up, InASupply) else works(up)
+
+    def supply(self, body):
+        inside, demand = self.block(body["of"]), self.drawn(body["demand"])
+        return lambda up: amount(inside, InASupply(up)) >= demand
+
     def once(self, key, build):
         if key not in self.known:
             self.known[key] = build()
@@ -485,7 +532,8 @@ class Instance:
             return lambda _: name == "perfect"
         if law := self.spec["units"].get(name):
             beta = real(law.get("common_cause", 0))
-            return all_of([self.share(law, 1 - beta), self.once(("cause", name), lambda: self.cause(law, beta))])
+            own, cause = self.share(law, 1 - beta), self.once(("cause", name), lambda: self.cause(law, beta))
+            return self.rated(law, all_of([own, cause]))
         return self.once(name, lambda: self.shared(name, self.spec["shared"][name]))
 
     def shared(self, name, body):
@@ -493,19 +541,21 @@ class Instance:
             return self.block(body)
         if (group := self.spec.get("common_causes", {}).get("group")) and name in group["of"]:
             hits, own = self.once("group", lambda: self.under_causes([body], group, len(group["of"])))
-            return all_of([self.share(body, own), *hits[group["of"].index(name)]])
-        return self.share(body, 1)
+            return self.rated(body, all_of([self.share(body, own), *hits[group["of"].index(name)]]))
+        return self.rated(body, self.share(body, 1))
 
     def block(self, block):
         if isinstance(block, str):
             return self.named(block)
         ((kind, body),) = block.items()
+        if kind == "supply":
+            return self.supply(body)
         if kind == "graph" and "crews" in body:
             return self.serviced_pool([{kind: {k: v for k, v in body.items() if k != "crews"}}], body, "series")
         if kind == "graph":
             return self.graph(body)
         body = {"of": body} if isinstance(body, list) else body
-        count = self.draw(body["count"]["table"]) if isinstance(body.get("count"), dict) else body.get("count")
+        count = self.drawn(body.get("count"))
         members = body["of"] if count is None else [body["of"]] * count
         k = len(members) if kind == "series" else body.get("k", 1)
         is_pool = kind == "standby" or body.get("load") or body.get("crews")
@@ -514,14 +564,15 @@ class Instance:
         if "coverage" in body or (is_pool and re.search('"[ghkm]2?"', json.dumps(body["of"]))):
             return self.serviced_pool(members, body, kind) if members else at_least(k, [])
         if not is_pool and "common_cause" not in body:
-            return at_least(k, [self.block(member) for member in members])
+            return joined(kind, k, [self.block(member) for member in members])
         names = [[member] if isinstance(member, str) else member["series"] for member in members]
         laws = [[self.spec["units"][name] for name in chain] for chain in names]
         hits, own = [[] for _ in members], 1
         if "common_cause" in body and members:
             hits, own = self.under_causes(laws[0], body["common_cause"], len(members))
         if not is_pool:
-            return at_least(k, [all_of([self.share(x, own) for x in chain] + hit) for chain, hit in zip(laws, hits)])
+            trains = ([self.rated(x, self.share(x, own)) for x in chain] + hit for chain, hit in zip(laws, hits))
+            return joined(kind, k, [joined("series", len(train), train) for train in trains])
         if members and (beta := real(laws[0][0].get("common_cause", 0))):
             hits, own = [[self.once(("cause", names[0][0]), lambda: self.share(laws[0][0], beta))]], 1 - beta
         pool = Pool([[Single(law, own) for law in chain] for chain in laws], body, kind == "standby")
@@ -551,18 +602,21 @@ class Instance:
         return all_of([self.share(law, piece, as_length=True) for piece in [1] * int(length) + [length % 1]])
 
     def graph(self, body):
+        law = self.spec["units"][body["link"]["of"]] if "link" in body else None
         links = [
-            (u, v, self.length(self.spec["units"][body["link"]["of"]], real(x["km"])) if "km" in x else self.block(x))
+            (u, v, self.rated(law, self.length(law, real(x["km"]))) if "km" in x else self.block(x))
             for u, v, x in body["links"]
         ]
         nodes = {int(node): self.block(x) for node, x in body.get("nodes", {}).items()}
         arcs = links + [(v, u, link) for u, v, link in links if not body.get("directed")]
-        sources = body.get("source", 0)
+        sources = body["source"] if isinstance(body.get("source"), list) else [body.get("source", 0)]
         targets = {body["target"]} if "target" in body else {end for link in links for end in link[:2]}
 
         def works(up):
+            if isinstance(up, InASupply) and "target" in body:
+                return least_cut(arcs, nodes, sources, body["target"], up)
             alive = {end for arc in arcs for end in arc[:2] if end not in nodes or nodes[end](up)}
-            reached = alive.intersection(sources if isinstance(sources, list) else [sources])
+            reached = alive.intersection(sources)
             while more := {v for u, v, link in arcs if u in reached and v in alive - reached and link(up)}:
                 reached |= more
             return targets <= reached

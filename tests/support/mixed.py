@@ -13,6 +13,7 @@ import warnings
 import netrel
 
 TIMES = [0.3, 2.5, 7.0]
+WITH_CAPACITY = 10**9  # the first seed of `SupplyGenerator`
 
 
 def loaded(spec):
@@ -280,13 +281,70 @@ class MaintenanceGenerator(Generator):
         return super().changed(block)
 
 
+class SupplyGenerator(MaintenanceGenerator):
+    """The same with capacities, and with supplies around the design or inside it.
+
+    The members of pools have no capacity here, since the oracle's components are only up or down.
+    """
+
+    worlds = ("wear", "repair", "repair", "tests", "fixed", "uptime")
+
+    def __init__(self, seed, needs_a_graph=False):
+        super().__init__(seed, needs_a_graph)
+        for name in "abc"[: self.pick([2, 3])]:
+            self.units[name]["capacity"] = self.pick([1, 1, 2, 2.5])
+        if self.chance(0.25):
+            self.units["b"]["capacity"] = {"table": self.pick([{2: 0.75, 1: 0.25}, {2.5: 0.5, 1: 0.25, 0: 0.25}])}
+        if self.chance(0.5):
+            self.shared["t"]["capacity"] = 2
+
+    def law(self):
+        return Generator.law(self) if self.world in ("fixed", "uptime") or self.chance(0.6) else super().law()
+
+    def name(self):
+        return self.pick("ab") if self.chance(0.3) else super().name()
+
+    def demand(self):
+        return self.pick([1, 1.5, 2, 2, 3, 4.5, {"table": {1: 0.5, 3: 0.5}}, {"table": {0: 0.25, 2: 0.75}}])
+
+    def supply(self, block):
+        return {"supply": {"demand": self.demand(), "of": block}}
+
+    def block(self, room):
+        found = Generator.block(self, room)
+        return self.supply(found) if self.chance(0.07) else found
+
+    def pool(self, room):
+        return super().pool(2) if self.chance(0.3) else self.listed(room)
+
+    def changed(self, block):
+        if isinstance(block, dict) and "supply" in block:
+            inside = block["supply"]["of"]
+            return (
+                self.supply(inside) if self.chance(0.3) else {"supply": block["supply"] | {"of": self.changed(inside)}}
+            )
+        return super().changed(block)
+
+    def spec(self):
+        spec, demand, where = super().spec(), self.demand(), self.pick(["top"] * 5 + ["inside", "under a crew"])
+        for name, block in spec["designs"].items():
+            block = {"supply": {"demand": demand, "of": block}}
+            if where == "inside":
+                block = {"parallel": [{"series": [block, "s"]}, "t"]}
+            elif where == "under a crew":
+                block = {"series": {"of": [block, "g"], "crews": 1}}
+            spec["designs"][name], demand = block, demand if self.chance(0.8) else self.demand()
+        return spec
+
+
 def mixed_spec(seed, needs_a_graph=False):
     """The first valid spec that a seed gives. The others must be refused with a `NetrelError`.
 
-    Seeds below zero have the features of `MaintenanceGenerator` too.
+    Seeds below zero have the features of `MaintenanceGenerator` too, and those from `WITH_CAPACITY` on have supplies.
     """
+    generator = MaintenanceGenerator if seed < 0 else Generator if seed < WITH_CAPACITY else SupplyGenerator
     for attempt in range(100):
-        spec = (MaintenanceGenerator if seed < 0 else Generator)(seed * 100 + attempt, needs_a_graph).spec()
+        spec = generator(seed * 100 + attempt, needs_a_graph).spec()
         try:
             if all(network.units is not None for network in loaded(spec).values()):
                 return spec
@@ -299,7 +357,9 @@ def _tuned(law, pick):
     """A unit with one figure changed: by much, by a thousandth, or by a billionth."""
     law, factor = copy.deepcopy(law), pick([0.5, 0.5, 2, 1.001, 0.999999999])
     key = pick([key for key in law if key not in ("cost", "common_cause")])
-    if key == "tested":
+    if key == "capacity":
+        law[key] = pick([1, 2, 3])
+    elif key == "tested":
         law[key] = pick([0.5, 1, 2, {"every": 2, "first": 0.5}, {"every": 1, "first": 0.5}])
     elif key == "replaced" or isinstance(law.get("repair"), dict) and key == "repair":  # noqa: RUF021
         law[key] = pick([0.5, 1, 2])
@@ -339,7 +399,7 @@ def rival_spec(seed):
         try:
             if (
                 names
-                and re.search("repair|tested|standby|load|replaced|coverage", str(spec))
+                and re.search("repair|tested|standby|load|replaced|coverage|supply", str(spec))
                 and all(x.units for x in loaded(spec).values())
             ):
                 return spec

@@ -31,6 +31,8 @@ from netrel.solve.measures import (
     measures_of,
 )
 
+_DEMAND_IS_HELD = "Its failures are counted as if the demand were drawn once and then held: a rise in it starts none."
+
 
 def between(bounds: tuple[float, float] | None) -> str:
     """Rounded outward."""
@@ -198,7 +200,8 @@ def headline(name: str, design: Design, summary: Summary, times: Sequence[float]
         return [*_of_any_design(name, design, summary, times), *supply_words.opening("It", design, summary.supply)]
     if design.axis == "fixed":  # the first of the others would only say the LOLP again
         return [*opening, *_of_the_long_run(design, summary, Kind.LONG_RUN, reader_unit([design], times))]
-    return [*opening, *_of_any_design("Meeting its whole demand, it", design, summary, times)]
+    held = [_DEMAND_IS_HELD] * bool(design.supply and design.supply.demand.least < design.supply.demand.peak)
+    return [*opening, *_of_any_design("Meeting its whole demand, it", design, summary, times), *held]
 
 
 def _of_any_design(name: str, design: Design, summary: Summary, times: Sequence[float]) -> list[str]:

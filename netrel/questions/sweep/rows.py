@@ -22,6 +22,7 @@ from netrel.verdicts.findings import LongRunFinding
 class Value(NamedTuple):
     quantity: Quantity
     typed: str
+    label: str  # the unit of a capacity or a demand
 
 
 class Parameter(NamedTuple):
@@ -47,6 +48,7 @@ class SweepRow(Summary):
     crossings: Sequence[float] | None = None
     by_ranges: RangeFinding | None = None  # if their main figure is only bounded or simulated
     _less_down: LongRunFinding | None = None  # of the two, if their main measure is an availability
+    _delivers_more: LongRunFinding | None = None  # if they are supplies
 
     @property
     def _cost(self) -> float | None:
@@ -60,15 +62,18 @@ def rows_of(
     """A row for each design. `turn` says which job this is of how many, for its share of the budget."""
     exact = {name: value.quantity.value for name, value in combination.items()}
     parameters = {name: int(value) if value.denominator == 1 else float(value) for name, value in exact.items()}
-    typed = tuple(x.typed if x.quantity.power else number(parameters[name], 12) for name, x in combination.items())
+    typed = tuple(
+        x.typed if x.quantity.power or x.label else number(parameters[name], 12) for name, x in combination.items()
+    )
     is_a_pair, verdict = len(designs) == 2, dict[str, Any]()
+    is_of_supplies = all(design.supply for design in designs.values())
     with settings.applied(), budget.turn(*turn):
         with budget.share(0.5 if is_a_pair else 1):
             summaries = summaries_of(designs, at, lenient=is_a_pair)
         if is_a_pair:
-            finding = (pair := compare_designs(dict(designs)))._deciding
+            finding = (pair := compare_designs(dict(designs), at if is_of_supplies else None))._deciding
             verdict = {"verdict": finding.verdict, "proved": finding.proved, "crossings": finding.crossings}
-            verdict["_less_down"] = pair.over_mission or pair.long_run
+            verdict |= {"_less_down": pair.over_mission or pair.long_run, "_delivers_more": pair.production}
             times = [row.t for row in next(iter(summaries.values())).at if row.t is not None]
             verdict["by_ranges"] = order_by_ranges(main_figure(designs, summaries, times), list(designs))
     absent = () if verdict.get("by_ranges") else ("by_ranges",)

@@ -26,6 +26,7 @@ from netrel.questions.sweep import wording
 from netrel.questions.sweep.rows import Combination, Parameter, SweepRow, Value, cheapest, figures_shown, rows_of
 from netrel.settings import Settings
 from netrel.solve.time_scales import round_times
+from netrel.spec.capacities import amounts_spelt_out
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,12 +92,17 @@ class Sweep(OfSeveralDesigns):
         return panels.drawn(ax, self._panel(kind or figures_shown(self.rows, self._designs)[-1]))
 
 
-def _values(given: Any, name: str, clock: Clock) -> list[Value]:
-    if isinstance(given, str):
-        values: Iterable[tuple[Quantity, str]] = spelt_out(given, name, clock)
+def _values(given: Any, name: str, clock: Clock, label: str) -> list[Value]:
+    """A parameter has a `label`, such as MW, if it is a capacity or a demand."""
+    listed = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    values: Iterable[tuple[Quantity, str]]
+    if label:
+        values = ((Quantity(x), typed) for one in listed for x, typed in amounts_spelt_out(str(one), name, label))
+    elif isinstance(given, str):
+        values = spelt_out(given, name, clock)
     else:
-        values = ((quantity(x, name, clock), str(x)) for x in (given if isinstance(given, Iterable) else [given]))
-    if not (found := [Value(*value) for value in itertools.islice(values, MAX_COMBINATIONS + 1)]):
+        values = ((quantity(x, name, clock), str(x)) for x in listed)
+    if not (found := [Value(*value, label) for value in itertools.islice(values, MAX_COMBINATIONS + 1)]):
         raise BadValue(f"there is no value of {name} to sweep over. Give at least one.")
     return found
 
@@ -104,7 +110,8 @@ def _values(given: Any, name: str, clock: Clock) -> list[Value]:
 def _all_values(spec: Spec, over: Mapping[str, Any]) -> dict[str, list[Value]]:
     if not isinstance(over, Mapping) or not over:
         raise BadValue("a sweep needs parameters and their values, like {'n': range(1, 21)}.")
-    values = {name: _values(given, name, Clock(spec.time_unit)) for name, given in over.items()}
+    clock, labels = Clock(spec.time_unit), spec._contents.labels
+    values = {name: _values(given, name, clock, labels.get(name, "")) for name, given in over.items()}
     if math.prod(map(len, values.values())) > MAX_COMBINATIONS:
         raise LimitError(f"the sweep is past the limit of {MAX_COMBINATIONS:,} combinations. Use fewer values.")
     for name, options in values.items():
@@ -135,8 +142,8 @@ def _first_parameter(spec: Spec, values: dict[str, list[Value]]) -> Parameter:
     """In the unit that its first value was typed in, or else in the spec's."""
     name, (first, *_) = next(iter(values.items()))
     typed = re.fullmatch(r"([\d.]+(?:[eE][-+]?\d+)?)\s*(\S.*)", first.typed.strip())
-    if typed and (first.quantity.power or typed[2] == "%") and (number := float(typed[1])):
-        return Parameter(name, typed[2].replace("/", "per ").strip(), float(first.quantity.value) / number)
+    if typed and (first.quantity.power or first.label or typed[2] == "%") and (number := float(typed[1])):
+        return Parameter(name, re.sub("^/", "per ", typed[2]).strip(), float(first.quantity.value) / number)
     power = spec._contents.with_units.get(name, first.quantity.power)
     return Parameter(name, {TIME: spec.time_unit, RATE: f"per {spec.time_unit}"}.get(power, ""), 1.0)
 

@@ -22,6 +22,7 @@ from netrel.questions.sweep.rows import (
     simulated_downtimes,
 )
 from netrel.solve.measures import Measure, has_pfd, measures_of
+from netrel.verdicts.findings import LongRunFinding
 
 _CROWDED = 1e-7  # a failure probability below which a percentage is too long to read
 
@@ -39,10 +40,12 @@ def _more_reliable(row: SweepRow, names: dict[str, str], unit: TimeUnit) -> str:
     return names.get(row.verdict, row.verdict) + crossings + ("" if row.proved else " (not proved)")
 
 
+def _winner(finding: LongRunFinding | None, names: dict[str, str]) -> str:
+    return names.get(finding.verdict, finding.verdict) + ("" if finding.proved else " (not proved)") if finding else "-"
+
+
 def _less_down(row: SweepRow, names: dict[str, str]) -> str:
-    if (finding := row._less_down) is None:
-        return _by_ranges(row.by_ranges, names) if row.by_ranges else "-"
-    return names.get(finding.verdict, finding.verdict) + ("" if finding.proved else " (not proved)")
+    return _by_ranges(row.by_ranges, names) if row.by_ranges and not row._less_down else _winner(row._less_down, names)
 
 
 def _reliability_columns(rows: list[SweepRow], designs: Mapping[str, Design]) -> list[Column]:
@@ -117,14 +120,16 @@ def table(rows: list[SweepRow], designs: Mapping[str, Design], has_asked_times: 
     columns = [Column("design", [row.design for row in rows])]
     columns += [Column(name, [row._typed[i] for row in rows]) for i, name in enumerate(rows[0].parameters)]
     columns += supply_columns([row.supply for row in rows])
+    columns.append(Column("delivers more", [_winner(row._delivers_more, names) for row in rows]))
+    better = "meets the demand more" if any(row._delivers_more for row in rows) else "better"
     if "unavailability" in figures_shown(rows, designs):
         columns += _availability_columns(rows, designs, unit)
         columns += _so_far_columns(rows, designs) if has_asked_times else []
         columns += _cost_columns(rows, unit)
-        return table_of([*columns, Column("better", [_less_down(row, names) for row in rows])])
+        return table_of([*columns, Column(better, [_less_down(row, names) for row in rows])])
     columns += [*_reliability_columns(rows, designs), *tables.life_columns(rows, list(designs.values()), unit)]
     if any(Measure.AVAILABILITY in measures_of(design) for design in designs.values()):
         columns += [_downtime_column(rows, designs), *_cost_columns(rows, unit)]
     if rows[0].verdict:
-        columns.append(Column("better", [_more_reliable(row, names, unit) for row in rows]))
+        columns.append(Column(better, [_more_reliable(row, names, unit) for row in rows]))
     return table_of(columns)
