@@ -1,7 +1,7 @@
 """netrel beside RePyability, Graphillion, SCRAM and plain NumPy. It prints Markdown, and stops if two answers differ.
 
 usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [maintenance]
-                                     [verdicts] [wide] [trees[=FOLDER]] [allocation[=FOLDER]]
+                                     [capacity[=FOLDER]] [verdicts] [wide] [trees[=FOLDER]] [allocation[=FOLDER]]
 """
 
 import importlib
@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "maintenance", "verdicts", "wide")
-PARTS += ("trees", "allocation")
+PARTS += ("capacity", "trees", "allocation")
 
 if __name__ == "__main__":
     if not {word.partition("=")[0] for word in sys.argv[1:]} <= set(PARTS):
