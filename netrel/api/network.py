@@ -445,8 +445,8 @@ class Network:
 
         Returns
         -------
-        levels, probabilities : arrays
-            The levels rise, and are in the unit of the supply. One that has no limit is infinite.
+        named tuple of two arrays
+            The `levels` and their `probabilities`. The levels rise, and are in the unit of the supply. One that has no limit is infinite.
 
         Examples
         --------

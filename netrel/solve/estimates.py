@@ -182,6 +182,11 @@ def runs_of(design: Design) -> Runs:
     return views["runs"] if "runs" in views else views.setdefault("runs", Runs(design.core, design.title))
 
 
+def fresh_runs(design: Design, seed: int, intervals: Intervals) -> Runs:
+    """With a seed and a confidence that the user chose."""
+    return Runs(design.core, design.title, seed, intervals)
+
+
 def of_the_cost_rate(design: Design, seed: int = SEED, intervals: Intervals = _INTERVALS) -> Estimate:
     with _within_the_budget():
         mean, error = costs.cost_rate(design, np.random.default_rng(seed))

@@ -1,4 +1,3 @@
-name: Backbone traffic
 units:
   thin: {mtbf: 9000 h, repair: 10 h, capacity: 20 Gbit/s}
   thick: {mtbf: 9000 h, repair: 10 h, capacity: 40 Gbit/s}

@@ -55,3 +55,15 @@ def test_an_ageing_unit_reaches_its_long_run_on_any_workers():
 def test_a_first_failure_that_is_ages_away_is_not_waited_for():
     found = netrel.simulate(netrel.k_of_n(17, {"afr": "1.5%", "repair": "24 h"}, count=20), 1000, seed=1, at="10y")
     assert (found.mean, found.at[0].failures) == (None, 0) and "too far off" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    "block",
+    ["{standby: {of: [maybe, a], switch: 0.8}}", "{parallel: {of: [maybe, a], coverage: 0.8, recovery: 7}}"],
+)
+def test_a_member_that_has_no_copies_from_the_start_calls_on_the_switch_or_the_coverage(block):
+    maybe = "{parallel: {count: {table: {0: 0.5, 1: 0.5}}, of: a}}"
+    text = f"units: {{a: {{mtbf: 100, repair: 20}}}}\nblocks: {{maybe: {maybe}}}\ndesigns: {{net: {block}}}"
+    (row,) = netrel.simulate(netrel.loads(text)["net"], 2000, seed=1, at=0.001, confidence=0.9999).at
+    low, high = row.unreliability_interval
+    assert low < 0.5 * 0.2 < high < 0.15

@@ -22,7 +22,7 @@ from netrel.questions.simulate.planning import Plan
 from netrel.simulation.intervals import Intervals
 from netrel.simulation.tally import KEPT, Tally, run_job
 from netrel.solve.dispatch import is_left_out, solved
-from netrel.solve.estimates import Runs, of_the_cost_rate
+from netrel.solve.estimates import fresh_runs, of_the_cost_rate
 from netrel.solve.failure_counts import expected_failures
 from netrel.solve.measures import Measure
 from netrel.solve.production import Risk, production_of, risk_of, simulated_risk, supply_time
@@ -159,7 +159,7 @@ def _estimate_supply(plan: Plan, t: float | None, intervals: Intervals, executor
             exact = risk_of(design, t)
         try:
             if plan.has_downtime:
-                seen = simulated_risk(design, t, Runs(design.core, design.title, result.seed, intervals))
+                seen = simulated_risk(design, t, fresh_runs(design, result.seed, intervals))
                 found.append((seen.value, seen.interval, exact))
             else:
                 tally = _run(Plan(design, replace(result, notes=[]), [t or 0.0]), executor)

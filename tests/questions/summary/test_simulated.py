@@ -129,10 +129,31 @@ def test_a_block_that_is_rarely_down_gets_its_true_share_of_the_risk():
     assert leader["unit"] == "ups" and leader["criticality"].value == pytest.approx(
         8e-5 / (8e-5 + BACKUP_DOWN), rel=0.02
     )
-    assert "second half" in str(found)
+    assert "within 5% of the time" in str(found)
 
 
 def test_early_failures_that_overlap_their_recoveries_are_simulated_and_not_overstated():
     unit = netrel.unit("x", {"weibull": {"shape": 0.4, "scale": 3000}, "repair": {"fixed": 3}})
     found = netrel.summarize({"net": netrel.parallel(unit, count=3, coverage=0, recovery=10)}, 20).designs["net"]
     assert found.at[0].expected_failures is None and found.simulated.at[0].expected_failures.value < 0.39
+
+
+def test_a_long_run_that_the_runs_do_not_reach_is_called_rough():
+    def notes(life):
+        unit = netrel.unit("u", life | {"repair": {"fixed": 50}})
+        return str(netrel.summarize({"pair": netrel.parallel(unit, count=2, crews=1)}, 100))
+
+    assert "is rough, and may be outside its interval" in notes({"uniform": {"low": 995, "high": 1005}})
+    assert "rough" not in notes({"uniform": {"low": 500, "high": 1500}})
+
+
+def test_a_first_failure_that_a_common_cause_delays_has_a_note():
+    unit = netrel.unit("w", {"weibull": {"shape": 3, "scale": 1000}, "repair": 10, "common_cause": 0.2})
+    assert "chance of no failure at all may be overstated" in str(netrel.summarize(unit, 1500))
+
+
+def test_no_best_is_named_among_designs_whose_simulated_ranges_overlap():
+    unit = netrel.unit("w", {"weibull": {"shape": 2, "scale": 1000}, "repair": 100})
+    designs = {f"{n} crews": netrel.k_of_n(4, unit, count=5, crews=n) for n in (3, 4)}
+    first_line = str(netrel.compare_all(designs | {"bare": netrel.series(unit, count=4)})).splitlines()[0]
+    assert "cannot be told apart from" in first_line and "bare" not in first_line
