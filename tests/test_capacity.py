@@ -199,6 +199,16 @@ def test_a_pool_delivers_what_its_running_members_do(k, crews, dormant):
     assert found.simulated.at[0].unreliability.value == pytest.approx(float(failed), abs=0.01)
 
 
+@pytest.mark.parametrize("switch", [0, 0.5, 1])
+def test_a_change_over_that_fails_stops_all_that_a_standby_delivers(switch):
+    """Two of four run. After the second change-over there are two more failures to wait for, the last of one unit."""
+    standby = {"standby": {"count": 4, "k": 2, "of": "a", "switch": switch}}
+    network = supply_of({"a": {"rate": 0.2, "capacity": 1}}, standby, 1)
+    mean = 2.5 + switch * (2.5 + switch * (2.5 + 5))
+    low, high = netrel.simulate(network, 2000, seed=1, confidence=0.9999).mean_interval
+    assert network.mean() == close(mean, 1e-8) and low < mean < high
+
+
 @pytest.mark.parametrize("law", [{"rate": 0.1}, {"rate": 0.1, "repair": 2}])
 def test_a_simulation_holds_the_figures_of_a_supply(law):
     units = {"a": law | {"capacity": {"table": {4: 0.8, 1: 0.2}}}, "b": law | {"capacity": 3}}

@@ -57,6 +57,12 @@ def is_stiff(spec):
     return bool(re.search(r'"repair": 0\.00|"recovery": 0\.0', json.dumps(spec)))
 
 
+def units_beside(spec):
+    """To choose from, around its designs. What is shared may not stand both under a crew and outside it."""
+    is_under_a_crew = any(re.search(r'"supply".*"crews": 1}}$', text_of(spec, name)) for name in "AB")
+    return ["a", "b", "e"] if is_under_a_crew else ["a", "c", "s"]
+
+
 def text_of(spec, name):
     return json.dumps(spec["designs"][name])
 
@@ -302,7 +308,7 @@ def test_the_pfdavg_over_a_mission_and_its_verdict_are_those_of_the_explicit_cha
 @some_seeds
 def test_the_design_that_fails_first_the_least_is_the_best_of_all(seed):
     spec, pick = mixed_spec(seed), random.Random(seed).choice
-    kind, blocks, units = pick(["series", "series", "parallel"]), list(spec["designs"].values()), ["a", "c", "s"]
+    kind, blocks, units = pick(["series", "series", "parallel"]), list(spec["designs"].values()), units_beside(spec)
     outcomes = {f"{i}{unit}": {kind: [block, unit]} for i, block in enumerate(blocks) for unit in units}
     spec |= {"designs": outcomes | {"open": {kind: [{"choose": blocks}, {"choose": units}]}}, "measure": "reliability"}
     risks = [Oracle(spec, name).failed_by(2.2) for name in outcomes]
@@ -346,8 +352,10 @@ def check_importance(spec, found, rel):
             assert expected is None or row["birnbaum"] == pytest.approx(float(expected), rel=rel, abs=1e-12)
     for row in found.ranked() if "common_causes" not in spec else ():
         if row["place"] in ("s", "t"):
+            kept = {key: value for key, value in spec["shared"][row["place"]].items() if key == "capacity"}
             perfect, failed = (
-                Oracle(with_law(spec, "shared", row["place"], {"unreliability": q}), "A").down_at(2.2) for q in (0, 1)
+                Oracle(with_law(spec, "shared", row["place"], kept | {"unreliability": q}), "A").down_at(2.2)
+                for q in (0, 1)
             )
             rrw = risk / perfect if perfect > 1e-25 else mp.inf
             with mp.workdps(30):
@@ -417,7 +425,7 @@ def test_a_pickle_and_many_threads_give_the_same_figures(seed):
 def test_the_best_design_is_the_best_of_all(seed):
     """Two choices around the mixed designs, of which every outcome is put to the oracle."""
     spec, pick = mixed_spec(seed), random.Random(seed).choice
-    kind, blocks, units = pick(["series", "parallel"]), list(spec["designs"].values()), ["a", "c", "s"]
+    kind, blocks, units = pick(["series", "parallel"]), list(spec["designs"].values()), units_beside(spec)
     outcomes = {f"{i}{unit}": {kind: [block, unit]} for i, block in enumerate(blocks) for unit in units}
     spec |= {"designs": outcomes | {"open": {kind: [{"choose": blocks}, {"choose": units}]}}}
     networks, costs = loaded(spec), {}

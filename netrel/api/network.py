@@ -446,7 +446,8 @@ class Network:
         Returns
         -------
         named tuple of two arrays
-            The `levels` and their `probabilities`. The levels rise, and are in the unit of the supply. One that has no limit is infinite.
+            The `levels` and their `probabilities`.
+            The levels rise, and are in the unit of the supply. One that has no limit is infinite.
 
         Examples
         --------

@@ -1,5 +1,6 @@
 """A load profile: a table with a row for each period, such as an hour, and the demand in it."""
 
+import math
 import re
 from dataclasses import astuple, replace
 from pathlib import Path
@@ -7,16 +8,18 @@ from typing import Any, NamedTuple
 
 from netrel.formats import assemblies
 from netrel.formats.tables import fields
-from netrel.formats.tables.amounts import unit_of
+from netrel.formats.tables.amounts import Amounts, unit_of
 from netrel.formats.tables.cells import has_digits, looks_numeric
 from netrel.formats.tables.options import Choice, Options
 from netrel.formats.tables.reader import TableReader, find_header, position_of
-from netrel.formats.tables.sheets import Sheet
+from netrel.formats.tables.sheets import SPACES, Sheet
 from netrel.formats.tables.table import no_header, read_sheets, table_under, titles_of
 from netrel.laws.capacities import Demand, conversion
 from netrel.model.table_notes import TableNote
 
 _WEIGHTS = re.compile(r"(?i)\b(?:duration|weight|probability|prob|share|frequency|count|hours|days)\b")
+_SUMMARY = re.compile(r"(?i)(?:annual |yearly )?(?:average|avg|mean|median|peak|max(?:imum)?|min(?:imum)?|energy)\b")
+_FEWEST_SUMMED, _MOST_SUMMARIES = 4, 12  # rows
 
 
 class Load(NamedTuple):
@@ -33,6 +36,16 @@ class Load(NamedTuple):
         return Load(Demand(*data[0]), data[1], data[2], TableNote.from_tuple(data[3]))
 
 
+def _ways_to_read(path: Path, options: Options) -> list[Sheet]:
+    """A title with one number on each line under it is one column, whatever spaces and commas they have."""
+    sheets = read_sheets(path, options.sheet)
+    rows = [row.cells for row in sheets[-1].top if not row.comment] if sheets[-1].separator == SPACES else []
+    has_one_each = all(looks_numeric(first) and not any(map(looks_numeric, rest)) for first, *rest in rows[1:])
+    if len(rows) > 1 and has_one_each and not re.search("[;,|]", "".join(rows[0])):
+        return sheets if "\t" in sheets[-1].source.text else [Sheet(sheets[-1].source, "\t")]
+    return sheets
+
+
 def _with_the_only_column(sheets: list[Sheet], options: Options) -> Options:
     """A table of one column needs no word of which it is."""
     first = next((row for row in sheets[0].top if not row.comment), None)
@@ -42,7 +55,7 @@ def _with_the_only_column(sheets: list[Sheet], options: Options) -> Options:
 
 
 def _open(path: Path, options: Options, unit: str) -> TableReader:
-    sheets = read_sheets(path, options.sheet)
+    sheets = _ways_to_read(path, options)
     options = _with_the_only_column(sheets, options)
     if (found := find_header(sheets, [[fields.DEMAND]], options, "")) is None:
         named = options.choice("demand")
@@ -52,6 +65,21 @@ def _open(path: Path, options: Options, unit: str) -> TableReader:
     at = position_of(fields.DEMAND, titles, options) or 0
     options = replace(options, columns=(("demand", Choice(titles[at], unit)),))
     return TableReader(table_under(*found, [at], options.hidden_rows), options, "")
+
+
+def _summaries(reader: TableReader, amounts: Amounts) -> list[int]:
+    """The rows that are no periods: a total, a peak or the like, by its name; and an unnamed sum near the end."""
+    labels = [column.cells for column in reader.free_columns()]
+    names = {cell for cells in labels for cell in set(cells) if assemblies.says_total(cell) or _SUMMARY.match(cell)}
+    found = {row for row in reader.rows if any(cells[row] in names for cells in labels[:1])} if names else set()
+    if len(found) > _MOST_SUMMARIES or len(reader.rows) <= _MOST_SUMMARIES:  # such a name is then a kind of period
+        found = {row for row in found if assemblies.says_total(labels[0][row])}
+    periods = [(row, x.value) for row in reader.rows if row not in found and (x := amounts.at(row))]
+    for count in range(max(_FEWEST_SUMMED, len(periods) - _MOST_SUMMARIES), len(periods)):
+        (row, value), above = periods[count], [float(value) for _, value in periods[:count]]
+        if value > max(above) and math.isclose(value, sum(above), rel_tol=1e-4):
+            found.add(row)
+    return sorted(found)
 
 
 def read_load(path: Path, file: str, options: Options, unit: str) -> Load:
@@ -65,11 +93,9 @@ def read_load(path: Path, file: str, options: Options, unit: str) -> Load:
             f"{column.title!r} is not used: every row counts as one period. "
             "To weigh the demands, write them as `demand: {table: {100: 0.6, 60: 0.4}}`.",
         )
-    words = {cell for column in others for cell in set(column.cells) if cell[:1].isalpha()}
-    totals = set(filter(assemblies.says_total, words))
-    reader.leave_out(
-        [row for row in reader.rows if any(x.cells[row] in totals for x in others)] if totals else (), "total"
-    )
+    summaries = _summaries(reader, numbers)
+    reader.warn_of_rows(summaries, "this row sums up the others, so it is left out", "Delete it to be sure.")
+    reader.leave_out(summaries, "total")
     amounts = []
     for row in reader.rows:
         if (amount := numbers.at(row)) is None:
@@ -85,4 +111,7 @@ def read_load(path: Path, file: str, options: Options, unit: str) -> Load:
         units = " and ".join(own or "no unit" for own in numbers.units)
         raise table.error(table.header_line, f"the demands are in {units}. Give them all in one unit.")
     values = (amount.value * (factors.get(unit_of(amount)) or 1) if rest else amount.value for amount in amounts)
-    return Load(Demand.of((value, 1) for value in values), first, len(amounts), reader.note(file))
+    demand = Demand.of((value, 1) for value in values)
+    if len(amounts) > _MOST_SUMMARIES and demand.peak > 0.45 * demand.mean * len(amounts):
+        table.warn(table.header_line, "one row has about half of all the demand, or more. If it is a total, delete it.")
+    return Load(demand, first, len(amounts), reader.note(file))

@@ -15,6 +15,8 @@ from netrel.numerics.logs import Array
 
 Table = tuple[tuple[Fraction, Fraction], ...]  # amounts in rising order, each with a probability above zero
 _PREFIXES = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9, "T": 12, "P": 15, "m": -3, "µ": -6, "μ": -6}
+# A km3 is not 1,000 m3, nor a TiB 1,000 GiB; in Mcf and MBtu the M is a thousand; and in mph the m is a mile.
+_NO_SI_BASE = re.compile(r"(?i)$|[^/]*[\d²³]|ib|m*(?:s?cf|btu|bbl|boe|bh)|ph$|pm$")
 _MOST_IN_A_WORD = 2**62
 
 
@@ -35,8 +37,8 @@ def conversion(unit: str, wanted: str) -> Fraction | None:
     for prefix, power in _PREFIXES.items():
         for other, other_power in _PREFIXES.items():
             base = unit.removeprefix(prefix)
-            has_a_power = re.match(r"[^/]*[\d²³]", base)  # a km3 is not a thousand m3
-            if (prefix + base, other + base) == (unit, wanted) and not has_a_power:
+            is_a_slip = power * other_power < 0  # as mbps beside Gbps, which means mega and not milli
+            if (prefix + base, other + base) == (unit, wanted) and not (is_a_slip or _NO_SI_BASE.match(base)):
                 return Fraction(10) ** (power - other_power)
     return None
 

@@ -73,10 +73,10 @@ class Part:
         return not (isinstance(node, Pool) and cells[self.first]) and sum(up) >= (self.k or len(up))
 
     def _delivers_enough(self, node: RatedPool, up: list[bool], is_held: int) -> bool:
-        """A standby runs one member fewer while a change-over has failed. Any other pool then delivers nothing."""
+        """While a change-over has failed, or a failure is not covered, a pool delivers nothing."""
         amounts = [member.amount for member, works in zip(self.members, up) if works]
         if node.rule.standby:
-            return sum(amounts[: node.rule.k - is_held]) >= node.needed
+            return not is_held and sum(amounts[: node.rule.k]) >= node.needed
         return not is_held and sum(map(bool, amounts)) >= node.rule.k and sum(amounts) >= node.needed
 
 

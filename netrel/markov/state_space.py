@@ -91,7 +91,9 @@ def _states_of(form: Form, index: int, inputs: list[BlockStates], is_root: bool,
         case BDDGate():
             return GateStates(node, inputs, [arithmetic.sizes(1)] * len(inputs))
         case SupplyGate():
-            raise LimitError("a supply has too many levels, or a block in it whose units affect each other")
+            raise LimitError(
+                "a supply in it is too large for a chain, or follows the levels of units that affect each other"
+            )
         case Wide():
             raise too_large()
         case _:

@@ -52,7 +52,8 @@ def _common_unit(of_the_demand: str, units: list[Unit]) -> str:
                 "only an SI prefix, such as k or M, may differ."
             )
     if "" in named and (others or first == "%"):
-        raise BadValue(f"{named['']} has no unit, while others are in {' and '.join([first, *others])}. Add its unit.")
+        cure = "Add its unit" + ("; for a parameter `size: 50`, write `size %`" if first == "%" else "")
+        raise BadValue(f"{named['']} has no unit, while others are in {' and '.join([first, *others])}. {cure}.")
     return first
 
 

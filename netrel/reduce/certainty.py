@@ -23,7 +23,7 @@ def _of_a_rated_pool(node: RatedPool, members: list[bool | None]) -> bool | None
 
     def meets(amounts: list[Fraction], is_held: bool) -> bool:
         if rule.standby:
-            return sum(amounts[: rule.k - is_held]) >= node.needed
+            return not is_held and sum(amounts[: rule.k]) >= node.needed
         return not is_held and sum(map(bool, amounts)) >= rule.k and sum(amounts) >= node.needed
 
     if meets([amount for amount, works in zip(node.amounts, members) if works] * least, may_be_held):

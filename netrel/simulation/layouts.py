@@ -74,8 +74,9 @@ class Part:
             return self.flow(levels)
         if self.rule and self.rule.standby:
             up = (levels > 0) & self.present(rows)
-            return joined(levels, 1, self.top, up & (np.cumsum(up, axis=0) <= self.rule.k - is_held(self)))
-        found = joined(levels, self.k, self.top, True if self.sizes is None else self.present(rows))
+            found = joined(levels, 1, self.top, up & (np.cumsum(up, axis=0) <= self.rule.k))
+        else:
+            found = joined(levels, self.k, self.top, True if self.sizes is None else self.present(rows))
         return found * ~is_held(self) if self.rule else found
 
 

@@ -46,6 +46,7 @@ class Enclosure:
         self.layers = sum(len(plan.steps) if isinstance(plan, Plan) else _LAYERS_OF_A_SUPPLY for plan in plans)
         has_a_graph = any(isinstance(plan, Plan) for plan in plans)
         self.obstacle = "a graph too wide" if has_a_graph else "a supply with too many levels"
+        self.cure = "Raise --tolerance" + (", --memory or --budget" if has_a_graph else ", or round the capacities")
         self.exact_states = sum(plan.exact_states for plan in plans)  # infinite if they would not fit the memory
         self.unit_count = max(gains(form, order)[root], 1.0)
         self.exact: Survival | None = None
@@ -178,7 +179,7 @@ class Enclosure:
         return NotTight(
             f"{self.title} has {self.obstacle} to solve exactly. Within {gigabytes.get():g} GB and "
             f"{budget.current().seconds:g} s, {what_is_known}, which is not within the tolerance of "
-            f"{relative_tolerance.get():g}. Raise --tolerance, --memory or --budget",
+            f"{relative_tolerance.get():g}. {self.cure}",
             USE_SIMULATION,
         )
 

@@ -15,7 +15,8 @@ import numpy as np
 
 from netrel import budget
 from netrel.errors import LimitError
-from netrel.model.core import Core
+from netrel.laws.thinning import Thinned
+from netrel.model.core import Component, Core, parts_of
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, time_budget
@@ -65,6 +66,11 @@ class Runs:
         self.root, self.title, self.simulator = root, title, simulator_for(root)
         self.seed, self.intervals = seed, intervals
         self._tallies: dict[Hashable, Tally] = {}
+
+    @property
+    def has_a_thinned_life(self) -> bool:
+        """Whether a common cause takes a share of the failures of a repaired unit that ages."""
+        return any(isinstance(part, Component) and isinstance(part.life, Thinned) for part in parts_of(self.root))
 
     def _proportion(self, hits: float, runs: int) -> Estimate:
         return Estimate(hits / runs, self.intervals.of_proportion(int(hits), runs))

@@ -35,8 +35,10 @@ def split_label(text: str, names: Container[str]) -> tuple[str, str]:
     """
     if text in names:
         return text, ""
-    if re.fullmatch(r"[\d./ ]+%", text):
+    if re.fullmatch(r"[\d./ ]+%|[^%]*(?:\)|\s)%", text):
         return text[:-1].strip(), "%"
+    if re.fullmatch(r"[\d.]+%\s*/[^%]*", text):
+        return text.replace("%", ""), "%"
     for token in _TOKEN.finditer(text):
         before = text[: token.start()].strip()
         if token[0][0].isalpha() and token[0] not in names and re.search(r"[\w.)]$", before):
@@ -86,8 +88,14 @@ def labelled(values: Values, item: Item, what: str) -> tuple[Fraction, str] | No
         return None
     number, unit = split_label(text.strip(), values.parameters)
     units = {unit, *(values.parameters.labels.get(token, "") for token in _TOKEN.findall(number))} - {""}
+    if unit in ("k", "K", "M", "G"):
+        values.faults.add(item, f"{unit} is only a prefix. Write the {what} in full, or give a unit such as {unit}W.")
+        return None
     if len(units) > 1:
         values.faults.add(item, f"this {what} mixes {' and '.join(sorted(units))}. Give all its terms in one unit.")
+        return None
+    if units and re.search(r"(?:^|[-+])\s*[\d.]+\s*%\s*(?:$|[-+])", re.sub(r"\(.*\)", "()", number)):
+        values.faults.add(item, f"this {what} adds a share to an amount. Multiply instead, as in 110% * load.")
         return None
     amount = values.number(Item(number, *item.spot), what, PLAIN)
     return None if amount is None else (amount, next(iter(units), ""))

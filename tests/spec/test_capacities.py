@@ -31,6 +31,11 @@ designs:
         (PAIR % ("5 MW", "-5 MW"), 4, "demand.*(negative|below|zero or more)"),
         (PAIR % ("5 MW", "5 m3/h"), 4, "in m3/h.* in MW. Give all of one supply in one unit"),
         (PAIR % ("50%", "1"), 4, "has no unit"),
+        (PAIR % ("1 TiB", "2048 GiB"), 4, "in one unit"),
+        (PAIR % ("500 Mcf/d", "1 MMcf/d"), 4, "in one unit"),
+        (PAIR % ("500 mbps", "1 Gbps"), 4, "in one unit"),
+        (PAIR % ("10k", "12000"), 2, "only a prefix"),
+        ("parameters: {load: 9 MW}\n" + PAIR % ("5 MW", "load + 10%"), 5, "Multiply instead"),
         (PAIR % ("{table: {5: 0.5, 3: 0.4}}", "5"), 2, "0.9"),
         (PAIR % ("5", "{table: {5: 0.7, 3: 0.4}}"), 4, "1.1"),
         (PAIR % ("{table: {5 MW: 0.5, 3 t/h: 0.5}}", "5"), 2, "mixes MW and t/h"),
@@ -72,6 +77,7 @@ def test_a_capacity_that_is_idle_or_missing_draws_a_warning(design, words):
         ("1 W", "1001 mW", 2),
         ("0.15", "0.1 + 0.2", 2),
         ("50%", "100%", 2),
+        ("100%/2", "(90 + 10)%", 2),
         ("50", "100 MW", 2),
     ],
 )
@@ -93,7 +99,8 @@ def test_a_parameter_with_a_label_is_set_and_swept_in_any_prefix(run):
     [
         "MW\n40\n60\n100\n101\n",
         "\ufeffHour;Load (kW)\r\n1;40000\r\n2;60000\r\n3;100000\r\n4;101000\r\n",
-        "hour,demand_mw\n1,40\n2,60\n3,100\n4,101\nTotal,301\n",
+        "Load (MW)\n40\n60,0\n100\n101\n",
+        "Load\n40 MW\n60 MW\n100 MW\n101 MW\n",
     ],
 )
 def test_a_load_and_a_fleet_are_read_as_people_save_them_and_travel_in_a_pickle(load, tmp_path):
@@ -115,6 +122,13 @@ def test_a_load_and_a_fleet_are_read_as_people_save_them_and_travel_in_a_pickle(
 def test_a_bad_load_names_its_row(load, words, run):
     status, _, error = run("eval", "s.yaml", files={"load.csv": load, "units.csv": FLEET, "s.yaml": FROM_FILES})
     assert status and words in error and "Traceback" not in error
+
+
+@pytest.mark.parametrize("footer", ["Total,1200", ",1200", "Average,50\nPeak,50\nAnnual energy,1200", "All,1200"])
+def test_rows_that_sum_up_a_load_are_no_periods(footer, run):
+    load = "hour,load\n" + "".join(f"{hour},50\n" for hour in range(24)) + footer
+    _, text, error = run("eval", "s.yaml", files={"load.csv": load, "units.csv": FLEET, "s.yaml": FROM_FILES})
+    assert "LOLE of 0.24 periods" in text and "load.csv:26" in error and "left out" in error
 
 
 def test_a_list_of_links_carries_its_capacities(tmp_path):

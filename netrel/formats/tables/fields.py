@@ -71,7 +71,7 @@ RATES_AND_LIVES = (
 SHARES = (
     _field("unreliability", "unreliability failureprobability probabilityoffailure", SHARE),
     _field("availability", "availability", SHARE),
-    _field("unavailability", "unavailability forcedoutagerate", SHARE),
+    _field("unavailability", "unavailability forcedoutagerate efor eford", SHARE),
     _field("afr", "afr annualizedfailurerate annualisedfailurerate", SHARE),
 )
 LAWS = (*RATES_AND_LIVES, *SHARES)

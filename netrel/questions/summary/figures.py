@@ -143,7 +143,7 @@ def _marked_as_bounded(summary: Summary, ranges: list[list[float]], obstacle: st
     """`ranges` has the bounds at each time."""
     rows = [replace(row, bounds=(low, high), _is_wide=True) for row, (low, high) in zip(summary.at, ranges)]
     within = f"{Settings.in_force().tolerance:g}, relative"
-    note = f"It has {obstacle} to solve exactly. It is bounded: each figure given is within {within}."
+    note = f"It has {obstacle} to solve exactly. It is bounded: each figure given as one number is within {within}."
     notes, absent = (note, *summary.notes), _without(summary._absent, "notes")
     return replace(summary, at=tuple(rows), notes=notes, _absent=absent)
 

@@ -9,8 +9,6 @@ import numpy as np
 
 from netrel import budget
 from netrel.errors import LimitError
-from netrel.laws.thinning import Thinned
-from netrel.model.core import Component, parts_of
 from netrel.model.design import Design
 from netrel.solve import estimates
 from netrel.solve.estimates import Estimate, runs_of
@@ -65,10 +63,6 @@ class Simulated:
 
     def row_at(self, t: float | None) -> SimulatedRow | None:
         return next((row for row in self.at if row.t in (t, None)), None)
-
-
-def _has_a_thinned_life(design: Design) -> bool:
-    return any(isinstance(part, Component) and isinstance(part.life, Thinned) for part in parts_of(design.core))
 
 
 class Filler:
@@ -145,6 +139,6 @@ class Filler:
         found = Simulated(at=rows, long_run=self._long_run(), _over_mission=over_mission)
         life = self._attempt(lambda: self._life(found)) or {}
         found = replace(found, mean=life.get("mean"), median=life.get("median"), b10=life.get("b10"))
-        if (life or any(row.unreliability for row in rows)) and _has_a_thinned_life(self.design):
+        if (life or any(row.unreliability for row in rows)) and runs_of(self.design).has_a_thinned_life:
             self.notes.append(_LATE_FIRST_FAILURE)
         return None if found == Simulated() else found

@@ -57,7 +57,8 @@ def _production(figures: SupplyFigures) -> str:
         return "unknown"
     if figures.production_availability is not None:
         return percent(figures.production_availability, lost.high)
-    ends = f"{percent(1 - lost.high, lost.high)} to {percent(1 - lost.low, lost.low)}"
+    low, high = (percent(1 - end, end) for end in (lost.high, lost.low))
+    ends = low if low == high else f"{low} to {high}"
     return ends if lost.value is None else f"{percent(1 - lost.value, lost.value)} (simulated: {ends})"
 
 
