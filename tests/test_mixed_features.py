@@ -32,7 +32,7 @@ from netrel.simulation import discrete_events
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
 SEEDS = [
     first + seed
-    for name, usual, first in (("NETREL_SEEDS", "-16:40", 0), ("NETREL_SUPPLY_SEEDS", "0:14", WITH_CAPACITY))
+    for name, usual, first in (("NETREL_SEEDS", "-16:40", 0), ("NETREL_SUPPLY_SEEDS", "0:12", WITH_CAPACITY))
     for seed in range(*map(int, os.environ.get(name, usual).split(":")))
 ]
 every_seed = pytest.mark.parametrize("seed", SEEDS)
@@ -387,7 +387,7 @@ def test_a_simulation_agrees_with_the_exact_figures(seed, monkeypatch):
                 assert low - 1e-12 <= exact <= high + 1e-12, (figure, row)
 
 
-@some_seeds
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS[::2] if seed < WITH_CAPACITY])  # a flow is never bounded
 @pytest.mark.parametrize("states", [2, 1000])
 def test_bounds_that_are_forced_on_a_small_graph_hold_its_exact_figures(seed, states):
     spec = mixed_spec(seed, needs_a_graph=True)

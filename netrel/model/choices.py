@@ -205,7 +205,7 @@ def _summary(block: Block) -> str | None:
 
 
 def _has_chosen(block: Block) -> bool:
-    return any(isinstance(part, Chosen) for part in parts_of(block))
+    return bool(block.members) and any(isinstance(part, Chosen) for part in parts_of(block))
 
 
 def _steps(block: Block) -> list[str]:

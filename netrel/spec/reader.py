@@ -111,15 +111,10 @@ def _has_a_supply(root: Item) -> bool:
         value = stack.pop().value
         if isinstance(value, dict) and {"demand", "of"} <= set(map(grammar.keyword, value)):
             return True
-        inner = (
-            [body for _, body in value.values()]
-            if isinstance(value, dict)
-            else value
-            if isinstance(value, list)
-            else []
-        )
-        stack += set(inner) - seen
-        seen.update(inner)
+        inner = [body for _, body in value.values()] if isinstance(value, dict) else value
+        if isinstance(inner, list):
+            stack += set(inner) - seen
+            seen.update(inner)
     return False
 
 

@@ -631,12 +631,14 @@ class Instance:
         ways = itertools.product((False, True), repeat=len(self.components))
         return {way: self.works(set(itertools.compress(self.components, way))) for way in ways}
 
+    @cache  # noqa: B019
     def reading(self, t, late=False, with_frequency=False):
         """As for a component. It goes down when it is up, and a component fails that it cannot do without."""
         table, readings = self.table(), [component.reading(t, late) for component in self.components]
         down = frequency = 0
+        chances = [(q, 1 - q) for q, _ in readings]
         for way, works in table.items():
-            factors = [1 - q if up else q for up, (q, _) in zip(way, readings)]
+            factors = [own[up] for up, own in zip(way, chances)]
             down += 0 if works else mp.fprod(factors)
             for i in range(len(way)) if works and (late or with_frequency) else ():
                 if way[i] and not table[(*way[:i], False, *way[i + 1 :])]:
@@ -666,6 +668,7 @@ class Instance:
             start[unless_down(tuple(state for state, _ in picks))] += math.prod(p for _, p in picks)
         return Chain(start, moves, jump, sorted({instant for part in parts for instant in part.instants}))
 
+    @cache  # noqa: B019
     def failed_by(self, t):
         if not any(part.is_renewed and not getattr(part, "law", {}).get("availability") for part in self.components):
             return self.reading(t)[0]
