@@ -84,6 +84,13 @@ def test_a_large_ageing_fleet_has_the_density_and_the_importances_of_its_sum():
         assert birnbaum["g0"] == close(risk(t, 0) - risk(t, 1))
 
 
+def test_a_unit_that_is_enough_by_itself_has_an_infinite_rrw_or_none(each_method):
+    units = {f"g{i}": {"capacity": capacity, "reliability": 0.7 + i / 37} for i, capacity in enumerate([9, 2, 3, 4, 5])}
+    found = netrel.importance(supply_of(units, {"parallel": list(units)}, 9))
+    (row,) = (row for row in found.ranked() if row["unit"] == "g0")
+    assert row["criticality"] == close(1) and not math.isfinite(row["rrw"]) and "nan" not in str(found)
+
+
 @pytest.mark.parametrize("demand", [1, 25, 120])
 def test_a_poisson_number_of_copies_is_thinned_to_a_poisson_number_that_work(demand, each_method):
     count = {"poisson": {"mu": 20}}

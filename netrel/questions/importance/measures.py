@@ -16,6 +16,8 @@ from netrel.numerics.logs import Array
 from netrel.questions.importance.layout import Layout
 from netrel.solve.positions import Positions
 
+_LEAST_RISK_LEFT = 1e-8  # a supply's slopes are floats, so a smaller share, whose inverse is the RRW, is not known
+
 
 class Measures(NamedTuple):
     """By position and time: the importances of one copy there, and the totals of all its copies together."""
@@ -92,7 +94,8 @@ def _in_balls(layout: Layout, tables: Tables, at: int, towards_kind: Array, of_k
                 rows.append([0.0 if abs(x) < tiny else float(x) for x in row])
             else:
                 found = Measures(*np.array(rows).T)
-                return found._replace(rrw=1 / found.rrw)
+                is_noise = (found.rrw < _LEAST_RISK_LEFT) & bool(known)
+                return found._replace(rrw=np.where(is_noise, np.nan, 1 / found.rrw))
     raise LimitError(f"the importances at t = {tables.t[at]:g} are beyond the reach of {bits}-bit arithmetic.")
 
 
@@ -121,7 +124,8 @@ def _by_position(live: Array, found: Measures) -> Sequence[Array]:
     birnbaum, criticality, rise = (is_same @ values for values in (found.birnbaum, found.criticality, found.raw - 1))
     is_alone = is_same.sum(axis=1, keepdims=True) == 1
     with np.errstate(divide="ignore"):
-        return birnbaum, criticality, 1 + rise, np.where(is_alone, found.rrw, 1 / np.maximum(1 - criticality, 0))
+        rrw = np.where(1 - criticality < _LEAST_RISK_LEFT, np.nan, 1 / (1 - criticality))
+    return birnbaum, criticality, 1 + rise, np.where(is_alone, found.rrw, rrw)
 
 
 def exactly(positions: Positions, survival: Survival, t: Array, steady_state: bool) -> Filled:
