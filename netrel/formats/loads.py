@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -69,14 +70,15 @@ def _open(path: Path, options: Options, unit: str) -> TableReader:
 
 def _summaries(reader: TableReader, amounts: Amounts) -> list[int]:
     """The rows that are no periods: a total, a peak or the like, by its name; and an unnamed sum near the end."""
-    labels = [column.cells for column in reader.free_columns()]
-    names = {cell for cells in labels for cell in set(cells) if assemblies.says_total(cell) or _SUMMARY.match(cell)}
-    found = {row for row in reader.rows if any(cells[row] in names for cells in labels[:1])} if names else set()
+    labels: Sequence[str] = next((column.cells for column in reader.free_columns()), ())
+    names = {cell for cell in set(labels) if assemblies.says_total(cell) or _SUMMARY.match(cell)}
+    found = {row for row in reader.rows if labels[row] in names} if names else set()
     if len(found) > _MOST_SUMMARIES or len(reader.rows) <= _MOST_SUMMARIES:  # such a name is then a kind of period
-        found = {row for row in found if assemblies.says_total(labels[0][row])}
+        found = {row for row in found if assemblies.says_total(labels[row])}
     periods = [(row, x.value) for row in reader.rows if row not in found and (x := amounts.at(row))]
+    floats = [float(value) for _, value in periods]
     for count in range(max(_FEWEST_SUMMED, len(periods) - _MOST_SUMMARIES), len(periods)):
-        (row, value), above = periods[count], [float(value) for _, value in periods[:count]]
+        (row, value), above = periods[count], floats[:count]
         if value > max(above) and math.isclose(value, sum(above), rel_tol=1e-4):
             found.add(row)
     return sorted(found)

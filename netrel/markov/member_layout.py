@@ -69,15 +69,9 @@ class Part:
         if isinstance(node, BDDGate):
             return bool(node.bdd.works(up))
         if isinstance(node, RatedPool):
-            return self._delivers_enough(node, up, cells[self.first])
+            amounts = [member.amount for member, works in zip(self.members, up) if works]
+            return node.is_met_by(amounts, cells[self.first] == HELD_DOWN)
         return not (isinstance(node, Pool) and cells[self.first]) and sum(up) >= (self.k or len(up))
-
-    def _delivers_enough(self, node: RatedPool, up: list[bool], is_held: int) -> bool:
-        """While a change-over has failed, or a failure is not covered, a pool delivers nothing."""
-        amounts = [member.amount for member, works in zip(self.members, up) if works]
-        if node.rule.standby:
-            return not is_held and sum(amounts[: node.rule.k]) >= node.needed
-        return not is_held and sum(map(bool, amounts)) >= node.rule.k and sum(amounts) >= node.needed
 
 
 class Layout:

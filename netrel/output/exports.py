@@ -13,14 +13,8 @@ from typing import Any
 from netrel.output.pages import inert
 
 Record = dict[str, Any]
-_LATER_COLUMNS = (
-    "pfd_avg",
-    "expected_failures",
-    "cost_rate",
-    "_bounds_",
-    "simulated_",
-    "supply_",
-)  # a part of their names
+# A part of each one's name.
+_LATER_COLUMNS = "pfd_avg", "expected_failures", "cost_rate", "_bounds_", "simulated_", "supply_"
 
 
 class Infinity(str):

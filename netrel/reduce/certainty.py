@@ -1,7 +1,5 @@
 """Whether a pool surely works, or surely has failed. A proof must know that, since such a part hides all beside it."""
 
-from fractions import Fraction
-
 from netrel.reduce.form import BDDGate, Constant, Copies, Form, Gate, Leaf, Node, Pool, Power, RatedPool, Shared
 
 _MOST_COPIES = 10_000
@@ -21,15 +19,10 @@ def _of_a_rated_pool(node: RatedPool, members: list[bool | None]) -> bool | None
     least, most = (count, count) if isinstance(count, int) else (count.smallest, int(min(count.largest, _MOST_COPIES)))
     may_be_held = not rule.is_sure_to_hold and not all(members[: rule.k] if rule.standby else members)
 
-    def meets(amounts: list[Fraction], is_held: bool) -> bool:
-        if rule.standby:
-            return not is_held and sum(amounts[: rule.k]) >= node.needed
-        return not is_held and sum(map(bool, amounts)) >= rule.k and sum(amounts) >= node.needed
-
-    if meets([amount for amount, works in zip(node.amounts, members) if works] * least, may_be_held):
+    if node.is_met_by([amount for amount, works in zip(node.amounts, members) if works] * least, may_be_held):
         return True
     may_work = [amount for amount, works in zip(node.amounts, members) if works is not False]
-    return None if meets(may_work * most, False) or (most == _MOST_COPIES and may_work) else False
+    return None if node.is_met_by(may_work * most, False) or (most == _MOST_COPIES and may_work) else False
 
 
 def _of_node(node: Node, members: list[bool | None]) -> bool | None:

@@ -135,6 +135,12 @@ class RatedPool:
     inputs: tuple[int, ...]
     position: int | None = None
 
+    def is_met_by(self, amounts: list[Fraction], is_held: bool) -> bool:
+        """`amounts` are those of the members that are up, in order. A pool that is held down delivers nothing."""
+        running = amounts[: self.rule.k] if self.rule.standby else amounts
+        has_enough_members = self.rule.standby or sum(map(bool, amounts)) >= self.rule.k
+        return not is_held and has_enough_members and sum(running) >= self.needed
+
 
 @dataclass(frozen=True, slots=True)
 class Wide:

@@ -200,7 +200,7 @@ def headline(name: str, design: Design, summary: Summary, times: Sequence[float]
         return [*_of_any_design(name, design, summary, times), *supply_words.opening("It", design, summary.supply)]
     if design.axis == "fixed":  # the first of the others would only say the LOLP again
         return [*opening, *_of_the_long_run(design, summary, Kind.LONG_RUN, reader_unit([design], times))]
-    held = [_DEMAND_IS_HELD] * bool(design.supply and design.supply.demand.least < design.supply.demand.peak)
+    held = [_DEMAND_IS_HELD] * bool(design.supply and not design.supply.demand.is_fixed)
     return [*opening, *_of_any_design("Meeting its whole demand, it", design, summary, times), *held]
 
 
