@@ -28,6 +28,9 @@ import netrel
 from netrel.errors import LimitError
 from netrel.reduce.supplies import nodes
 from netrel.simulation import discrete_events
+from netrel.solve.availability_bounds import availability_bounds
+from netrel.solve.failure_counts import expected_failures
+from netrel.solve.queues import queue_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::netrel.NetrelWarning")
 SEEDS = [
@@ -112,6 +115,17 @@ def with_each_method_for_supplies(request, monkeypatch):
     """These supplies are small enough for a decision diagram. For some seeds they get convolutions all the same."""
     if request.getfixturevalue("seed") % 4 >= 2:
         monkeypatch.setattr(nodes, "SMALL", 0)
+
+
+@every_seed
+def test_the_bounds_for_a_long_queue_hold_for_a_short_one(seed):
+    spec = mixed_spec(seed)
+    for name, network in loaded(spec).items():
+        if cases := queue_cases(network._design):
+            oracle, bounds, t = Oracle(spec, name), availability_bounds(network._design), np.array(TIMES[:1], float)
+            counts = or_none(expected_failures, cases.worst, t)
+            assert bounds is None or lies_within(np.ravel(bounds.at(t)), oracle.down_at(TIMES[0]))
+            assert counts is None or lies_within((0, counts[0] * (1 + 1e-6)), oracle.failed_by(TIMES[0]))
 
 
 @every_seed

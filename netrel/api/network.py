@@ -20,6 +20,7 @@ from netrel.numerics.logs import Array
 from netrel.output.labels import amounts
 from netrel.simulation.lifetimes import LifetimeSampler
 from netrel.solve import formula, moments, quantiles
+from netrel.solve.availability_bounds import unavailability_bounds
 from netrel.solve.capacity import Levels, capacity_of
 from netrel.solve.dispatch import is_left_out, solved
 from netrel.solve.failure_counts import expected_failures
@@ -320,7 +321,7 @@ class Network:
         if measure_named(measure) == "reliability" or not design.maintained:
             low, high = first_failure_bounds(design, times)
         else:
-            low, high = solved(design, Measure.AVAILABILITY).failure_bounds(times)
+            low, high = unavailability_bounds(design, times)
         return _result(low), _result(high)
 
     def availability(self, t: ArrayLike | None = None) -> Any:

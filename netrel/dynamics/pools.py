@@ -14,9 +14,10 @@ from netrel.laws.pools import PoolRule
 from netrel.laws.sizes import Count
 from netrel.markov.ctmc import Readings
 from netrel.markov.pool_transitions import can_be_counted, is_birth_death
+from netrel.markov.transitions import MAX_STATES, too_large
 from netrel.markov.uniformization import MAX_DENSE
 from netrel.numerics.logs import Array
-from netrel.reduce.form import Form, Leaf, Pool, RatedPool
+from netrel.reduce.form import Form, Leaf, Node, Pool, RatedPool, Wide
 from netrel.reduce.modules import factor_shared
 
 
@@ -71,6 +72,24 @@ def _curve(form: Form, index: int, node: Pool) -> Composite:
     # Unlike members may have rates far apart, which only a small chain can follow.
     is_too_stiff = rule.count is None and life.state_space.most_working > MAX_DENSE
     return ConvolvedStandby(form, index) if can_convolve and is_too_stiff else life
+
+
+def with_wide_pools_unsolved(form: Form, root: int) -> int:
+    """The same node, with an `UnsolvedPool` for each repaired pool around a wide graph. Its chain is far too large."""
+
+    def has_many_repaired_links(index: int) -> bool:
+        node = form.nodes[index]
+        return isinstance(node, Wide) and 2 ** sum(is_repaired(form, link) for link in node.inputs) > MAX_STATES
+
+    def swap(node: Node) -> int | None:
+        if not isinstance(node, Pool) or node.rule.has_independent_members:
+            return None
+        if not any(map(has_many_repaired_links, form.below(*node.inputs))):
+            return None
+        curve = _unsolved(form, form.add(node), node.rule, too_large())
+        return form.add(Leaf(f"pool ({node.rule})", curve, node.position))
+
+    return form.absorb(form, [root], swap)[0] if form.has_pools and form.holds_wide(root) else root
 
 
 def with_pools_as_leaves(form: Form, root: int) -> int:

@@ -9,12 +9,12 @@ from netrel import budget
 from netrel.errors import LimitError
 from netrel.model.design import Design
 from netrel.numerics.logs import Array
+from netrel.solve.availability_bounds import availability_bounds
 from netrel.solve.dispatch import solved
 from netrel.solve.estimates import CONFIDENCE, Estimate, runs_of
 from netrel.solve.first_failure_bounds import first_failure_bounds
 from netrel.solve.measures import Measure
 from netrel.solve.solutions import FAILS, Exact
-from netrel.solve.uncovered import worst_case
 
 VISIBLE = 5e-3  # bounds that are relatively closer than this are drawn as one line
 SHARE_OF_A_CURVE = 0.2  # of the budget that is left
@@ -55,9 +55,11 @@ def _first_failure(design: Design, t: Array) -> Band:
 
 
 def _unavailability(design: Design, t: Array) -> Band:
-    if worst := worst_case(design):
-        high = np.exp(worst.logs(t)[FAILS])
-        return Band(np.zeros(len(t)), high, high, " (upper bound)")
+    if bounds := availability_bounds(design):
+        low, high = bounds.at(t)
+        failures = (bounds.highest_frequency or 0) * t[-1] * runs_of(design).affordable(t[-1])
+        if bounds.best is None or failures < _STEPS * _FEWEST_SEEN:  # with no best case, the worst is a close one
+            return Band(low, high, high, " (upper bound)")
     edges = np.linspace(0, t[-1], _STEPS + 1)
     stretches = runs_of(design).between(edges)
     low, high, line = _of_estimates([own["unavailability"] for own in stretches])[:, edges[1:-1].searchsorted(t)]

@@ -4,7 +4,9 @@ The members may be any blocks, with any lives and times to repair. Every unit in
 up its life at a speed that the pools around it set, and once its failure is seen it queues for their crews.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from netrel.laws.means import mean_of
 from netrel.model.core import Component, Core
 from netrel.numerics.logs import Array
 from netrel.running import check_time
-from netrel.simulation.layouts import Layout, Part
+from netrel.simulation.layouts import Layout, Part, Piece
 from netrel.simulation.levels import Scale
 from netrel.simulation.processes import Changes, Process, draw_lives, draw_lives_under_way, gathered
 from netrel.simulation.units import next_test
@@ -22,6 +24,15 @@ from netrel.simulation.units import next_test
 _FAILURE, _REPAIR, _RECOVERY, _TEST = range(4)  # the kinds of event
 _SAME_INSTANT = 1e-12  # relative; two schedules of tests round differently
 _OF_EACH_INSTANCE = "now left lives alive failed_at queued_at repair_ends tested_at held recovery_ends up".split()  # noqa: SIM905
+_CELLS_AT_ONCE = 2**21
+
+
+class _States(NamedTuple):
+    """Which units are alive and which pools are held down. `rows` has the instance of each state, and may repeat."""
+
+    rows: Array
+    alive: Array
+    held: Array
 
 
 class MaintainedPool(Process):
@@ -32,6 +43,10 @@ class MaintainedPool(Process):
         self.root, self.pools, self.pieces = self.layout.root, self.layout.pools, self.layout.pieces
         self.plans = [piece.maintenance or Maintenance(None) for piece in self.pieces]
         self.needs_a_crew = np.array([plan.needs_a_crew for plan in self.plans])
+        self.is_repaired = np.array([plan.repair is not None for plan in self.plans])
+        first_of_kind: dict[tuple[int, float, Maintenance | None], int] = {}
+        keys = ((id(unit), share, plan) for unit, share, plan in self.pieces)
+        self.kinds = np.array([first_of_kind.setdefault(key, column) for column, key in enumerate(keys)], int)
         self.tested = [column for column, plan in enumerate(self.plans) if plan.tests]
         self.on_failure: Callable[[Array, Component, Array], None] | None = None  # told the rows, and their lives
         self.now, self.up = np.zeros(size), np.ones(size, bool)
@@ -45,31 +60,33 @@ class MaintainedPool(Process):
 
     def _start(self) -> None:
         """Some units do not start. Those that are repaired queue in a random order."""
+        self._renew(*np.nonzero(self.alive))
         for column, plan in enumerate(self.plans):
-            (rows,) = np.nonzero(self.alive[:, column])
-            self._renew(rows, column)
             if plan.failed_at_start:
-                self.left[rows[self.random.random(len(rows)) < float(plan.failed_at_start)], column] = 0
-            self._go_down(failed := rows[self.left[rows, column] <= 0], column)
-            self.failed_at[failed, column] = -self.random.random(len(failed))
+                self.left[self.random.random(len(self.up)) < float(plan.failed_at_start), column] = 0
+        self._go_down(*(failed := np.nonzero(self.alive & (self.left <= 0))))
+        self.failed_at[failed] = -self.random.random(len(failed[0]))
         every = np.arange(len(self.up))
         for pool, rule in ((pool, rule) for pool, rule in self.pools.items() if not rule.is_sure_to_hold):
-            self._works(pool, every, members_up := dict[Part, Array]())
-            up, down = members_up[pool], pool.present(every) & ~members_up[pool]
+            up = self._members_up(pool, every)
+            down = pool.present(every) & ~up
             calls = np.minimum(down[: rule.k].sum(axis=0), up[rule.k :].sum(axis=0))
             covered = np.array([float(rule.all_covered(count)) for count in range(len(up) + 1)])[down.sum(axis=0)]
             self._hold(pool, every[self.random.random(len(every)) >= float(rule.switch) ** calls * covered])
         self._start_repairs(every)
-        self.up = self._state(every)
+        self.up = self._state(self._now(every))
 
-    def _state(self, rows: Array) -> Array:
-        return self._level(self.root, rows) if self.root.has_levels else self._works(self.root, rows, {})
+    def _now(self, rows: Array) -> _States:
+        return _States(rows, self.alive[rows], self.held[rows])
 
-    def _level(self, part: Part, rows: Array) -> Array:
-        return part.level(rows, lambda x: self._works(x, rows, {}) * x.top, lambda x: self._is_held(x, rows))
+    def _state(self, states: _States) -> Array:
+        return self._level(self.root, states) if self.root.has_levels else self._works(self.root, states, {})
 
-    def _is_held(self, pool: Part, rows: Array) -> Array:
-        return self.held[rows, list(self.pools).index(pool)]
+    def _level(self, part: Part, states: _States) -> Array:
+        return part.level(states.rows, lambda x: self._works(x, states, {}) * x.top, lambda x: self._is_held(x, states))
+
+    def _is_held(self, pool: Part, states: _States) -> Array:
+        return states.held[:, list(self.pools).index(pool)]
 
     def stagger(self) -> None:
         """Start each repaired unit at the ages of the long run, and not new. Tests make a unit forget by themselves."""
@@ -82,34 +99,40 @@ class MaintainedPool(Process):
                 is_down = self.random.random(len(self.up)) * (time_down + mean_of(unit.life) / share) < time_down
                 self.left[is_down, column] = 0
 
-    def _works(self, part: Part, rows: Array, members_up: dict[Part, Array]) -> Array:
-        """Whether a part works in some instances. For each part inside, `members_up` is told which members do."""
+    def _works(self, part: Part, states: _States, members_up: dict[Part, Array]) -> Array:
+        """Whether a part works in some states. For each part inside, `members_up` is told which members do."""
         if not part.members:
-            return np.asarray(self.alive[rows, part.first : part.end].all(axis=1))
-        members_up[part] = up = np.array([self._works(member, rows, members_up) for member in part.members])
+            return np.asarray(states.alive[:, part.first : part.end].all(axis=1))
+        members_up[part] = up = np.array([self._works(member, states, members_up) for member in part.members])
         if part.graph:
             return part.graph.lives(up.astype(float)) > 0
         if part.demands is not None:
-            return self._level(part.members[0], rows) >= part.demands[rows]
+            return self._level(part.members[0], states) >= part.demands[states.rows]
         if part.sizes is not None:
-            up &= part.present(rows)
-        is_held = self._is_held(part, rows) if part.rule else False
-        return (up.sum(axis=0) >= (part.k or part.size_in(rows))) & ~np.asarray(is_held)
+            up &= part.present(states.rows)
+        is_held = self._is_held(part, states) if part.rule else False
+        return (up.sum(axis=0) >= (part.k or part.size_in(states.rows))) & ~np.asarray(is_held)
+
+    def _members_up(self, pool: Part, rows: Array) -> Array:
+        self._works(pool, self._now(rows), members_up := dict[Part, Array]())
+        return members_up[pool]
 
     def _running(self, rows: Array) -> dict[Part, Array]:
-        """For each pool, which members run. A standby whose change-over has failed runs one too few."""
-        self._works(self.root, rows, members_up := dict[Part, Array]())
+        """Which members run, in each pool where that matters. A standby whose change-over failed runs one too few."""
         found = {}
         for column, (pool, rule) in enumerate(self.pools.items()):
-            up = members_up[pool]
-            found[pool] = up & (np.cumsum(up, axis=0) <= rule.k - self.held[rows, column]) if rule.standby else up
+            if not rule.has_only_crews:
+                up = self._members_up(pool, rows)
+                wanted = rule.k - self.held[rows, column]
+                found[pool] = up & (np.cumsum(up, axis=0) <= wanted) if rule.standby else up
         return found
 
     def _speeds(self, rows: Array, running: dict[Part, Array]) -> Array:
         speeds = self.alive[rows].astype(float)
-        for pool, rule in self.pools.items():
-            strain = (pool.size_in(rows) / np.maximum(running[pool].sum(axis=0), 1)) ** float(rule.load)
-            for member, runs in zip(pool.members, running[pool]) if rule.load or rule.dormant < 1 else ():
+        for pool, members in running.items():
+            rule = self.pools[pool]
+            strain = (pool.size_in(rows) / np.maximum(members.sum(axis=0), 1)) ** float(rule.load)
+            for member, runs in zip(pool.members, members) if rule.load or rule.dormant < 1 else ():
                 speeds[:, member.first : member.end] *= np.where(runs, strain, float(rule.dormant))[:, None]
         return speeds
 
@@ -133,21 +156,27 @@ class MaintainedPool(Process):
         self.left[rows] -= speeds * wait[:, None]
         failed, mended, recovered, tested = (met & (kind == one) for one in (_FAILURE, _REPAIR, _RECOVERY, _TEST))
         self._fail(rows[failed], column[failed], {pool: runs[:, failed] for pool, runs in running.items()})
-        for unit in np.unique(column[mended]).tolist():
-            self._restore(rows[mended & (column == unit)], unit)
+        self._restore(rows[mended], column[mended])
         cells = rows[recovered], column[recovered]
         self.held[cells], self.recovery_ends[cells] = False, np.inf
         self._test(rows[tested])
         return rows[met]
 
-    def _go_down(self, rows: Array, column: int) -> None:
-        self.alive[rows, column], self.failed_at[rows, column], plan = False, self.now[rows], self.plans[column]
-        if self.on_failure and self.pieces[column].maintenance:
-            self.on_failure(rows, self.pieces[column].unit, self.lives[rows, column])
-        if plan.tests:
-            self.tested_at[rows, column] = next_test(plan.tests, self.now[rows])
-        elif plan.repair:
-            self.queued_at[rows, column] = self.now[rows]
+    def _by_kind(self, rows: Array, columns: Array) -> Iterator[tuple[Piece, tuple[Array, Array]]]:
+        """Some cells of the tables, in groups whose pieces are alike."""
+        kinds = self.kinds[columns]
+        for kind in np.unique(kinds).tolist():
+            yield self.pieces[kind], (rows[kinds == kind], columns[kinds == kind])
+
+    def _go_down(self, rows: Array, columns: Array) -> None:
+        self.alive[rows, columns], self.failed_at[rows, columns] = False, self.now[rows]
+        for (unit, _, plan), cells in self._by_kind(rows, columns):
+            if self.on_failure and plan:
+                self.on_failure(cells[0], unit, self.lives[cells])
+            if plan and plan.tests:
+                self.tested_at[cells] = next_test(plan.tests, self.now[cells[0]])
+            elif plan and plan.repair:
+                self.queued_at[cells] = self.now[cells[0]]
 
     def _hold(self, pool: Part, rows: Array) -> None:
         column, recovery = list(self.pools).index(pool), self.pools[pool].recovery
@@ -156,39 +185,38 @@ class MaintainedPool(Process):
             self.recovery_ends[rows, column] = self.now[rows] + self.random.exponential(float(recovery), len(rows))
 
     def _fail(self, rows: Array, units: Array, were_running: dict[Part, Array]) -> None:
-        for column in np.unique(units).tolist():
-            self._go_down(rows[units == column], column)
+        self._go_down(rows, units)
         for pool, rule in ((pool, rule) for pool, rule in self.pools.items() if not rule.is_sure_to_hold):
-            self._works(pool, rows, members_up := dict[Part, Array]())
-            up = members_up[pool]
+            up = self._members_up(pool, rows)
             is_called = (were_running[pool] & ~up).any(axis=0) & (up.sum(axis=0) >= rule.k)
             chances = np.array([float(rule.switch * rule.covered(down)) for down in range(1, len(up) + 1)])
             self._hold(pool, rows[is_called & (self.random.random(len(rows)) >= chances[len(up) - up.sum(axis=0) - 1])])
 
-    def _renew(self, rows: Array, column: int) -> None:
+    def _renew(self, rows: Array, columns: Array) -> None:
         """A working unit waits for its next test only if it ages, since that test makes it new."""
-        unit, share, plan = self.pieces[column]
-        self.left[rows, column] = self.lives[rows, column] = draw_lives(unit.life, self.random, len(rows), share)
-        if plan and plan.tests:
-            self.tested_at[rows, column] = np.inf if constant_rate(unit.life) else next_test(plan.tests, self.now[rows])
+        for (unit, share, plan), cells in self._by_kind(rows, columns):
+            self.left[cells] = self.lives[cells] = draw_lives(unit.life, self.random, len(cells[0]), share)
+            if plan and plan.tests:
+                is_ageless = constant_rate(unit.life)
+                self.tested_at[cells] = np.inf if is_ageless else next_test(plan.tests, self.now[cells[0]])
 
-    def _restore(self, rows: Array, unit: int) -> None:
-        self.alive[rows, unit], self.repair_ends[rows, unit] = True, np.inf
-        self._renew(rows, unit)
+    def _restore(self, rows: Array, units: Array) -> None:
+        self.alive[rows, units], self.repair_ends[rows, units] = True, np.inf
+        self._renew(rows, units)
         for column, (pool, rule) in enumerate(self.pools.items()):
-            if rule.standby and pool.first <= unit < pool.end:
-                self.held[rows, column] = False
+            if rule.standby:
+                self.held[rows[(pool.first <= units) & (units < pool.end)], column] = False
 
     def _test(self, rows: Array) -> None:
         """All the tests that fall at this instant."""
-        for column in self.tested if rows.size else ():
-            due = rows[self.tested_at[rows, column] <= self.now[rows] * (1 + _SAME_INSTANT)]
-            working, found = due[self.alive[due, column]], due[~self.alive[due, column]]
-            self._renew(working, column)
-            if self.plans[column].repair:
-                self.queued_at[found, column], self.tested_at[found, column] = self.now[found], np.inf
-            else:
-                self._restore(found, column)
+        if not rows.size:
+            return
+        due, columns = np.nonzero(self.tested_at[rows] <= self.now[rows, None] * (1 + _SAME_INSTANT))
+        works, takes_time = self.alive[rows[due], columns], self.is_repaired[columns]
+        self._renew(rows[due[works]], columns[works])
+        self._restore(rows[due[at_once := ~works & ~takes_time]], columns[at_once])
+        cells = rows[due[queued := ~works & takes_time]], columns[queued]
+        self.queued_at[cells], self.tested_at[cells] = self.now[cells[0]], np.inf
 
     def _start_repairs(self, rows: Array) -> None:
         """Of the units that wait and could have a crew, the one that has waited longest gets it; and so on.
@@ -205,17 +233,24 @@ class MaintainedPool(Process):
             units = np.where(waiting_since == longest, self.failed_at[rows], np.inf).argmin(axis=1)
             rows, units = rows[longest[:, 0] < np.inf], units[longest[:, 0] < np.inf]
             self.queued_at[rows, units] = np.inf
-            for column in np.unique(units).tolist():
-                repair, own = self.plans[column].repair, rows[units == column]
-                assert repair is not None
-                self.repair_ends[own, column] = self.now[own] + repair.draw(self.random, len(own))
+            for (_, _, plan), cells in self._by_kind(rows, units):
+                assert plan and plan.repair
+                self.repair_ends[cells] = self.now[cells[0]] + plan.repair.draw(self.random, len(cells[0]))
 
-    def advance(self, until: float) -> Changes:
-        found, rows = [], np.arange(len(self.up))
+    def _after_each_event(self, until: float) -> Iterator[tuple[Array, _States]]:
+        rows = np.arange(len(self.up))
         while (rows := self._step(rows, until)).size:
             check_time()
             self._start_repairs(rows)
-            found.append(Changes(rows, self.now[rows], self._state(rows)))
+            yield self.now[rows], self._now(rows)
+
+    def advance(self, until: float) -> Changes:
+        """Whether the pool works is found for the states of many steps at once, which costs little more than one."""
+        found, events = [], self._after_each_event(until)
+        while steps := list(islice(events, 1 + _CELLS_AT_ONCE // max(self.alive.size, 1))):
+            times, states = zip(*steps)
+            joined = _States(*map(np.concatenate, zip(*states)))
+            found.append(Changes(joined.rows, np.concatenate(times), self._state(joined)))
         return self._turns(gathered(found)[0])
 
     def keep(self, chosen: Array) -> None:

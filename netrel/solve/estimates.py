@@ -33,6 +33,8 @@ _FEWEST_RUNS, _JOBS, _FEWEST_LATE_FAILURES = 40, 2, 1000
 _MOST_EVENTS = 20_000  # of one unit or pool in one run, since those are played one after another
 _MOST_CELLS = 2**21  # times × runs, in one job
 _LEAST_PATIENCE, _PATIENCE = 4, 40  # mean lives, that a run is followed for in wait of its first failure
+_STEPS_IN_A_SECOND = 3000  # of a pool, in all runs at once
+_SHARE_OF_A_FIGURE, _LONGEST_BUDGET = 0.2, 86_400
 _SECONDS_EVEN_SO = 0.5  # where the budget is spent
 
 
@@ -87,16 +89,22 @@ class Runs:
         return 0 if is_too_long else int(min(_WORK / self.simulator.work(horizon), KEPT))
 
     def _enough(self, horizon: float) -> int:
-        if (runs := self.affordable(horizon)) < _FEWEST_RUNS:
-            raise LimitError(f"{self.title} has too many events up to t = {horizon:.4g} to be simulated in passing.")
-        return runs
+        """Where the fixed amount of work is too little, the fewest runs that say something; if they fit the budget."""
+        if (runs := self.affordable(horizon)) >= _FEWEST_RUNS:
+            return runs
+        steps = self.simulator.longest_run(horizon) if isinstance(self.simulator, EventSimulator) else 0
+        seconds = _FEWEST_RUNS * self.simulator.work(horizon) / _WORK + steps / _STEPS_IN_A_SECOND
+        if (needed := seconds / _SHARE_OF_A_FIGURE) > budget.current().seconds:
+            cure = f" That needs --budget {math.ceil(needed / 10) * 10}." if needed < _LONGEST_BUDGET else ""
+            raise LimitError(f"{self.title} has too many events up to t = {horizon:.4g} to be simulated.{cure}")
+        return _FEWEST_RUNS
 
     def _tally(self, times: Array, horizon: float, patience: float = 0.0) -> Tally:
         """`horizon` is about how long a run takes."""
         if (key := (times.tobytes(), patience)) in self._tallies:
             return self._tallies[key]
         runs, found = self._enough(horizon), list[Tally]()
-        size = min(math.ceil(runs / _JOBS), _MOST_CELLS // max(len(times), 1))
+        size = min(max(math.ceil(runs / _JOBS), _FEWEST_RUNS), _MOST_CELLS // max(len(times), 1))
         with _within_the_budget(), np.errstate(all="ignore"):
             for number, start in enumerate(range(0, runs, size)):
                 found.append(run_job(self.simulator, self.seed, number, min(size, runs - start), times, KEPT, patience))
@@ -134,7 +142,8 @@ class Runs:
             return 0.0, 0.0
         if (patience := min(_PATIENCE * rough_mean, self.simulator.longest_wait)) < _LEAST_PATIENCE * rough_mean:
             raise LimitError(f"the first failure of {self.title} is too far off to wait for.")
-        self._enough(rough_mean)
+        if self.affordable(rough_mean) < _FEWEST_RUNS:
+            raise LimitError(f"the first failure of {self.title} takes too many events to wait for.")
         with _within_the_budget():
             trial = self.simulator.play(np.random.default_rng(self.seed), _FEWEST_RUNS, np.empty(0), patience)
             return max(rough_mean, float(np.minimum(trial.lives, patience).mean())), patience
@@ -168,7 +177,7 @@ class Runs:
     def of_the_long_run(self, highest_frequency: float | None = None) -> dict[str, Estimate]:
         """Those two figures, late in each run; or neither, if few runs would fail."""
         start, end = late_window(self.root)
-        runs = self._enough(end)
+        runs = max(self.affordable(end), _FEWEST_RUNS)
         if highest_frequency is not None and highest_frequency * (end - start) * runs < _FEWEST_LATE_FAILURES:
             return {}
         return self.between(np.array([start, end]), LateSimulator(self.root))[0]

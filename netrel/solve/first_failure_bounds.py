@@ -22,13 +22,14 @@ from netrel.laws.curves import Curve
 from netrel.model.design import Design, Regime
 from netrel.numerics.logs import Array, Pair
 from netrel.reduce.form import Form, Leaf, Pool
+from netrel.solve.availability_bounds import availability_bounds, outward
 from netrel.solve.dispatch import solve
-from netrel.solve.failure_counts import count_bounds, counted
+from netrel.solve.failure_counts import count_bounds, counted, expected_failures
 from netrel.solve.measures import Measure
+from netrel.solve.queues import queue_cases
 from netrel.solve.solutions import FAILS, Bounded, Unsolved
 from netrel.solve.workspace import workspace_of
 
-RENEWAL_ERROR = 1e-6  # relative, of a renewal equation and an integral of it; bounds are moved outward by this
 _LOOKS = 50  # times before the last, at which the probability of being down is a lower bound
 
 
@@ -115,13 +116,31 @@ def _by_parts(design: Design, ends: Array) -> Pair:
     return low, high
 
 
+def _with_queues(design: Design, worst: Design, ends: Array) -> Pair:
+    """From its best and its worst case. By parts may be closer, where one has an exact law or never waits."""
+    low, high = np.zeros(len(ends)), np.ones(len(ends))
+    form, root = workspace_of(design).reduction.logic
+    with suppress(LimitError):
+        low, high = (low, high) if form.holds_wide(root) else _by_parts(design, ends)
+    with suppress(LimitError):
+        if bounds := availability_bounds(design):
+            low = np.maximum(low, np.maximum.accumulate(bounds.at(ends)[0]))
+        solution = solve(worst, Measure.AVAILABILITY)
+        if isinstance(solution, Bounded) and isinstance(solution := solution.latest(), Bounded):
+            return low, np.minimum(high, count_bounds(solution, ends)[1])
+        high = np.minimum(high, expected_failures(worst, ends))
+    return low, high
+
+
 def _at_rising_times(design: Design, ends: Array) -> Pair:
     leading = solve(design, Measure.AVAILABILITY) if design.regime is Regime.REPAIRABLE else None
     if isinstance(leading, Bounded) and isinstance(leading := leading.latest(), Bounded):
         low, high = np.maximum.accumulate(leading.failure_bounds(ends)[0]), count_bounds(leading, ends)[1]
+    elif isinstance(leading, Unsolved) and (cases := queue_cases(design)):
+        low, high = _with_queues(design, cases.worst, ends)
     else:
         low, high = _by_parts(design, ends)
-    return low * (1 - RENEWAL_ERROR), np.minimum(high * (1 + RENEWAL_ERROR), 1)
+    return outward(low, high)
 
 
 def first_failure_bounds(design: Design, t: Array) -> Pair:

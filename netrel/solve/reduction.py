@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from netrel.dynamics.pools import solved_exactly, with_pools_as_leaves
+from netrel.dynamics.pools import solved_exactly, with_pools_as_leaves, with_wide_pools_unsolved
 from netrel.evaluate.survival import Survival
 from netrel.lazy import lazy_property
 from netrel.model.core import Core
@@ -43,7 +43,8 @@ class Reduction:
     @lazy_property
     def unfactored(self) -> Rooted:
         """The design with its shared parts, its pools and any wide graph still in it."""
-        return self.translated()
+        form, root = self.translated()
+        return form, with_wide_pools_unsolved(form, root)
 
     @lazy_property
     def logic(self) -> Rooted:

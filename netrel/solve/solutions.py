@@ -24,6 +24,7 @@ from netrel.solve.measures import Measure
 T = TypeVar("T")
 WORKS, FAILS = 0, 1  # the two tails, as indices into a pair of S and F
 _LAST = np.finfo(float).max
+_CLOSE = 0.01
 
 
 class Curves(NamedTuple):
@@ -119,6 +120,9 @@ class Exact(_Solved):
     def rough(self, t: float) -> Cases:
         return Cases(self.survival, self.survival)
 
+    def close_cases(self, t: float, steady_state: bool = False) -> Cases:
+        return self.rough(t)
+
     def _logs(self, t: Array, deep: bool, steady_state: bool, tail: int | None) -> Pair:
         return self.survival.logs(t, deep=deep, steady_state=steady_state)
 
@@ -159,6 +163,18 @@ class Bounded(_Solved):
         """A best and a worst case that are quick to find, and loose."""
         with self.settings.applied():
             return self.enclosure.rough(t, self.in_steady_state)
+
+    def close_cases(self, t: float, steady_state: bool = False) -> Cases:
+        """A best and a worst case within a percent of each other at one time, if the settings allow that."""
+        found, at = [], np.array([t])
+
+        def read(cases: Cases, _: Array) -> Array:
+            found.append((bounds := cases.bounds(at, steady_state), cases))
+            return bounds.are_within(_CLOSE)
+
+        with self.settings.applied():
+            self.enclosure.tighten(read, at, steady_state, _CLOSE)
+        return min(found, key=lambda pair: pair[0].width[0])[1]
 
     def bounds(self, t: Array, tolerance: float | None = None) -> Bounds:
         """On both tails, at a flat array of times."""

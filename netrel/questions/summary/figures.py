@@ -18,19 +18,20 @@ from netrel.questions.summary.simulated import Filler, Simulated
 from netrel.questions.summary.supplies import Found, SupplyFigures, supply_figures
 from netrel.settings import Settings
 from netrel.solve import moments
+from netrel.solve.availability_bounds import availability_bounds
 from netrel.solve.dispatch import needs_bounds, solve, solved
 from netrel.solve.enclosure import NotTight
 from netrel.solve.failure_counts import expected_failures
-from netrel.solve.first_failure_bounds import RENEWAL_ERROR, first_failure_bounds
+from netrel.solve.first_failure_bounds import first_failure_bounds
 from netrel.solve.life_bounds import Figure, is_close, life_bounds, life_range
-from netrel.solve.long_run import LongRun, long_run
+from netrel.solve.long_run import LongRun
 from netrel.solve.measures import Measure, has_pfd, is_maintained, leading_measure, main_measure, measures_of
 from netrel.solve.production import supply_time
 from netrel.solve.quantiles import quantiles
 from netrel.solve.solutions import FAILS, Bounded
 from netrel.solve.time_averages import mean_over_mission, mean_unavailability
 from netrel.solve.time_scales import round_times
-from netrel.solve.uncovered import overstatement, worst_case
+from netrel.solve.uncovered import overstatement
 from netrel.solve.upkeep import cost_rate, long_run_with_costs
 
 T = TypeVar("T")
@@ -51,7 +52,7 @@ class Row:
     bounds: Bounds | None = None  # `graph_bounds` if it has those, or else `unreliability_bounds`
     expected_failures: float | None = None
     unreliability_bounds: Bounds | None = None  # where the first failure has no exact law
-    unavailability_bounds: Bounds | None = None  # these two, where coverage leaves them no exact value
+    unavailability_bounds: Bounds | None = None  # these two, where they have no exact value
     mean_unavailability_bounds: Bounds | None = None
     _is_repaired: bool = False
     _is_wide: bool = False
@@ -83,7 +84,7 @@ class Summary:
     notes: tuple[str, ...] = ()  # why a figure is missing
     pfd_avg: float | None = None  # under proof tests: the mean unavailability over the mission, or else in the long run
     simulated: Simulated | None = None  # the figures that have no exact value
-    long_run_bounds: Bounds | None = None  # on its unavailability, where coverage leaves that no exact value
+    long_run_bounds: Bounds | None = None  # on its unavailability, where that has no exact value
     supply: SupplyFigures | None = None  # if the design is one
     _highest_frequency: float | None = None  # of failures in the long run, from the same worst case
     _mission_bounds: Bounds | None = None
@@ -192,8 +193,8 @@ class _Figures:
         if Measure.LONG_RUN in self.measures:
             summary = self.with_long_run(summary)
         if Measure.AVAILABILITY in self.unsolved:
-            with suppress(LimitError):
-                summary = self.with_worst_case(summary)
+            with suppress(LimitError), budget.share(0.4):
+                summary = self.with_availability_bounds(summary)
         return replace(summary, notes=(*summary.notes, *self.notes))
 
     def without_a_life(self) -> Summary:
@@ -222,24 +223,23 @@ class _Figures:
         absent = "simulated", "long_run_bounds", "supply"
         return replace(summary, pfd_avg=over_mission if design.mission else in_the_end, _absent=absent)
 
-    def with_worst_case(self, summary: Summary) -> Summary:
-        """Upper bounds on the unavailability of a design with imperfect coverage."""
+    def with_availability_bounds(self, summary: Summary) -> Summary:
         design = self.design
-        if (worst := worst_case(design)) is None:
+        if (bounds := availability_bounds(design)) is None:
             return summary
-
-        def at_most(value: float) -> Bounds:
-            return 0.0, min(float(value) * (1 + RENEWAL_ERROR), 1.0)
-
-        now, so_far = np.exp(worst.logs(self.t)[FAILS]), mean_unavailability(worst, np.r_[self.t, design.mission or 0])
+        now, so_far = (
+            list(zip(low.tolist(), high.tolist()))
+            for low, high in (bounds.at(self.t), bounds.mean_until(np.r_[self.t, design.mission or 0]))
+        )
         rows = tuple(
-            replace(row, unavailability_bounds=at_most(down), mean_unavailability_bounds=at_most(mean))
+            replace(row, unavailability_bounds=down, mean_unavailability_bounds=mean)
             for row, down, mean in zip(summary.at, now, so_far)
         )
-        steady = long_run(replace(worst, measure=Measure.LONG_RUN, kept={}))
-        summary = replace(summary, long_run_bounds=at_most(steady.unavailability), _highest_frequency=steady.frequency)
-        absent, over_mission = _without(summary._absent, "long_run_bounds"), design.mission and at_most(so_far[-1])
-        return replace(summary, at=rows, _mission_bounds=over_mission or None, _absent=absent)
+        summary = replace(
+            summary, long_run_bounds=bounds.in_the_long_run(), _highest_frequency=bounds.highest_frequency
+        )
+        absent, over_mission = _without(summary._absent, "long_run_bounds"), so_far[-1] if design.mission else None
+        return replace(summary, at=rows, _mission_bounds=over_mission, _absent=absent)
 
     def over_mission(self, summary: Summary) -> float | None:
         """It is found specially only if it is the main measure, and the mission is not among the times."""

@@ -233,4 +233,4 @@ def _without_a_figure(name: str, design: Design, summary: Summary) -> str:
         return f"{name} uses {amounts(summary.units)}. Its reliability depends on their distributions."
     if design.axis == "q":
         return f"{name} has units of unknown distribution. In place of time stands q, the chance that one has failed."
-    return f"{name} could be neither solved nor simulated in passing. Its notes say why."
+    return f"{name} could be neither solved nor simulated within the budget. Its notes say why."
