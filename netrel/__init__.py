@@ -21,12 +21,14 @@ _HOMES = {
     "questions.convert": "convert",
     "questions.cuts.cut_sets": "cuts",
     "questions.draw": "draw",
+    "questions.fit.fitting": "fit",
     "questions.importance.importances": "importance",
     "questions.optimize.optimum": "optimize",
     "questions.report.reporting": "report",
     "questions.simulate.simulation": "simulate",
     "questions.summary.evaluation": "summarize",
     "questions.sweep.sweeping": "sweep",
+    "questions.uncertainty.spread": "uncertainty",
     "spec.schema": "schema",
 }
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "counts",
     "cuts",
     "draw",
+    "fit",
     "from_networkx",
     "importance",
     "k_of_n",
@@ -63,6 +66,7 @@ __all__ = [
     "supply",
     "sweep",
     "tolerance",
+    "uncertainty",
     "unit",
 ]
 
@@ -90,12 +94,14 @@ if TYPE_CHECKING:  # the same, for editors and type checkers
     from netrel.questions.convert import convert
     from netrel.questions.cuts.cut_sets import cuts
     from netrel.questions.draw import draw
+    from netrel.questions.fit.fitting import fit
     from netrel.questions.importance.importances import importance
     from netrel.questions.optimize.optimum import optimize
     from netrel.questions.report.reporting import report
     from netrel.questions.simulate.simulation import simulate
     from netrel.questions.summary.evaluation import summarize
     from netrel.questions.sweep.sweeping import sweep
+    from netrel.questions.uncertainty.spread import uncertainty
     from netrel.spec.schema import schema
 
 forward_old_names()

@@ -18,9 +18,10 @@ def in_order(
     if executor is not None and not hasattr(executor, "submit"):
         raise BadValue(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}.")
     results = (function(*job) for job in jobs) if executor is None else _submitted(function, jobs, executor)
-    progress(task, 0, total)
+    report = progress if task else lambda *_: None  # jobs with no name are part of a larger task
+    report(task, 0, total)
     for done, result in enumerate(results, 1):
-        progress(task, done, total)
+        report(task, done, total)
         yield result
 
 

@@ -42,6 +42,7 @@ LAYERS = [
     "search",
     "proofs",
     "verdicts",
+    "uncertain",
     "output",
     "pictures",
     "api",

@@ -9,7 +9,7 @@ from typing import Any
 
 import netrel
 from netrel.api.network import Network
-from netrel.errors import BadValue, NetrelError, SpecError, suggest
+from netrel.errors import BadValue, NetrelError, NetrelWarning, SpecError, ignoring_warnings, suggest
 from netrel.formats import text
 from netrel.laws.lifetimes import ConstantAvailability
 from netrel.laws.numbers import Number
@@ -35,14 +35,18 @@ class Spec(Mapping[str, Network]):
         self._document, self._set = document, dict(parameters or {})
         self._contents = contents = document.read(self._set)
         source = document.source
-        self._origin = Provenance(source.name, contents.name, source.text, contents.parameters, document.is_fault_tree)
+        stored = self._as_plain() if contents.uncertain or contents.fitted else None
+        self._origin = Provenance(
+            source.name, contents.name, source.text, contents.parameters, document.is_fault_tree, stored
+        )
         self._networks = {name: self._network(name, block) for name, block in contents.designs.items()}
         if any(isinstance(unit.life, ConstantAvailability) for unit in contents.units):
             self._refuse_mixtures()
 
     def _network(self, name: str, block: Block) -> Network:
         contents = self._contents
-        return Network(Design(block, name, contents.time_unit, self._origin, contents.mission, contents.measure))
+        labels = contents.time_unit, self._origin, contents.mission, contents.measure, contents.inputs_of(block)
+        return Network(Design(block, name, *labels))
 
     def block(self, name: str) -> Network:
         """A design, block or unit of the spec, by its name."""
@@ -62,12 +66,21 @@ class Spec(Mapping[str, Network]):
         if faults:
             raise SpecError("\n".join(map(str, faults)), faults[0].file, faults[0].line)
 
+    def _as_plain(self) -> dict[str, Any]:
+        return {"document": self._document.as_plain(), "set": self._set}
+
     def __reduce__(self) -> tuple[object, ...]:
-        return netrel._unpickle, ("Spec", {"document": self._document.as_plain(), "set": self._set})
+        return netrel._unpickle, ("Spec", self._as_plain())
 
     @staticmethod
     def _from_plain(data: dict[str, Any]) -> "Spec":
         return Spec(Document.from_plain(data["document"]), data["set"])
+
+    @staticmethod
+    def _read_again(stored: dict[str, Any]) -> "Spec":
+        """From a design's `Provenance`. Its warnings have been given."""
+        with ignoring_warnings(NetrelWarning):
+            return Spec._from_plain(stored)
 
     def _with(self, parameters: Mapping[str, Any]) -> "Spec":
         """The same spec with some more parameters overridden. Its files are not read again."""

@@ -22,8 +22,18 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--runs": {"metavar": "N", "help": "number of runs (default 100000)"},
     "--error": {"metavar": "E", "help": "set the runs so that the mean life is within E"},
-    "--confidence": {"metavar": "C", "help": "of the intervals and of --error (default 0.95)"},
+    "--confidence": {"metavar": "C", "help": "of the intervals (default 0.95)"},
     "--seed": {"metavar": "S", "help": "one seed gives one answer, on any number of workers"},
+    "--draws": {"metavar": "N", "help": "number of draws of the uncertain inputs (default 10000)"},
+    "--law": {"metavar": "LAW", "help": "weibull, exponential or lognormal (default: all, the best first)"},
+    "--columns": {
+        "nargs": "+",
+        "action": "extend",
+        "metavar": "FIELD=TITLE",
+        "help": "the column of time, state or count, or one to ignore; or unit=UNIT, of the times",
+    },
+    "--sheet": {"metavar": "NAME", "help": "the sheet of a workbook"},
+    "--decimal": {"metavar": "MARK", "help": "the table's decimal mark: point or comma"},
     "--over": {
         "action": "append",
         "required": True,
@@ -66,7 +76,7 @@ class Command(NamedTuple):
     """A command is the library's function of the same job. Each flag is that function's keyword of the same name."""
 
     function: str
-    takes: Literal["each design", "all designs", "a spec", "a file", "files", "nothing"]
+    takes: Literal["each design", "all designs", "a spec", "a file", "data", "files", "nothing"]
     summary: str
     flags: str
 
@@ -95,6 +105,18 @@ COMMANDS = {
         "a spec",
         "designs over ranges of their parameters",
         f"--over --at --measure --plot --workers --scheduler {_TABLES}",
+    ),
+    "uncertainty": Command(
+        "uncertainty",
+        "a spec",
+        "how sure each figure and verdict is, given uncertain inputs",
+        f"--at --measure --draws --seed --plot --workers --scheduler {_TABLES}",
+    ),
+    "fit": Command(
+        "fit",
+        "data",
+        "a lifetime distribution from failures and suspensions",
+        "--law --confidence --plot --columns --sheet --decimal --json --csv",
     ),
     "importance": Command(
         "importance", "each design", "which units matter most", f"--at --measure --by --top --plot {_TABLES}"
@@ -135,11 +157,13 @@ def parser() -> argparse.ArgumentParser:
     )
     top.add_argument("--version", action="version", version=f"netrel {__version__}")
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
-    for name, (_, _, summary, flags) in COMMANDS.items():
+    for name, (_, takes, summary, flags) in COMMANDS.items():
         command = commands.add_parser(
             name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
         )
-        if name != "schema":
+        if takes == "data":
+            command.add_argument("spec", metavar="DATA", help="a table of time, state (F or S) and count")
+        elif takes != "nothing":
             command.add_argument(
                 "spec",
                 metavar="SPEC",

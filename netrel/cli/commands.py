@@ -6,7 +6,6 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import netrel
@@ -15,7 +14,7 @@ from netrel.api.network import Network
 from netrel.api.specs import Spec
 from netrel.cli.arguments import COMMANDS
 from netrel.cli.progress import showing_progress
-from netrel.cli.selection import assignments, load_all, select, times
+from netrel.cli.selection import assignments, columns, load_all, select, times
 from netrel.errors import BadValue, warn
 from netrel.limits import within_budget
 from netrel.output import files
@@ -51,6 +50,10 @@ def run(options: Namespace) -> str:
     if command.takes == "a file":
         function(netrel.load([options.spec, *options.more]), options.output)
         return ""
+    if (plot := getattr(options, "plot", None)) is not None:  # files to write are checked before any work is done
+        files.checked(plot, files.PICTURES)
+    if command.takes == "data":
+        return _deliver(function(options.spec, **_keywords(options)), options)
     return _answer(options, function, command.takes)
 
 
@@ -67,9 +70,7 @@ def _limits(options: Namespace) -> Iterator[None]:
 
 
 def _answer(options: Namespace, function: Callable[..., Any], takes: str) -> str:
-    """Ask a question of some designs. The files to write are checked before any work is done."""
-    if (plot := getattr(options, "plot", None)) is not None:
-        files.checked(plot, files.PICTURES)
+    """Ask a question of some designs."""
     save = getattr(options, "save", None) and files.checked(options.save, ("yaml", "yml"))[0]
     with _limits(options), ExitStack() as workers:
         keywords, (specs, networks) = _keywords(options), select(options)
@@ -82,9 +83,12 @@ def _answer(options: Namespace, function: Callable[..., Any], takes: str) -> str
 
             keywords["executor"] = workers.enter_context(executor(options.workers, options.scheduler))
         spec = next(iter(specs.values()))
-        with budget.share(1 if plot is None else 0.6):
+        with budget.share(0.6 if getattr(options, "plot", None) else 1):
             result = _ask(partial(function, **keywords), takes, spec, networks)
-        return _deliver(result, options, spec, save)
+        text = _deliver(result, options)
+        if save:
+            spec._save_chosen({best.network.name: best.network for best in result.results.values()}, save)
+        return text
 
 
 def _ask(question: Callable[..., Any], takes: str, spec: Spec, networks: Mapping[str, Network]) -> Any:
@@ -95,15 +99,13 @@ def _ask(question: Callable[..., Any], takes: str, spec: Spec, networks: Mapping
     return question(networks)
 
 
-def _deliver(result: Any, options: Namespace, spec: Spec, save: Path | None) -> str:
-    """Write the plot and the chosen designs, if they were asked for; and give the text to print."""
+def _deliver(result: Any, options: Namespace) -> str:
+    """Write the plot, if it was asked for; and give the text to print."""
     if not isinstance(result, Result):  # its answer is the file that it wrote
         return ""
     text = as_json(result.to_dict()) if options.json else result.to_csv() if options.csv else str(result)
     if (plot := getattr(options, "plot", None)) is not None:
         result.save_plot(plot)
-    if save:
-        spec._save_chosen({best.network.name: best.network for best in vars(result)["results"].values()}, save)
     return text
 
 
@@ -123,6 +125,8 @@ def _keywords(options: Namespace) -> dict[str, Any]:
         keywords["at"] = times(options.at)
     if hasattr(options, "seed"):  # one for all the designs, so that it repeats the whole command
         keywords.setdefault("seed", secrets.randbits(32))
+    if "columns" in keywords:
+        keywords["columns"] = columns(options.columns)
     if "limits" in keywords:
         keywords["limits"] = assignments(options.limits, "--limit")
     if "over" in keywords:

@@ -26,6 +26,18 @@ def assignments(words: list[str], flag: str) -> dict[str, str]:
     return found
 
 
+def columns(words: list[str]) -> dict[str, object]:
+    """The words after `--columns`, as a spec's `columns`."""
+    ignored = [word.partition("=")[2] for word in words if word.startswith("ignore=")]
+    given = assignments([word for word in words if not word.startswith("ignore=")], "--columns")
+    found: dict[str, object] = {**given, "ignore": ignored}
+    if found.pop("unit", None):
+        if "time" not in given:
+            raise BadValue("a unit goes with its column. Write it like: --columns time=Age unit=days")
+        found["time"] = {"column": given["time"], "unit": given["unit"]}
+    return found
+
+
 def times(words: list[str]) -> list[str]:
     """The words after `--at`, with a unit that the shell split off put back: `--at 15 years`."""
     found: list[str] = []

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from netrel.errors import BadValue, LimitError, suggest, warn
 from netrel.laws import typed_text
-from netrel.laws.numbers import exact, is_nines, is_number, show
+from netrel.laws.numbers import ball, exact, is_nines, is_number, precision, rounded, show
 
 PLAIN, TIME, RATE = 0, 1, -1  # a kind of quantity is its power of time
 MAX_LISTED = 100_000
@@ -182,6 +182,8 @@ class _Parser:
                 return self.names[name]
         if digits := self.take(_NUMBER):
             return Quantity(exact(digits, self.what))
+        if function := self.take(r"(?:exp|ln)(?=\()"):
+            return self.applied(function, self.atom())
         name = self.take(_NAME)
         if name and name != self.text and (unit := self.unit(name)):
             return unit
@@ -194,6 +196,16 @@ class _Parser:
             f"{self.what} is {self.text!r}, {where} is neither a number nor a parameter. {suggest(name, self.names)}",
             self.what,
         )
+
+    def applied(self, function: str, argument: Quantity) -> Quantity:
+        """To 40 digits; and near 1, to 40 digits of its distance from 1."""
+        if argument.power or (argument.value <= 0 if function == "ln" else abs(argument.value) > 690):
+            raise self.fail(f"{function} takes a plain number, {'above 0' if function == 'ln' else 'up to ±690'}.")
+        with precision(1200):
+            x = ball(argument.value)
+            if function == "ln":
+                return Quantity(rounded(x.log()))
+            return Quantity(1 + rounded(x.expm1()) if abs(argument.value) < 1 else rounded(x.exp()))
 
     def with_multiplier(self, number: Quantity) -> Quantity:
         """A number with what may follow it and is no unit: a percent sign, `million`, or `failures`."""

@@ -67,6 +67,7 @@ class Unit:
     timed_in: str = field(default="", compare=False)  # the unit of time that its quantities were converted to
     upkeep: Upkeep | None = field(default=None, compare=False)
     capacity: Capacity | None = field(default=None, compare=False)  # the links of one kind may each have their own
+    tables: tuple[TableNote, ...] = field(default=(), compare=False)  # how the life data of its laws were read
     members = ()
 
     @property

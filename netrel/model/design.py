@@ -69,6 +69,7 @@ class Provenance:
     text: str
     parameters: dict[str, Fraction]
     is_fault_tree: bool = False
+    stored: dict[str, Any] | None = None  # if it has uncertain inputs: what it takes to read it with other values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,6 +82,7 @@ class Design:
     spec: Provenance | None = None
     mission: Time | None = None
     measure: str = ""  # the one of `MEASURES` that its reader cares about, if that was said
+    uncertain: tuple[str, ...] = ()  # the inputs that it has at their point values
 
     def __reduce__(self) -> tuple[Any, ...]:
         return from_plain, (self.as_plain(),)
@@ -95,6 +97,7 @@ class Design:
             "spec": self.spec and asdict(self.spec),
             "mission": self.mission and (float(self.mission), self.mission.typed),
             "measure": self.measure,
+            "uncertain": self.uncertain,
         }
 
     @property
@@ -241,7 +244,8 @@ class Design:
     @lazy_property
     def tables(self) -> list[TableNote]:
         """How each table that it is made of was read."""
-        return list(dict.fromkeys(x.table for x in self.parts if isinstance(x, Group | Mesh | Supply) and x.table))
+        of_blocks = (x.table for x in self.parts if isinstance(x, Group | Mesh | Supply) and x.table)
+        return list(dict.fromkeys([*of_blocks, *(table for unit in self.kinds for table in unit.tables)]))
 
     @property
     def evaluable(self) -> bool:
@@ -320,6 +324,7 @@ def from_plain(data: dict[str, Any]) -> Design:
         data["spec"] and Provenance(**data["spec"]),
         data["mission"] and as_time(*data["mission"]),
         data.get("measure", ""),
+        data.get("uncertain", ()),
     )
 
 

@@ -9,6 +9,7 @@ from netrel.errors import NetrelError
 from netrel.model.design import Design
 from netrel.model.table_notes import TableNote
 from netrel.output import exports, files
+from netrel.output.digits import first_few
 from netrel.output.exports import Record
 from netrel.output.pages import Page, as_html, as_text
 
@@ -20,10 +21,16 @@ def tables_of(designs: Iterable[Design]) -> list[TableNote]:
     return list(dict.fromkeys(table for design in designs for table in design.tables))
 
 
+def point_values(inputs: list[str], cure: str = "`netrel uncertainty`") -> list[str]:
+    """A line for an answer that does not show how uncertain it is."""
+    are = "is uncertain, and its point value is" if len(inputs) == 1 else "are uncertain, and their point values are"
+    return [f"{first_few(inputs)} {are} used. {cure} gives the spread."] if inputs else []
+
+
 class Result(ABC):
     """An answer. A question's own class supplies its page, its record, its rows, its designs, and any panels of a plot.
 
-    The page and the record end with how each table of those designs was read.
+    The page and the record end with the inputs that were taken at their points, and how each table was read.
     """
 
     _layout: ClassVar[dict[str, Any]] = {}  # of the panels, as `pictures.panels.figure` takes it
@@ -41,7 +48,14 @@ class Result(ABC):
     def _about(self) -> Iterable[Design]: ...
 
     def _whole_page(self) -> Page:
-        return [*self._page(), list(map(str, tables_of(self._about())))]
+        return [*self._page(), [*point_values(self._at_points()), *map(str, self._tables())]]
+
+    def _tables(self) -> list[TableNote]:
+        return tables_of(self._about())
+
+    def _at_points(self) -> list[str]:
+        """The uncertain inputs for which it took one value each."""
+        return list(dict.fromkeys(name for design in self._about() for name in design.uncertain))
 
     def _panels(self) -> list["Panel"]:
         raise NetrelError("this answer has no plot.")
@@ -51,8 +65,9 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """This result as the command gives it with `--json`."""
-        tables = [table.record() for table in tables_of(self._about())]
-        return exports.plain(self._record() | ({"tables": tables} if tables else {}))
+        tables = [table.record() for table in self._tables()]
+        remarks = {"point_values": self._at_points(), "tables": tables}
+        return exports.plain(self._record() | {key: found for key, found in remarks.items() if found})
 
     def to_csv(self) -> str:
         """This result as the command gives it with `--csv`."""

@@ -41,7 +41,7 @@ def _too_many_tests() -> LimitError:
 
 def _edges(design: Design, end: float) -> Array:
     """The tests, and ages after each that grow fourfold from that of the quickest repair."""
-    longest = float(max(test.every for test in design.tests))
+    longest = float(max((test.every for test in design.tests), default=end))
     repairs = [unit.maintenance.typical_repair for unit in design.maintained if unit.maintenance.repair]
     youngest = min(repairs, default=longest) / 2
     if not all(constant_rate(unit.life) for unit in design.timed):

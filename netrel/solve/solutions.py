@@ -120,7 +120,7 @@ class Exact(_Solved):
     def rough(self, t: float) -> Cases:
         return Cases(self.survival, self.survival)
 
-    def close_cases(self, t: float, steady_state: bool = False) -> Cases:
+    def close_cases(self, t: float, steady_state: bool = False, gap: float = _CLOSE) -> Cases:
         return self.rough(t)
 
     def _logs(self, t: Array, deep: bool, steady_state: bool, tail: int | None) -> Pair:
@@ -164,16 +164,16 @@ class Bounded(_Solved):
         with self.settings.applied():
             return self.enclosure.rough(t, self.in_steady_state)
 
-    def close_cases(self, t: float, steady_state: bool = False) -> Cases:
-        """A best and a worst case within a percent of each other at one time, if the settings allow that."""
+    def close_cases(self, t: float, steady_state: bool = False, gap: float = _CLOSE) -> Cases:
+        """A best and a worst case within a relative gap of each other at one time, if the settings allow that."""
         found, at = [], np.array([t])
 
         def read(cases: Cases, _: Array) -> Array:
             found.append((bounds := cases.bounds(at, steady_state), cases))
-            return bounds.are_within(_CLOSE)
+            return bounds.are_within(gap)
 
         with self.settings.applied():
-            self.enclosure.tighten(read, at, steady_state, _CLOSE)
+            self.enclosure.tighten(read, at, steady_state, gap)
         return min(found, key=lambda pair: pair[0].width[0])[1]
 
     def bounds(self, t: Array, tolerance: float | None = None) -> Bounds:

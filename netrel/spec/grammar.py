@@ -160,6 +160,33 @@ LINK_COLUMNS = Keys(
     (),
     _FIELD_SYNONYMS,
 )
+LIFE_COLUMNS = Keys("columns", ("time", "state", "count", "ignore"), (), {"age": "time", "quantity": "count"})
+FITTED = Keys(
+    "a fitted law",
+    ("data", *TABLE_KEYS),
+    ("data",),
+    hints={
+        "shape scale rate mean sigma mu median b10": "The data give all its parameters. Remove this key, or `data`."
+    },
+)
+BELIEFS = {
+    "normal": Keys("normal", ("mean", "std"), ("mean", "std"), {"sigma": "std", "sd": "std"}),
+    "gamma": Keys("gamma", ("shape", "scale"), ("shape", "scale")),
+    "beta": Keys("beta", ("a", "b"), ("a", "b"), {"alpha": "a", "beta": "b"}),
+    "histogram": Keys("histogram", ("edges", "weights"), ("edges", "weights")),
+}
+UNCERTAIN = Keys(
+    "an uncertain parameter",
+    ("median", "mean", "error_factor", "between", "failures", "exposure", "demands", *BELIEFS),
+    (),
+    {"ef": "error_factor"},
+    {
+        "range uniform min max low high": "Write a range as {between: [2%, 10%]}.",
+        "lognormal sigma": "Write a lognormal distribution as {median: 120 FIT, error_factor: 3}.",
+        "hours time years": "Give the time that all units have run as `exposure`, as in `exposure: 2e6 h`.",
+        "data": "Life data belong to a unit, as in `fan: {weibull: {data: fans.csv}}`.",
+    },
+)
 DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 GRAPH = Keys(
     "a graph",
@@ -173,9 +200,8 @@ TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "of
 
 def column_keys(field: str) -> Keys:
     """The keys with which `columns` may say more of a field than its title."""
-    if field in ("fitted", "not_fitted"):
+    if field in ("fitted", "not_fitted", "state"):
         return Keys(field, ("column", "values"), ("column",))
-    has_a_unit = any(
-        x.name == field and x.kind not in (None, fields.AMOUNT) for x in (*fields.OF_LINKS, fields.CAPACITY)
-    )
+    others = fields.CAPACITY, fields.AGE
+    has_a_unit = any(x.name == field and x.kind not in (None, fields.AMOUNT) for x in (*fields.OF_LINKS, *others))
     return Keys(field, ("column", "unit", "unit_column") if has_a_unit else ("column",), ("column",))

@@ -1,17 +1,19 @@
 """The files that a spec names. Each is read once, and goes into the spec's pickle, which then opens without them."""
 
 from collections.abc import Hashable
-from dataclasses import astuple
+from dataclasses import astuple, dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from netrel.errors import BadValue
 from netrel.formats.graph_files import read_topology
+from netrel.formats.life_data import LifeData, read_life_data
 from netrel.formats.loads import Load, read_load
 from netrel.formats.parts_lists import Part, PartsList, read_parts
 from netrel.formats.tables.amounts import Amount
 from netrel.formats.tables.options import Options
+from netrel.formats.tables.table import read_sheets
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
 from netrel.laws.numbers import exact
@@ -19,17 +21,15 @@ from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, of_kind, quantity
 from netrel.model.table_notes import TableNote
 
 
+@dataclass
 class NamedFiles:
     """The keys of `graphs` and `lists` are stored in pickles, so those of a file with no options must never change."""
 
-    def __init__(
-        self,
-        folder: Path,
-        graphs: dict[Hashable, Topology],
-        lists: dict[Hashable, PartsList],
-        loads: dict[Hashable, Load],
-    ) -> None:
-        self.folder, self.graphs, self.lists, self.loads = folder, graphs, lists, loads
+    folder: Path = field(default_factory=Path)
+    graphs: dict[Hashable, Topology] = field(default_factory=dict)
+    lists: dict[Hashable, PartsList] = field(default_factory=dict)
+    loads: dict[Hashable, Load] = field(default_factory=dict)
+    lives: dict[Hashable, LifeData] = field(default_factory=dict)
 
     def _path(self, name: str) -> Path:
         return self.folder / name.replace("\\", "/")
@@ -61,9 +61,14 @@ class NamedFiles:
             self.loads[key] = read_load(self._path(name), name, options, unit)
         return self.loads[key]
 
+    def life_data(self, name: str, options: Options, time_label: str) -> LifeData:
+        if (key := (self._path(name), *astuple(options)[:5])) not in self.lives:
+            self.lives[key] = read_life_data(read_sheets(self._path(name), options.sheet), name, options, time_label)
+        return self.lives[key]
+
 
 def list_as_plain(parts: PartsList) -> dict[str, Any]:
-    rows = [(*part[:3], {field: tuple(amount) for field, amount in part.data.items()}) for part in parts.parts]
+    rows = [(*part[:3], {key: tuple(amount) for key, amount in part.data.items()}) for part in parts.parts]
     source, note = (parts.source.name, parts.source.text), parts.note and astuple(parts.note)
     return {"source": source, "parts": rows, "note": note, "has_assemblies": parts.has_assemblies}
 
@@ -71,7 +76,7 @@ def list_as_plain(parts: PartsList) -> dict[str, Any]:
 def list_from_plain(data: dict[str, Any] | tuple[str, str, list[tuple[int, dict[str, str]]]]) -> PartsList:
     if isinstance(data, tuple):
         return _list_of_texts(*data)
-    parts = [Part(*row[:3], {field: Amount(*x) for field, x in row[3].items()}) for row in data["parts"]]  # type: ignore[call-arg]
+    parts = [Part(*row[:3], {key: Amount(*x) for key, x in row[3].items()}) for row in data["parts"]]  # type: ignore[call-arg]
     note = data["note"] and TableNote.from_tuple(data["note"])
     return PartsList(Source(*data["source"]), parts, note, data["has_assemblies"])
 
@@ -81,18 +86,18 @@ def _list_of_texts(name: str, text: str, rows: list[tuple[int, dict[str, str]]])
     parts = []
     for line, cells in rows:
         if copies := int(exact(cells.get("quantity", 1), "the quantity")):
-            data = {field: _amount(field, cell) for field, cell in cells.items() if field not in ("name", "quantity")}
+            data = {key: _amount(key, cell) for key, cell in cells.items() if key not in ("name", "quantity")}
             parts.append(Part(line, cells["name"], copies, data))
     return PartsList(Source(name, text), parts, None)
 
 
-def _amount(field: str, text: str) -> Amount:
-    kind = {"fit": RATE, "rate": RATE, "mtbf": TIME, "mttr": TIME}.get(field, PLAIN)
+def _amount(column: str, text: str) -> Amount:
+    kind = {"fit": RATE, "rate": RATE, "mtbf": TIME, "mttr": TIME}.get(column, PLAIN)
     try:
-        if quantity(text, field, Clock()).power != PLAIN:
-            return Amount(of_kind(text, field, kind, Clock()), kind, 0, text)
-        value = of_kind(text, field, kind, Clock())
+        if quantity(text, column, Clock()).power != PLAIN:
+            return Amount(of_kind(text, column, kind, Clock()), kind, 0, text)
+        value = of_kind(text, column, kind, Clock())
     except BadValue:  # it ends in the spec's own unit of time, such as cycles
         label = text.replace("/", " ").split()[-1]
-        return Amount(of_kind(text, field, kind, Clock(label)), 0, 0, text)
-    return Amount(value * Fraction(1, 10**9), RATE, 0, text) if field == "fit" else Amount(value, 0, 0, text)
+        return Amount(of_kind(text, column, kind, Clock(label)), 0, 0, text)
+    return Amount(value * Fraction(1, 10**9), RATE, 0, text) if column == "fit" else Amount(value, 0, 0, text)

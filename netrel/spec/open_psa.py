@@ -8,7 +8,6 @@ import json
 import re
 from collections import Counter
 from collections.abc import Sequence
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,7 @@ from netrel.formats.fault_trees import Definition, Model, contents
 from netrel.formats.text import Source
 from netrel.formats.xml_tree import Tag
 from netrel.running import Recursion, no_collection, unwind
-from netrel.spec.expressions import Expressions, as_text
+from netrel.spec.expressions import Expressions, as_text, name_of
 from netrel.spec.flags import REFERENCES, Flags, State, least_of
 
 _CERTAIN = {True: "absent", False: "perfect"}  # the block of an event that surely happens, or surely does not
@@ -41,11 +40,6 @@ class Converted(Source):
         return source.name, at
 
 
-def _name(event: Definition) -> str:
-    """A spec keeps a few words for itself."""
-    return f"{event.name} (event)" if event.name.lower() in ("perfect", "absent", "any") else event.name
-
-
 class _Writer:
     def __init__(self, model: Model) -> None:
         self.model, self.numbers = model, Expressions(model)
@@ -54,7 +48,7 @@ class _Writer:
     def formula(self, tag: Tag, gate: Definition, flags: Flags) -> Recursion[Any]:
         if tag.name in REFERENCES:
             self.mentions[found := self.model.find(tag, gate)] += 1
-            return _name(found)
+            return name_of(found)
         if tag.name == "constant" or id(tag) in flags.folds:
             return _CERTAIN[self.numbers.truth(tag, gate) if tag.name == "constant" else flags.folds[id(tag)]]
         members = []
@@ -75,7 +69,7 @@ class _Writer:
                 states[event] = State(truth, frozenset([parameter] if parameter else []))
         return laws, states
 
-    def factors(self, group: Definition, kind: str, first: int) -> list[Fraction]:
+    def factors(self, group: Definition, kind: str, first: int) -> list[str]:
         """The factors of a common-cause group, by rising level from the `first`."""
         tag = group.tag
         given = list(tag.within("factor"))
@@ -84,10 +78,12 @@ class _Writer:
         if not given or levels.keys() != set(wanted) or (kind == "beta" and len(given) > 1):
             need = "one <factor>" if kind == "beta" else f"one <factor> for each level from {first} up"
             raise group.error(tag, f"{group.name!r} needs {need}. Correct its factors.")
-        factors = [self.numbers.number(group.only(levels[level], "expression"), group) for level in wanted]
-        if kind == "alpha" and sum(factors) > 0:  # only their ratios count
-            return [factor / sum(factors) for factor in factors]
-        return factors
+        factors = [self.numbers.value(group.only(levels[level], "expression"), group) for level in wanted]
+        if kind != "alpha" or (total := sum(factor.number for factor in factors)) <= 0:
+            return [factor.text for factor in factors]
+        if any(factor.formula for factor in factors):  # only the ratios of alpha factors count
+            return [f"{factor.term} / ({' + '.join(x.term for x in factors)})" for factor in factors]
+        return [as_text(factor.number / total) for factor in factors]
 
     def group(self, group: Definition) -> tuple[dict[str, Any], dict[str, Any]]:
         """A common-cause group's entry, and the law of its members."""
@@ -100,7 +96,7 @@ class _Writer:
         if len(distributions := tag.named("distribution")) != 1:
             raise group.error(tag, f"{group.name!r} needs one <distribution>: the chance that a member fails.")
         kind, first = _CAUSE_MODELS[model]
-        factors = self.factors(group, kind, first)
+        texts = self.factors(group, kind, first)
         law = self.numbers.law(group.only(distributions[0], "expression"), group)
         if "unreliability" not in law:
             problem = (
@@ -108,8 +104,7 @@ class _Writer:
                 "the failure probability; the two agree only while that is small."
             )
             warn(group.source.point(tag.line, None, problem))
-        texts = [as_text(factor) for factor in factors]
-        return {"of": [_name(member) for member in group.members], kind: texts[0] if kind == "beta" else texts}, law
+        return {"of": [name_of(member) for member in group.members], kind: texts[0] if kind == "beta" else texts}, law
 
     def add_gates(self, bodies: dict[Definition, Any], flags: Flags) -> None:
         """Give a body to each event that has none yet."""
@@ -141,7 +136,8 @@ class _Writer:
             else:
                 is_top = event.kind == "gate" and event not in flags.mentioned
                 sections["designs" if is_top else "blocks"][event] = body
-        return {"parameters": {p: self.numbers.text_of(p) for p in kept}, **sections, "common_causes": groups}
+        parameters = {parameter: self.numbers.text_of(parameter) for parameter in kept} | self.numbers.uncertain
+        return {"parameters": parameters, **sections, "common_causes": groups}
 
     def as_fixed(self, body: Any) -> Any:
         """A rate of 0 is written as a number if its parameter cannot be set, and no unit has that rate."""
@@ -152,7 +148,7 @@ class _Writer:
     def flow(self, value: Any) -> Recursion[str]:
         """As one line of YAML."""
         if isinstance(value, Definition):
-            value = self.numbers.text_of(value) if value in self.numbers.in_arithmetic else _name(value)
+            value = self.numbers.text_of(value) if value in self.numbers.in_arithmetic else name_of(value)
         if isinstance(value, str):
             return value if _PLAIN.fullmatch(value) else json.dumps(value, ensure_ascii=False)
         parts = []
@@ -174,5 +170,5 @@ def as_spec(sources: Sequence[tuple[Source, Path]]) -> Source:
         for section, entries in sections.items():
             lines += [(f"{section}:", None)] if entries else []
             for origin, body in entries.items():
-                lines.append((f"  {unwind(writer.flow(_name(origin)))}: {unwind(writer.flow(body))}", origin))
+                lines.append((f"  {unwind(writer.flow(name_of(origin)))}: {unwind(writer.flow(body))}", origin))
         return Converted(sources[0][0].name, lines)

@@ -8,13 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from netrel.errors import BadValue, SpecError, suggest, warn
+from netrel.errors import NetrelWarning, ignoring_warnings, suggest
+from netrel.formats.life_data import LifeData
 from netrel.formats.loads import Load
 from netrel.formats.parts_lists import PartsList
 from netrel.formats.text import Source
 from netrel.formats.topology import Topology
-from netrel.laws.numbers import is_number, positive, show
-from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, Quantity, Time, as_time, of_kind, quantity
+from netrel.laws.lifetimes import Law
+from netrel.laws.numbers import positive
+from netrel.laws.quantities import PLAIN, TIME, Clock, Time, as_time
 from netrel.lazy import lazy_property
 from netrel.model import blocks, choices, pooling, supplies
 from netrel.model.blocks import ABSENT, PERFECT, Block, Mesh, Named, Subsystem, Unit
@@ -22,13 +24,17 @@ from netrel.model.design import MEASURES, measure_named
 from netrel.model.lowering import lower, needs_a_check
 from netrel.running import Recursion, no_collection, unwind
 from netrel.spec import grammar
-from netrel.spec.capacities import in_its_unit, is_an_amount, labelled, read_demand
+from netrel.spec.capacities import read_demand
 from netrel.spec.cause_groups import read_group
+from netrel.spec.fitted import FitReader, Fitted
 from netrel.spec.graphs import GraphReader
+from netrel.spec.mentions import Mentions
 from netrel.spec.named_files import NamedFiles, list_as_plain, list_from_plain
+from netrel.spec.parameters import read_parameters
 from netrel.spec.parts import read_parts_list
 from netrel.spec.row_units import RowUnits
 from netrel.spec.tree import Faults, Item, Spot, parse
+from netrel.spec.uncertain import Uncertain
 from netrel.spec.units import UnitReader
 from netrel.spec.values import Values
 
@@ -46,6 +52,9 @@ class Contents:
     parameters: dict[str, Fraction] = field(default_factory=dict)
     with_units: dict[str, int] = field(default_factory=dict)  # the parameters that have one, and their powers of time
     labels: dict[str, str] = field(default_factory=dict)  # the units of those that are capacities or demands
+    uncertain: dict[str, Uncertain] = field(default_factory=dict)  # those that have a distribution, and are not set
+    fitted: dict[str, Fitted] = field(default_factory=dict)
+    mentions: Mentions = field(default_factory=Mentions)
     designs: dict[str, Block] = field(default_factory=dict)
     parts: dict[str, Block] = field(default_factory=dict)  # all else that has a name
     units: list[Unit] = field(default_factory=list)
@@ -54,6 +63,13 @@ class Contents:
     meshes: list[tuple[Mesh, Spot, dict[int, Spot]]] = field(default_factory=list)  # inline links by their keys
     # If the spec has choices: how each block, random count and common cause was typed, by its identity.
     typed: dict[int, tuple[Any, Item]] = field(default_factory=dict)
+
+    def inputs_of(self, block: Block) -> tuple[str, ...]:
+        """The uncertain inputs that a block may depend on, in the spec's order."""
+        if not (names := [*self.uncertain, *self.fitted]):
+            return ()
+        used = self.mentions.of(part.name for part in blocks.parts_of(block) if isinstance(part, Unit))
+        return tuple(name for name in names if name in used)
 
 
 class Document:
@@ -73,6 +89,14 @@ class Document:
     def loads(self) -> dict[Hashable, Load]:
         return {}
 
+    @lazy_property
+    def lives(self) -> dict[Hashable, LifeData]:
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For a worker process. What users store holds `as_plain`."""
+        return Document.from_plain, (self.as_plain(),)
+
     def as_plain(self) -> dict[str, Any]:
         """The text, and the files that have been read for it, as data that names none of netrel's classes."""
         files = {key: topology.as_plain() for key, topology in self.topologies.items()}
@@ -84,6 +108,7 @@ class Document:
             "graphs": files,
             "lists": lists,
             "loads": {key: load.as_plain() for key, load in self.loads.items()},
+            "lives": {key: data.as_plain() for key, data in self.lives.items()},
             "is_fault_tree": self.is_fault_tree,
         }
 
@@ -93,16 +118,28 @@ class Document:
         document.topologies = {key: Topology.from_plain(plain) for key, plain in data["graphs"].items()}
         document.lists.update({key: list_from_plain(plain) for key, plain in data["lists"].items()})
         document.loads.update({key: Load.from_plain(plain) for key, plain in data.get("loads", {}).items()})
+        document.lives.update({key: LifeData.from_plain(plain) for key, plain in data.get("lives", {}).items()})
         return document
 
     def read(self, overrides: Mapping[str, Any]) -> Contents:
         with no_collection():
-            faults = Faults(self.source)
-            reader = _Reader(self, faults)
-            contents = reader.read(parse(self.source, faults), overrides)
-            vars(reader).clear()  # it is in a cycle with its graph reader, which would keep the whole tree alive
-            faults.raise_any()
-            return contents
+            return self._read(parse(self.source, faults := Faults(self.source)), faults, overrides, {})
+
+    @lazy_property
+    def _tree(self) -> Item:
+        return parse(self.source, Faults(self.source))
+
+    def read_again(self, overrides: Mapping[str, Any], laws: Mapping[str, Law]) -> Contents:
+        """For one of many readings, with some laws in place of fitted ones. Its warnings have been given."""
+        with no_collection(), ignoring_warnings(NetrelWarning):
+            return self._read(self._tree, Faults(self.source), overrides, laws)
+
+    def _read(self, root: Item, faults: Faults, overrides: Mapping[str, Any], laws: Mapping[str, Law]) -> Contents:
+        reader = _Reader(self, faults, laws)
+        contents = reader.read(root, overrides)
+        vars(reader).clear()  # it is in a cycle with its graph reader, which would keep the whole tree alive
+        faults.raise_any()
+        return contents
 
 
 def _has_a_supply(root: Item) -> bool:
@@ -119,11 +156,12 @@ def _has_a_supply(root: Item) -> bool:
 
 
 class _Reader:
-    def __init__(self, document: Document, faults: Faults) -> None:
+    def __init__(self, document: Document, faults: Faults, laws: Mapping[str, Law]) -> None:
         self.faults, self.values, self.contents = faults, Values(faults, Clock()), Contents()
         self.declared: dict[str, tuple[str, Item, Item]] = {}
-        self.units, self.row_units = UnitReader(self.values), RowUnits(self.values.clock, self.declared)
-        self.files = NamedFiles(document.folder, document.topologies, document.lists, document.loads)
+        self.files = NamedFiles(document.folder, document.topologies, document.lists, document.loads, document.lives)
+        self.units = UnitReader(self.values, FitReader(self.values, self.files, laws))
+        self.row_units = RowUnits(self.values.clock, self.declared)
         self.graphs = GraphReader(self.values, self.block, self.files, self.row_units, self.contents.meshes)
         self.built: dict[str, Block | None] = {}
         self.building: dict[str, None] = {}  # in order, to show a cycle
@@ -145,6 +183,7 @@ class _Reader:
         self.contents.units += self.row_units.known.values()
         self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
         self.contents.time_unit = self.values.clock.unit
+        self.contents.fitted, self.contents.mentions = self.units.fits.fitted, self.values.mentions
         return self.contents
 
     def read_heading(self, top: dict[str, Item], overrides: Mapping[str, Any]) -> None:
@@ -156,7 +195,11 @@ class _Reader:
             self.contents.measure = self.values.checked(top["measure"], {}, measure_named, word) or ""
         self.values.clock.label = self.contents.time_unit
         self.parameter_entries = self.section(top, "parameters")
-        self.read_parameters(self.parameter_entries, overrides)
+        self.contents.uncertain = read_parameters(self.values, self.parameter_entries, overrides)
+        known = self.values.parameters
+        self.contents.parameters = {name: found.value for name, found in known.items()}
+        self.contents.with_units = {name: found.power for name, found in known.items() if found.power}
+        self.contents.labels = known.labels
         if "mission" in top and (mission := self.values.number(top["mission"], "mission", TIME)) is not None:
             self.values.checked(top["mission"], {}, positive, mission, "mission")
             self.contents.mission = as_time(mission, top["mission"].value)
@@ -171,6 +214,8 @@ class _Reader:
                 self.faults.add(key, f"{name!r} is already declared. Rename the group.")
             members = read_group(self.values, name, body, lambda item: unwind(self.named(item.value, item)))
             self.built |= {unit.name: unit for unit in members}
+            of_units = self.values.mentions.of_units
+            of_units[name] = tuple({x: None for unit in members for x in of_units.get(unit.name, ())})
 
     def read_designs(self, top: dict[str, Item]) -> None:
         if "designs" in top and not top["designs"].value:
@@ -210,56 +255,6 @@ class _Reader:
         if name not in top or top[name].value == "":
             return {}
         return self.values.expect(top[name], dict, f"{name} as `name: ...` entries") or {}
-
-    def read_parameters(self, entries: dict[str, tuple[Item, Item]], overrides: Mapping[str, Any]) -> None:
-        file = self.faults.source.name
-        for name in overrides:
-            if name not in entries:
-                cure = (
-                    "Use --at; or declare one, as in `mission: T`."
-                    if name == "mission"
-                    else suggest(str(name), entries)
-                )
-                message = f"{file}: there is no parameter {name!r} to set. {cure}"
-                self.faults.found[message] = 1, 0
-        for name, (key, body) in entries.items():
-            if is_number(name) or not name:
-                self.faults.add(key, f"a parameter cannot be named {name!r}. Start its name with a letter.")
-                continue
-            value = self.parameter(name, body)
-            if name in overrides:
-                value = self.overridden(key, value, overrides[name])
-            if value is None:
-                self.values.parameters.faulty.add(name)
-            else:
-                self.contents.parameters[name] = value.value
-                self.contents.with_units |= {name: value.power} if value.power else {}
-            self.values.parameters[name] = value or Quantity(Fraction(0))
-
-    def parameter(self, name: str, body: Item) -> Quantity | None:
-        """Beside a supply, one may be a capacity or a demand: its unit is then no time, rate or multiplier."""
-        values = self.values
-        if not (values.has_supply and isinstance(body.value, str) and is_an_amount(body.value, values)):
-            return values.quantity(body, name)
-        if (found := labelled(values, body, name)) is None:
-            return None
-        values.parameters.labels[name] = self.contents.labels[name] = found[1]
-        return Quantity(found[0])
-
-    def overridden(self, key: Item, own: Quantity | None, given: Any) -> Quantity:
-        file, name, clock = self.faults.source.name, key.value, self.values.clock
-        try:
-            if name in self.contents.labels and isinstance(given, str):
-                given = in_its_unit(given, name, self.contents.labels[name])
-            value = quantity(given, name, clock, self.values.parameters)
-            if own and own.power in (TIME, RATE):
-                if not value.power:
-                    unit = f"{'per ' if own.power == RATE else ''}{clock.unit}"
-                    warn(f"{file}: {name} is set to a bare number, so it is {show(value.value)} {unit}. Add its unit.")
-                value = Quantity(of_kind(given, name, own.power, clock, self.values.parameters), own.power)
-        except BadValue as error:
-            raise SpecError(f"{file}: cannot set the parameter: {error}", file, key.line) from None
-        return value
 
     def declare(self, section: str, key: Item, body: Item) -> None:
         name = key.value

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from netrel.laws.inference.fitting import FITS
 from netrel.model.design import MEASURES
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys
@@ -67,6 +68,21 @@ def _table_keys(columns: Keys, truth: Schema) -> dict[str, Schema]:
     }
 
 
+def _uncertain() -> Schema:
+    number, numbers = _ref("number"), _list(_ref("number"))
+    keys = dict.fromkeys(
+        ("median", "mean", "std", "shape", "scale", "a", "b", "failures", "exposure", "demands"), number
+    )
+    keys |= {
+        "error_factor": number,
+        "between": numbers | {"minItems": 2, "maxItems": 2},
+        "edges": numbers,
+        "weights": numbers,
+    }
+    by_name = {name: _mapping(own, keys) for name, own in grammar.BELIEFS.items()}
+    return _mapping(grammar.UNCERTAIN, keys | by_name, minProperties=1, maxProperties=2)
+
+
 def schema() -> Schema:
     """Describe the format of a spec, for editors.
 
@@ -95,6 +111,8 @@ def schema() -> Schema:
     simple = {name: _ref("positive") if name in ("fit", "rate", "mtbf") else chance for name in grammar.ONE_NUMBER}
     units = simple | units | {"availability": {"anyOf": [chance, units["availability"]]}}
     truth = {"enum": [True, False, *grammar.TRUTH]}
+    fitted = _mapping(grammar.FITTED, {"data": _TEXT, **_table_keys(grammar.LIFE_COLUMNS, truth)})
+    units |= {law: {"anyOf": [units[law], fitted]} for law in FITS}
     scipy = {
         "type": "object",
         "properties": {"name": {"type": "string"}},
@@ -162,7 +180,7 @@ def schema() -> Schema:
         "time_unit": _TEXT | {"description": "The unit of bare times, such as h or years; or a label, such as cycles."},
         "mission": _ref("positive") | {"description": "The time at which designs are evaluated and ranked."},
         "measure": {"enum": list(MEASURES), "description": "The figure that leads the answers."},
-        "parameters": _named(number, "Names that may stand wherever a number may."),
+        "parameters": _named({"anyOf": [number, _uncertain()]}, "Names that may stand wherever a number may."),
         "units": _named(_ref("unit"), "Kinds of unit. Each mention is a new, independent copy."),
         "shared": _named(
             {"anyOf": [_ref("unit"), block]}, "Single physical units or subsystems, however often they are mentioned."

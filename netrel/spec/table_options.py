@@ -1,5 +1,6 @@
 """Reading the keys that say where a table is and how to read it: `file`, `sheet`, `columns` and their kin."""
 
+from netrel.formats.life_data import measure_of_use
 from netrel.formats.tables.measures import read_measure
 from netrel.formats.tables.options import Choice, Options
 from netrel.spec import grammar
@@ -41,7 +42,9 @@ def _choice(values: Values, field: str, item: Item) -> Choice:
     if "..." in marks:
         values.faults.add(item, "in place of the dots, list the cells that mean yes, like [built, lit].")
     texts = {key: values.expect(value, str, f"text for {key}") or "" for key, value in given.items()}
-    unit = "" if field == "capacity" else texts.get("unit", "")  # that of a capacity is only a label
+    unit = texts.get("unit", "")
+    if field == "capacity" or (field == "time" and measure_of_use(unit)):  # it is then only a label
+        unit = ""
     if unit and read_measure(unit, values.clock.label) is None and unit != "nines":
         cure = "Write it like FIT, 1/year, per million hours, h, years, % or km."
         values.faults.add(given["unit"], f"{texts['unit']!r} is no unit that netrel knows. {cure}")

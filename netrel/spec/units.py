@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from netrel.errors import BadValue, warn
@@ -16,6 +16,7 @@ from netrel.model import common_causes
 from netrel.model.blocks import CommonCauseGroup, Unit
 from netrel.spec import grammar
 from netrel.spec.capacities import ReadDemand, read_capacity, read_demand
+from netrel.spec.fitted import FitReader, has_data
 from netrel.spec.grammar import Keys
 from netrel.spec.maintenance import read_maintenance
 from netrel.spec.named_files import NamedFiles
@@ -46,11 +47,20 @@ def _by_its_table(capacity: Capacity) -> tuple[lifetimes.Law, Capacity]:
 
 
 class UnitReader:
-    def __init__(self, values: Values) -> None:
-        self.values, self.faults = values, values.faults
+    def __init__(self, values: Values, fits: FitReader | None = None) -> None:
+        self.values, self.faults, self.fits = values, values.faults, fits or FitReader(values, NamedFiles(), {})
 
     def read(self, name: str, item: Item, shared: bool) -> Unit | None:
         """A unit; or None, once its faults are recorded."""
+        with self.values.mentions.gathering() as inputs:
+            unit = self._read(name, item, shared)
+        if not (unit and inputs):
+            return unit
+        self.values.mentions.of_units[name] = tuple(inputs)
+        tables = tuple(self.fits.fitted[x].data.note for x in inputs if x in self.fits.fitted)
+        return replace(unit, tables=tables) if tables else unit
+
+    def _read(self, name: str, item: Item, shared: bool) -> Unit | None:
         values = self.values
         if not isinstance(item.value, dict):
             return self.by_word(name, item, shared)
@@ -62,11 +72,11 @@ class UnitReader:
             return None
         if capacity and isinstance(fields["capacity"].value, dict) and fields.keys().isdisjoint(grammar.UNIT_LAWS):
             life, capacity = _by_its_table(capacity)
-        elif (law := self.life(item, fields)) is None:
+        elif (law := self.life(name, item, fields)) is None:
             return None
         else:
             life = law
-        if (kept := read_maintenance(values, self.law, life, item, fields)) is None:
+        if (kept := read_maintenance(values, partial(self.law, f"repair of {name}"), life, item, fields)) is None:
             return None
         timed_in = values.clock.unit if values.clock.conversions > before else ""
         costs = self.costs(fields["cost"]) if "cost" in fields else ()
@@ -83,13 +93,13 @@ class UnitReader:
             item, dict, "a distribution, such as {exponential: {mean: 1000}}, {reliability: 0.9} or any"
         )
 
-    def life(self, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
+    def life(self, name: str, item: Item, fields: dict[str, Item]) -> lifetimes.Law | None:
         kinds = [key for key in fields if key in grammar.UNIT_LAWS]
         if len(kinds) != 1:
             given = " and ".join(kinds) or "none"
             self.faults.add(item, f"a unit takes exactly one of {', '.join(grammar.UNIT_LAWS)}; this has {given}.")
             return None
-        return self.law(kinds[0], fields[kinds[0]])
+        return self.law(name, kinds[0], fields[kinds[0]])
 
     def with_common_cause(self, unit: Unit, item: Item) -> Unit | None:
         if unit.shared:
@@ -111,8 +121,11 @@ class UnitReader:
                 found.append((name, self.values.checked(value, {}, non_negative, number, name) or Fraction(0)))
         return tuple(found)
 
-    def law(self, kind: str, body: Item) -> lifetimes.Law | None:
+    def law(self, owner: str, kind: str, body: Item) -> lifetimes.Law | None:
+        """`owner` names it, if it is fitted to data."""
         values = self.values
+        if has_data(body):
+            return self.fits.read(owner, kind, body)
         if kind == "scipy":
             return self.scipy(body)
         if kind not in grammar.ONE_NUMBER or (kind in grammar.LAWS and isinstance(body.value, dict)):
@@ -180,7 +193,7 @@ def demand_from_python(demand: Any) -> ReadDemand:
             raise BadValue("the list of demands is empty. Give one for each period.")
         return ReadDemand(Demand.of((amount, 1) for amount in amounts), "", len(amounts))
     is_bare = isinstance(demand, Mapping) and demand.keys().isdisjoint({"table", "file"})
-    item, files = as_item({"table": demand} if is_bare else demand), NamedFiles(Path(), {}, {}, {})
+    item, files = as_item({"table": demand} if is_bare else demand), NamedFiles()
     found = read_demand(python_values(Clock()), item, files)
     assert found is not None
     return found

@@ -4,6 +4,7 @@ Each method records what is wrong and returns None, so that reading goes on to t
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -17,9 +18,11 @@ from netrel.model.choices import Counts
 from netrel.model.common_causes import Model
 from netrel.spec import grammar
 from netrel.spec.grammar import Keys, keyword
+from netrel.spec.mentions import Mentions
 from netrel.spec.tree import Faults, Item
 
 T = TypeVar("T")
+_ONLY_UNCERTAIN = {"between", "error_factor", "failures"}
 
 
 def describe(item: Item) -> str:
@@ -31,14 +34,15 @@ def describe(item: Item) -> str:
 class Parameters(dict[str, Quantity]):
     """A spec's parameters. It notes which are `used`; one that is `faulty` has had its fault reported."""
 
-    def __init__(self, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, clock: Clock, mentions: Mentions) -> None:
+        self.clock, self.mentions = clock, mentions
         self.used: set[str] = set()
         self.faulty: set[str] = set()
         self.labels: dict[str, str] = {}  # of those that are capacities or demands, such as MW
 
     def __getitem__(self, name: str) -> Quantity:
         self.used.add(name)
+        self.mentions.note(self.mentions.of_parameters.get(name, ()))
         if name in self.faulty:
             raise _Reported
         self.clock.conversions += bool((found := super().__getitem__(name)).power)
@@ -51,7 +55,8 @@ class _Reported(Exception):
 
 class Values:
     def __init__(self, faults: Faults, clock: Clock) -> None:
-        self.faults, self.clock, self.parameters = faults, clock, Parameters(clock)
+        self.faults, self.clock, self.mentions = faults, clock, Mentions()
+        self.parameters = Parameters(clock, self.mentions)
         self.has_supply = False  # whether the spec has one
 
     def expect(self, item: Item, kind: type, wanted: str) -> Any:
@@ -73,6 +78,8 @@ class Values:
             if name is None:
                 glued = ":" in text and value.value == ""
                 cure = "Put a space after the colon." if glued else keys.cure(text)
+                if keyword(text) in _ONLY_UNCERTAIN:
+                    cure = "Declare an uncertain number under `parameters`, and use its name here."
                 self.faults.add(key, f"{keys.what} has no key {text!r}. {cure}")
             elif name in found:
                 self.faults.add(key, f"{spelt[name]!r} and {text!r} give {name} twice. Keep one of them.")
@@ -108,10 +115,16 @@ class Values:
         return self._read(item, what, lambda text: of_kind(text, what, kind, self.clock, self.parameters))
 
     def _read(self, item: Item, what: str, read: Callable[[str], T]) -> T | None:
+        if isinstance(item.value, dict) and not _ONLY_UNCERTAIN.isdisjoint(map(keyword, item.value)):
+            self.faults.add(
+                item, f"an uncertain {what} needs a name. Declare it under `parameters`, and use that here."
+            )
+            return None
         if (text := self.expect(item, str, f"a number for {what}")) is None:
             return None
         try:
-            return self.checked(item, {}, read, text)
+            with self.mentions.together() if self.mentions.of_parameters else nullcontext():
+                return self.checked(item, {}, read, text)
         except _Reported:
             return None
 
@@ -193,5 +206,6 @@ class Values:
             return None
         body = fields[kinds[0]]
         items = [body] if kinds == ["beta"] else self.expect(body, list, "a list of factors, like [0.1, 0.3]")
-        factors: list[Any] = [self.number(factor, kinds[0]) for factor in items or ()]
+        with self.mentions.together():
+            factors: list[Any] = [self.number(factor, kinds[0]) for factor in items or ()]
         return None if items is None or None in factors else (kinds[0], factors)

@@ -9,6 +9,7 @@ import yaml
 
 from netrel.errors import NetrelError
 from netrel.laws.capacities import with_unit
+from netrel.laws.inference.fitting import FITS
 from netrel.laws.lifetimes import ConstantAvailability, Fixed, Weibull
 from netrel.model.blocks import (
     Block,
@@ -70,7 +71,8 @@ class _Writer:
             return {word: self.copied(inner, grammar.keyword(word), key) for word, (_, inner) in item.value.items()}
         if isinstance(item.value, list):
             return [self.copied(inner) for inner in item.value]
-        if key == "file" and above in ("graph", "series", "parallel", "demand") and not Path(item.value).is_absolute():
+        is_a_file = above in {"file": ("graph", "series", "parallel", "demand"), "data": FITS}.get(key, ())
+        if is_a_file and not Path(item.value).is_absolute():
             return Path(os.path.relpath(self.document.folder / item.value.replace("\\", "/"), self.folder)).as_posix()
         return item.value
 

@@ -61,13 +61,13 @@ def judge(kinds: Kinds, times: Times, measure: Measure) -> Judgement:
         return Judgement(for_any_lives(), given_lifetimes, margins, in_the_long_run, over_mission)
 
 
-def judge_one_figure(kinds: Kinds, t: float | None, in_the_long_run: bool) -> LongRunFinding | None:
-    """Only which design is the likelier to work: in the long run, or else at a time. None if a figure is not known."""
+def judge_one_figure(kinds: Kinds, t: float | None, measure: Measure) -> LongRunFinding | None:
+    """Only which design is the better by one measure, as `main_measure` means it. None if a figure is not known."""
     with budget.question(), suppress(LimitError):
         is_bounded = any(map(needs_bounds, kinds.given))
         evidence = BoundedEvidence(kinds, [t]) if is_bounded else SolvedEvidence(kinds, [t])
-        if in_the_long_run:
-            return _long_run(evidence)
+        if measure is not Measure.RELIABILITY:
+            return (_long_run if measure is Measure.LONG_RUN else _over_mission)(evidence)
         (margin,) = evidence.margins(undecided("", Order(None)))
         reason = (
             None if margin.proved else "interval arithmetic does not reach these designs, or cannot tell them apart"

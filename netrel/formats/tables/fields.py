@@ -80,6 +80,17 @@ COST = _field("cost", "cost", AMOUNT)
 CAPACITY = _field("capacity", "capacity ratedcapacity pmax bandwidth", LABELLED)
 DEMAND = _field("demand", "demand load", LABELLED)
 
+# Of life data. An age is a time, or some other measure of use.
+AGE = _field(
+    "time",
+    "time age life lifetime ttf timetofailure failuretime timeinservice operatingtime runtime stateendtime duration "
+    "hours hrs operatinghours runninghours servicehours poweronhours hourstofailure days months years weeks minutes",
+    TIME,
+)
+USE = _field("time", "cycles cyclestofailure km miles mileage distance starts demands revolutions operations", LABELLED)
+STATE = _field("state", "state status fs fors statefors failed failure event censored suspended censoring outcome type")
+UNITS_IN_STATE = _field("count", "count quantity qty numberinstate numberofunits frequency freq n", AMOUNT)
+
 # Those that a spec's `columns` may name.
 OF_PARTS = (PART_NAME, QUANTITY, *LAWS, MTTR, COST, LEVEL, FITTED, NOT_FITTED)
 OF_LINKS = (*LAWS, MTTR, COST, CIRCUITS, LINK_LENGTH, LINK_NAME, BLOCK, LINK_TYPE, IN_SERVICE, NOT_FITTED)

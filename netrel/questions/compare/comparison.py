@@ -15,6 +15,7 @@ from netrel.output.exports import Record, by_time, public_fields
 from netrel.output.pages import Page
 from netrel.questions.compare import pages
 from netrel.questions.compare.lead import RangeFinding, order_by_ranges
+from netrel.questions.compare.ranges import add_range_verdicts, share_beside_ranges
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, summaries_of
 from netrel.questions.summary.main_figure import main_figure
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from netrel.pictures.panels import Panel
+    from netrel.uncertain.ranges import RangeVerdict
 
 
 @dataclass(repr=False, eq=False)
@@ -47,6 +49,7 @@ class Comparison(OfSeveralDesigns):
     _verbose: bool
     _at: Any = None  # the times as they were asked
     production: LongRunFinding | None = None  # by the share of the demand that is lost, if both are supplies
+    over_ranges: "RangeVerdict | None" = None  # for every value of the inputs that are ranges
 
     @property
     def _absent(self) -> tuple[str, ...]:
@@ -55,6 +58,7 @@ class Comparison(OfSeveralDesigns):
             "long_run": any(Measure.LONG_RUN in measures_of(design) for design in designs),
             "over_mission": self._measure is Measure.AVAILABILITY,
             "production": all(design.supply for design in designs),
+            "over_ranges": self.over_ranges is not None,
         }
         return tuple(key for key, does in applies.items() if not does)
 
@@ -139,7 +143,8 @@ def _by_production(first: Design, second: Design, at: Any) -> LongRunFinding | N
     is_steady = all(map(is_taken_in_the_long_run, (first, second)))
     if not is_steady and any(map(is_maintained, varying)):
         return None
-    return judge_one_figure(Kinds(production_of(first), production_of(second)), times.pop(), is_steady)
+    measure = Measure.LONG_RUN if is_steady else Measure.RELIABILITY
+    return judge_one_figure(Kinds(production_of(first), production_of(second)), times.pop(), measure)
 
 
 def compare_designs(
@@ -198,4 +203,8 @@ def compare(
     ('crossing', 'first', [0.5], True)
     """
     with within_budget(budget):
-        return compare_designs(designs_of([first, second], measure), at, bool(verbose))
+        designs = designs_of([first, second], measure)
+        with share_beside_ranges(designs.values()):
+            found = compare_designs(designs, at, bool(verbose))
+        add_range_verdicts([found], designs.values())
+        return found

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from netrel.model.design import Design
 from netrel.output.pages import Page, Table
 from netrel.output.time_units import TimeUnit, reader_unit
-from netrel.questions.compare import lead, margins, production, wording
+from netrel.questions.compare import lead, margins, production, ranges, wording
 from netrel.questions.compare.claims import claims
 from netrel.questions.summary import tables
 from netrel.questions.summary.figures import Summary
@@ -93,7 +93,8 @@ def of_a_pair(pair: "Comparison", summaries: Summaries, times: Sequence[float], 
     designs = pair._designs
     main, unit = main_figure(designs, summaries, times), reader_unit(designs.values(), times)
     hardware = wording.hardware(pair.same_units, pair.different_laws, designs)
-    lines = [*production.lines([pair], designs, summaries), *conclusion(pair, main, unit), *hardware]
+    lines = [*production.lines([pair], designs, summaries), *conclusion(pair, main, unit)]
+    lines += [*ranges.lines([pair]), *hardware]
     if verbose:
         return [lines, tables.ranked(main) if main else "", *_in_full([pair], designs, summaries, unit)]
     is_about_crossings = not (main and main.is_an_availability)
@@ -108,7 +109,8 @@ def conclusions_of_many(pairs: Sequence["Comparison"], main: MainFigure | None, 
         page.append([*lead.best_of_all(main, pairs), *why_not_as_asked(main), *filter(None, [caveat])])
     if main is None or any(pair.given_lifetimes is None for pair in pairs):
         page += [conclusion(pair, None, unit) for pair in pairs]
-    return page
+    best = main.ranking()[0] if main else None
+    return [*page, ranges.lines((pair for pair in pairs if best is None or best in pair._designs), with_names=True)]
 
 
 def of_many(

@@ -21,6 +21,7 @@ from netrel.output.pages import Page
 from netrel.questions.compare import pages
 from netrel.questions.compare.comparison import Comparison, chosen_times, compare_designs
 from netrel.questions.compare.lead import order_by_ranges
+from netrel.questions.compare.ranges import add_range_verdicts, share_beside_ranges
 from netrel.questions.result import OfSeveralDesigns
 from netrel.questions.summary.figures import Summary, marked_times, summaries_of
 from netrel.questions.summary.main_figure import MainFigure, main_figure
@@ -157,8 +158,9 @@ def compare_all(
             summaries = summaries_of(designs, at, lenient=True)
         pairs, main = [], common_measure(designs.values())
         for i, pair in enumerate(itertools.combinations(designs.items(), 2)):
-            with turn(i, math.comb(len(designs), 2)):
+            with turn(i, math.comb(len(designs), 2)), share_beside_ranges(designs.values()):
                 pairs.append(compare_designs(dict(pair), at, measure=main))
+        add_range_verdicts(pairs, designs.values())
         ranking, times = _ranked(designs, summaries), chosen_times(list(designs.values()), at)
         ranking_at = sorted(designs, key=lambda name: log_odds(designs[name], times[0])) if times else []
     chosen = marked_times(designs, summaries, at is not None)

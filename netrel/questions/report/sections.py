@@ -12,15 +12,17 @@ from netrel.model.design import Design, Provenance
 from netrel.output.assumptions import assumptions
 from netrel.output.pages import Page, Table, as_html, escaped
 from netrel.output.time_units import reader_unit
-from netrel.questions.compare import pages, production, wording
+from netrel.questions.compare import pages, production, ranges, wording
 from netrel.questions.compare.claims import claims
 from netrel.questions.compare.ranking import compare_all
 from netrel.questions.report.document import bullets, row_of_figures, subheading
 from netrel.questions.report.inputs import inputs
+from netrel.questions.report.spread import spread_section
 from netrel.questions.report.weak_points import weak_points
+from netrel.questions.result import point_values
 from netrel.questions.summary import tables
 from netrel.questions.summary.figures import marked_times, summaries_of
-from netrel.questions.summary.main_figure import main_figure
+from netrel.questions.summary.main_figure import leading_time, main_figure
 from netrel.questions.summary.sentences import headline
 
 _PROVED = (
@@ -35,7 +37,7 @@ class Sections:
         with budget.share(0.5):
             self.compared = compare_all(networks, at) if len(designs) > 1 else None
             self.summaries = self.compared.designs if self.compared else summaries_of(designs, at)
-        self.times = marked_times(designs, self.summaries, at is not None)
+        self.is_asked, self.times = at is not None, marked_times(designs, self.summaries, at is not None)
         self.main = main_figure(designs, self.summaries, self.times)
         self.unit = reader_unit(designs.values(), self.times)
         self.usable = {name: design for name, design in designs.items() if design.evaluable}
@@ -52,6 +54,7 @@ class Sections:
             "Designs": self.diagrams(),
             "Plots": self.plots(),
             "Figures": _html(self.figures()),
+            "Uncertainty": self.uncertainty(),
             "Weak points": self.weak_points(),
             "Inputs": _html(inputs(self.designs)),
             "Assumptions": bullets(assumptions(list(self.designs.values()))),
@@ -67,11 +70,13 @@ class Sections:
             lines: Page = [[*headline(name, design, self.summaries[name], self.times), *notes]]
         elif len(pairs := self.compared.pairs) == 1:
             hardware = wording.hardware(pairs[0].same_units, pairs[0].different_laws, self.designs)
-            lines = [[*pages.conclusion(pairs[0], self.main, self.unit), *hardware]]
+            lines = [[*pages.conclusion(pairs[0], self.main, self.unit), *ranges.lines(pairs), *hardware]]
         else:
             lines = pages.conclusions_of_many(pairs, self.main, self.unit)
         if self.compared:
             lines = [production.lines(self.compared.pairs, self.designs, self.summaries), *lines]
+        if uncertain := list(dict.fromkeys(name for design in self.designs.values() for name in design.uncertain)):
+            lines.append(point_values(uncertain, "The section on uncertainty"))
         table = _html([tables.ranked(self.main)]) if self.main and self.compared else ""
         return f'<div id="verdict">{as_html(lines)}</div>{table}'
 
@@ -111,6 +116,14 @@ class Sections:
         for name, design in self.usable.items() if not self.compared else ():
             page += [tables.over_time(design, self.summaries[name], self.unit)] if design.axis != "fixed" else []
         return [*page, pages.notes(self.designs, self.summaries)] if page else []
+
+    def uncertainty(self) -> str:
+        parts = []
+        for spec in (spec for spec in self.specs if spec.stored):
+            if own := {x.name: x for x in self.usable.values() if x.spec is spec}:
+                with budget.share(0.4):
+                    parts.append(spread_section(spec, own, leading_time(self.times) if self.is_asked else None))
+        return "".join(parts)
 
     def weak_points(self) -> str:
         parts = []

@@ -55,6 +55,9 @@ class Sweep(OfSeveralDesigns):
     def _record(self) -> Record:
         return {"rows": self.rows} | ({"least_cost": self.least_cost} if self._has_upkeep else {})
 
+    def _at_points(self) -> list[str]:
+        return [name for name in super()._at_points() if name not in self.rows[0].parameters]
+
     @property
     def _has_upkeep(self) -> bool:
         return any(row._cost is not None for row in self.rows)

@@ -1,0 +1,69 @@
+"""The verdict over the ranges of uncertain inputs, and its words."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from netrel import budget
+from netrel.api.specs import Spec
+from netrel.model.design import Design
+from netrel.output.digits import first_few, listing
+from netrel.questions.summary.main_figure import leading_time
+from netrel.solve.measures import Measure
+
+if TYPE_CHECKING:
+    from netrel.questions.compare.comparison import Comparison
+    from netrel.uncertain.ranges import RangeVerdict
+
+
+def share_beside_ranges(designs: Iterable[Design]) -> AbstractContextManager[None]:
+    """Of the budget, for the comparison at the point values."""
+    return budget.share(0.6 if any(design.uncertain for design in designs) else 1)
+
+
+def add_range_verdicts(pairs: Sequence["Comparison"], designs: Iterable[Design]) -> None:
+    """Give each pair its `over_ranges`, if it has any. Its other inputs stay at their points."""
+    if not (specs := {design.spec: design.spec.stored for design in designs if design.uncertain and design.spec}):
+        return
+    from netrel.uncertain.figures import Figure, Kind, figure_for
+    from netrel.uncertain.ranges import Side, Source, over_ranges
+
+    read = {origin: Spec._read_again(stored) for origin, stored in specs.items() if stored}
+    sources = {origin: Source(spec._document, spec._set, spec._contents) for origin, spec in read.items()}
+    for i, pair in enumerate(pairs):
+        own = list(pair._designs.values())
+        if not all(design.evaluable for design in own) or {"time", "q"} <= {design.axis for design in own}:
+            continue
+        if pair._measure is Measure.RELIABILITY:
+            asked = pair._times if pair._at is not None else []
+            figure = figure_for([replace(x, measure="reliability") for x in own], leading_time(asked))
+        else:
+            figure = Figure(Kind.LONG_RUN if pair._measure is Measure.LONG_RUN else Kind.MEAN_DOWN)
+        sides = [Side(design, sources.get(design.spec) if design.spec else None) for design in own]
+        with budget.turn(i, len(pairs)):
+            pair.over_ranges = over_ranges(sides, figure, pair.any_lifetime)
+
+
+def sentence(found: "RangeVerdict", designs: dict[str, Design]) -> str:
+    from netrel.questions.uncertainty.wording import figure_words, value_words
+
+    names = dict(zip(("first", "second"), designs))
+    what = f"{first_few(found.inputs)} in {'its range' if len(found.inputs) == 1 else 'their ranges'}"
+    how = " (proved)" if found.proved else f" (not proved: {found.reason})"
+    figure = figure_words(found._figure, list(designs.values()))
+    if found.verdict == "crossing":
+        at = [listing([f"{x.name} = {value_words(x, 6)}" for x in values]) for values in found._shown]
+        wins = f"{names['first']} has the lower {figure} at {at[0]}; {names['second']} at {at[1]}"
+        return f"The winner changes with {what}: {wins}{how}."
+    if found.verdict == "undecided":
+        return f"With {what}, it is not known which is the better: {found.reason}."
+    if found.verdict == "equal":
+        return f"They are equal for every value of {what}{how}."
+    values = "every value" if found.proved else "each value that was tried"
+    return f"{names[found.verdict]} has the lower {figure} for {values} of {what}{how}."
+
+
+def lines(pairs: Iterable["Comparison"], with_names: bool = False) -> list[str]:
+    found = [(pair, sentence(pair.over_ranges, pair._designs)) for pair in pairs if pair.over_ranges]
+    return [f"{' against '.join(pair._designs)}: {words}" if with_names else words for pair, words in found]

@@ -1,0 +1,1 @@
+"""`netrel fit`: a lifetime distribution from failures and suspensions."""

@@ -1,0 +1,1 @@
+"""`netrel uncertainty`: how sure the figures and the verdicts are."""

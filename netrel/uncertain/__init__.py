@@ -1,0 +1,1 @@
+"""From a spec's uncertain inputs to its designs' figures: by draws, and over whole ranges."""
