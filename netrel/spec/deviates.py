@@ -54,25 +54,28 @@ DEVIATES: dict[str, Callable[..., Deviate]] = {
 }
 
 
-def _glm(failed: str, rate: str, mend: str, t: str) -> str:
-    fading = f"exp(0 - ({rate} + {mend}) * {t})"
-    return f"{failed} * {fading} + {rate} / ({rate} + {mend}) * (1 - {fading})"
-
-
-# Each takes its arguments as names, or in brackets.
-OPERATORS: dict[str, Callable[..., str]] = {
-    "add": lambda *terms: " + ".join(terms),
-    "sub": lambda *terms: " - ".join(terms),
-    "mul": lambda *terms: " * ".join(terms),
-    "div": lambda *terms: " / ".join(terms),
-    "mean": lambda *terms: f"({' + '.join(terms)}) / {len(terms)}",
-    "neg": lambda x: f"0 - {x}",
-    "exp": lambda x: f"exp({x})",
-    "log": lambda x: f"ln({x})",
-    "log10": lambda x: f"ln({x}) / ln(10)",
-    "sqrt": lambda x: f"exp(ln({x}) / 2)",
-    "pow": lambda x, y: f"exp({y} * ln({x}))",
-    "exponential": lambda rate, t: f"1 - exp(0 - {rate} * {t})",
-    "Weibull": lambda scale, shape, start, t: f"1 - exp(0 - exp({shape} * ln(({t} - {start}) / {scale})))",
-    "GLM": _glm,
+_BETWEEN_TERMS = {"add": " + ", "sub": " - ", "mul": " * ", "div": " / "}
+_FADING = "exp(0 - ({1} + {2}) * {3})"
+_TEMPLATES = {
+    "neg": "0 - {}",
+    "exp": "exp({})",
+    "log": "ln({})",
+    "log10": "ln({}) / ln(10)",
+    "sqrt": "exp(ln({}) / 2)",
+    "pow": "exp({1} * ln({0}))",
+    "exponential": "1 - exp(0 - {} * {})",
+    "Weibull": "1 - exp(0 - exp({1} * ln(({3} - {2}) / {0})))",
+    "GLM": "{0} * " + _FADING + " + {1} / ({1} + {2}) * (1 - " + _FADING + ")",
 }
+OPERATORS = (*_BETWEEN_TERMS, "mean", *_TEMPLATES)
+
+
+def formula_of(operator: str, terms: list[str]) -> str:
+    """Each term is a name or a number, or is in brackets.
+
+    >>> formula_of("exponential", ["lam", "100"]), formula_of("mean", ["a", "b"])
+    ('1 - exp(0 - lam * 100)', '(a + b) / 2')
+    """
+    if operator == "mean":
+        return f"({' + '.join(terms)}) / {len(terms)}"
+    return _BETWEEN_TERMS[operator].join(terms) if operator in _BETWEEN_TERMS else _TEMPLATES[operator].format(*terms)

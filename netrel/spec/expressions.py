@@ -17,7 +17,7 @@ from netrel.laws.lifetimes import exponential
 from netrel.laws.maintenance import maintenance_of, proof_test
 from netrel.laws.numbers import exact
 from netrel.running import Recursion, unwind
-from netrel.spec.deviates import DEVIATES, OPERATORS, Formula
+from netrel.spec.deviates import DEVIATES, OPERATORS, Formula, formula_of
 
 
 def _tested_at(rate: Fraction, *arguments: Fraction) -> float:
@@ -201,7 +201,7 @@ class Expressions:
         if any(value.formula for value in inputs):
             if tag.name not in OPERATORS:
                 raise within.error(tag, f"<{tag.name}> of a deviate is not supported. Use {', '.join(OPERATORS)}.")
-            formula = OPERATORS[tag.name](*(value.term for value in inputs))
+            formula = formula_of(tag.name, [value.term for value in inputs])
         exactly = tag.name in ("add", "sub", "mul", "div", "mean") and number.denominator.bit_length() < _MOST_BITS
         return Value(number if exactly else rounded, bool(timed), formula)
 

@@ -4,6 +4,7 @@ The spec is read at some trial points, and each reading is translated to a form.
 and lengths, each of those is a function of the few inputs that it mentions, and gets a polynomial.
 """
 
+import itertools
 from collections.abc import Hashable
 from typing import NamedTuple
 
@@ -23,15 +24,14 @@ from netrel.solve.measures import is_maintained
 from netrel.solve.solutions import Exact
 from netrel.solve.workspace import reduction_of
 from netrel.spec.reader import Contents
-from netrel.uncertain import polynomials
 from netrel.uncertain.figures import Figure, Kind, exact_cases, log_hazard_of, of_chance
 from netrel.uncertain.polynomials import Polynomial
-from netrel.uncertain.responses import TOLERANCE, OneByOne, Response, Setting
+from netrel.uncertain.responses import ACCEPTED, TOLERANCE, OneByOne, Response, Setting
 from netrel.uncertain.study import design_in
 
 _CELLS = 2**19  # of a table of nodes by draws
 _FEW_TIMES, _SNAPSHOTS = 30, 200  # a rule with more times is thinned, to fit so many curves
-_AGREEMENT = 100 * TOLERANCE  # with a solution of the whole design, far out in every tail
+_FAR_OUT = 20  # times its error, is how far it may be from the whole design where every input is far from its point
 
 
 class _Unlike(Exception):
@@ -78,6 +78,8 @@ class _Layout(NamedTuple):
 
     def tails(self, nodes: list[int], t: Array, steady_state: bool) -> Array:
         """log S and log F of some nodes, by tail, node and time."""
+        if not nodes:
+            return np.empty((2, 0, len(t)))
         form = self.form.copy()
         survival = Survival(form, form.gate(True, [(index, 1) for index in nodes]))
         rows = [survival.rows[index] for index in nodes]
@@ -142,7 +144,7 @@ class ByParts(Response):
         found = np.empty((2, len(self.times), values.shape[1]))
         for start in range(0, values.shape[1], size):
             some = values[:, start : start + size]
-            of_parts = [x.polynomial.tails(self.setting.scaled(x.rows, some), self.times) for x in self.parts]
+            of_parts = [x.polynomial.tails(some[x.rows], self.times) for x in self.parts]
             cases = [evaluator.tails(of_parts, self.times, some.shape[1]) for evaluator in self.evaluators]
             found[:, :, start : start + size] = np.logaddexp.reduce(cases) - np.log(len(cases))
         return found[0], found[1]
@@ -206,31 +208,25 @@ class _Builder:
         return {index: rows for index, names in found.items() if (rows := self.study.rows_of(names))}
 
     def _parts(self, t: Array, steady_state: bool) -> list[_Part]:
-        rows, parts = self._rows_of_nodes(), list[_Part]()
+        """Those whose polynomials are not yet close enough wait for more trial points."""
+        rows, best = self._rows_of_nodes(), dict[int, Polynomial]()
         waiting, tails = list(rows), np.empty((0, 2, len(rows), len(t)))
-        for count in self.setting.rounds(max(map(len, rows.values()), default=1)) if rows else ():
+        for count in self.setting.rounds(max(map(len, rows.values()), default=1)):
             values = self.study.values_at(z := self.setting.trials(count))
             layouts = (self._layout(self.study.read(column)) for column in values.T[len(tails) :])
-            more = [self._tails_in(layout, rows, waiting, t, steady_state) for layout in layouts]
-            tails, is_left = np.concatenate([tails, more]), np.zeros(len(waiting), bool)
-            for i, index in enumerate(waiting):
-                own, x = tails[:, :, i].transpose(1, 2, 0), self.setting.scaled(rows[index], values)
-                if (own == own[..., :1]).all():  # its inputs are those of a cost, or of a later time
-                    continue
-                if (
-                    best := polynomials.fit(x, z[rows[index]], (own[0], own[1]), TOLERANCE)
-                ) and best.error <= TOLERANCE:
-                    parts.append(_Part(_key(self.template.form, index), rows[index], best))
-                elif not np.isfinite(own).all():
-                    raise _Unlike
-                else:
-                    is_left[i] = True
-            waiting, tails = [index for index, left in zip(waiting, is_left) if left], tails[:, :, is_left]
+            tails = np.concatenate([tails, [self._tails_in(x, rows, waiting, t, steady_state) for x in layouts]])
+            for index, own in zip(waiting, tails.transpose(2, 1, 3, 0)):
+                if not (own == own[..., :1]).all():  # else its inputs are those of a cost, or act only later
+                    if (found := self.setting.polynomial(rows[index], z, (own[0], own[1]))) is None:
+                        raise _Unlike
+                    best[index] = found
+            is_left = [index in best and best[index].error > TOLERANCE for index in waiting]
+            waiting, tails = list(itertools.compress(waiting, is_left)), tails[:, :, is_left]
             if not waiting:
                 break
-        if waiting:
+        if any(best[index].error > ACCEPTED for index in waiting):
             raise _Unlike
-        return parts
+        return [_Part(_key(self.template.form, index), rows[index], found) for index, found in best.items()]
 
     def _tails_in(self, layout: _Layout, rows: dict[int, list[int]], nodes: list[int], t: Array, steady: bool) -> Array:
         if not self.template.changes(layout, self.figure) <= rows.keys():
@@ -254,4 +250,4 @@ def by_parts(setting: Setting, inputs: list[str], exact: OneByOne, point: float)
     with np.errstate(invalid="ignore"):
         gaps = np.where(ours == theirs, 0, np.abs(ours - theirs))
     found.error = max(found.error, gaps[0])
-    return found if gaps.max() <= _AGREEMENT else None
+    return found if found.error <= ACCEPTED and gaps[1] <= _FAR_OUT * max(found.error, 5 * TOLERANCE) else None

@@ -145,7 +145,7 @@ class _Side(NamedTuple):
         own = [field.name for field in fields(first) if field.name not in ("members", "graph")]
         if not all(_are_alike([getattr(x, key) for x in corners]) for key in own):
             raise _no_order(first)
-        return first  # type: ignore[no-any-return]
+        return first
 
 
 def _has_a_pool(block: Block) -> bool:
@@ -221,5 +221,5 @@ def extremes(corners: Sequence[Design], figure: Figure) -> tuple[Design, Design]
             own = side.block(column, at in pooled)
             new[id(part)] = blocks.with_members(own, [new[id(x)] for x in part.members]) if part.members else own
         found.append(list(new.values()))
-    _check(list(zip(*found)), pooled, figure.kind)  # type: ignore[arg-type]
+    _check(list(zip(*found)), pooled, figure.kind)
     return replace(first, block=found[0][-1]), replace(first, block=found[1][-1])

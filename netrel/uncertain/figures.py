@@ -109,7 +109,7 @@ def exact_cases(design: Design, figure: Figure) -> list[Exact]:
     """The design's solution; or for a wide graph a best and a worst case, between which it lies closely."""
     solution = solved(design, figure.measure, for_single_instants())
     cases = solution.close_cases(figure.time_of(design) or 1.0, solution.in_steady_state, CLOSE)
-    return [Exact(design, figure.measure, case) for case in cases[: 1 if cases.are_exact else 2]]
+    return [Exact(design, figure.measure, case) for case in dict.fromkeys((cases.best, cases.worst))]
 
 
 def _of_a_solution(solution: Exact, kind: Kind, t: Array) -> float:
@@ -127,11 +127,14 @@ def _of_a_solution(solution: Exact, kind: Kind, t: Array) -> float:
 def _upper_bound(design: Design, kind: Kind, t: Array) -> float:
     """Not yet cut off at 1, so that it is a smooth function of the inputs."""
     if kind is Kind.FAILED_BY:
-        with suppress(LimitError):
+        try:
             return float(expected_failures(design, t)[0])
-        return float(first_failure_bounds(design, t)[1][0])
+        except LimitError:
+            if (high := float(first_failure_bounds(design, t)[1][0])) < 1:
+                return high
+            raise
     if (bounds := availability_bounds(design)) is None:
-        return 1.0
+        raise LimitError(f"{design.title} has no bounds on its unavailability.")
     if kind is Kind.LONG_RUN:
         return bounds.in_the_long_run()[1]
     return float((bounds.at if kind is Kind.DOWN_AT else bounds.mean_until)(t)[1][0])

@@ -7,7 +7,7 @@ need only a straight line, which is then exact.
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ def _from_log_chance(x: Array) -> Pair:
 
 LINKS = (
     Link(log_hazard_of, tails_of, lambda works, _: np.ones_like(works)),
-    Link(lambda _, fails: fails, _from_log_chance, lambda works, _: np.exp(-works)),
+    Link(lambda _, fails: fails, _from_log_chance, lambda works, _: np.exp(-works.clip(-2))),
     Link(
         lambda works, fails: fails - works,
         lambda x: (-np.logaddexp(0, x), -np.logaddexp(0, -x)),
@@ -44,20 +44,33 @@ LINKS = (
 )
 
 
+def _log_odds(x: Array) -> Array:
+    return np.log(x / (1 - x))
+
+
 class Axis(NamedTuple):
     """The scale of one variable, on which its values from `low` to `high` run from −1 to 1."""
 
     low: float
     high: float
-
-    def _straightened(self, x: Array) -> Array:
-        if self.low <= 0:
-            return x
-        return np.log(x / (1 - x)) if 0.5 < self.high < 1 else np.log(x)
+    is_a_range: bool
+    straightened: Callable[[Array], Array] = np.asarray
 
     def scaled(self, x: Array) -> Array:
-        low, high = self._straightened(np.array(self)).tolist()
-        return (self._straightened(x) - (low + high) / 2) * (2 / (high - low) if high > low else 0)
+        low, high = self.straightened(np.array(self[:2])).tolist()
+        return (self.straightened(x) - (low + high) / 2) * (2 / (high - low) if high > low else 0)
+
+
+def _scaled(axes: Sequence[Axis], values: Array) -> Array:
+    return np.array([axis.scaled(row) for axis, row in zip(axes, values)])
+
+
+def _choices(axes: Sequence[Axis]) -> list[tuple[Axis, ...]]:
+    """Logarithms suit most variables. One near 1 may be a reliability, and a range from near 0 a share of something."""
+    logs = tuple(axis._replace(straightened=np.log) if axis.low > 0 else axis for axis in axes)
+    odds = tuple(x._replace(straightened=_log_odds) if x.low > 0 and 0.5 < x.high < 1 else x for x in logs)
+    plain = tuple(axis if axis.is_a_range and axis.high > 10 * axis.low else x for axis, x in zip(axes, logs))
+    return list(dict.fromkeys([logs, odds, plain]))
 
 
 @cache
@@ -76,17 +89,21 @@ def _basis(x: Array, degree: int) -> Array:
 
 
 class Polynomial(NamedTuple):
-    """It has a row of `coefficients` for each of some times. `error` is in the log hazard, and so about relative."""
+    """It has a row of `coefficients` for each of some times.
 
+    `error` is three times its root-mean-square error over the draws, in the log hazard, and so about relative.
+    """
+
+    axes: tuple[Axis, ...]
     link: Link
     degree: int
     coefficients: Array
     error: float
 
-    def tails(self, x: Array, times: Array | slice = slice(None)) -> Pair:
-        """log S and log F, by time and draw. `x` is scaled."""
+    def tails(self, values: Array, times: Array | slice = slice(None)) -> Pair:
+        """log S and log F, by time and draw."""
         with np.errstate(all="ignore"):
-            return self.link.tails(self.coefficients[times] @ _basis(x, self.degree))
+            return self.link.tails(self.coefficients[times] @ _basis(_scaled(self.axes, values), self.degree))
 
 
 def points_needed(variables: int) -> int:
@@ -95,29 +112,34 @@ def points_needed(variables: int) -> int:
     return 2 * max((size for size in sizes if size <= _MOST_TERMS), default=0) + _SPARE_POINTS
 
 
-def fit(x: Array, z: Array, tails: Pair, tolerance: float) -> Polynomial | None:
+def _of_one_degree(
+    axes: tuple[Axis, ...], degree: int, values: Array, weights: Array, tails: Pair
+) -> Iterator[Polynomial]:
+    """One for each link."""
+    left, sizes, right = np.linalg.svd((_basis(_scaled(axes, values), degree) * weights).T, full_matrices=False)
+    kept = sizes > 1e-12 * sizes[0]
+    left, inverse = left[:, kept], right[kept].T / sizes[kept]
+    unexplained = np.maximum(1 - (left**2).sum(axis=1, keepdims=True), 1e-12)  # by which a residual is too small
+    for link in LINKS:
+        parts = left.T @ (wanted := link.of_tails(*tails).T * weights[:, None])
+        misses = (wanted - left @ parts) / unexplained * link.slope(*tails).T
+        error = 3 * math.sqrt((misses**2).sum(axis=0).max() / (weights @ weights))
+        yield Polynomial(axes, link, degree, (inverse @ parts).T, math.inf if math.isnan(error) else error)
+
+
+def fit(axes: Sequence[Axis], values: Array, z: Array, tails: Pair, tolerance: float) -> Polynomial | None:
     """The lowest degree that is within the tolerance, or else the best; None if the values have no such shape.
 
-    `x` has the scaled variables of the trial points, and `z` their normal scores. `tails` are by time and point. A
-    point that draws seldom come near is allowed a larger error: 17 times as large at one in a million.
+    The trial points have these `values`, and the normal scores `z`. `tails` are by time and point. The weights make
+    the points count about as the draws near them would, and those far out somewhat more.
     """
-    weights, best = np.exp(-np.minimum((z**2).sum(axis=0) / 8, 8)), None
-    with np.errstate(all="ignore"):
-        if not np.isfinite(log_hazard_of(*tails)).all():
-            return None
-        scales = [(link, link.of_tails(*tails).T * weights[:, None], link.slope(*tails).T) for link in LINKS]
-        for degree in _DEGREES:
-            if 2 * (terms := math.comb(len(x) + degree, degree)) + _SPARE_POINTS > len(weights) or terms > _MOST_TERMS:
-                break
-            left, sizes, right = np.linalg.svd((_basis(x, degree) * weights).T, full_matrices=False)
-            kept = sizes > 1e-12 * sizes[0]
-            left, inverse = left[:, kept], right[kept].T / sizes[kept]
-            unexplained = np.maximum(1 - (left**2).sum(axis=1, keepdims=True), 1e-12)
-            for link, values, slopes in scales:
-                parts = left.T @ values
-                error = float(np.abs((values - left @ parts) / unexplained * slopes).max())
-                if error < (best.error if best else math.inf):
-                    best = Polynomial(link, degree, (inverse @ parts).T, error)
-            if best and best.error <= tolerance:
-                break
-    return best
+    weights, found = np.exp(-np.minimum((z**2).sum(axis=0) / 8, 8)), list[Polynomial]()
+    if not np.isfinite(log_hazard_of(*tails)).all():
+        return None
+    for degree in _DEGREES:
+        terms = math.comb(len(axes) + degree, degree)
+        if 2 * terms + _SPARE_POINTS > len(weights) or terms > _MOST_TERMS or any(x.error <= tolerance for x in found):
+            break
+        with np.errstate(all="ignore"):
+            found += [x for own in _choices(axes) for x in _of_one_degree(own, degree, values, weights, tails)]
+    return min(found, key=lambda polynomial: polynomial.error, default=None)

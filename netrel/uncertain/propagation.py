@@ -116,7 +116,7 @@ class Draws:
         found = np.array([model(values) for model in self.models])
         kept = np.flatnonzero(~np.isnan(found).any(axis=0))
         for group, outcome in self.outcomes.items():
-            outcome.add(z if len(kept) == z.shape[1] else z[:, kept], found[np.ix_(group, kept)], kept % REPLICATES)
+            outcome.add(z if len(kept) == z.shape[1] else z[:, kept], found[list(group)][:, kept], kept % REPLICATES)
         for (i, j), calls in self._close_calls.items():
             close = np.flatnonzero(np.abs(lead(found[i], found[j])) <= doubt(self.models[i], self.models[j]))
             calls += list(values[:, close[: _CLOSE_CALLS - len(calls)]].T)

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -59,7 +59,7 @@ class Source(NamedTuple):
     """A spec, with the parameters that the user has set."""
 
     document: Document
-    settings: dict[str, object]
+    settings: dict[str, Any]
     contents: Contents
 
     @property

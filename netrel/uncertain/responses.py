@@ -11,7 +11,7 @@ There are three ways, and the first that is accurate enough is taken.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,8 +20,9 @@ import numpy as np
 
 from netrel.errors import LimitError, NetrelError, NetrelWarning, ignoring_warnings
 from netrel.jobs import in_order
+from netrel.laws.inference.inputs import Between
 from netrel.lazy import lazy_property
-from netrel.numerics.logs import Array
+from netrel.numerics.logs import Array, Pair
 from netrel.running import check_time
 from netrel.settings import Settings
 from netrel.spec.reader import Document
@@ -31,7 +32,9 @@ from netrel.uncertain.figures import Figure, Method, log_hazard_of, tails_of, va
 from netrel.uncertain.polynomials import Axis, Polynomial
 from netrel.uncertain.study import Reading, Study, design_in
 
-TOLERANCE = 1e-4  # of a polynomial, relative. The sampling error of 10,000 draws is over ten times that
+# The relative errors of a polynomial: that aimed at, and that accepted once the trial points are spent. The second is
+# about the sampling error of 10,000 draws. An upper bound is seldom as close as the third.
+TOLERANCE, ACCEPTED, _OF_A_BOUND = 1e-4, 5e-3, 2e-2
 NOT_VALID, NOT_SOLVED = 1, 2
 _FIRST_TRIALS, _MOST_TRIALS, _SPREAD = 18, 2000, 2.0
 _MOST_SIMULATED, _SIMULATED_SPREAD = 72, 1.3
@@ -54,10 +57,13 @@ class Setting:
     @lazy_property
     def axes(self) -> list[Axis]:
         ends = self.study.values_at(np.c_[self.domain.low, self.domain.high])
-        return [Axis(min(low, x), max(high, x)) for (low, high), x in zip(ends.tolist(), self.study.point.tolist())]
+        every = zip(np.c_[ends, self.study.point].tolist(), self.study.beliefs)
+        return [Axis(min(values), max(values), isinstance(belief, Between)) for values, belief in every]
 
-    def scaled(self, rows: Sequence[int], values: Array) -> Array:
-        return np.array([self.axes[row].scaled(values[row]) for row in rows])
+    def polynomial(self, rows: list[int], z: Array, tails: Pair, tolerance: float = TOLERANCE) -> Polynomial | None:
+        """In some of the variables, through the figures at some trial points."""
+        values = np.array([self.study.beliefs[row].at_scores(z[row]) for row in rows])
+        return polynomials.fit([self.axes[row] for row in rows], values, z[rows], tails, tolerance)
 
     def trials(self, count: int, spread: float = _SPREAD) -> Array:
         """The normal scores of the first so many. Two have every variable at its lowest, and at its highest."""
@@ -134,21 +140,17 @@ class OneByOne(Response):
 
 
 class AsAWhole(Response):
-    def __init__(self, setting: Setting, rows: list[int], polynomial: Polynomial) -> None:
-        self.setting, self.rows, self.polynomial, self.error = setting, rows, polynomial, polynomial.error
+    def __init__(self, rows: list[int], polynomial: Polynomial) -> None:
+        self.rows, self.polynomial, self.error = rows, polynomial, polynomial.error
 
     def __call__(self, values: Array) -> Array:
-        return log_hazard_of(*self.polynomial.tails(self.setting.scaled(self.rows, values)))[0]
-
-
-def _fitted(setting: Setting, rows: list[int], z: Array, found: Array, tolerance: float) -> Polynomial | None:
-    x = setting.scaled(rows, setting.study.values_at(z))
-    return polynomials.fit(x, z[rows], tails_of(found[None]), tolerance)
+        return log_hazard_of(*self.polynomial.tails(values[self.rows]))[0]
 
 
 def as_a_whole(setting: Setting, rows: list[int], exact: OneByOne) -> AsAWhole | None:
     """None if some values are not valid together, since each draw must then be checked."""
-    found, reasons = np.empty(0), np.empty(0)
+    found, reasons, best = np.empty(0), np.empty(0), None
+    aim = _OF_A_BOUND if exact.method is Method.UPPER_BOUND else TOLERANCE
     for count in setting.rounds(len(rows)):
         z = setting.trials(count)
         more, why = exact.with_reasons(setting.study.values_at(z[:, len(found) :]))
@@ -157,9 +159,9 @@ def as_a_whole(setting: Setting, rows: list[int], exact: OneByOne) -> AsAWhole |
         if (reasons == NOT_VALID).any() or reasons[is_likely].any() or np.isinf(found[is_likely]).any():
             return None
         kept = np.isfinite(found)
-        if (best := _fitted(setting, rows, z[:, kept], found[kept], TOLERANCE)) and best.error <= TOLERANCE:
-            return AsAWhole(setting, rows, best)
-    return None
+        if (best := setting.polynomial(rows, z[:, kept], tails_of(found[None, kept]), aim)) and best.error <= aim:
+            break
+    return AsAWhole(rows, best) if best and best.error <= max(aim, ACCEPTED) else None
 
 
 def through_simulations(setting: Setting, rows: list[int], exact: OneByOne, noise: float) -> AsAWhole:
@@ -169,8 +171,10 @@ def through_simulations(setting: Setting, rows: list[int], exact: OneByOne, nois
         z = setting.trials(count, _SIMULATED_SPREAD)
         found = np.r_[found, exact(setting.study.values_at(z[:, len(found) :]))]
         kept = np.isfinite(found)
-        if (best := _fitted(setting, rows, z[:, kept], found[kept], 3 * noise)) and best.error <= 3 * noise:
+        if (
+            best := setting.polynomial(rows, z[:, kept], tails_of(found[None, kept]), 3 * noise)
+        ) and best.error <= 3 * noise:
             break
     if best is None or kept.mean() < 0.75:
         raise LimitError(f"{exact.name!r} has no exact figure, and fails too seldom or too surely to be simulated.")
-    return AsAWhole(setting, rows, best)
+    return AsAWhole(rows, best)

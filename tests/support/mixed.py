@@ -442,3 +442,50 @@ def shifted_spec(seed):
         if "availability" not in str(spec):
             return spec
     raise AssertionError(f"the seed {seed} gives no valid spec")
+
+
+_CHANCES = "unreliability", "common_cause", "beta", "switch", "dormant", "coverage"
+_UNCERTAIN_KEYS = *_CHANCES, "rate", "repair", "scale", "mtbf", "mttr", "recovery", "load"
+
+
+def _numbers_in(body):
+    for key, value in body.items() if isinstance(body, dict) else enumerate(body) if isinstance(body, list) else ():
+        if key in _UNCERTAIN_KEYS and isinstance(value, int | float) and 0 < value != (key in _CHANCES):
+            yield body, key
+        yield from _numbers_in(value)
+
+
+def uncertain_spec(seed, only_ranges=False):
+    """A mixed or a rival spec, in which a few numbers of any kind are uncertain. Equal ones are often one input."""
+    random_ = random.Random(seed)
+    pick = random_.choice
+    for attempt in range(100):
+        spec = (mixed_spec if attempt or seed % 3 else rival_spec)(seed if attempt == 0 else seed * 100 + attempt)
+        spec = json.loads(json.dumps(spec)) | {"mission": TIMES[1], "measure": pick(["reliability", "availability"])}
+        places, parameters = list(_numbers_in(spec)), {}
+        for key, value in dict.fromkeys((key, body[key]) for body, key in random_.choices(places, k=pick([2, 4, 6]))):
+            name, spread = f"p{len(parameters)}", pick([1.1, 1.5, 3])
+            if key in _CHANCES:
+                forms = [
+                    {"between": [value / spread, min(value * spread, 1)]},
+                    {"failures": round(20 * value), "demands": 20},
+                ]
+            else:
+                forms = [{"between": [value / spread, value * spread]}, {"median": value, "error_factor": spread}]
+            parameters[name] = forms[0] if only_ranges else pick(forms)
+            for body, other in places:
+                if other == key and body[key] == value and (random_.random() < 0.8 or "common_causes" in spec):
+                    body[key] = name
+        spec["parameters"] = parameters
+        try:
+            if any(network._design.uncertain for network in loaded(spec).values()):
+                return spec
+        except netrel.NetrelError:
+            pass
+    raise AssertionError(f"the seed {seed} gives no valid spec")
+
+
+def with_values(spec, values):
+    """The same spec with a number for each parameter, as the oracle needs it."""
+    text = json.dumps({key: body for key, body in spec.items() if key not in ("parameters", "mission", "measure")})
+    return json.loads(re.sub(r'"(p\d)"', lambda found: repr(float(values[found[1]])), text))

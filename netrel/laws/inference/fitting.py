@@ -68,8 +68,10 @@ def _interval(drop: Callable[[float], float], centre: float, step: float, confid
             if far > _FARTHEST:
                 return side * math.inf
             near, at_near, far = far, at_far, 2 * far
-        bracket = map(np.atleast_1d, (near / step, far / step, at_near, at_far))
-        found = first_reached(lambda x, _: np.array([excess(centre + side * step * x[0])]), *bracket, tolerance=1e-10)  # type: ignore[misc]
+        low, high, at_low, at_high = np.array([[near / step], [far / step], [at_near], [at_far]])
+        found = first_reached(
+            lambda x, _: np.array([excess(centre + side * step * x[0])]), low, high, at_low, at_high, 1e-10
+        )
         return centre + side * step * float(found[0])
 
     return end(-1), end(1)
@@ -177,7 +179,7 @@ class LogScaleFit(Fit):
     def law_with(self, parameters: dict[str, float]) -> lifetimes.Law: ...
 
     @lazy_property
-    def law(self) -> lifetimes.Law:  # type: ignore[override]
+    def law(self) -> lifetimes.Law:
         return self.law_with(self.parameters)
 
     @lazy_property

@@ -69,7 +69,7 @@ def probability_plot(ax: Axes, found: "Fits") -> None:
     legend = [(ax.plot(times[shown], scores[shown], "o", color=ink(), markersize=3.5, zorder=3)[0], "failures")]
     odds = np.log(shares[[0, -1]] / (1 - shares[[0, -1]])) + np.array([-0.8, 0.8])
     odds[1] = max(odds[1], -1.8)  # up past the B10 life
-    levels, few = ((1 / (1 + np.exp(-np.linspace(*odds, count)))).tolist() for count in (80, _BAND_POINTS))
+    levels, few = ((1 / (1 + np.exp(-np.linspace(odds[0], odds[1], count)))).tolist() for count in (80, _BAND_POINTS))
     for i, (law, own) in enumerate(found.laws.items()):
         legend.append((ax.plot(list(map(own._fit.life, levels)), list(map(score, levels)), **pen(i))[0], NAMES[law]))
     log_axis(ax, "x")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from netrel.model.design import Design
-from netrel.output.columns import Column, numbers, table_of
+from netrel.output.columns import Column, table_of
 from netrel.output.digits import first_few, number, rounded
 from netrel.output.labels import at_words, span_words, timed_one
 from netrel.output.pages import Page, Table
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_INPUTS, _MOST_TURNS = 8, 4
 _T = 2.365  # Student's, for a 95% interval from eight scramblings
+_ROUGH = 0.05  # the sampling error of a mean
 _WORTH_SAYING = 2e-4  # the error of each draw's figure
 
 
@@ -94,8 +95,8 @@ def conclusion(found: "Uncertainty") -> list[str]:
     (name, best), *others = sorted(known.items(), key=lambda entry: (-(entry[1].best or 0), entry[1].mean))
     if not others:
         low, mean, high = (number(rounded(x or 0.0, 3), 3) for x in (best.p05, best.mean, best.p95))
-        line = f"The {subject(found)} of {name} is {mean} on average, and from {low} to {high} with 90% probability."
-        return [line, *_worth_measuring(best.drivers, "that")]
+        line = f"For {name}, the {subject(found)} has a mean of {mean}, and a 90% interval from {low} to {high}."
+        return [line, *_worth_measuring(best.drivers, "that figure")]
     pair = next(pair for pair in found.pairs if {pair.first, pair.second} == {name, others[0][0]})
     lines = [f"{name} is the best of the {len(known)} with a probability of {_percent(best.best or 0)}."] * (
         len(known) > 2
@@ -107,10 +108,9 @@ def conclusion(found: "Uncertainty") -> list[str]:
 def spread_table(found: "Uncertainty") -> Table:
     titles = {"point": "at point values", "mean": "mean", "p05": "5%", "p50": "median", "p95": "95%"}
     spreads = list(found.designs.values())
-    cells = numbers([getattr(spread, key) and rounded(getattr(spread, key), 3) for key in titles for spread in spreads])
-    columns = [
-        Column(title, cells[i * len(spreads) : (i + 1) * len(spreads)]) for i, title in enumerate(titles.values())
-    ]
+    style = ".2e" if any(0 < x.p05 < 1e-3 for x in spreads if x.p05) else "#.3g"
+    values = {title: [getattr(spread, key) for spread in spreads] for key, title in titles.items()}
+    columns = [Column(title, [format(x, style) if x else number(x) for x in own]) for title, own in values.items()]
     chances = Column("is the best", ["-" if x.best is None or len(spreads) < 2 else _percent(x.best) for x in spreads])
     return table_of([Column(subject(found), list(found.designs)), *columns, chances])
 
@@ -142,6 +142,8 @@ def _other_pairs(found: "Uncertainty") -> Table | str:
 
 def _method_words(name: str, spread: Spread) -> Iterator[str]:
     error = number(rounded(100 * (spread.model_error or 0), 1), 1)
+    if spread.mean and _T * spread.errors["mean"] > _ROUGH * spread.mean:
+        yield f"The mean and the shares of {name} rest on a few extreme draws. More --draws would steady them."
     if spread.method == Method.UPPER_BOUND.value:
         yield f"{name} has no exact figure, so its upper bound stands for that, in the odds too."
     elif spread.method == Method.SIMULATED.value:
