@@ -24,6 +24,7 @@ _SUSPENDED = {"s", "suspended", "suspension", "c", "censored", "rightcensored", 
 _YES_MEANS_FAILED = dict.fromkeys(("failed", "failure", "event", "isfailure", "isfailed"), True)
 _YES_MEANS_FAILED |= dict.fromkeys(("censored", "suspended", "rightcensored", "iscensored"), False)
 _USES = re.compile(r"(?i)\b(?:k?cycles|km|miles|starts|demands|revolutions|operations|landings|flights)\b")
+_UNITS_OF_TIME = re.compile("hours|hrs|days|weeks|months|years|minutes")
 _MAY_MATTER = {
     "start|from|lower|left|entry|last|previous": "each unit is taken as watched from new, and each age as exact",
     "mode|cause|group|type|model|batch": "all the rows are fitted as one population, with one way to fail",
@@ -81,6 +82,9 @@ def _open(sheets: list[Sheet], options: Options, time_label: str) -> tuple[Table
         chosen = replace(chosen, unit=use)
     elif not chosen.unit and word(titles[at]) in ("mileage", "distance"):
         use = word(titles[at])
+    elif not (chosen.unit or fields.read_chosen_title(titles[at], fields.AGE, time_label).unit):
+        named = _UNITS_OF_TIME.search(word(titles[at]))  # a title such as "Days" is both a name and a unit
+        chosen = replace(chosen, unit=named[0]) if named and not re.search(r"[\d(\[]", titles[at]) else chosen
     options = replace(options, columns=tuple((dict(options.columns) | {"time": chosen}).items()))
     reader = TableReader(table_under(*found, [at], options.hidden_rows), options, time_label)
     return reader, fields.USE if use else fields.AGE

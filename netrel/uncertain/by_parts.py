@@ -26,7 +26,7 @@ from netrel.solve.workspace import reduction_of
 from netrel.spec.reader import Contents
 from netrel.uncertain.figures import Figure, Kind, exact_cases, log_hazard_of, of_chance
 from netrel.uncertain.polynomials import Polynomial
-from netrel.uncertain.responses import ACCEPTED, TOLERANCE, OneByOne, Response, Setting
+from netrel.uncertain.responses import ACCEPTED, TOLERANCE, OneByOne, Response, Setting, aim_after
 from netrel.uncertain.study import design_in
 
 _CELLS = 2**19  # of a table of nodes by draws
@@ -150,7 +150,7 @@ class ByParts(Response):
         return found[0], found[1]
 
     def _thin_the_rule(self) -> None:
-        """A design's curves are much alike, so a few of the times can integrate them all (Ryu and Boyd 2015)."""
+        """A design's curves are much alike, so a few of the times can integrate them all."""
         from scipy.optimize import nnls
 
         z = self.setting.trials(_SNAPSHOTS)
@@ -220,7 +220,7 @@ class _Builder:
                     if (found := self.setting.polynomial(rows[index], z, (own[0], own[1]))) is None:
                         raise _Unlike
                     best[index] = found
-            is_left = [index in best and best[index].error > TOLERANCE for index in waiting]
+            is_left = [index in best and best[index].error > aim_after(count) for index in waiting]
             waiting, tails = list(itertools.compress(waiting, is_left)), tails[:, :, is_left]
             if not waiting:
                 break

@@ -23,7 +23,7 @@ from netrel.jobs import in_order
 from netrel.laws.inference.inputs import Between
 from netrel.lazy import lazy_property
 from netrel.numerics.logs import Array, Pair
-from netrel.running import check_time
+from netrel.running import check_time, progress
 from netrel.settings import Settings
 from netrel.spec.reader import Document
 from netrel.uncertain import polynomials
@@ -32,9 +32,9 @@ from netrel.uncertain.figures import Figure, Method, log_hazard_of, tails_of, va
 from netrel.uncertain.polynomials import Axis, Polynomial
 from netrel.uncertain.study import Reading, Study, design_in
 
-# The relative errors of a polynomial: that aimed at, and that accepted once the trial points are spent. The second is
+# The relative errors of a polynomial: that aimed at first, and that accepted in the end. The second is
 # about the sampling error of 10,000 draws. An upper bound is seldom as close as the third.
-TOLERANCE, ACCEPTED, _OF_A_BOUND = 1e-4, 5e-3, 2e-2
+TOLERANCE, ACCEPTED, _OF_A_BOUND = 1e-4, 5e-3, 5e-2
 NOT_VALID, NOT_SOLVED = 1, 2
 _FIRST_TRIALS, _MOST_TRIALS, _SPREAD = 18, 2000, 2.0
 _MOST_SIMULATED, _SIMULATED_SPREAD = 72, 1.3
@@ -76,9 +76,15 @@ class Setting:
         most = min(_MOST_TRIALS, self.draws // 4, polynomials.points_needed(variables))
         count = max(_FIRST_TRIALS, 2 * variables + 14)
         while count < most:
+            progress("Solving at trial points", count // 2, most)
             yield count
             count *= 2
         yield max(most, _FIRST_TRIALS)
+
+
+def aim_after(trials: int) -> float:
+    """The more that a polynomial has cost, the less is asked of it."""
+    return min(TOLERANCE * max(trials / 70, 1) ** 2, ACCEPTED)
 
 
 def _solve_each(
@@ -150,7 +156,7 @@ class AsAWhole(Response):
 def as_a_whole(setting: Setting, rows: list[int], exact: OneByOne) -> AsAWhole | None:
     """None if some values are not valid together, since each draw must then be checked."""
     found, reasons, best = np.empty(0), np.empty(0), None
-    aim = _OF_A_BOUND if exact.method is Method.UPPER_BOUND else TOLERANCE
+    least = _OF_A_BOUND if exact.method is Method.UPPER_BOUND else 0.0
     for count in setting.rounds(len(rows)):
         z = setting.trials(count)
         more, why = exact.with_reasons(setting.study.values_at(z[:, len(found) :]))
@@ -158,10 +164,10 @@ def as_a_whole(setting: Setting, rows: list[int], exact: OneByOne) -> AsAWhole |
         is_likely = (z[rows] ** 2).sum(axis=0) < len(rows) + 8
         if (reasons == NOT_VALID).any() or reasons[is_likely].any() or np.isinf(found[is_likely]).any():
             return None
-        kept = np.isfinite(found)
-        if (best := setting.polynomial(rows, z[:, kept], tails_of(found[None, kept]), aim)) and best.error <= aim:
+        kept, aim = np.isfinite(found), max(aim_after(count), least)
+        if (best := setting.polynomial(rows, z[:, kept], tails_of(found[None, kept]))) and best.error <= aim:
             break
-    return AsAWhole(rows, best) if best and best.error <= max(aim, ACCEPTED) else None
+    return AsAWhole(rows, best) if best and best.error <= max(least, ACCEPTED) else None
 
 
 def through_simulations(setting: Setting, rows: list[int], exact: OneByOne, noise: float) -> AsAWhole:

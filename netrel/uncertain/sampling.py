@@ -1,4 +1,4 @@
-"""Draws of the variables, by scrambled Sobol points (Owen 1998).
+"""Draws of the variables, by scrambled Sobol points.
 
 There are several independent scramblings, and the scatter among them gives every figure its sampling error.
 """

@@ -1,4 +1,4 @@
-"""Each input's first-order share of a figure's variance: Var(E[figure | input]) / Var(figure) (Sobol 1993).
+"""Each input's first-order share of a figure's variance: Var(E[figure | input]) / Var(figure). That is Sobol's index.
 
 The draws are put into narrow bins of the input's normal score. Its share is what is not left as variance within the
 bins. Only sums are kept, so the memory does not grow with the draws.

@@ -39,6 +39,7 @@ class Shown(NamedTuple):
     value: float
     unit: str = ""
     size: float = 1.0
+    remark: str = ""
 
 
 class Input(ABC):
@@ -102,8 +103,9 @@ class LawInput(Input):
 
     def shown(self, variable: int, values: Sequence[float]) -> Shown:
         key, value = list(self.posterior.parameters(*values).items())[variable]
-        unit, size = (self.fitted.data.unit, float(self.fitted.size)) if variable else ("", 1.0)
-        return Shown(f"{self.name}.{key}", value * size, unit, size)
+        if not variable:
+            return Shown(f"{self.name}.{key}", value, remark=", with the scale that the data then give")
+        return Shown(f"{self.name}.{key}", value * (size := float(self.fitted.size)), self.fitted.data.unit, size)
 
 
 def _fitted_input(name: str, fitted: Fitted) -> Input:

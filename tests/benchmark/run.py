@@ -2,6 +2,7 @@
 
 usage: python tests/benchmark/run.py [units] [meshes] [scale] [tables] [commands] [dependence] [maintenance]
                                      [capacity[=FOLDER]] [verdicts] [wide] [trees[=FOLDER]] [allocation[=FOLDER]]
+                                     [uncertainty[=FOLDER]]
 """
 
 import importlib
@@ -10,7 +11,7 @@ import sys
 from pathlib import Path
 
 PARTS = ("units", "meshes", "scale", "tables", "commands", "dependence", "maintenance", "verdicts", "wide")
-PARTS += ("capacity", "trees", "allocation")
+PARTS += ("capacity", "uncertainty", "trees", "allocation")
 
 if __name__ == "__main__":
     if not {word.partition("=")[0] for word in sys.argv[1:]} <= set(PARTS):

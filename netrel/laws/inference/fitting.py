@@ -1,6 +1,6 @@
 """Three laws fitted to failures and suspensions by maximum likelihood, with likelihood-ratio intervals.
 
-An interval holds every value whose best log-likelihood is within χ²/2 of the maximum (Meeker and Escobar 1998).
+An interval holds every value whose best log-likelihood is within χ²/2 of the maximum.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The likelihood of failures and suspensions under a Weibull or a lognormal law.
 
 In both, z = b y − a has a standard distribution, where y is the logarithm of a life: the smallest extreme value, or the
-normal. The log-likelihood is concave in (a, b) (Burridge 1981), so Newton's method finds its one maximum, in the plane
+normal. The log-likelihood is concave in (a, b), so Newton's method finds its one maximum, in the plane
 or along any line. scipy's general fitter stops some digits short of that.
 """
 

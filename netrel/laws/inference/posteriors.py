@@ -1,7 +1,7 @@
 """Draws of a fitted law's two parameters from their likelihood, with their dependence.
 
 The prior is flat in the logarithms of the law's scale and shape, for which the posterior's intervals are exact where
-the test ends at a set number of failures (Lawless 2003). The slope b is drawn from its marginal distribution, and then
+the test ends at a set number of failures. The slope b is drawn from its marginal distribution, and then
 a from its distribution given b. Both are integrated on a grid; no normal approximation is made.
 """
 

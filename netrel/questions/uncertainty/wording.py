@@ -78,7 +78,8 @@ def _turns(pair: Odds) -> Iterator[str]:
         by_input.setdefault(even.input, []).append(words)
     for name, ends in list(by_input.items())[:_MOST_TURNS]:
         joined = ends[0] + "".join(f" {'and' if end.startswith('below') else 'or'} {end}" for end in ends[1:])
-        yield f"{getattr(pair, side)} wins while {name} is {joined}."
+        remark = next(even._turn.at.remark for even in pair.break_even if even.input == name)
+        yield f"{getattr(pair, side)} wins while {name} is {joined}{remark}."
     if len(by_input) > _MOST_TURNS:
         yield f"It turns on {first_few(list(by_input)[_MOST_TURNS:])} too; --json has the values."
 
@@ -146,7 +147,7 @@ def _method_words(name: str, spread: Spread) -> Iterator[str]:
         yield f"The mean and the shares of {name} rest on a few extreme draws. More --draws would steady them."
     if spread.method == Method.UPPER_BOUND.value:
         yield f"{name} has no exact figure, so its upper bound stands for that, in the odds too."
-    elif spread.method == Method.SIMULATED.value:
+    if spread.method == Method.SIMULATED.value:
         yield f"{name} has no exact figure. It is simulated at some values and smoothed, to about {error}%."
     elif (spread.model_error or 0) > _WORTH_SAYING:
         yield f"Each draw's figure for {name} is within about {error}%."
