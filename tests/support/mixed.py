@@ -461,7 +461,7 @@ def uncertain_spec(seed, only_ranges=False):
     pick = random_.choice
     for attempt in range(100):
         spec = (mixed_spec if attempt or seed % 3 else rival_spec)(seed if attempt == 0 else seed * 100 + attempt)
-        spec = json.loads(json.dumps(spec)) | {"mission": TIMES[1], "measure": pick(["reliability", "availability"])}
+        spec = _renamed(spec, {}) | {"mission": TIMES[1], "measure": pick(["reliability", "availability"])}
         places, parameters = list(_numbers_in(spec)), {}
         for key, value in dict.fromkeys((key, body[key]) for body, key in random_.choices(places, k=pick([2, 4, 6]))):
             name, spread = f"p{len(parameters)}", pick([1.1, 1.5, 3])
@@ -487,5 +487,5 @@ def uncertain_spec(seed, only_ranges=False):
 
 def with_values(spec, values):
     """The same spec with a number for each parameter, as the oracle needs it."""
-    text = json.dumps({key: body for key, body in spec.items() if key not in ("parameters", "mission", "measure")})
-    return json.loads(re.sub(r'"(p\d)"', lambda found: repr(float(values[found[1]])), text))
+    plain = {key: body for key, body in spec.items() if key not in ("parameters", "mission", "measure")}
+    return _renamed(plain, {name: float(value) for name, value in values.items()})
