@@ -1,6 +1,6 @@
 """A design: a block with its labels. It is frozen data, and knows nothing of how it is solved."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import asdict, dataclass, fields
 from enum import Enum, auto
 from fractions import Fraction
@@ -70,6 +70,11 @@ class Provenance:
     parameters: dict[str, Fraction]
     is_fault_tree: bool = False
     stored: dict[str, Any] | None = None  # if it has uncertain inputs: what it takes to read it with other values
+
+    @property
+    def identity(self) -> Hashable:
+        """The same for all the designs of one reading of a spec, even if each was pickled by itself."""
+        return self.file, self.text, tuple(self.parameters.items()), self.stored and tuple(self.stored["set"])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

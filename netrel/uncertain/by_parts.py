@@ -29,7 +29,7 @@ from netrel.uncertain.polynomials import Polynomial
 from netrel.uncertain.responses import ACCEPTED, TOLERANCE, OneByOne, Response, Setting, aim_after
 from netrel.uncertain.study import design_in
 
-_CELLS = 2**19  # of a table of nodes by draws
+_CELLS = 2**20  # of a table of nodes by draws
 _FEW_TIMES, _SNAPSHOTS = 30, 200  # a rule with more times is thinned, to fit so many curves
 _FAR_OUT = 20  # times its error, is how far it may be from the whole design where every input is far from its point
 

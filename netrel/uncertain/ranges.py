@@ -5,6 +5,7 @@ says which boxes to try, and the provers then decide each in exact or interval a
 halved. One proved win for each design shows that the verdict depends on the values.
 """
 
+import heapq
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -228,15 +229,16 @@ class _Search:
 
     def prove(self, sign: int) -> None:
         """That this design wins everywhere; or else it stops at a value where the other does, or raises `NoProof`."""
-        colours, waiting = self.colours(), [self.box]
+        colours, waiting, order = self.colours(), [(0.0, 0, self.box)], itertools.count(1)
         for _ in range(_MOST_BOXES):
-            box = waiting.pop()
+            box = heapq.heappop(waiting)[-1]  # where the lead seems least, so that any loss is soon found
             ours, theirs = (extremes(own, self.figure) for own in zip(*self.corners(box, colours)))
             hardest = (ours[1], theirs[0]) if sign > 0 else (ours[0], theirs[1])
             if not (sign * lead(*np.array(self.figures(hardest))) > _CLEAR and self.is_proved(hardest, sign)):
-                self.look(_centre(box))
                 self.look(self.corner(box, -sign))
-                waiting += [] if -sign in self.seen else self.halves(box)
+                for half in () if -sign in self.seen else self.halves(box):
+                    ahead = sign * float(np.nan_to_num(lead(*np.array(self.look(_centre(half))))))
+                    heapq.heappush(waiting, (ahead, next(order), half))
             if -sign in self.seen or not waiting:
                 return
         raise NoProof(f"the designs are too close for {_MOST_BOXES:,} parts of the ranges to tell them apart")

@@ -17,6 +17,13 @@ SIMULATE = ["simulate", SPECS / "cooling.yaml", "--runs", 400_000, "--seed", 7, 
 
 
 SWEEP = ["sweep", SPECS / "pumping-station.yaml", "--over", "n=1..4", "--json"]
+UNCERTAINTY = ["uncertainty", "steps.yaml", "--draws", 200, "--seed", 7, "--json"]
+STEPS = """
+mission: 2
+parameters: {every: {between: [0.5, 1.5]}}
+units: {x: {rate: 0.01, tested: every}}
+designs: {d: x}
+"""  # every draw of this is solved by itself, and so goes to a worker
 
 
 @pytest.fixture
@@ -31,9 +38,9 @@ def cluster():
         yield cluster
 
 
-@pytest.mark.parametrize("command", [SIMULATE, SWEEP], ids=["simulate", "sweep"])
+@pytest.mark.parametrize("command", [SIMULATE, SWEEP, UNCERTAINTY], ids=lambda command: command[0])
 def test_processes_and_a_cluster_give_the_numbers_of_one_process(run, cluster, command):
-    alone = run(*command)
+    alone = run(*command, files={"steps.yaml": STEPS})
     assert alone[0] == 0
     for flags in (["--workers", 3], ["--scheduler", cluster.scheduler_address]):
         assert run(*command, *flags)[:2] == alone[:2]

@@ -24,7 +24,7 @@ def share_beside_ranges(designs: Iterable[Design]) -> AbstractContextManager[Non
 
 def add_range_verdicts(pairs: Sequence["Comparison"], designs: Iterable[Design]) -> None:
     """Give each pair its `over_ranges`, if it has any. Its other inputs stay at their points."""
-    if not (specs := {design.spec: design.spec.stored for design in designs if design.uncertain and design.spec}):
+    if not (specs := {x.spec.identity: x.spec.stored for x in designs if x.uncertain and x.spec}):
         return
     from netrel.uncertain.figures import Figure, Kind, figure_for
     from netrel.uncertain.ranges import Side, Source, over_ranges
@@ -40,7 +40,7 @@ def add_range_verdicts(pairs: Sequence["Comparison"], designs: Iterable[Design])
             figure = figure_for([replace(x, measure="reliability") for x in own], leading_time(asked))
         else:
             figure = Figure(Kind.LONG_RUN if pair._measure is Measure.LONG_RUN else Kind.MEAN_DOWN)
-        sides = [Side(design, sources.get(design.spec) if design.spec else None) for design in own]
+        sides = [Side(design, sources.get(design.spec.identity) if design.spec else None) for design in own]
         with budget.turn(i, len(pairs)):
             pair.over_ranges = over_ranges(sides, figure, pair.any_lifetime)
 

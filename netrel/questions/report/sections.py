@@ -41,7 +41,7 @@ class Sections:
         self.main = main_figure(designs, self.summaries, self.times)
         self.unit = reader_unit(designs.values(), self.times)
         self.usable = {name: design for name, design in designs.items() if design.evaluable}
-        self.specs = list(dict.fromkeys(design.spec for design in designs.values() if design.spec))
+        self.specs = list({design.spec.identity: design.spec for design in designs.values() if design.spec}.values())
 
     @property
     def title(self) -> str:
@@ -120,7 +120,7 @@ class Sections:
     def uncertainty(self) -> str:
         parts = []
         for spec in (spec for spec in self.specs if spec.stored):
-            if own := {x.name: x for x in self.usable.values() if x.spec is spec}:
+            if own := {x.name: x for x in self.usable.values() if x.spec and x.spec.identity == spec.identity}:
                 with budget.share(0.4):
                     parts.append(spread_section(spec, own, leading_time(self.times) if self.is_asked else None))
         return "".join(parts)
