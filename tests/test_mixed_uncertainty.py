@@ -16,7 +16,9 @@ from support.mixed import TIMES, WITH_CAPACITY, loaded, uncertain_spec, with_val
 
 import netrel
 from netrel.errors import LimitError
-from netrel.uncertain.figures import Kind, Method, chance_of, figure_for, method_for
+from netrel.proofs.findings import NoProof
+from netrel.uncertain.extremes import extremes
+from netrel.uncertain.figures import Kind, Method, chance_of, figure_for, method_for, value_of
 from netrel.uncertain.models import Model
 from netrel.uncertain.responses import Setting
 from netrel.uncertain.study import Study
@@ -89,3 +91,21 @@ def test_a_verdict_over_ranges_holds_at_their_corners_and_inside(seed):
         ours, theirs = (expected(spec, name, middles | values, found._figure.kind) for name in "AB")
         if None not in (ours, theirs):
             assert sign * (theirs - ours) >= -1e-13 * ours if sign else ours == pytest.approx(theirs, rel=1e-10)
+
+
+@every_seed
+def test_the_best_and_the_worst_case_enclose_a_design_all_over_its_ranges(seed):
+    read, draw = loaded(spec := uncertain_spec(seed, only_ranges=True)), random.Random(seed)
+    ends = {name: body["between"] for name, body in spec["parameters"].items()}
+    corners = [dict(zip(ends, values)) for values in itertools.product(*ends.values())]
+    figure = figure_for([network._design for network in read.values()], None)
+    for name in read:
+        try:
+            cases = extremes([read._with(values)[name]._design for values in corners], figure)
+            low, high = (chance_of(np.array(value_of(case, figure, Method.EXACT))) for case in cases)
+        except (NoProof, LimitError):
+            continue
+        inside = {key: draw.uniform(*own) for key, own in ends.items()}
+        for values in (inside, *draw.sample(corners, 2)):
+            wanted = expected(spec, name, values, figure.kind)
+            assert wanted is None or low * (1 - 2e-6) - 1e-22 <= wanted <= high * (1 + 2e-6) + 1e-22

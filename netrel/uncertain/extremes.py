@@ -20,16 +20,17 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from netrel.laws.availability import curve_of
-from netrel.laws.lifetimes import Fixed, Gamma, Law, ProvableLaw, Weibull, constant_mean, constant_rate
+from netrel.laws.lifetimes import Fixed, Gamma, Law, ProvableLaw, Weibull, constant_rate
 from netrel.laws.maintenance import FixedTime, Maintenance
 from netrel.laws.numbers import fraction, precision
 from netrel.laws.pools import PoolRule
+from netrel.laws.replacement import Replaced
 from netrel.model import blocks
 from netrel.model.blocks import Block, CommonCauseBlock, CommonCauseGroup, Pool, Span, Supply, Unit, label
 from netrel.model.design import Design
 from netrel.model.lowering import without_causes
 from netrel.proofs import law_balls
-from netrel.proofs.better_units import is_no_worse, lasts_no_shorter
+from netrel.proofs.better_units import is_no_worse
 from netrel.proofs.findings import NoProof
 from netrel.proofs.same_structure import has_no_worse_units
 from netrel.uncertain.figures import Figure, Kind
@@ -48,9 +49,26 @@ def _are_alike(values: Sequence[Any]) -> bool:
 
 def _scale(law: Law) -> Fraction:
     """By which laws of one shape are in order."""
+    if isinstance(law, Replaced):
+        return _scale(law.life)
     if isinstance(law, Weibull | Gamma):
         return law.scale
     return law.time if isinstance(law, FixedTime) else law.p if isinstance(law, Fixed) else Fraction(0)
+
+
+def _with_scale_one(law: Law) -> Law | None:
+    """Laws for which this is the same differ only in their `_scale`. None, for a law that has none."""
+    if isinstance(law, Replaced):
+        inner = _with_scale_one(law.life)
+        return inner and replace(law, life=inner)
+    if isinstance(law, Weibull | Gamma):
+        return replace(law, scale=Fraction(1))
+    return type(law)(Fraction(1)) if isinstance(law, FixedTime | Fixed) else None
+
+
+def _are_in_order(laws: Sequence[Law]) -> bool:
+    shapes = list(map(_with_scale_one, laws))
+    return shapes[0] is not None and _are_alike(shapes)
 
 
 class _Side(NamedTuple):
@@ -77,10 +95,7 @@ class _Side(NamedTuple):
             return lives[0]
         if self.t is not None and not has_history and all(isinstance(life, ProvableLaw) for life in lives):
             return self.most(lives, self._odds)
-        shortest = min(lives, key=_scale)
-        if not all(isinstance(life, Fixed) or lasts_no_shorter(life, shortest) for life in lives):
-            raise _no_order(units[0])
-        if len(set(map(type, lives))) > 1:
+        if not _are_in_order(lives):
             raise _no_order(units[0])
         return self.least(lives, _scale)
 
@@ -89,10 +104,9 @@ class _Side(NamedTuple):
         if _are_alike(plans):
             return plans[0]
         repairs = [plan.repair for plan in plans if plan and plan.repair]
-        are_in_order = all(map(constant_mean, repairs)) or all(isinstance(law, FixedTime) for law in repairs)
         if (
             len(repairs) < len(plans)
-            or not are_in_order
+            or not _are_in_order(repairs)
             or not _are_alike([replace(x, repair=None) for x in plans if x])
         ):
             raise _no_order(units[0])
