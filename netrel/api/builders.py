@@ -110,7 +110,8 @@ def _network(block: Block, parts: Iterable[Network]) -> Network:
     units = list(dict.fromkeys(part.time_unit for part in parts if part.time_unit))
     if not all(same_unit(units[0], other) for other in units):
         raise NetrelError(f"the members are timed in different units: {sorted(units)}. Give all one time_unit.")
-    return Network(Design(block, "", units[0] if units else ""))
+    uncertain = tuple(dict.fromkeys(name for part in parts for name in part._design.uncertain))
+    return Network(Design(block, "", units[0] if units else "", uncertain=uncertain))
 
 
 def _members(members: tuple[Any, ...]) -> list[Network]:
@@ -136,7 +137,8 @@ def _combine(
         block = pooling.dependent(blocks.group(k, inner), standby, model, **rule)
     else:
         block = pooling.repeated(k, count, inner[0], standby, model, **rule)
-    return Network(Design(block, "", _network(block, parts).time_unit or clock.unit))
+    design = _network(block, parts)._design
+    return Network(replace(design, time_unit=design.time_unit or clock.unit))
 
 
 def choose(*options: Any) -> Any:

@@ -774,7 +774,7 @@ class Network:
         return graph
 
     def _part(self, block: Any) -> "Network":
-        return Network(Design(block, getattr(block, "name", ""), self.time_unit))
+        return Network(Design(block, getattr(block, "name", ""), self.time_unit, uncertain=self._design.uncertain))
 
     def plot(self, ax: "Axes | None" = None, kind: str = "survival") -> "Axes":
         """Plot a curve of the life.

@@ -10,7 +10,7 @@ import numpy as np
 from netrel.errors import BadValue, SpecError
 from netrel.formats.tables import fields
 from netrel.formats.tables.amounts import Amount, Amounts, unit_of
-from netrel.formats.tables.cells import is_blank, word, yes_or_no
+from netrel.formats.tables.cells import has_digits, is_blank, word, yes_or_no
 from netrel.formats.tables.measures import read_measure
 from netrel.formats.tables.options import Choice, Options
 from netrel.formats.tables.reader import TableReader, find_header, position_of
@@ -18,6 +18,7 @@ from netrel.formats.tables.sheets import Sheet
 from netrel.formats.tables.table import Column, no_header, table_under, titles_of
 from netrel.laws.inference.fitting import Fit, LifeSample
 from netrel.model.table_notes import TableNote
+from netrel.numerics.logs import Array
 
 _FAILED = {"f", "failed", "failure", "fail", "fails", "broken"}
 _SUSPENDED = {"s", "suspended", "suspension", "c", "censored", "rightcensored", "running", "survived", "inservice"}
@@ -25,10 +26,13 @@ _YES_MEANS_FAILED = dict.fromkeys(("failed", "failure", "event", "isfailure", "i
 _YES_MEANS_FAILED |= dict.fromkeys(("censored", "suspended", "rightcensored", "iscensored"), False)
 _USES = re.compile(r"(?i)\b(?:k?cycles|km|miles|starts|demands|revolutions|operations|landings|flights)\b")
 _UNITS_OF_TIME = re.compile("hours|hrs|days|weeks|months|years|minutes")
+_TALLIES = fields.NUMBER_FAILED, fields.NUMBER_SUSPENDED
+_TOTAL = re.compile(r"(?i)\W*(?:(?:grand |sub-?)?totals?|sum|average|mean|median)\W*")
 _MAY_MATTER = {
     "start|from|lower|left|entry|last|previous": "each unit is taken as watched from new, and each age as exact",
     "mode|cause|group|type|model|batch": "all the rows are fitted as one population, with one way to fail",
     "count|number|qty|quantity|units|weight|freq|n$": "its numbers do not count the rows",
+    "suspen|censor|surviv|running|working|remov|withdr|at risk|fail": "the states are taken from another column",
     "time|age|hours|days|cycles|life": "the ages are taken from another column",
 }
 
@@ -70,7 +74,7 @@ def measure_of_use(text: str) -> str:
 def _open(sheets: list[Sheet], options: Options, time_label: str) -> tuple[TableReader, fields.Field]:
     """The table, and the field of its ages: a time, or some other measure of use."""
     ages = [fields.AGE, fields.USE]
-    found = find_header(sheets, [ages, [fields.STATE]], options, time_label)
+    found = find_header(sheets, [ages, [fields.STATE, *_TALLIES]], options, time_label)
     if (found := found or find_header(sheets, [ages], options, time_label)) is None:
         named = options.choice("time")
         problem = f"there is no column {named.column!r}." if named else "no column is titled time, age or hours."
@@ -83,8 +87,8 @@ def _open(sheets: list[Sheet], options: Options, time_label: str) -> tuple[Table
     elif not chosen.unit and word(titles[at]) in ("mileage", "distance"):
         use = word(titles[at])
     elif not (chosen.unit or fields.read_chosen_title(titles[at], fields.AGE, time_label).unit):
-        named = _UNITS_OF_TIME.search(word(titles[at]))  # a title such as "Days" is both a name and a unit
-        chosen = replace(chosen, unit=named[0]) if named and not re.search(r"[\d(\[]", titles[at]) else chosen
+        unit = _UNITS_OF_TIME.search(word(titles[at]))  # a title such as "Days" is both a name and a unit
+        chosen = replace(chosen, unit=unit[0]) if unit and not re.search(r"[\d(\[]", titles[at]) else chosen
     options = replace(options, columns=tuple((dict(options.columns) | {"time": chosen}).items()))
     reader = TableReader(table_under(*found, [at], options.hidden_rows), options, time_label)
     return reader, fields.USE if use else fields.AGE
@@ -151,21 +155,48 @@ def _warn_of_other_columns(reader: TableReader) -> None:
             reader.table.warn(reader.table.header_line, f"{column.title!r} is not used: {facts[0]}. {cure}")
 
 
+def _counts(reader: TableReader, field: fields.Field, column: Column | None = None) -> Array:
+    if (numbers := reader.take_numbers(field, column)) is None:
+        return np.ones(len(reader.rows))
+    found = list(map(numbers.pieces_at, reader.rows))
+    return np.array(_filled(reader, numbers, found) if column is None else [count or 0 for count in found], float)
+
+
+def _failed_and_suspended(reader: TableReader) -> tuple[Array, Array]:
+    """The numbers in each row: from a column for each, or else from its state."""
+    tallies = [next((x for x in reader.free_columns() if word(x.title) in own.titles), None) for own in _TALLIES]
+    if reader.is_chosen(fields.STATE) or not all(x and has_digits(x.cells) for x in tallies):
+        state, counts = reader.take(fields.STATE), _counts(reader, fields.UNITS_IN_STATE)
+        is_failure = np.array(_states(reader, state))
+        return counts * is_failure, counts * ~is_failure
+    failed, suspended = (_counts(reader, field, column) for field, column in zip(_TALLIES, tallies))
+    if not (failed + suspended == 1).all():
+        return failed, suspended
+    counts = _counts(reader, fields.UNITS_IN_STATE)  # the two columns are only flags
+    return failed * counts, suspended * counts
+
+
+def _leave_out_totals(reader: TableReader) -> None:
+    totals = [(x.cells, said) for x in reader.table.columns if (said := set(filter(_TOTAL.fullmatch, set(x.cells))))]
+    rows = [row for row in reader.rows if any(cells[row] in said for cells, said in totals)] if totals else []
+    reader.warn_of_rows(rows, "this row sums up the others, so it is left out", "Delete it to be sure.")
+    reader.leave_out(rows, "total")
+
+
 def read_life_data(sheets: list[Sheet], file: str, options: Options, time_label: str = "") -> LifeData:
     """`file` is its name as the user gave it. `time_label` is a spec's own unit of time."""
     reader, age_field = _open(sheets, options, time_label)
-    table, numbers, state = reader.table, reader.take_numbers(age_field), reader.take(fields.STATE)
-    pieces = reader.take_numbers(fields.UNITS_IN_STATE)
+    table, numbers = reader.table, reader.take_numbers(age_field)
     assert numbers is not None
+    _leave_out_totals(reader)
     if not reader.rows:
         raise table.error(None, "the table has no failures or suspensions. Add rows under its header.")
-    is_failure = np.array(_states(reader, state))
+    failed, suspended = _failed_and_suspended(reader)
     ages: list[Amount] = _filled(reader, numbers, list(map(numbers.at, reader.rows)))
-    counts = np.array(_filled(reader, pieces, list(map(pieces.pieces_at, reader.rows))) if pieces else 1, float)
     unit, hours = _unit(reader, numbers, ages)
     times = np.array([age.value.numerator / age.value.denominator for age in ages]) / float(hours or 1)
-    for row in np.flatnonzero(is_failure & (times == 0) & (counts > 0))[:1]:
+    for row in np.flatnonzero((failed > 0) & (times == 0))[:1]:
         cure = "Give its true age; or delete the row, and give the unit a `failed_at_start`."
         raise table.error(table.lines[reader.rows[row]], f"no law of a life has a failure at age 0. {cure}")
     _warn_of_other_columns(reader)
-    return LifeData(LifeSample.of(times, is_failure, counts), unit, hours, reader.note(file), table.source.name)
+    return LifeData(LifeSample.tallied(times, failed, suspended), unit, hours, reader.note(file), table.source.name)

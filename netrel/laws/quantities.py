@@ -73,10 +73,15 @@ def same_unit(one: str, other: str) -> bool:
 
 
 class Clock:
-    """The unit that times are kept in. `conversions` counts how often a quantity has needed its length."""
+    """The unit that times are kept in. `conversions` counts how often a quantity has needed its length.
+
+    `divisors` says of each division so far whether it was by a positive number. Between two values of a parameter for
+    which those differ, some number is infinite.
+    """
 
     def __init__(self, label: str = "") -> None:
         self.label, self.conversions = label, 0
+        self.divisors: list[bool] = []
 
     @property
     def unit(self) -> str:
@@ -153,6 +158,7 @@ class _Parser:
                     raise BadValue(
                         f"{self.what} is {self.text}, which divides by zero. Correct the denominator.", self.what
                     )
+                self.clock.divisors.append(value > 0)
                 value, power = 1 / value, -power
             total = Quantity(exact(total.value * value, self.what), total.power + power)
         return total

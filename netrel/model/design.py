@@ -74,7 +74,7 @@ class Provenance:
     @property
     def identity(self) -> Hashable:
         """The same for all the designs of one reading of a spec, even if each was pickled by itself."""
-        return self.file, self.text, tuple(self.parameters.items()), self.stored and tuple(self.stored["set"])
+        return self.file, self.text, tuple(self.parameters.items()), tuple(self.stored["set"] if self.stored else ())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,6 +17,7 @@ class Mentions:
         self.of_parameters: dict[str, Names] = {}  # an input stands for itself, and arithmetic for those in it
         self.of_units: dict[str, Names] = {}  # and of the common-cause groups, which fail as their members do
         self.elsewhere: list[Names] = []  # those of each number or common cause that is not in a unit
+        self.of_mission: Names = ()  # which are in `elsewhere` too
         self._open: list[str] | None = None
 
     def note(self, inputs: Iterable[str]) -> None:

@@ -55,6 +55,7 @@ class Contents:
     uncertain: dict[str, Uncertain] = field(default_factory=dict)  # those that have a distribution, and are not set
     fitted: dict[str, Fitted] = field(default_factory=dict)
     mentions: Mentions = field(default_factory=Mentions)
+    divisors: list[bool] = field(default_factory=list)  # see `Clock`
     designs: dict[str, Block] = field(default_factory=dict)
     parts: dict[str, Block] = field(default_factory=dict)  # all else that has a name
     units: list[Unit] = field(default_factory=list)
@@ -183,6 +184,7 @@ class _Reader:
         self.contents.units += self.row_units.known.values()
         self.contents.parts = {name: b for name, b in self.built.items() if b and name not in self.contents.designs}
         self.contents.time_unit = self.values.clock.unit
+        self.contents.divisors = self.values.clock.divisors
         self.contents.fitted, self.contents.mentions = self.units.fits.fitted, self.values.mentions
         return self.contents
 
@@ -203,6 +205,7 @@ class _Reader:
         if "mission" in top and (mission := self.values.number(top["mission"], "mission", TIME)) is not None:
             self.values.checked(top["mission"], {}, positive, mission, "mission")
             self.contents.mission = as_time(mission, top["mission"].value)
+            self.values.mentions.of_mission = tuple(self.values.mentions.outside_units)  # nothing else is read yet
 
     def read_declarations(self, top: dict[str, Item]) -> None:
         """Names are only noted here, and built when first used. The units of a common-cause group are built at once."""

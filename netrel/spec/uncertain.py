@@ -18,7 +18,7 @@ _FORMS = (
     "{median: 120 FIT, error_factor: 3}, {between: [2%, 10%]}, {failures: 3, exposure: 2e6 h} "
     "or {failures: 2, demands: 400}"
 )
-_TYPED = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s*([^\d\s.*+-][^*+]*)")
+_TYPED = re.compile(r"([-+]?[\d.]+(?:[eE][-+]?\d+)?+)\s*([^\d\s.*+-][^*+]*)")
 
 
 class Uncertain(NamedTuple):

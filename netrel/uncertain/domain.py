@@ -1,4 +1,4 @@
-"""The values that each variable is drawn from: all but a millionth at each end, and only those that the spec allows.
+"""The values that each variable is drawn from: all but a billionth at each end, and only those that the spec allows.
 
 A lognormal probability may pass 1, and a normal time may be negative. Such a distribution is cut off there, and the
 rest of it is drawn from. That is always said.
@@ -14,7 +14,7 @@ from netrel.laws.inference.inputs import Between
 from netrel.numerics.logs import Array
 from netrel.uncertain.study import Study
 
-LAST_SCORE = 4.75
+LAST_SCORE, LIKELY_SCORE = 6.0, 4.75  # a billionth is beyond the first, and a millionth beyond the second
 _MOST_CUT = 0.2  # of a distribution, at one end
 _HALVINGS = 12
 _NORMAL = NormalDist()
@@ -25,6 +25,7 @@ class Domain:
 
     def __init__(self, study: Study) -> None:
         self.study, self.notes = study, list[str]()
+        self.warnings: list[str] = []  # the notes of cuts that a million draws would come to
         self.low, self.high = (np.full(len(study.beliefs), side * LAST_SCORE) for side in (-1, 1))
         for ends in (self.low, self.high):
             self._cut(list(range(len(ends))), ends)
@@ -60,19 +61,23 @@ class Domain:
             return
         side, belief = np.sign(ends[rows[0]]), self.study.beliefs[rows[0]]
         allowed, refused = -side * _NORMAL.inv_cdf(_MOST_CUT), ends[rows[0]]
-        if isinstance(belief, Between) or self._fault(rows, [allowed]):
-            name = self.study.owners[rows[0]].name
-            cure = "Narrow its range." if isinstance(belief, Between) else "Narrow it; a probability may be a beta."
-            raise SpecError(
-                f"{fault}\nThat is for a value that {name!r} can well have. {cure} A whole number cannot be uncertain.",
-                getattr(fault, "file", ""),
-                getattr(fault, "line", None),
-            )
+        if (likely_fault := self._fault(rows, [allowed])) or isinstance(belief, Between):
+            raise self._refusal(rows[0], likely_fault or fault)
         for _ in range(_HALVINGS):
             middle = (allowed + refused) / 2
             allowed, refused = (allowed, middle) if self._fault(rows, [middle]) else (middle, refused)
         ends[rows[0]] = allowed
         self.notes.append(self._words(rows[0], allowed, refused))
+        self.warnings += self.notes[-1:] * bool(abs(allowed) < LIKELY_SCORE)
+
+    def _refusal(self, row: int, fault: NetrelError) -> SpecError:
+        name, is_a_range = self.study.owners[row].name, isinstance(self.study.beliefs[row], Between)
+        cure = "Narrow its range." if is_a_range else "Narrow it; a probability may be given by failures and demands."
+        if "whole number" in str(fault):
+            cure = "A whole number cannot be uncertain: sweep it, or make it a random count."
+        file, line = getattr(fault, "file", ""), getattr(fault, "line", None)
+        problem = f"{name!r} can well have values that the spec does not allow. {cure} At one of them:"
+        return SpecError(f"{self.study.document.source.name}: {problem}\n{fault}", file, line)
 
     def _words(self, row: int, allowed: float, refused: float) -> str:
         inside, outside = (self.study.shown(row, self._values([row], [z])) for z in (allowed, refused))

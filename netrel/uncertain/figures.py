@@ -52,6 +52,7 @@ class Figure:
 
     kind: Kind
     t: float | None = None
+    has_uncertain_mission: bool = False
 
     @property
     def measure(self) -> Measure:
@@ -73,7 +74,7 @@ def figure_for(designs: Sequence[Design], t: float | None) -> Figure:
         if t is not None and varying:
             return Figure(Kind.MEAN_DOWN if any(map(has_pfd, designs)) else Kind.DOWN_AT, t)
         return Figure(Kind.LONG_RUN if measure is Measure.LONG_RUN else Kind.MEAN_DOWN)
-    if t is None and varying and (not varying[0].mission or varying[0].unknown):
+    if t is None and varying and (not all(design.mission for design in varying) or varying[0].unknown):
         t = round_times(varying)[-1] if any(map(is_maintained, varying)) else min(map(typical_time, varying))
     return Figure(Kind.FAILED_BY, t)
 

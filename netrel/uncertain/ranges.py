@@ -8,35 +8,32 @@ halved. One proved win for each design shows that the verdict depends on the val
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from netrel import budget
 from netrel.errors import NetrelError
-from netrel.laws.inference.inputs import Between
-from netrel.laws.quantities import Quantity
+from netrel.laws.quantities import Time
 from netrel.model.blocks import Block, Group, Unit, is_shared, parts_of, under_names
 from netrel.model.design import Design
 from netrel.proofs.findings import NoProof
 from netrel.running import OutOfTime, check_time, time_budget
-from netrel.spec.reader import Contents, Document
+from netrel.uncertain.any_values import never_worse
 from netrel.uncertain.break_even import lead
 from netrel.uncertain.extremes import extremes
 from netrel.uncertain.figures import Figure, Kind, Method, value_of
-from netrel.uncertain.study import Shown, design_in
+from netrel.uncertain.sides import Box, Side, Values, read_sides
+from netrel.uncertain.study import Shown
 from netrel.verdicts.findings import SIDES, Finding
 from netrel.verdicts.judgement import judge_one_figure
 from netrel.verdicts.kinds import Kinds
 
-Values = dict[str, Fraction]
-Box = dict[str, tuple[Fraction, Fraction]]
 _CLEAR = 1e-9  # a lead in floating point that is worth trying to prove
 _LOOKS, _MOST_BOXES, _MOST_COLOURS = 16, 1000, 6
 _NARROWEST = 1e-7  # of a box, as a share of each range
@@ -53,49 +50,8 @@ class RangeVerdict:
     _figure: Figure
     witnesses: list[dict[str, float]] | None = None
     reason: str | None = None  # why it is not proved
+    strict: bool = True  # False if the winner is only shown to be never the worse
     _shown: list[list[Shown]] = field(default_factory=list)  # the witnesses, in their readers' units
-
-
-class Source(NamedTuple):
-    """A spec, with the parameters that the user has set."""
-
-    document: Document
-    settings: dict[str, Any]
-    contents: Contents
-
-    @property
-    def box(self) -> Box:
-        beliefs = ((name, found.belief) for name, found in self.contents.uncertain.items())
-        return {name: (belief.low, belief.high) for name, belief in beliefs if isinstance(belief, Between)}
-
-    def read(self, values: Values) -> Contents:
-        own = self.contents.uncertain
-        given = {name: Quantity(value, own[name].power) for name, value in values.items() if name in self.box}
-        return self.document.read_again(self.settings | given, {})
-
-
-class Side(NamedTuple):
-    """One of the two designs. It has no source if nothing in its spec is uncertain."""
-
-    design: Design
-    source: Source | None
-
-    @property
-    def box(self) -> Box:
-        return (
-            {name: ends for name, ends in self.source.box.items() if name in self.design.uncertain}
-            if self.source
-            else {}
-        )
-
-    @property
-    def mentions(self) -> list[list[str]]:
-        """The ranges that are mentioned together: in one unit, or in one other number."""
-        if not self.source:
-            return []
-        noted, box = self.source.contents.mentions, self.box
-        groups = [*(noted.of_units.get(unit.name, ()) for unit in self.design.kinds), *noted.elsewhere]
-        return [[name for name in group if name in box] for group in groups]
 
 
 def _is_independent(block: Block) -> bool:
@@ -143,12 +99,16 @@ class _Search:
         self.slopes: dict[str, list[float]] = {}  # how each design's figure changes across each range
         self.dropped: tuple[list[int], list[int]] = [], []
 
-    def designs(self, values: Values) -> list[Design]:
+    def _read(self, values: Values) -> tuple[list[Design], list[bool]]:
+        """A time that is given is that of both designs, whatever their own missions."""
         check_time()
-        read = {id(side.source): side.source for side in self.sides if side.source}
-        contents = {key: source.read(values) for key, source in read.items()}
-        found = (design_in(contents[id(x.source)], x.design.name) if x.source else x.design for x in self.sides)
-        return list(map(_without, found, self.dropped))
+        found, divisors = read_sides(self.sides, values)
+        if self.figure.t is not None and self.figure.kind is Kind.MEAN_DOWN:
+            found = [replace(design, mission=Time(self.figure.t)) for design in found]
+        return list(map(_without, found, self.dropped)), divisors
+
+    def designs(self, values: Values) -> list[Design]:
+        return self._read(values)[0]
 
     def figures(self, designs: Sequence[Design]) -> list[float]:
         return [value_of(design, self.figure, Method.EXACT) for design in designs]
@@ -202,12 +162,15 @@ class _Search:
             raise NoProof(f"more than {_MOST_COLOURS} ranges meet in one unit")
         return found
 
-    def corners(self, box: Box, colours: dict[str, int]) -> Iterator[list[Design]]:
-        for ends in itertools.product((0, 1), repeat=max(colours.values()) + 1):
-            try:
-                yield self.designs({name: box[name][ends[colour]] for name, colour in colours.items()})
-            except NetrelError:
-                raise NoProof("the spec is not valid at an end of a range") from None
+    def corners(self, box: Box, colours: dict[str, int]) -> list[list[Design]]:
+        every = itertools.product((0, 1), repeat=max(colours.values()) + 1)
+        try:
+            found = [self._read({name: box[name][ends[colour]] for name, colour in colours.items()}) for ends in every]
+        except NetrelError:
+            raise NoProof("the spec is not valid at an end of a range") from None
+        if any(divisors != found[0][1] for _, divisors in found):
+            raise NoProof("the spec divides by zero inside a range")
+        return [designs for designs, _ in found]
 
     def halves(self, box: Box) -> list[Box]:
         """An input that moves both designs is split first, since the bounds take it at both its ends at once."""
@@ -257,18 +220,6 @@ class _Search:
             raise NoProof("interval arithmetic does not reach these designs")
 
 
-def _holds_for_any_values(sides: Sequence[Side], for_any_lives: Finding, figure: Figure) -> bool:
-    """Whether the verdict for any lifetime distributions covers the ranges: they are only in plain lives."""
-    first, second = sides
-    if first.source is None or first.source is not second.source or figure.kind is not Kind.FAILED_BY:
-        return False
-    if not for_any_lives.proved or for_any_lives.verdict not in ("first", "second", "equal"):
-        return False
-    designs = first.design, second.design
-    is_plain = not any(x.maintained or x.pools or x.common_causes or x.supplies for x in designs)
-    return is_plain and first.source.contents.mentions.outside_units.isdisjoint(first.box | second.box)
-
-
 def _shown(sides: Sequence[Side], values: Values) -> list[Shown]:
     declared = {name: x for side in sides if side.source for name, x in side.source.contents.uncertain.items()}
     return [Shown(name, float(value), declared[name].unit, declared[name].size) for name, value in values.items()]
@@ -283,10 +234,14 @@ def over_ranges(sides: Sequence[Side], figure: Figure, for_any_lives: Finding) -
     found = partial(RangeVerdict, inputs=list(box), t=t, _figure=figure)
     if clashes := [name for name in ours if box[name] != ours[name]]:
         return found("undecided", False, reason=f"the specs give {clashes[0]!r} different ranges")
-    if _holds_for_any_values(sides, for_any_lives, figure):
-        return found(for_any_lives.verdict, True)
+    if loose := [name for side in sides if not side.source for name in side.design.uncertain if name in box]:
+        reason = f"a design that was built in Python keeps {loose[0]!r} at its point; declare it in the spec"
+        return found("undecided", False, reason=reason)
     search, reason = _Search(sides, box, figure), "the budget ran out"
     with budget.under(budget.for_proofs()), suppress(OutOfTime), time_budget(budget.seconds_left()):
+        with suppress(NetrelError, OutOfTime), time_budget(budget.seconds_left() / 3):
+            if (sign := never_worse(sides, box, figure, for_any_lives)) is not None:
+                return found(SIDES.get(sign, "equal"), True, strict=False)
         try:
             search.run()
             reason = ""

@@ -68,7 +68,7 @@ class Setting:
     def trials(self, count: int, spread: float = _SPREAD) -> Array:
         """The normal scores of the first so many. Two have every variable at its lowest, and at its highest."""
         z = np.random.default_rng(0).standard_normal((count, len(self.study.point))).T * spread
-        z[:, :2] = -2.5 * spread, 2.5 * spread
+        z[:, :2] = -3 * spread, 3 * spread
         return self.domain.clipped(z)
 
     def rounds(self, variables: int) -> Iterator[int]:

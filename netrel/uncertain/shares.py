@@ -15,35 +15,38 @@ from netrel.uncertain.sampling import REPLICATES
 _FEWEST_IN_A_TAIL, _NARROWEST, _DRAWS_IN_A_BIN = 5, 1 / 8, 15
 
 
-def _shares(count: Array, total: Array, squares: Array) -> Array:
-    """From the sums of each input and bin."""
+def _scatter(count: Array, weight: Array, total: Array, squares: Array) -> Array:
+    """The weighted sum of squares about the mean, made unbiased."""
+    return np.where(count > 1, (squares - total * total / weight) * count / (count - 1), 0)
 
-    def scatter(n: Array, s: Array, q: Array) -> Array:
-        return np.where(n > 1, (q - s * s / n) * n / (n - 1), 0)
 
+def _shares(sums: Array) -> Array:
+    """From the four sums of each input and bin."""
     with np.errstate(all="ignore"):
-        whole = scatter(*(sums.sum(axis=1) for sums in (count, total, squares)))
-        return np.where(whole > 0, 1 - scatter(count, total, squares).sum(axis=1) / whole, 0)
+        whole = _scatter(*sums.sum(axis=2))
+        return np.where(whole > 0, 1 - _scatter(*sums).sum(axis=1) / whole, 0)
 
 
 class Shares:
-    def __init__(self, inputs: int, draws: int) -> None:
-        self.last = NormalDist().inv_cdf(1 - _FEWEST_IN_A_TAIL / draws)
-        self.width = max(_NARROWEST, 2.5 * _DRAWS_IN_A_BIN / draws)
-        self.bins = int(2 * self.last / self.width) + 3
-        self.sums = np.zeros((3, inputs, REPLICATES * self.bins))
+    """`shifts` says how far the draws of each input may have been moved, for their weights to undo."""
 
-    def add(self, scores: Iterable[Array], figures: Array, replicates: Array) -> None:
+    def __init__(self, draws: int, shifts: Array) -> None:
+        self.lasts = NormalDist().inv_cdf(1 - _FEWEST_IN_A_TAIL / draws) + np.abs(shifts)
+        self.width = max(_NARROWEST, 2.5 * _DRAWS_IN_A_BIN / draws)
+        self.bins = int(2 * self.lasts.max(initial=0) / self.width) + 3
+        self.sums = np.zeros((4, len(shifts), REPLICATES * self.bins))
+
+    def add(self, scores: Iterable[Array], figures: Array, replicates: Array, weights: Array | None = None) -> None:
         """`scores` has a row for each input."""
-        offsets, squares = replicates * self.bins, figures**2
-        for sums, z in zip(self.sums.transpose(1, 0, 2), scores):
-            cells = np.clip((z + self.last) / self.width + 1, 0, self.bins - 1).astype(np.intp) + offsets
-            for row, weights in zip(sums, (None, figures, squares)):
-                row += np.bincount(cells, weights, len(row))
+        offsets, weighted = replicates * self.bins, figures if weights is None else figures * weights
+        terms = None, weights, weighted, weighted * figures
+        for sums, z, last in zip(self.sums.transpose(1, 0, 2), scores, self.lasts.tolist()):
+            cells = ((np.clip(z, -last, last) + last) / self.width).astype(np.intp) + offsets
+            for row, own in zip(sums, terms):
+                row += np.bincount(cells, own, len(row))
 
     def with_errors(self) -> tuple[Array, Array]:
         """The standard errors are by the jackknife, over the scramblings."""
-        sums = self.sums.reshape(3, -1, REPLICATES, self.bins)
-        whole = sums.sum(axis=2)
-        without = np.array([_shares(*(whole - sums[:, :, i])) for i in range(REPLICATES)])
-        return _shares(*whole).clip(0, 1), without.std(axis=0) * (REPLICATES - 1) ** 0.5
+        sums = self.sums.reshape(4, -1, REPLICATES, self.bins)
+        without = np.array([_shares(np.delete(sums, i, axis=2).sum(axis=2)) for i in range(REPLICATES)])
+        return _shares(sums.sum(axis=2)).clip(0, 1), without.std(axis=0) * (REPLICATES - 1) ** 0.5

@@ -20,8 +20,10 @@ def spec(more="", top=""):
     [
         CLEAN,
         "\ufeffAge (h);Status;Qty\r\n240,0;Failed;1\r\n480,0;failed;2\r\n1200,0;Running;5\r\n",
-        "Days\tState\tN\n10\tF\t1\n20\tF\t2\n50\tS\t5\n",
+        "Days\tState\tQty\n10\tF\t1\n20\tF\t2\n50\tS\t5\n",
         "Serial,Age [d],Failed,Count\nA7,10,1,1\nA8,20,yes,2\nA9,50,0,5\n",
+        "hours,failed,survivors\n240,1,\n480,2,0\n1200,0,5\n",
+        "hours,failed,censored,count\n240,1,0,1\n480,1,0,2\n1200,0,1,5\n",
         "operating_hours,censored,count\n240,0,1\n480,0,2\n1200,1,5\n",
         "Fleet returns\n\nTime,State,Count\n10 d,F,1\n480 h,F,2\n50 days,S,5\n0 h,S,9\n",
     ],
@@ -92,3 +94,9 @@ def test_a_column_that_suggests_another_model_draws_a_warning(run):
     text = "start time,time,state,failure mode\n1,5,F,wear\n2,7,F,crack"
     status, _, error = run("fit", "d.csv", files={"d.csv": text})
     assert status == 0 and "watched from new" in error and "one population" in error
+
+
+def test_a_total_and_a_row_number_are_not_units(run):
+    text = "N,unit,time,state\n1,a,5,F\n2,b,7,F\n3,Total,12,F"
+    status, output, error = run("fit", "d.csv", "--json", files={"d.csv": text})
+    assert status == 0 and json.loads(output)["failures"] == 2 and "sums up" in error and "'N' is not used" in error

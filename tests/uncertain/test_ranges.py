@@ -96,6 +96,7 @@ def test_a_verdict_for_any_lives_covers_a_range_from_zero():
     ("top", "unit"),
     [
         ("mission: p", "{rate: 0.01}"),
+        ("mission: 9", "{rate: 0.01 * exp(0.0001 / (p - 1.337))}"),
         ("mission: 9", "{rate: 0.01, tested: p}"),
         ("mission: 9", "{rate: 0.01, tested: 3, repair: p / 10}"),
         ("", "{weibull: {shape: p, scale: 99}, repair: 1}"),
@@ -109,3 +110,29 @@ def test_where_no_end_is_known_to_be_the_worse_it_is_only_seen(top, unit):
 
 def test_other_inputs_are_no_ranges():
     assert verdict("q: {median: 0.1, error_factor: 2}", "x: {unreliability: q}", "x", "{parallel: [x, x]}") is None
+
+
+@pytest.mark.parametrize("unit", ["{rate: r, tested: 1, repair: 0.01}", "{rate: r, repair: 0.01}", "{rate: r}"])
+def test_a_design_that_contains_the_other_needs_no_halving(unit):
+    parameters = "r: {between: [1e-6, 1e-3]}, b: {between: [0.02, 0.1]}, c: {between: [0.02, 0.1]}"
+    pair, vote = "{parallel: {count: 2, of: x, common_cause: b}}", "{k_of_n: {k: 2, count: 3, of: x, common_cause: %s}}"
+    found = verdict(parameters, f"x: {unit}", pair, vote % "b")
+    assert outcome(found) == ("first", True) and not found.strict
+    assert outcome(verdict(parameters, f"x: {unit}", pair, vote % "c")) == ("crossing", True)
+
+
+def test_a_design_that_was_built_on_in_python_proves_nothing():
+    spec = netrel.loads("""
+    parameters: {q: {between: [0.01, 0.9]}}
+    units: {x: {unreliability: q}}
+    designs: {vote: {k_of_n: {k: 2, count: 3, of: x}}, one: x}""")
+    for built in (spec["vote"].named("mine"), netrel.series(spec["vote"], netrel.perfect)):
+        assert outcome(netrel.compare(built, spec["one"]).over_ranges) == ("undecided", False)
+
+
+@pytest.mark.parametrize("missions", [("mission: 1", "mission: 100"), ("", "mission: 100")])
+def test_designs_with_unlike_missions_are_taken_at_one_time(missions):
+    first = "parameters: {r: {between: [2e-3, 9e-3]}}\nunits: {x: {rate: r}}\ndesigns: {a: x}"
+    texts = (f"{top}\n{rest}" for top, rest in zip(missions, (first, "units: {y: {rate: 1e-3}}\ndesigns: {b: y}")))
+    found = netrel.compare(*(next(iter(netrel.loads(text).values())) for text in texts))
+    assert outcome(found.over_ranges) == ("second", True) and found.over_ranges.t == found.at[0].t

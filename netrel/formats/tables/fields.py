@@ -89,7 +89,11 @@ AGE = _field(
 )
 USE = _field("time", "cycles cyclestofailure km miles mileage distance starts demands revolutions operations", LABELLED)
 STATE = _field("state", "state status fs fors statefors failed failure event censored suspended censoring outcome type")
-UNITS_IN_STATE = _field("count", "count quantity qty numberinstate numberofunits frequency freq n", AMOUNT)
+NUMBER_FAILED = _field("failures", "failed failures failure events event numberfailed nfailed", AMOUNT)
+NUMBER_SUSPENDED = _field(
+    "suspensions", "suspended suspensions censored survivors surviving survived running numbersuspended", AMOUNT
+)
+UNITS_IN_STATE = _field("count", "count quantity qty numberinstate numberofunits frequency freq", AMOUNT)
 
 # Those that a spec's `columns` may name.
 OF_PARTS = (PART_NAME, QUANTITY, *LAWS, MTTR, COST, LEVEL, FITTED, NOT_FITTED)

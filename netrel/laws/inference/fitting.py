@@ -33,9 +33,10 @@ class LifeSample:
     _fits: dict[str, "Fit"] = field(default_factory=dict)
 
     @staticmethod
-    def of(times: Array, is_failure: Array, counts: Array) -> "LifeSample":
+    def tallied(times: Array, failed: Array, suspended: Array) -> "LifeSample":
+        """From times in any order, which may repeat."""
         distinct, which = np.unique(times, return_inverse=True)
-        return LifeSample(distinct, np.bincount(which, counts * is_failure), np.bincount(which, counts * ~is_failure))
+        return LifeSample(distinct, np.bincount(which, failed), np.bincount(which, suspended))
 
     @property
     def failures(self) -> int:

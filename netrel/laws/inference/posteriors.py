@@ -99,7 +99,7 @@ class Posterior:
         return log_total + math.log(fine[1] - fine[0]), np.interp(ndtr(_SCORES), shares, fine), (fine, shares)
 
     def _position(self, b: float, score: float) -> float:
-        return float(chebyshev.chebval2d(self._scaled(math.log(b)), score / 5, self._coefficients))
+        return float(chebyshev.chebval2d(self._scaled(math.log(b)), min(max(score / 5, -1), 1), self._coefficients))
 
     def parameters(self, b: float, score: float) -> dict[str, float]:
         return self.fit.parameters_at(self._position(b, score), b)

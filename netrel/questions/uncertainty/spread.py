@@ -5,7 +5,7 @@ import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -117,7 +117,7 @@ def _spread(drawn: Draws, at: int, labels: tuple[str, float | None]) -> Spread:
         best=drawn.chance_of_the_best(at),
         errors={key: estimate.error for key, estimate in estimates.items()},
         model_error=max(model.response.error, model.own_error),
-        drivers=[Driver(name, *share, *ends) for name, share, ends in drawn.outcomes[at,].effects()],
+        drivers=[Driver(name, *share, *ends) for name, share, ends in drawn.effects((at,))],
         _quantiles=np.quantile(chance_of(drawn.found[at]), LEVELS),
     )
 
@@ -128,9 +128,7 @@ def _odds(drawn: Draws, pair: tuple[int, int]) -> Odds:
     evens = [
         BreakEven(x.at.name, x.at.value, "first" if x.first_wins_below else "second", x) for x in turns(first, second)
     ]
-    drivers = (
-        [Driver(name, *share) for name, share, _ in drawn.outcomes[pair].effects()] if pair in drawn.outcomes else []
-    )
+    drivers = [Driver(name, *share) for name, share, _ in drawn.effects(pair)]
     return Odds(first.name, second.name, ours.value, theirs.value, ours.error, evens, drivers)
 
 
@@ -139,7 +137,7 @@ def _draw(setting: Setting, names: Iterable[str], seed: int, notes: list[str]) -
     models, failures, drawn = [], [], None
     seconds = 0.8 * budgets.seconds_left() if budgets.current().is_chosen else np.inf
     with suppress(OutOfTime), time_budget(seconds):
-        for message in setting.domain.notes:
+        for message in setting.domain.warnings:
             warn(message)
         for name in names:
             try:
@@ -173,6 +171,7 @@ def uncertainty_of(
             "`lam: {median: 120 FIT, error_factor: 3}`; or fit a unit, as in `fan: {weibull: {data: fans.csv}}`."
         )
     figure = figure_for(list(designs.values()), _one_time(list(designs.values()), at))
+    figure = replace(figure, has_uncertain_mission=bool(contents.mentions.of_mission))
     used = [name for name in inputs if any(name in design.uncertain for design in designs.values())]
     setting = Setting(Study(spec._document, spec._set, contents, used), figure, draws, executor)
     drawn = _draw(setting, designs, seed, notes)

@@ -43,7 +43,8 @@ def figure_words(figure: Figure, designs: list[Design]) -> str:
     if figure.kind is Kind.DOWN_AT:
         return f"unavailability{at_words(t, design)}"
     mean = "PFDavg" if any(map(has_pfd, designs)) else "mean unavailability"
-    return (terms.fails if figure.kind is Kind.FAILED_BY else mean) + span_words(t, design)
+    span = " over the mission" if figure.has_uncertain_mission and figure.t is None and t else span_words(t, design)
+    return (terms.fails if figure.kind is Kind.FAILED_BY else mean) + span
 
 
 def _percent(chance: float) -> str:
@@ -160,7 +161,7 @@ def small_print(found: "Uncertainty") -> list[str]:
 
     errors = [f"{largest(('mean',))} of a mean", f"{largest(('p05', 'p50', 'p95'))} of a percentile"]
     if worst := max((pair.error or 0 for pair in found.pairs), default=0):
-        errors.append(f"{number(rounded(100 * _T * worst, 1), 1)} points of a probability")
+        errors.append(f"{number(rounded(_T * worst, 1), 1)} in a probability")
     line = (
         f"{found.draws:,} draws, seed {found.seed}. With 95% confidence, sampling errs by at most {first_few(errors)}."
     )

@@ -16,7 +16,7 @@ LAWS = {
 
 def sample(failures, suspensions=()):
     times = np.array([*failures, *suspensions], float)
-    return LifeSample.of(times, np.arange(len(times)) < len(failures), np.ones(len(times)))
+    return LifeSample.tallied(times, (failed := np.arange(len(times)) < len(failures)), ~failed)
 
 
 def censored(seed, size=40):

@@ -146,7 +146,7 @@ def test_a_probability_above_one_is_never_clipped_in_silence():
     law = stats.lognorm(math.log(10) / stats.norm.ppf(0.95), scale=0.1)
     assert found.designs["d"].p95 == pytest.approx(law.ppf(0.95**2), rel=5e-3) and "cut off" in found.notes[0]
     for too_wide in ("{between: [0.5, 1.01]}", "{median: 0.8, error_factor: 3}"):
-        with pytest.raises(netrel.NetrelError, match=r"(?s)<text>:2.*must be a probability.*'q'"):
+        with pytest.raises(netrel.NetrelError, match=r"(?s)'q' can well have.*<text>:2.*must be a probability"):
             asked(text % too_wide)
 
 
@@ -224,3 +224,22 @@ def test_a_report_has_the_spread_and_the_tornado_even_from_a_pickle():
     networks = pickle.loads(pickle.dumps(dict(netrel.load(JOBS / "fans.yaml"))))
     page = netrel.report(networks)
     assert all(x in page for x in ("The spread of each design", "What moves fans", "is better than", "point values"))
+
+
+def test_a_mean_and_shares_that_lie_in_a_far_tail():
+    """The figure is a² b. Its variance is so far out that 10,000 plain draws would hardly see it."""
+    found = asked("""
+    parameters: {a: {mean: 1e-5, error_factor: 5}, b: {mean: 1e-3, error_factor: 2}}
+    units: {x: {unreliability: a}, y: {unreliability: b}}
+    designs: {d: {parallel: [x, x, y]}}""").designs["d"]
+    first, second = (math.expm1((math.log(factor) / stats.norm.ppf(0.95)) ** 2) for factor in (25, 2))
+    assert abs(found.mean - 1e-13 * (1 + first) ** 0.25) < 4 * found.errors["mean"] < 0.01 * found.mean
+    assert found.drivers[0].share == pytest.approx(first / ((1 + first) * (1 + second) - 1), abs=0.04)
+
+
+def test_a_break_even_where_no_value_is_drawn():
+    found = asked("""
+    parameters: {q: {histogram: {edges: [0, 4e-3, 2e-1, 3e-1], weights: [1, 0, 1]}}}
+    units: {x: {unreliability: q}, y: {unreliability: 0.01}}
+    designs: {a: x, b: y}""")
+    assert "while q is" in str(found) and " 0.01." in str(found)
