@@ -124,8 +124,11 @@ class _Writer:
 
     def pool(self, block: Pool, path: str) -> Pool:
         numbered = replace(block, position=len(self.positions))
-        word = "standby" if block.rule.standby else vote_word(block.rule.k)
-        self.positions.append(Position(path or word, f"{word} of {block.members[0].label}", numbered))
+        word, member = "standby" if block.rule.standby else vote_word(block.rule.k), block.members[0]
+        if block.rule.count == 1 and member.members:  # one block under crews, such as a graph
+            self.positions.append(Position(path or block.label, f"{block.label} with {block.rule}", numbered))
+        else:
+            self.positions.append(Position(path or word, f"{word} of {member.label}", numbered))
         return numbered
 
     def shared_part(self, block: Shared) -> Recursion[Core]:

@@ -31,12 +31,19 @@ class Intervals:
         return max(0.0, mean - half), mean + half
 
     def of_count(self, total: float, squares: float, n: int, failures: int) -> Interval:
-        """Of the mean number of outages. If few runs had any, the share of those is bounded, and their mean is kept."""
-        if failures < _FEW_FAILURES:
-            low, high = self.of_proportion(failures, n)
-            each = float(total) / failures if failures else 1.0
-            return low * each, high * each
-        return self.of_share_down(total, squares, n, failures)
+        """Of the mean number of outages.
+
+        If few runs had any, it spans two intervals: that of the share of those runs, times their mean; and Student's,
+        which allows for how much the runs differ.
+        """
+        from scipy.special import stdtrit
+
+        if failures >= _FEW_FAILURES:
+            return self.of_share_down(total, squares, n, failures)
+        mean, each = float(total) / n, float(total) / failures if failures else 1.0
+        low, high = self.of_proportion(failures, n)
+        half = -float(stdtrit(max(n - 1, 1), self.tail)) * math.sqrt(max(squares / n - mean**2, 0) / max(n - 1, 1))
+        return max(min(low * each, mean - half), 0.0), max(high * each, mean + half)
 
     def of_mean(self, tally: Tally, std: float) -> Interval:
         """Student's interval."""

@@ -1,20 +1,23 @@
 """Bounds on the unavailability of a design that has no solution for it: for its queues, or its imperfect coverage."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from netrel.errors import LimitError
+from netrel.laws.curves import Curve
 from netrel.model.design import Design
 from netrel.numerics.logs import Array, Pair
 from netrel.solve import uncovered
 from netrel.solve.dispatch import solve
 from netrel.solve.long_run import LongRun, long_run
 from netrel.solve.measures import Measure
-from netrel.solve.queues import queue_cases
+from netrel.solve.queues import queue_cases, unsolved_queues
 from netrel.solve.solutions import FAILS, Exact, Unsolved
 from netrel.solve.time_averages import mean_unavailability
+from netrel.solve.workspace import reduction_of
 
 RENEWAL_ERROR = 1e-6  # relative, of a renewal equation and an integral of it; bounds are moved outward by this
 
@@ -33,14 +36,17 @@ class AvailabilityBounds:
 
     best: Exact | None
     worst: Exact
+    starts_alike: bool = False  # whether the design is surely as its best case at time 0
+
+    def _between(self, figure: Callable[[Exact], Array], t: Array) -> Pair:
+        low, high = figure(self.best) if self.best else np.zeros(t.shape), figure(self.worst)
+        return outward(low, np.where(t == 0, low, high) if self.starts_alike else high)
 
     def at(self, t: Array) -> Pair:
-        low = np.exp(self.best.logs(t)[FAILS]) if self.best else np.zeros(t.shape)
-        return outward(low, np.exp(self.worst.logs(t)[FAILS]))
+        return self._between(lambda case: np.exp(case.logs(t)[FAILS]), t)
 
     def mean_until(self, t: Array) -> Pair:
-        low = mean_unavailability(self.best, t) if self.best else np.zeros(t.shape)
-        return outward(low, mean_unavailability(self.worst, t))
+        return self._between(lambda case: mean_unavailability(case, t), t)
 
     def in_the_long_run(self) -> tuple[float, float]:
         low, high = (np.array(_steady(case).unavailability if case else 0.0) for case in (self.best, self.worst))
@@ -66,7 +72,9 @@ def availability_bounds(design: Design) -> AvailabilityBounds | None:
         return AvailabilityBounds(None, worst)
     with suppress(LimitError):
         if (cases := queue_cases(design)) and (worst := _one_side(cases.worst, is_best=False)):
-            return AvailabilityBounds(_one_side(cases.best, is_best=True), worst)
+            best, start = _one_side(cases.best, is_best=True), _one_side(cases.best, is_best=False)
+            is_sure = best and start and best.logs(np.zeros(1))[FAILS] == start.logs(np.zeros(1))[FAILS]
+            return AvailabilityBounds(best, worst, bool(is_sure))
     return None
 
 
@@ -77,3 +85,12 @@ def unavailability_bounds(design: Design, t: Array) -> Pair:
     if (bounds := availability_bounds(design)) is None:
         raise solution.refusal()
     return bounds.at(t)
+
+
+def bounds_of_queues(design: Design) -> dict[Curve, AvailabilityBounds]:
+    """Of each block with crews by itself, under the curve that it has as a leaf."""
+    found: dict[Curve, AvailabilityBounds] = {}
+    for alone in map(Design, unsolved_queues(design)):
+        if bounds := availability_bounds(alone):
+            found |= {leaf.curve: bounds for leaf, _ in reduction_of(alone).survival.leaves()}
+    return found

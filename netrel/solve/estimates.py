@@ -34,7 +34,7 @@ _MOST_EVENTS = 20_000  # of one unit or pool in one run, since those are played 
 _MOST_CELLS = 2**21  # times × runs, in one job
 _LEAST_PATIENCE, _PATIENCE = 4, 40  # mean lives, that a run is followed for in wait of its first failure
 _STEPS_IN_A_SECOND = 3000  # of a pool, in all runs at once
-_SHARE_OF_A_FIGURE, _LONGEST_BUDGET = 0.2, 86_400
+_SHARE_OF_A_FIGURE, _LONGEST_BUDGET, _LAST_RESORT = 0.5, 86_400, 16  # of the budget; in seconds; in runs
 _SECONDS_EVEN_SO = 0.5  # where the budget is spent
 
 
@@ -93,11 +93,12 @@ class Runs:
         if (runs := self.affordable(horizon)) >= _FEWEST_RUNS:
             return runs
         steps = self.simulator.longest_run(horizon) if isinstance(self.simulator, EventSimulator) else 0
-        seconds = _FEWEST_RUNS * self.simulator.work(horizon) / _WORK + steps / _STEPS_IN_A_SECOND
-        if (needed := seconds / _SHARE_OF_A_FIGURE) > budget.current().seconds:
-            cure = f" That needs --budget {math.ceil(needed / 10) * 10}." if needed < _LONGEST_BUDGET else ""
-            raise LimitError(f"{self.title} has too many events up to t = {horizon:.4g} to be simulated.{cure}")
-        return _FEWEST_RUNS
+        for runs in (_FEWEST_RUNS, _LAST_RESORT):
+            seconds = runs * self.simulator.work(horizon) / _WORK + steps / _STEPS_IN_A_SECOND
+            if (needed := seconds / _SHARE_OF_A_FIGURE) <= budget.current().seconds:
+                return runs
+        cure = f" That needs --budget {math.ceil(needed / 10) * 10}." if needed < _LONGEST_BUDGET else ""
+        raise LimitError(f"{self.title} has too many events up to t = {horizon:.4g} to be simulated.{cure}")
 
     def _tally(self, times: Array, horizon: float, patience: float = 0.0) -> Tally:
         """`horizon` is about how long a run takes."""

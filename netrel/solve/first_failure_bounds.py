@@ -102,7 +102,10 @@ def _is_unsolved(curve: Curve) -> bool:
 
 
 def _by_parts(design: Design, ends: Array) -> Pair:
-    logic, root = workspace_of(design).reduction.solved_logic
+    reduction = workspace_of(design).reduction
+    if Form.holds_wide(*reduction.logic) and not Form.holds_wide(*reduction.unfactored):
+        return np.zeros(len(ends)), np.ones(len(ends))  # the graph is in a pool, which has no parts
+    logic, root = reduction.solved_logic
     form = logic.copy()
     is_repairable = design.regime is Regime.REPAIRABLE
     survival = Survival(form, first_failure_in_parts(form, root) if is_repairable else solvable(form, root))
@@ -116,19 +119,23 @@ def _by_parts(design: Design, ends: Array) -> Pair:
     return low, high
 
 
+def _most_failures(design: Design, ends: Array) -> Array:
+    solution = solve(design, Measure.AVAILABILITY)
+    if isinstance(solution, Bounded) and isinstance(solution := solution.latest(), Bounded):
+        return count_bounds(solution, ends)[1]
+    return expected_failures(design, ends)
+
+
 def _with_queues(design: Design, worst: Design, ends: Array) -> Pair:
     """From its best and its worst case. By parts may be closer, where one has an exact law or never waits."""
     low, high = np.zeros(len(ends)), np.ones(len(ends))
-    form, root = workspace_of(design).reduction.logic
     with suppress(LimitError):
-        low, high = (low, high) if form.holds_wide(root) else _by_parts(design, ends)
+        low, high = (low, high) if Form.holds_wide(*workspace_of(design).reduction.logic) else _by_parts(design, ends)
     with suppress(LimitError):
+        high = np.minimum(high, _most_failures(worst, ends))
         if bounds := availability_bounds(design):
-            low = np.maximum(low, np.maximum.accumulate(bounds.at(ends)[0]))
-        solution = solve(worst, Measure.AVAILABILITY)
-        if isinstance(solution, Bounded) and isinstance(solution := solution.latest(), Bounded):
-            return low, np.minimum(high, count_bounds(solution, ends)[1])
-        high = np.minimum(high, expected_failures(worst, ends))
+            least_down, most_down = bounds.at(ends)
+            low, high = np.maximum(low, np.maximum.accumulate(least_down)), np.where(ends > 0, high, most_down)
     return low, high
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support.mixed import loaded
 
+import netrel
 from netrel.errors import LimitError
 from netrel.solve.availability_bounds import availability_bounds
 from netrel.solve.estimates import Runs
@@ -62,3 +63,18 @@ def test_a_block_with_too_many_events_for_the_usual_work_is_still_simulated():
     ((count, figures),) = runs.at_times(np.array([5000.0]))
     low, high = figures["expected_failures"].interval
     assert runs.affordable(5000) < count == 40 and low < spec["y"].expected_failures(5000) < high < 1.5 * low
+
+
+def test_with_like_repairs_the_worst_case_is_close_for_any_number_of_crews():
+    """Two crews are nearly as good as one for each link, and twice as good as one."""
+    rare = {"mtbf": "200000 h", "repair": "8 h"}
+    (low, one), (_, two), (_, many) = (grid(12, crews, rare).bounds(1000) for crews in (1, 2, 9))
+    assert 1.95 * low < one < 2.2 * low and low < many < two < 1.3 * low
+
+
+def test_importance_takes_a_block_that_is_seldom_down_from_its_bounds():
+    links = [[str(u), str(v)] for u, v in nx.grid_2d_graph(12, 12).edges]
+    graph = {"graph": {"source": "(0, 0)", "target": "(11, 11)", "link": "a", "links": links, "crews": 2}}
+    units = {"a": {"mtbf": 8e5, "repair": 8}, "feed": {"mtbf": 4e10, "repair": 8}}
+    found = netrel.importance(loaded({"units": units, "designs": {"x": {"series": [graph, "feed"]}}})["x"])
+    assert [row["criticality"].value for row in found.simulated(0)] == pytest.approx([0.5, 0.5], abs=0.03)

@@ -260,7 +260,7 @@ def importance(
             if ranked_by == "fussell_vesely":
                 raise LimitError(f"{design.title} has no Fussell-Vesely importances. Rank by criticality.") from None
             notes = [error.note]
-            estimated = simulated(positions, survival, t, solved_for is Measure.LONG_RUN, notes)
+            estimated = simulated(design, positions, survival, t, solved_for is Measure.LONG_RUN, notes)
             filled.measures[:], filled.totals[:] = np.nan, np.nan
     if solved_for is not Measure.RELIABILITY and main_measure(design) is Measure.RELIABILITY:
         notes.append(wording.OF_DOWNTIME)

@@ -4,6 +4,7 @@ A pool is one position, so only its probability of being down is simulated, and 
 change that the ends of those probabilities' intervals make, added up over the pools.
 """
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,14 +15,19 @@ from netrel.evaluate.survival import Survival
 from netrel.laws.curves import Curve
 from netrel.laws.lifetimes import Fixed
 from netrel.model.core import carrying_blocks
+from netrel.model.design import Design
 from netrel.numerics.logs import Array
 from netrel.questions.importance.measures import exactly
 from netrel.reduce.form import Form, Leaf
+from netrel.solve.availability_bounds import AvailabilityBounds, bounds_of_queues
 from netrel.solve.estimates import Estimate, Runs
 from netrel.solve.positions import Positions
 
 _FEWEST_SEEN = 30  # runs in which a pool is down at an instant
 _AVERAGED = "Few runs have {} down at any one instant, so its mean within 5% of the time stands for that."
+_BOUNDED = "{} is too seldom down to simulate. Its bounds stand for an interval, and their middle for its value."
+_UNSEEN = "No run saw {} down, so only the intervals mean anything, and not the values or their order."
+_RARELY_DOWN = 2e-3
 
 
 class SimulatedMeasures(NamedTuple):
@@ -43,10 +49,32 @@ def _down_at(runs: Runs, t: Array, notes: list[str]) -> list[Estimate]:
     return found
 
 
+def _simulated_down(runs: Runs, t: Array, steady_state: bool, notes: list[str]) -> list[Estimate]:
+    if not steady_state:
+        return _down_at(runs, t, notes)
+    found = [runs.of_the_long_run()["unavailability"]] * len(t)
+    notes += runs.long_run_notes()
+    return found
+
+
+def _down(
+    runs: Runs, bounds: AvailabilityBounds | None, t: Array, steady_state: bool, notes: list[str]
+) -> list[Estimate]:
+    """A block that has bounds is simulated only if enough runs would see it down."""
+    if bounds is not None:
+        ends = [bounds.in_the_long_run()] * len(t) if steady_state else np.transpose(bounds.at(t)).tolist()
+        if max(high for _, high in ends) < _RARELY_DOWN:
+            notes.append(_BOUNDED.format(runs.title))
+            return [Estimate(math.sqrt(low * high), (low, high)) for low, high in ends]
+    found = _simulated_down(runs, t, steady_state, notes)
+    notes += [_UNSEEN.format(runs.title)] * any(time and not down.value for time, down in zip(t, found))
+    return found
+
+
 def _pools_down(
-    positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
+    design: Design, positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
 ) -> dict[Curve, list[Estimate]]:
-    found: dict[Curve, list[Estimate]] = {}
+    found, queues = dict[Curve, list[Estimate]](), bounds_of_queues(design)
     for leaf, _ in survival.leaves():
         try:
             leaf.curve.logs_at(t[-1:])
@@ -57,20 +85,17 @@ def _pools_down(
                     f"{position.path!r} has capacities and no exact solution, so its importance is not found. "
                     "Give its units constant rates."
                 ) from None
-            runs = Runs(position.block, repr(position.path))
-            if leaf.curve not in found and steady_state:
-                found[leaf.curve] = [runs.of_the_long_run()["unavailability"]] * len(t)
-                notes += runs.long_run_notes()
-            elif leaf.curve not in found:
-                found[leaf.curve] = _down_at(runs, t, notes)
+            if leaf.curve not in found:
+                runs = Runs(position.block, repr(position.path))
+                found[leaf.curve] = _down(runs, queues.get(leaf.curve), t, steady_state, notes)
     return found
 
 
 def simulated(
-    positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
+    design: Design, positions: Positions, survival: Survival, t: Array, steady_state: bool, notes: list[str]
 ) -> SimulatedMeasures:
     """`survival` is the written-out design, with its unsolved pools as leaves. It may add to `notes`."""
-    pools = _pools_down(positions, survival, t, steady_state, notes)
+    pools = _pools_down(design, positions, survival, t, steady_state, notes)
 
     def measures(column: int, chances: dict[Curve, float]) -> Array:
         def recast(leaf: Leaf) -> Leaf:

@@ -127,7 +127,11 @@ def why_not_as_asked(main: MainFigure) -> Iterator[str]:
     """Why another figure leads than the one that some design's reader cares about, if that is so."""
     designs, wanted = main.designs, set(map(main_measure, main.designs.values()))
     if len(designs) > 1 and any(not own.is_simulated for own in main.ranges.values()):
-        yield "A design with only bounds is ranked by the upper one, which is close where failures are rare."
+        is_queued = any((summary.long_run_bounds or (0, 0))[0] for summary in main.summaries.values())
+        caveat = (
+            "so an order within their ranges may be wrong" if is_queued else "which is close where failures are rare"
+        )
+        yield f"A design with only bounds is ranked by the upper one, {caveat}."
     only_up = [name for name, design in designs.items() if has_only_availabilities(design)]
     if main.is_an_availability and any(design.measure == "reliability" for design in designs.values()):
         lacking = only_up or [name for name in designs if main.summaries[name].mean is None] or designs

@@ -131,7 +131,7 @@ class Filler:
         try:
             return runs_of(self.design).of_the_life(2 / frequency)
         except LimitError:
-            self.notes.append("Its first failure is too far off to wait for, so its MTTF is not simulated.")
+            self.notes.append("Its first failure takes too many events to wait for, so its MTTF is not simulated.")
             return {}
 
     def simulated(self) -> Simulated | None:
