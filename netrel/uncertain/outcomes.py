@@ -114,18 +114,19 @@ class FarTail:
         domain = self.outcome.setting.domain
         return np.all((domain.low[:, None] <= z) & (z <= domain.high[:, None]), axis=0)
 
-    def add(self, z: Array) -> None:
-        """Each weight is the true density over the sum of the three that are drawn from."""
+    def add(self, z: Array, unmoved: Array) -> None:
+        """`unmoved` are the design's log hazards at z. Each weight is the true density over the sum of three."""
         z, move, outcome = z[:, : self.left], self.move[:, None], self.outcome
         self.left, replicates = self.left - z.shape[1], np.arange(z.shape[1]) % REPLICATES
         self.sums[0] += np.bincount(replicates, minlength=REPLICATES)
-        for moved in (z + times * move for times in range(3) if z.size):
-            kept = self._is_drawn(moved)
+        for times in range(3 if z.size else 0):
+            kept = self._is_drawn(moved := z + times * move)
             moved, along = moved[:, kept], self.move @ moved[:, kept]
             ratios = (
                 np.exp(k * along - k * k * self.move @ self.move / 2) * self._is_drawn(moved - k * move) for k in (1, 2)
             )
-            weights, found = 1 / sum(ratios, np.ones(len(along))), outcome.models[0](outcome.study.values_at(moved))
+            weights = 1 / sum(ratios, np.ones(len(along)))
+            found = outcome.models[0](outcome.study.values_at(moved)) if times else unmoved[: len(kept)][kept]
             self.shares.add(outcome.scores(moved), outcome.varying(found[None]), replicates[kept], weights)
             self.sums[1] += np.bincount(replicates[kept], weights * chance_of(found), REPLICATES)
 

@@ -51,8 +51,8 @@ class Draws:
         for group, outcome in self.outcomes.items():
             scores = outcome.scores(z if len(kept) == z.shape[1] else z[:, kept])
             outcome.shares.add(scores, outcome.varying(found[list(group)][:, kept]), kept % REPLICATES)
-        for tail in self._tails.values():
-            tail.add(z)
+        for i, tail in self._tails.items():
+            tail.add(z, found[i])
         for (i, j), calls in self._close_calls.items():
             close = np.flatnonzero(np.abs(lead(found[i], found[j])) <= doubt(self.models[i], self.models[j]))
             calls += list(values[:, close[: _CLOSE_CALLS - len(calls)]].T)
