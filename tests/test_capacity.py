@@ -206,6 +206,15 @@ def test_a_pool_delivers_what_its_running_members_do(k, crews, dormant):
     assert found.simulated.at[0].unreliability.value == pytest.approx(float(failed), abs=0.01)
 
 
+def test_a_shared_unit_under_crews_adds_to_what_the_others_deliver():
+    """Both are needed. With one crew, the chances of 0, 1 and 2 down are as 1, 2ρ and 2ρ²."""
+    spec = netrel.loads("""
+    units: {x: {rate: 0.002, repair: 300, capacity: 50}}
+    shared: {s: {rate: 0.002, repair: 300, capacity: 50}}
+    designs: {d: {supply: {demand: 90, of: {parallel: {of: [s, x], crews: 1}}}}}""")
+    assert spec["d"].availability(1e6) == close(1 / (1 + 1.2 + 0.72))
+
+
 @pytest.mark.parametrize("switch", [0, 0.5, 1])
 def test_a_change_over_that_fails_stops_all_that_a_standby_delivers(switch):
     """Two of four run. After the second change-over there are two more failures to wait for, the last of one unit."""

@@ -98,7 +98,8 @@ class Inside:
         amount = self.amount(block)
         if amount is not None and amount >= demand.peak:
             return self.plain(block)
-        if isinstance(block, Scope) or (isinstance(block, Vote) and len(block.members) == 1):
+        has_one = block.count == 1 if isinstance(block, Copies) else isinstance(block, Vote) and len(block.members) == 1
+        if has_one or isinstance(block, Scope):
             return core.with_members(block, [(yield self.meeting(block.members[0], demand))])
         if isinstance(block, Vote) and block.k is None:
             return (yield self._series(block, demand))

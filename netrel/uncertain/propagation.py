@@ -13,9 +13,10 @@ from netrel.numerics.logs import Array
 from netrel.running import OutOfTime, check_time, progress
 from netrel.uncertain import sampling
 from netrel.uncertain.break_even import TIE, doubt, lead
+from netrel.uncertain.far_tails import FarTail
 from netrel.uncertain.figures import Method, chance_of
 from netrel.uncertain.models import Model
-from netrel.uncertain.outcomes import Effect, Estimate, FarTail, Outcome
+from netrel.uncertain.outcomes import Effect, Estimate, Outcome
 from netrel.uncertain.responses import Setting
 from netrel.uncertain.sampling import REPLICATES
 
@@ -70,11 +71,20 @@ class Draws:
         return Estimate(value, math.hypot(error, 2 * (highest[-5:].mean() - highest[0]) / len(chances)))
 
     def _far_tail(self, design: int) -> FarTail | None:
-        """Unless its mean is far from that of the plain draws, as where a polynomial goes astray beyond them."""
+        """Unless a polynomial may have gone astray out there, and its mean is far from that of the plain draws."""
         if (tail := self._tails.get(design)) is None:
             return None
         ours, plain = tail.mean(), self._plain_mean(design)
-        return tail if abs(ours.value - plain.value) <= 12 * plain.error + 4 * ours.error else None
+        allowed = math.inf if tail.is_checked else 12 * plain.error + 4 * ours.error
+        return tail if abs(ours.value - plain.value) <= allowed else None
+
+    def _mean(self, design: int) -> Estimate:
+        """The plain draws are more, and so may be closer; unless they have missed a tail."""
+        plain = self._plain_mean(design)
+        if (tail := self._far_tail(design)) is None:
+            return plain
+        moved = tail.mean()
+        return plain if 2 * plain.error < moved.error and abs(plain.value - moved.value) < 2 * moved.error else moved
 
     def effects(self, group: tuple[int, ...]) -> list[Effect]:
         """Of the inputs on a design, or on a pair."""
@@ -89,8 +99,7 @@ class Draws:
             f"p{level:02}": self._estimate(partial(np.quantile, q=level / 100, method="hazen"), chances)
             for level in (5, 50, 95)
         }
-        means = [self._plain_mean(design), *(tail.mean() for tail in [self._far_tail(design)] if tail)]
-        return {"mean": min(means, key=lambda mean: mean.error), **percentiles}
+        return {"mean": self._mean(design), **percentiles}
 
     def chances_of_the_better(self, pair: tuple[int, int]) -> tuple[Estimate, Estimate]:
         """That the first is, and that the second is. Draws that are too close to call are judged by some of them."""

@@ -25,7 +25,7 @@ from netrel.solve.positions import Positions
 
 _FEWEST_SEEN = 30  # runs in which a pool is down at an instant
 _AVERAGED = "Few runs have {} down at any one instant, so its mean within 5% of the time stands for that."
-_BOUNDED = "{} is too seldom down to simulate. Its bounds stand for an interval, and their middle for its value."
+_BOUNDED = "{} is too seldom down to simulate. Its bounds are its interval, and their geometric mean its value."
 _UNSEEN = "No run saw {} down, so only the intervals mean anything, and not the values or their order."
 _RARELY_DOWN = 2e-3
 

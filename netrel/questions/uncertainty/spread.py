@@ -180,6 +180,7 @@ def uncertainty_of(
     with budgets.under(None):
         spreads = {x.name: _spread(drawn, i, _labels(designs[x.name], figure)) for i, x in enumerate(drawn.models)}
         odds = {(found.first, found.second): found for found in map(partial(_odds, drawn), drawn.pairs)}
+    notes += wording.rough_means(spreads)
     spreads = {name: spreads.get(name) or Spread(*_labels(design, figure)) for name, design in designs.items()}
     pairs = [odds.get(pair) or Odds(*pair) for pair in itertools.combinations(designs, 2)]
     return Uncertainty(spreads, pairs, drawn.count - drawn.lost, seed, notes, designs, figure)

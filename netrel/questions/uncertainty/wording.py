@@ -86,9 +86,8 @@ def _turns(pair: Odds) -> Iterator[str]:
 
 
 def _worth_measuring(drivers: list[Driver], what: str) -> list[str]:
-    if len(drivers) < 2 or not drivers[0].share:
+    if len(drivers) < 2 or (share := f"{drivers[0].share:.0%}") == "0%":
         return []
-    share = _percent(round(drivers[0].share, 2))
     return [f"The input most worth measuring is {drivers[0].input}: it makes {share} of the variance of {what}."]
 
 
@@ -142,10 +141,15 @@ def _other_pairs(found: "Uncertainty") -> Table | str:
     return Table(["first", "second", "first is better"], rows, 2)
 
 
+def rough_means(spreads: dict[str, Spread]) -> list[str]:
+    rough = (name for name, x in spreads.items() if x.mean and _T * x.errors["mean"] > _ROUGH * x.mean)
+    return [
+        f"The mean and the shares of {x} rest on a few extreme draws. More --draws would steady them." for x in rough
+    ]
+
+
 def _method_words(name: str, spread: Spread) -> Iterator[str]:
     error = number(rounded(100 * (spread.model_error or 0), 1), 1)
-    if spread.mean and _T * spread.errors["mean"] > _ROUGH * spread.mean:
-        yield f"The mean and the shares of {name} rest on a few extreme draws. More --draws would steady them."
     if spread.method == Method.UPPER_BOUND.value:
         yield f"{name} has no exact figure, so its upper bound stands for that, in the odds too."
     if spread.method == Method.SIMULATED.value:

@@ -237,6 +237,30 @@ def test_a_mean_and_shares_that_lie_in_a_far_tail():
     assert found.drivers[0].share == pytest.approx(first / ((1 + first) * (1 + second) - 1), abs=0.04)
 
 
+@pytest.mark.parametrize(
+    ("factors", "second", "figure"),
+    [
+        ((10, 3), "[y, y, y]", lambda x, y: x**3 + y**3),
+        ((20, 1.5), "[y, y]", lambda x, y: x**3 + y**2),
+        ((10, 10), "[x, y]", lambda x, y: x**3 + x * y),
+    ],
+)
+def test_tails_that_hardly_show_at_the_point_values(factors, second, figure):
+    found = asked(f"""
+    mission: 1
+    parameters: {{a: {{median: 1e-5, error_factor: {factors[0]}}}, b: {{median: 1e-4, error_factor: {factors[1]}}}}}
+    units: {{x: {{rate: a}}, y: {{rate: b}}}}
+    designs: {{d: {{series: [{{parallel: [x, x, x]}}, {{parallel: {second}}}]}}}}""").designs["d"]
+    z = np.arange(-5.995, 6, 0.01)
+    weights = stats.norm.pdf(z) / 100
+    x, y = (-np.expm1(-median * f ** (z / stats.norm.ppf(0.95))) for median, f in zip((1e-5, 1e-4), factors))
+    mean = weights @ (grid := figure(x[:, None], y)) @ weights
+    variance = weights @ (grid - mean) ** 2 @ weights
+    shares = {name: weights @ (own @ weights - mean) ** 2 / variance for name, own in (("a", grid), ("b", grid.T))}
+    assert found.mean == pytest.approx(mean, rel=0.003, abs=0)
+    assert {driver.input: driver.share for driver in found.drivers} == pytest.approx(shares, abs=0.01)
+
+
 def test_a_break_even_where_no_value_is_drawn():
     found = asked("""
     parameters: {q: {histogram: {edges: [0, 4e-3, 2e-1, 3e-1], weights: [1, 0, 1]}}}
