@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from netrel import budget
 from netrel.running import gigabytes, relative_tolerance
@@ -26,6 +26,11 @@ class Settings:
     @classmethod
     def in_force(cls) -> "Settings":
         return cls(gigabytes.get(), relative_tolerance.get(), budget.running())
+
+    @classmethod
+    def for_single_instants(cls) -> "Settings":
+        """Those in force, for a caller that has no need of a whole life."""
+        return replace(cls.in_force(), whole_life=False)
 
     @contextmanager
     def applied(self) -> Iterator[None]:

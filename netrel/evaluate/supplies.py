@@ -48,8 +48,9 @@ def _summed_into(places: Array, chances: Array, size: int) -> Array:
     return np.bincount(targets.ravel(), chances.ravel(), size * len(chances)).reshape(-1, size)
 
 
-def _at_least(chances: Array) -> Array:
-    return np.cumsum(chances[:, ::-1], axis=1)[:, ::-1]
+def at_least(chances: Array) -> Array:
+    """The probability of each level or more. The levels are along the last axis."""
+    return np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
 
 
 def _trimmed(start: int, chances: Array, reach: int) -> Window:
@@ -108,8 +109,8 @@ class _Passes:
                 return Window(0, _summed_into(step.table, first[:, :, None] * second[:, None], len(step.values)))
             case Least():
                 first, second = (self.placed(operand, step)[1].chances for operand in step.operands)
-                chances = first * _at_least(second)
-                chances[:, :-1] += second[:, :-1] * _at_least(first)[:, 1:]
+                chances = first * at_least(second)
+                chances[:, :-1] += second[:, :-1] * at_least(first)[:, 1:]
                 return Window(0, chances)
             case EvenSum():
                 return self._convolved(step)
@@ -165,7 +166,7 @@ class _Passes:
         elif isinstance(step, Least):
             for ours, theirs in ((a, b), (b, a)):
                 other = self.placed(theirs, step)[1].chances
-                found = own * _at_least(other)
+                found = own * at_least(other)
                 found[:, 1:] += np.cumsum(own * other, axis=1)[:, :-1]
                 yield found[:, step.places(self.steps[ours].values)]
         else:

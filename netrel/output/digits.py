@@ -29,6 +29,11 @@ def rounded(value: float, digits: int) -> float:
     return float(f"{value:.{digits - 1}e}") if abs(value) < 1e300 else value
 
 
+def significant(value: float, digits: int) -> str:
+    """With no more than so many digits that matter, however large it is."""
+    return number(rounded(value, digits), digits)
+
+
 def decimals_of_percent(fails: float) -> int:
     """How many show two digits of what a percentage falls short by."""
     return max(2, -1 - math.floor(math.log10(fails) + 1e-9)) if fails else 2

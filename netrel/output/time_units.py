@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 from netrel.laws.quantities import YEAR, hours_in
 from netrel.model.design import Design
-from netrel.output.digits import number, rounded
+from netrel.output.digits import number, significant
 
 _LONG = {8760: "years", 730: "months", 168: "weeks", 24: "days"}  # by their hours
 _EASY = ("years", 8760), ("days", 24), ("h", 1), ("min", 1 / 60), ("s", 1 / 3600)
-
-
-def _to(digits: int, value: float) -> str:
-    return number(rounded(value, digits), digits)
 
 
 class TimeUnit(NamedTuple):
@@ -46,7 +42,7 @@ class TimeUnit(NamedTuple):
         return f"{number(t / self.size, digits)} {self.name}" if self.name else f"t = {number(t, digits)}"
 
     def length(self, t: float, digits: int) -> str:
-        return f"{_to(digits, t / self.size)} {self.name}".strip() if 0 < t < math.inf else number(t)
+        return f"{significant(t / self.size, digits)} {self.name}".strip() if 0 < t < math.inf else number(t)
 
     def duration(self, t: float, digits: int = 3) -> str:
         """A length of time. Unless the reader chose the unit, one that is easier to picture stands beside it."""
@@ -55,7 +51,7 @@ class TimeUnit(NamedTuple):
             return own
         in_hours = t / self.size * hours
         name, size = next((easy for easy in _EASY if in_hours >= 2 * easy[1]), _EASY[-1])
-        easy = f"{_to(min(digits, 3), in_hours / size)} {name}"
+        easy = f"{significant(in_hours / size, min(digits, 3))} {name}"
         if self.is_chosen:
             return own if t > self.size / 10 else easy
         return own if size == hours else f"{own} ({easy})"

@@ -7,7 +7,6 @@ designs apart both at twelve nines and near zero.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -61,7 +60,7 @@ class Objective:
         return np.array([float(total(units, name) * scale) for name, scale in self.scales.items()])
 
     def _solution(self, block: Block) -> Solution:
-        return solved(Design(resolved(block)), self.measure, replace(Settings.in_force(), whole_life=False))
+        return solved(Design(resolved(block)), self.measure, Settings.for_single_instants())
 
     def logs(self, block: Block) -> tuple[float, float]:
         """The logarithms of the reliability and of the failure probability."""

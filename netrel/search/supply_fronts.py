@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netrel.evaluate.supplies import at_least
 from netrel.laws.capacities import common_divisor
 from netrel.model import choices, supplies
 from netrel.model.blocks import Block, Choice, Chosen, Group, Named, Repeat, Supply, Unit, with_members
@@ -37,13 +38,9 @@ class _TooMany(Exception):
     pass
 
 
-def _at_least(chances: Array) -> Array:
-    return np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
-
-
 def _least(first: Array, second: Array) -> Array:
-    found = first[:, None] * _at_least(second)
-    found[..., :-1] += second[:, :-1] * _at_least(first)[:, None, 1:]
+    found = first[:, None] * at_least(second)
+    found[..., :-1] += second[:, :-1] * at_least(first)[:, None, 1:]
     return found
 
 
@@ -86,7 +83,7 @@ class _Folding:
         """Both tails are compared, since each has its digits only where it is small."""
         rows = self.sieve.allows(front.costs)
         steps = np.diff(self.short) != 0 if outermost else front.chances[rows, :-1].any(axis=0)
-        below, above = np.cumsum(front.chances[rows], axis=1)[:, :-1], _at_least(front.chances[rows])[:, 1:]
+        below, above = np.cumsum(front.chances[rows], axis=1)[:, :-1], at_least(front.chances[rows])[:, 1:]
         is_small = below <= 0.5
         keys = np.c_[
             front.costs[rows], np.where(is_small, below, 0.5)[:, steps], np.where(is_small, -1, -above)[:, steps]

@@ -1,7 +1,5 @@
 """Solving a design with a leaf for each position, which is what importance is measured on."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from netrel.evaluate.survival import Survival
@@ -49,7 +47,7 @@ class Positions:
     def solve(self, design: Design, measure: Measure) -> Exact | Bounded | Unsolved:
         if self._workspace is None:
             return solve(design, measure)
-        return solve_in(self._workspace, design, measure, replace(Settings.in_force(), whole_life=False))
+        return solve_in(self._workspace, design, measure, Settings.for_single_instants())
 
 
 def positions_of(design: Design) -> Positions:

@@ -69,7 +69,7 @@ def _covers(pool: Pool, queue: Queue) -> Covers:
     block = rewritten_blocks(
         with_enough_crews(pool), lambda part: replace(part, maintenance=None) if isinstance(part, Unit) else part
     )
-    life = solved(Design(block), Measure.RELIABILITY, replace(Settings.in_force(), whole_life=False))
+    life = solved(Design(block), Measure.RELIABILITY, Settings.for_single_instants())
     worst = life.close_cases(_LIKELY_WAIT / min(queue.slack, queue.repairs)).worst
     return Covers(queue, lambda t: np.exp(worst.logs(t, deep=False)[FAILS]))
 

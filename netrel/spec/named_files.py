@@ -21,6 +21,11 @@ from netrel.laws.quantities import PLAIN, RATE, TIME, Clock, of_kind, quantity
 from netrel.model.table_notes import TableNote
 
 
+def _as_a_key(options: Options) -> tuple[Any, ...]:
+    """Those that the user gives. Pickles hold such keys, so a later option must not be added here."""
+    return astuple(options)[:5]
+
+
 @dataclass
 class NamedFiles:
     """The keys of `graphs` and `lists` are stored in pickles, so those of a file with no options must never change."""
@@ -47,22 +52,20 @@ class NamedFiles:
 
     def parts_list(self, name: str, options: Options, time_label: str) -> PartsList:
         path = self._path(name)
-        key = (
-            (path, options.sheet)
-            if options == Options(options.sheet)
-            else (path, *astuple(options)[: 5 + options.has_supply])
-        )
+        key: Hashable = (path, *_as_a_key(options), *[True] * options.has_supply)
+        if options == Options(options.sheet):
+            key = path, options.sheet
         if key not in self.lists:
             self.lists[key] = read_parts(path, name, options, time_label)
         return self.lists[key]
 
     def load(self, name: str, options: Options, unit: str) -> Load:
-        if (key := (self._path(name), unit, *astuple(options)[:5])) not in self.loads:
+        if (key := (self._path(name), unit, *_as_a_key(options))) not in self.loads:
             self.loads[key] = read_load(self._path(name), name, options, unit)
         return self.loads[key]
 
     def life_data(self, name: str, options: Options, time_label: str) -> LifeData:
-        if (key := (self._path(name), *astuple(options)[:5])) not in self.lives:
+        if (key := (self._path(name), *_as_a_key(options))) not in self.lives:
             self.lives[key] = read_life_data(read_sheets(self._path(name), options.sheet), name, options, time_label)
         return self.lives[key]
 

@@ -7,7 +7,7 @@ digits of one that is near 1, and is linear in the logarithm of a constant rate.
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import assert_never
 
@@ -102,13 +102,9 @@ def of_chance(fails: Array | float) -> Array:
         return np.log(-np.log1p(-np.minimum(fails, 1)))
 
 
-def for_single_instants() -> Settings:
-    return replace(Settings.in_force(), whole_life=False)
-
-
 def exact_cases(design: Design, figure: Figure) -> list[Exact]:
     """The design's solution; or for a wide graph a best and a worst case, between which it lies closely."""
-    solution = solved(design, figure.measure, for_single_instants())
+    solution = solved(design, figure.measure, Settings.for_single_instants())
     cases = solution.close_cases(figure.time_of(design) or 1.0, solution.in_steady_state, CLOSE)
     return [Exact(design, figure.measure, case) for case in dict.fromkeys((cases.best, cases.worst))]
 
@@ -123,6 +119,10 @@ def _of_a_solution(solution: Exact, kind: Kind, t: Array) -> float:
             return float(of_chance(long_run(solution).unavailability))
         case _:
             assert_never(kind)
+
+
+def _of_each_case(design: Design, figure: Figure, t: Array) -> list[float]:
+    return [_of_a_solution(case, figure.kind, t) for case in exact_cases(design, figure)]
 
 
 def _upper_bound(design: Design, kind: Kind, t: Array) -> float:
@@ -154,7 +154,7 @@ def value_of(design: Design, figure: Figure, method: Method) -> float:
     t = design.times([figure.time_of(design) or 0.0])
     match method:
         case Method.EXACT:
-            values = [_of_a_solution(case, figure.kind, t) for case in exact_cases(design, figure)]
+            values = _of_each_case(design, figure, t)
             return float(np.logaddexp.reduce(values) - math.log(len(values)))
         case Method.UPPER_BOUND:
             return math.log(bound) if (bound := _upper_bound(design, figure.kind, t)) else -math.inf
@@ -172,7 +172,7 @@ def method_for(design: Design, figure: Figure) -> tuple[Method, float]:
     """The best that the design has at its point, and its relative error. It raises `LimitError` if there is none."""
     t = design.times([figure.time_of(design) or 0.0])
     try:
-        values = [_of_a_solution(case, figure.kind, t) for case in exact_cases(design, figure)]
+        values = _of_each_case(design, figure, t)
     except LimitError as error:
         refusal = error
     else:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from netrel.formats.tables.amounts import in_yaml
-from netrel.output.digits import listing, number, rounded
+from netrel.output.digits import listing, number, significant
 from netrel.output.pages import Page, Table
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ _AS_GOOD = 2  # a difference in Akaike's criterion that tells little
 
 
 def _short(value: float) -> str:
-    return number(rounded(value, 4), 4)
+    return significant(value, 4)
 
 
 def _count(n: int, noun: str) -> str:

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from netrel.model.design import Design
 from netrel.output import uptime
-from netrel.output.digits import first_few, listing, number, percent, rounded
+from netrel.output.digits import first_few, listing, number, percent, significant
 from netrel.output.labels import amounts, at_words, span_words
 from netrel.output.terms import terms_of, with_article
 from netrel.output.time_units import TimeUnit, reader_unit
@@ -50,7 +50,7 @@ def pfd_words(chances: Chances, over: str) -> str:
     if not chances.fails:
         return f"has a PFDavg of 0{over}"
     band = f"in the band of SIL {level}" if (level := uptime.sil(chances.fails)) else "too high for SIL 1"
-    factor = number(rounded(uptime.risk_reduction(chances.fails), 3), 3)
+    factor = significant(uptime.risk_reduction(chances.fails), 3)
     return (
         f"has a PFDavg of {uptime.in_its_band(chances.fails)}{over}: {band}, with a risk reduction factor of {factor}"
     )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from netrel.model.design import Design
 from netrel.output.columns import Column, table_of
-from netrel.output.digits import first_few, number, rounded
+from netrel.output.digits import first_few, number, significant
 from netrel.output.labels import at_words, span_words, timed_one
 from netrel.output.pages import Page, Table
 from netrel.output.terms import common_terms
@@ -28,7 +28,7 @@ def value_words(shown: Shown, digits: int = 3) -> str:
     >>> value_words(Shown("lam", 2.343e-5, "FIT", 1e-9)), value_words(Shown("beta", 0.05, "%", 0.01))
     ('23,400 FIT', '5%')
     """
-    return f"{number(rounded(shown.value / shown.size, digits), digits)} {shown.unit}".replace(" %", "%").strip()
+    return f"{significant(shown.value / shown.size, digits)} {shown.unit}".replace(" %", "%").strip()
 
 
 def subject(found: "Uncertainty") -> str:
@@ -95,7 +95,7 @@ def conclusion(found: "Uncertainty") -> list[str]:
     known = {name: spread for name, spread in found.designs.items() if spread.mean is not None}
     (name, best), *others = sorted(known.items(), key=lambda entry: (-(entry[1].best or 0), entry[1].mean))
     if not others:
-        low, mean, high = (number(rounded(x or 0.0, 3), 3) for x in (best.p05, best.mean, best.p95))
+        low, mean, high = (significant(x or 0.0, 3) for x in (best.p05, best.mean, best.p95))
         line = f"For {name}, the {subject(found)} has a mean of {mean}, and a 90% interval from {low} to {high}."
         return [line, *_worth_measuring(best.drivers, "that figure")]
     pair = next(pair for pair in found.pairs if {pair.first, pair.second} == {name, others[0][0]})
@@ -149,7 +149,7 @@ def rough_means(spreads: dict[str, Spread]) -> list[str]:
 
 
 def _method_words(name: str, spread: Spread) -> Iterator[str]:
-    error = number(rounded(100 * (spread.model_error or 0), 1), 1)
+    error = significant(100 * (spread.model_error or 0), 1)
     if spread.method == Method.UPPER_BOUND.value:
         yield f"{name} has no exact figure, so its upper bound stands for that, in the odds too."
     if spread.method == Method.SIMULATED.value:
@@ -161,11 +161,11 @@ def _method_words(name: str, spread: Spread) -> Iterator[str]:
 def small_print(found: "Uncertainty") -> list[str]:
     def largest(keys: tuple[str, ...]) -> str:
         pairs = ((x.errors[key], getattr(x, key)) for x in found.designs.values() for key in keys if x.errors)
-        return f"{number(rounded(100 * _T * max((e / value for e, value in pairs if value), default=0), 2), 2)}%"
+        return f"{significant(100 * _T * max((e / value for e, value in pairs if value), default=0), 2)}%"
 
     errors = [f"{largest(('mean',))} of a mean", f"{largest(('p05', 'p50', 'p95'))} of a percentile"]
     if worst := max((pair.error or 0 for pair in found.pairs), default=0):
-        errors.append(f"{number(rounded(_T * worst, 1), 1)} in a probability")
+        errors.append(f"{significant(_T * worst, 1)} in a probability")
     line = (
         f"{found.draws:,} draws, seed {found.seed}. With 95% confidence, sampling errs by at most {first_few(errors)}."
     )
